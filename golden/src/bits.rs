@@ -1,0 +1,64 @@
+//! Bit strings in bytes. Bit 0 is the top bit of byte 0, as in a file.
+
+use crate::BigUint;
+
+/// How many bits hold every number up to `largest`: at least one.
+pub fn width_of(largest: usize) -> usize {
+    (largest.max(1).ilog2() + 1) as usize
+}
+
+/// Bit `index`.
+pub fn get(bytes: &[u8], index: usize) -> bool {
+    bytes[index / 8] & (0x80 >> (index % 8)) != 0
+}
+
+/// Sets bit `index`.
+pub fn set(bytes: &mut [u8], index: usize, bit: bool) {
+    let mask = 0x80 >> (index % 8);
+    bytes[index / 8] = bytes[index / 8] & !mask | if bit { mask } else { 0 };
+}
+
+/// Copies `count` bits between any two bit offsets, leaving the other bits of `to` alone.
+pub fn copy(from: &[u8], mut from_bit: usize, to: &mut [u8], mut to_bit: usize, mut count: usize) {
+    if from_bit.is_multiple_of(8) && to_bit.is_multiple_of(8) {
+        let whole = count / 8;
+        to[to_bit / 8..][..whole].copy_from_slice(&from[from_bit / 8..][..whole]);
+        (from_bit, to_bit, count) = (from_bit + 8 * whole, to_bit + 8 * whole, count % 8);
+    }
+    while count > 0 {
+        let run = count.min(8 - to_bit % 8);
+        let next = from.get(from_bit / 8 + 1).copied().unwrap_or(0);
+        let window = (u16::from_be_bytes([from[from_bit / 8], next]) << (from_bit % 8) >> 8) as u8;
+        let mask = (0xff00_u16 >> run) as u8 >> (to_bit % 8);
+        to[to_bit / 8] = to[to_bit / 8] & !mask | window >> (to_bit % 8) & mask;
+        (from_bit, to_bit, count) = (from_bit + run, to_bit + run, count - run);
+    }
+}
+
+/// Writes the low bytes of `number`, most significant first.
+pub fn write_number(number: &BigUint, bytes: &mut [u8]) {
+    let mut digits = number.iter_u64_digits().flat_map(u64::to_le_bytes);
+    for byte in bytes.iter_mut().rev() {
+        *byte = digits.next().unwrap_or(0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn copy_agrees_with_a_bit_by_bit_copy_at_every_offset() {
+        let from = [0x9d, 0x36, 0xe1, 0x7a, 0xc4];
+        for from_bit in 0..16 {
+            for to_bit in 0..16 {
+                for count in 0..=24 {
+                    let (mut fast, mut slow) = ([0x5a; 5], [0x5a; 5]);
+                    copy(&from, from_bit, &mut fast, to_bit, count);
+                    (0..count).for_each(|i| set(&mut slow, to_bit + i, get(&from, from_bit + i)));
+                    assert_eq!(fast, slow, "{from_bit} {to_bit} {count}");
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,223 @@
+use std::any::Any;
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use num_traits::ToPrimitive;
+
+use crate::faults::Faults;
+use crate::model::Model;
+use crate::spec::{Keys, Spec};
+use crate::{BigUint, Error, Fact, Level, Status, bits};
+
+/// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
+///
+/// A spec names one mapping from messages to cells, on every machine and in every release.
+/// It displays in its canonical form, and clones are cheap.
+#[derive(Clone)]
+pub struct Code(Arc<Parts>);
+
+struct Parts {
+    spec: Spec,
+    model: Box<dyn Model>,
+    cells: usize,
+    levels: usize,
+    messages: BigUint,
+    message_bits: usize,
+    last_message: Vec<u8>,
+}
+
+impl FromStr for Code {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (family, mut keys) = Keys::parse(text)?;
+        let model = (family.build)(&mut keys)?;
+        let messages = model.messages();
+        let last = &messages - 1_u8;
+        Ok(Self(Arc::new(Parts {
+            spec: keys.finish()?,
+            cells: model.cells(),
+            levels: model.levels(),
+            message_bits: last.bits() as usize,
+            last_message: last.to_bytes_be(),
+            messages,
+            model,
+        })))
+    }
+}
+
+impl Code {
+    /// Cells in a word.
+    pub fn cells(&self) -> usize {
+        self.0.cells
+    }
+
+    /// Levels that a cell can hold.
+    pub fn levels(&self) -> usize {
+        self.0.levels
+    }
+
+    /// How many messages there are. They run from 0 to one less than this.
+    pub fn messages(&self) -> &BigUint {
+        &self.0.messages
+    }
+
+    /// Bits of a file in each word: every number of this many bits is a message.
+    pub fn data_bits(&self) -> usize {
+        self.0.messages.bits() as usize - 1
+    }
+
+    /// Bits in the largest message: one more than [`Self::data_bits`] unless the count is a power of two.
+    pub fn message_bits(&self) -> usize {
+        self.0.message_bits
+    }
+
+    /// The length of a message, which is a big-endian integer.
+    pub fn message_bytes(&self) -> usize {
+        self.0.last_message.len()
+    }
+
+    /// The information in a message over that in as many uncoded cells.
+    pub fn rate(&self) -> f64 {
+        let shift = self.data_bits().saturating_sub(52);
+        let top = (self.messages() >> shift).to_f64().unwrap_or(f64::NAN);
+        (top.log2() + shift as f64) / (self.cells() as f64 * (self.levels() as f64).log2())
+    }
+
+    /// The bytes of the message `number`.
+    pub fn message(&self, number: &BigUint) -> Result<Vec<u8>, Error> {
+        if number >= self.messages() {
+            return Err(self.too_large(number));
+        }
+        let mut message = vec![0; self.message_bytes()];
+        bits::write_number(number, &mut message);
+        Ok(message)
+    }
+
+    /// Writes the codeword of `message` to `cells`.
+    pub fn encode(&self, message: &[u8], cells: &mut [Level]) -> Result<Status, Error> {
+        self.check_message_length(message)?;
+        self.check_word_length(cells)?;
+        if message > self.0.last_message.as_slice() {
+            return Err(self.too_large(&BigUint::from_bytes_be(message)));
+        }
+        self.0.model.encode(message, cells);
+        Ok(Status::Ok)
+    }
+
+    /// Moves `cells` to the nearest codeword. An uncorrectable word is left as it is.
+    pub fn correct(&self, cells: &mut [Level]) -> Result<Status, Error> {
+        self.check_word(cells)?;
+        Ok(self.0.model.correct(cells))
+    }
+
+    /// Corrects `cells`, and writes their message. For an uncorrectable word it is the message as read.
+    pub fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Result<Status, Error> {
+        self.check_message_length(message)?;
+        let status = self.correct(cells)?;
+        self.0.model.extract(cells, message);
+        Ok(status)
+    }
+
+    /// Whether `cells` has the right length, and levels in range.
+    pub fn check_word(&self, cells: &[Level]) -> Result<(), Error> {
+        self.check_word_length(cells)?;
+        let highest = usize::from(cells.iter().copied().max().unwrap_or(0));
+        if highest >= self.levels() {
+            return Err(Error::new(format!(
+                "level {highest} is out of range: {self} has levels 0 to {}",
+                self.levels() - 1
+            )));
+        }
+        Ok(())
+    }
+
+    fn check_word_length(&self, cells: &[Level]) -> Result<(), Error> {
+        if cells.len() != self.cells() {
+            return Err(Error::new(format!(
+                "a word of {self} has {} cells, not {}",
+                self.cells(),
+                cells.len()
+            )));
+        }
+        Ok(())
+    }
+
+    fn check_message_length(&self, message: &[u8]) -> Result<(), Error> {
+        if message.len() != self.message_bytes() {
+            return Err(Error::new(format!(
+                "a message of {self} has {} bytes, not {}",
+                self.message_bytes(),
+                message.len()
+            )));
+        }
+        Ok(())
+    }
+
+    fn too_large(&self, number: &BigUint) -> Error {
+        let describe = |number: &BigUint| match number.bits() {
+            0..=128 => number.to_string(),
+            bits => format!("a number of {bits} bits"),
+        };
+        let last = self.messages() - 1_u8;
+        Error::new(format!(
+            "{} is too large a message for {self}, whose largest is {}",
+            describe(number),
+            describe(&last)
+        ))
+    }
+}
+
+/// For the other cellcode crates.
+#[doc(hidden)]
+impl Code {
+    pub fn family(&self) -> &'static str {
+        self.0.spec.family()
+    }
+
+    /// The spec with every default written out.
+    pub fn full_spec(&self) -> String {
+        self.0.spec.text(true)
+    }
+
+    /// The family's own type, for its generator.
+    pub fn model<T: Any>(&self) -> Option<&T> {
+        (self.0.model.as_ref() as &dyn Any).downcast_ref()
+    }
+
+    pub fn faults(&self) -> Faults {
+        self.0.model.faults()
+    }
+
+    pub fn edge_messages(&self) -> Vec<BigUint> {
+        self.0.model.edge_messages()
+    }
+
+    /// The sizes, then what the family has to add.
+    pub fn facts(&self) -> Vec<Fact> {
+        let mut facts = vec![
+            Fact::text("spec", self.full_spec()),
+            Fact::count("cells", self.cells()),
+            Fact::count("levels", self.levels()),
+            Fact::count("data_bits", self.data_bits()),
+            Fact::real("rate", self.rate()),
+            Fact::real("bits_per_cell", self.data_bits() as f64 / self.cells() as f64),
+            Fact::count("guaranteed_errors", self.faults().guaranteed),
+        ];
+        facts.extend(self.0.model.facts());
+        facts
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.spec.text(false))
+    }
+}
+
+impl fmt::Debug for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Code({self})")
+    }
+}

@@ -1,0 +1,47 @@
+//! Reference encoders and decoders of error-correcting codes for memory cells.
+//!
+//! A [`Code`] is parsed from a one-line spec. Messages are big-endian integers of
+//! [`Code::message_bytes`] bytes, and words are slices of [`Level`]s.
+//!
+//! ```
+//! use cellcode_golden::{Code, Status};
+//!
+//! let code: Code = "ncc:n=5,q=8".parse()?;
+//! let mut cells = [0; 5];
+//! code.encode(&1660_u16.to_be_bytes(), &mut cells)?;
+//! assert_eq!(cells, [2, 0, 0, 0, 4]);
+//!
+//! cells[0] -= 1; // The first cell loses charge.
+//! let mut message = [0; 2];
+//! assert_eq!(code.decode(&mut cells, &mut message)?, Status::Corrected(1));
+//! assert_eq!(u16::from_be_bytes(message), 1660);
+//! # Ok::<(), cellcode_golden::Error>(())
+//! ```
+//!
+//! Items hidden from this documentation serve the other cellcode crates, and may change.
+
+mod code;
+mod error;
+mod families;
+mod model;
+mod spec;
+mod status;
+
+#[doc(hidden)]
+pub mod bits;
+#[doc(hidden)]
+pub mod faults;
+#[doc(hidden)]
+pub mod ncc;
+
+pub use code::Code;
+pub use error::Error;
+#[doc(hidden)]
+pub use families::{FAMILIES, Family};
+#[doc(hidden)]
+pub use model::{Fact, Value};
+pub use num_bigint::BigUint;
+pub use status::Status;
+
+/// The level of one cell, from 0 to [`Code::levels`] - 1.
+pub type Level = u16;

@@ -1,0 +1,80 @@
+//! What a family implements.
+
+use std::any::Any;
+use std::fmt;
+
+use crate::faults::Faults;
+use crate::{BigUint, Level, Status};
+
+/// One code of a family. [`crate::Code`] checks every argument before it gets here.
+pub(crate) trait Model: Any + Send + Sync {
+    fn cells(&self) -> usize;
+
+    fn levels(&self) -> usize;
+
+    /// How many messages there are: they run from 0 to one less than this.
+    fn messages(&self) -> BigUint;
+
+    /// The errors that the code is made for.
+    fn faults(&self) -> Faults;
+
+    /// What `info` shows beyond the sizes.
+    fn facts(&self) -> Vec<Fact>;
+
+    /// Messages at which the encoder changes its behaviour, for test benches.
+    fn edge_messages(&self) -> Vec<BigUint> {
+        Vec::new()
+    }
+
+    fn encode(&self, message: &[u8], cells: &mut [Level]);
+
+    /// Moves the cells to the nearest codeword, or leaves them as they are if it fails.
+    fn correct(&self, cells: &mut [Level]) -> Status;
+
+    /// The inverse of `encode`, for cells that have been through `correct`.
+    fn extract(&self, cells: &[Level], message: &mut [u8]);
+}
+
+/// One line of a code's description.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fact {
+    /// The name in JSON. With spaces for underscores, it is the label for people.
+    pub key: &'static str,
+    /// The figure or sentence.
+    pub value: Value,
+}
+
+/// The value of a [`Fact`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// A small whole number.
+    Count(usize),
+    /// A ratio.
+    Real(f64),
+    /// Words, or a number too large for JSON readers.
+    Text(String),
+}
+
+impl Fact {
+    pub(crate) fn count(key: &'static str, count: usize) -> Self {
+        Self { key, value: Value::Count(count) }
+    }
+
+    pub(crate) fn real(key: &'static str, real: f64) -> Self {
+        Self { key, value: Value::Real(real) }
+    }
+
+    pub(crate) fn text(key: &'static str, text: impl ToString) -> Self {
+        Self { key, value: Value::Text(text.to_string()) }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Count(count) => write!(f, "{count}"),
+            Self::Real(real) => write!(f, "{real:.4}"),
+            Self::Text(text) => f.write_str(text),
+        }
+    }
+}

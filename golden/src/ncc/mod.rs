@@ -1,0 +1,120 @@
+//! The non-consecutive constraint: no word holds two adjacent levels.
+//!
+//! E. Hemo and Y. Cassuto, "A Constrained Coding Scheme for Correcting Asymmetric Magnitude-1
+//! Errors in q-ary Channels". The paper's errors go down; `dir=up` is its mirror image.
+
+mod correct;
+mod counts;
+mod enumerate;
+
+pub use counts::{Counts, level_sets};
+
+use crate::faults::{Direction, Faults};
+use crate::model::Model;
+use crate::spec::Keys;
+use crate::{BigUint, Error, Fact, Family, Level, Status};
+use enumerate::Enumeration;
+
+const MOST_CELLS: usize = 256;
+const MOST_LEVELS: usize = 64;
+
+pub(crate) const FAMILY: Family = Family {
+    name: "ncc",
+    summary: "no two adjacent levels in a word; corrects many errors of one level",
+    example: "ncc:n=13,q=8",
+    keys: &["n", "q", "dir"],
+    build,
+};
+
+/// NCC(n, q).
+pub struct Ncc {
+    /// The paper's n.
+    pub cells: usize,
+    /// The paper's q.
+    pub levels: usize,
+    /// The way that errors move a level.
+    pub direction: Direction,
+    /// The sizes of the classes of codewords.
+    pub counts: Counts<BigUint>,
+    /// The same counts, in the narrowest type that holds them.
+    enumeration: Box<dyn Enumeration>,
+}
+
+fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
+    let cells = keys.size("n", 13, 2..=MOST_CELLS)?;
+    let levels = keys.size("q", 8, 3..=MOST_LEVELS)?;
+    let direction = Direction::read(keys)?;
+    let counts = Counts::<BigUint>::new(cells, levels);
+    let enumeration: Box<dyn Enumeration> = match counts.size().bits() {
+        0..=64 => Box::new(Counts::<u64>::new(cells, levels)),
+        65..=128 => Box::new(Counts::<u128>::new(cells, levels)),
+        _ => Box::new(counts.clone()),
+    };
+    Ok(Box::new(Ncc { cells, levels, direction, counts, enumeration }))
+}
+
+impl Ncc {
+    /// Converts between stored levels and the paper's, both ways.
+    fn mirror(&self, cells: &mut [Level]) {
+        if self.direction == Direction::Up {
+            cells.iter_mut().for_each(|level| *level = self.levels as Level - 1 - *level);
+        }
+    }
+}
+
+impl Model for Ncc {
+    fn cells(&self) -> usize {
+        self.cells
+    }
+
+    fn levels(&self) -> usize {
+        self.levels
+    }
+
+    fn messages(&self) -> BigUint {
+        self.counts.size().clone()
+    }
+
+    fn faults(&self) -> Faults {
+        Faults { steps: vec![self.direction.step(1)], wraps: false, guaranteed: 0 }
+    }
+
+    fn facts(&self) -> Vec<Fact> {
+        vec![
+            Fact::text("codewords", self.counts.size()),
+            Fact::text(
+                "corrects",
+                "any t errors of one level, if each level in use holds more than 2t cells; often more",
+            ),
+            Fact::text("detects", "nothing: every word has a nearest codeword"),
+        ]
+    }
+
+    fn edge_messages(&self) -> Vec<BigUint> {
+        let classes = 1..=self.counts.most_used();
+        classes
+            .flat_map(|used| [self.counts.first(used).clone(), self.counts.first(used + 1) - 1_u8])
+            .collect()
+    }
+
+    fn encode(&self, message: &[u8], cells: &mut [Level]) {
+        self.enumeration.unrank(message, cells);
+        self.mirror(cells);
+    }
+
+    fn correct(&self, cells: &mut [Level]) -> Status {
+        self.mirror(cells);
+        let moved = correct::raise_to_nearest(cells, self.levels);
+        self.mirror(cells);
+        Status::corrected(moved)
+    }
+
+    fn extract(&self, cells: &[Level], message: &mut [u8]) {
+        if self.direction == Direction::Down {
+            return self.enumeration.rank(cells, message);
+        }
+        let mut mirrored = cells.to_vec();
+        self.mirror(&mut mirrored);
+        self.enumeration.rank(&mirrored, message);
+    }
+}

@@ -1,0 +1,175 @@
+//! Reads `family:key=value,...`, and writes it back in one canonical form.
+
+use std::ops::RangeInclusive;
+
+use crate::{Error, FAMILIES, Family};
+
+const LONGEST_SPEC: usize = 1 << 14;
+
+/// A key with the value that it ended up with.
+#[derive(Clone, Debug)]
+struct Setting {
+    key: &'static str,
+    value: String,
+    /// Options at their defaults stay out of the short form.
+    shown: bool,
+}
+
+/// A spec as its family understood it. It holds none of the user's own text.
+#[derive(Clone, Debug)]
+pub(crate) struct Spec {
+    family: &'static str,
+    settings: Vec<Setting>,
+}
+
+impl Spec {
+    pub(crate) fn family(&self) -> &'static str {
+        self.family
+    }
+
+    pub(crate) fn text(&self, with_defaults: bool) -> String {
+        let shown = self.settings.iter().filter(|setting| with_defaults || setting.shown);
+        let pairs: Vec<String> = shown.map(|s| format!("{}={}", s.key, s.value)).collect();
+        format!("{}:{}", self.family, pairs.join(","))
+    }
+}
+
+/// The keys of a spec, for its family to take one by one.
+pub(crate) struct Keys {
+    given: Vec<(&'static str, String)>,
+    spec: Spec,
+}
+
+impl Keys {
+    pub(crate) fn parse(text: &str) -> Result<(&'static Family, Self), Error> {
+        if text.len() > LONGEST_SPEC {
+            return Err(Error::new(format!("a spec has at most {LONGEST_SPEC} bytes, not {}", text.len())));
+        }
+        let (name, pairs) = text.split_once(':').unwrap_or((text, ""));
+        let family = find_family(name.trim())?;
+        let mut given: Vec<(&'static str, String)> = Vec::new();
+        for pair in pairs.split(',').map(str::trim).filter(|pair| !pair.is_empty()) {
+            let Some((key, value)) = pair.split_once('=').filter(|(_, value)| !value.is_empty()) else {
+                return Err(Error::new(format!("{pair:?} is not of the form key=value"))
+                    .with_help(format!("write it like {}", family.example)));
+            };
+            let key = find_key(family, key.trim())?;
+            if given.iter().any(|(earlier, _)| *earlier == key) {
+                return Err(Error::new(format!("{key} is given twice")).with_help("keep one of them"));
+            }
+            given.push((key, value.trim().to_owned()));
+        }
+        Ok((family, Self { given, spec: Spec { family: family.name, settings: Vec::new() } }))
+    }
+
+    /// A whole number that always shows in the spec.
+    pub(crate) fn size(
+        &mut self,
+        key: &'static str,
+        default: usize,
+        range: RangeInclusive<usize>,
+    ) -> Result<usize, Error> {
+        let value = self.number(key, range)?.unwrap_or(default);
+        self.record(key, value, true);
+        Ok(value)
+    }
+
+    /// A whole number, decimal or `0x` hex, if it is given. The caller records it.
+    pub(crate) fn number(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<usize>,
+    ) -> Result<Option<usize>, Error> {
+        let Some(text) = self.take(key) else { return Ok(None) };
+        let (low, high) = (*range.start(), *range.end());
+        let Some(value) = parse_integer(&text) else {
+            return Err(Error::new(format!("{key}={text:?} is not a whole number"))
+                .with_help(format!("{key} goes from {low} to {high}, and commas separate the keys")));
+        };
+        let nearest = value.clamp(low as i128, high as i128);
+        if nearest != value {
+            let family = self.spec.family;
+            return Err(Error::new(format!(
+                "{key}={text} is out of range: {family} takes {key} from {low} to {high}"
+            ))
+            .with_help(format!("the nearest is {key}={nearest}")));
+        }
+        Ok(Some(value as usize))
+    }
+
+    /// One of a list of words. The first is the default.
+    pub(crate) fn choice<T: Copy>(
+        &mut self,
+        key: &'static str,
+        choices: &[(&'static str, T)],
+    ) -> Result<T, Error> {
+        let index = match self.take(key) {
+            None => 0,
+            Some(text) => {
+                choices.iter().position(|(word, _)| word.eq_ignore_ascii_case(&text)).ok_or_else(|| {
+                    let words: Vec<&str> = choices.iter().map(|(word, _)| *word).collect();
+                    Error::new(format!("{key}={text:?} is not known")).with_help(suggest(&text, &words))
+                })?
+            }
+        };
+        self.record(key, choices[index].0, index != 0);
+        Ok(choices[index].1)
+    }
+
+    /// The user's text for a key.
+    pub(crate) fn take(&mut self, key: &str) -> Option<String> {
+        let index = self.given.iter().position(|(given, _)| *given == key)?;
+        Some(self.given.remove(index).1)
+    }
+
+    /// Adds a key to the canonical spec.
+    pub(crate) fn record(&mut self, key: &'static str, value: impl ToString, shown: bool) {
+        self.spec.settings.push(Setting { key, value: value.to_string(), shown });
+    }
+
+    pub(crate) fn finish(self) -> Result<Spec, Error> {
+        match self.given.first() {
+            None => Ok(self.spec),
+            Some((key, _)) => Err(Error::new(format!("{key} has no meaning for {}", self.spec.text(false)))
+                .with_help(format!("leave {key} out"))),
+        }
+    }
+}
+
+/// Saturates, so that a huge number is reported as out of range.
+pub(crate) fn parse_integer(text: &str) -> Option<i128> {
+    use std::num::IntErrorKind::{NegOverflow, PosOverflow};
+    let hex = text.strip_prefix("0x").or_else(|| text.strip_prefix("0X"));
+    match hex.map_or_else(|| text.parse(), |digits| i128::from_str_radix(digits, 16)) {
+        Ok(value) => Some(value),
+        Err(error) if *error.kind() == PosOverflow => Some(i128::MAX),
+        Err(error) if *error.kind() == NegOverflow => Some(i128::MIN),
+        Err(_) => None,
+    }
+}
+
+fn find_family(name: &str) -> Result<&'static Family, Error> {
+    FAMILIES.iter().find(|family| family.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let names: Vec<&str> = FAMILIES.iter().map(|family| family.name).collect();
+        Error::new(format!("{name:?} is not a family of codes")).with_help(format!(
+            "{}; a spec looks like {}",
+            suggest(name, &names),
+            FAMILIES[0].example
+        ))
+    })
+}
+
+fn find_key(family: &Family, key: &str) -> Result<&'static str, Error> {
+    family.keys.iter().copied().find(|known| known.eq_ignore_ascii_case(key)).ok_or_else(|| {
+        Error::new(format!("{} has no key {key:?}", family.name)).with_help(suggest(key, family.keys))
+    })
+}
+
+fn suggest(typed: &str, known: &[&str]) -> String {
+    let choices = format!("the choices are {}", known.join(", "));
+    let scored = known.iter().map(|word| (strsim::jaro_winkler(typed, word), word));
+    match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((likeness, word)) if likeness > 0.75 => format!("did you mean {word}? ({choices})"),
+        _ => choices,
+    }
+}

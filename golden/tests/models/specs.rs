@@ -1,0 +1,73 @@
+use cellcode_golden::{BigUint, FAMILIES};
+use rand::RngExt;
+
+use crate::common::*;
+
+#[test]
+fn a_spec_has_one_canonical_form() {
+    for typed in ["ncc", "ncc:", "NCC: Q=8 , n=0xd,", "ncc:dir=down,n=13,q=8"] {
+        assert_eq!(code(typed).to_string(), "ncc:n=13,q=8");
+        assert_eq!(code(typed).full_spec(), "ncc:n=13,q=8,dir=down");
+    }
+    assert_eq!(code("ncc:dir=up").to_string(), "ncc:n=13,q=8,dir=up");
+}
+
+#[test]
+fn both_forms_of_every_example_read_back() {
+    for family in FAMILIES {
+        let example = code(family.example);
+        assert_eq!(code(&example.to_string()).full_spec(), example.full_spec());
+        assert_eq!(code(&example.full_spec()).to_string(), example.to_string());
+    }
+}
+
+#[test]
+fn errors_name_the_value_and_the_way_out() {
+    for (spec, expected) in [
+        ("nnc:n=5", "did you mean ncc?"),
+        ("", "a spec looks like ncc:n=13,q=8"),
+        ("ncc:m=5", "no key \"m\"\n  help: the choices are n, q, dir"),
+        ("ncc:n=5,n=6", "n is given twice"),
+        ("ncc:n", "\"n\" is not of the form key=value"),
+        ("ncc:n=five", "n=\"five\" is not a whole number"),
+        ("ncc:q=65", "q=65 is out of range: ncc takes q from 3 to 64\n  help: the nearest is q=64"),
+        ("ncc:n=-1", "the nearest is n=2"),
+        ("ncc:n=999999999999999999999999999999999999999999999", "the nearest is n=256"),
+        ("ncc:dir=dwn", "did you mean down?"),
+    ] {
+        assert!(refusal(spec).contains(expected), "{spec}: {}", refusal(spec));
+    }
+}
+
+#[test]
+fn a_mangled_spec_is_refused_or_works() {
+    let mut rng = seeded(1);
+    let alphabet: Vec<char> = "0123456789,=:-/xnqtklmé \0".chars().collect();
+    for family in FAMILIES {
+        for _ in 0..300 {
+            let mut spec: Vec<char> = family.example.chars().collect();
+            for _ in 0..rng.random_range(1..3) {
+                let place = rng.random_range(family.name.len()..spec.len());
+                spec[place] = alphabet[rng.random_range(..alphabet.len())];
+            }
+            match String::from_iter(spec).parse() {
+                Ok(code) => {
+                    let message = random_message(&code, &mut rng);
+                    assert_eq!(decode(&code, &encode(&code, message.clone())).0, message, "{code}");
+                }
+                Err(error) => assert!(error.help().is_some(), "{error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn bad_words_and_messages_are_errors() {
+    let code = code("ncc:n=5,q=8");
+    let cause = |result: Result<_, cellcode_golden::Error>| result.unwrap_err().to_string();
+    assert!(cause(code.correct(&mut [0; 4])).contains("has 5 cells, not 4"));
+    assert!(cause(code.correct(&mut [0, 0, 8, 0, 0])).contains("level 8 is out of range"));
+    assert!(cause(code.decode(&mut [0; 5], &mut [0; 3])).contains("has 2 bytes, not 3"));
+    assert!(cause(code.encode(&4838_u16.to_be_bytes(), &mut [0; 5])).contains("largest is 4837"));
+    assert!(code.message(&BigUint::from(4838_u16)).is_err());
+}

@@ -1,6 +1,6 @@
 //! Bit strings in bytes. Bit 0 is the top bit of byte 0, as in a file.
 
-use crate::BigUint;
+use crate::{BigUint, Level};
 
 /// How many bits hold every number up to `largest`: at least one.
 pub fn width_of(largest: usize) -> usize {
@@ -32,6 +32,19 @@ pub fn copy(from: &[u8], mut from_bit: usize, to: &mut [u8], mut to_bit: usize, 
         let mask = (0xff00_u16 >> run) as u8 >> (to_bit % 8);
         to[to_bit / 8] = to[to_bit / 8] & !mask | window >> (to_bit % 8) & mask;
         (from_bit, to_bit, count) = (from_bit + run, to_bit + run, count - run);
+    }
+}
+
+/// Spreads the bits of `bytes` from bit `first` on over `cells`, one each.
+pub fn unpack(bytes: &[u8], first: usize, cells: &mut [Level]) {
+    cells.iter_mut().enumerate().for_each(|(index, cell)| *cell = get(bytes, first + index).into());
+}
+
+/// Writes the low bit of each cell from bit `first` on, and clears the other bits of `bytes`.
+pub fn pack(cells: &[Level], bytes: &mut [u8], first: usize) {
+    bytes.fill(0);
+    for (index, cell) in (first..).zip(cells) {
+        bytes[index / 8] |= (*cell as u8 & 1) << (7 - index % 8);
     }
 }
 

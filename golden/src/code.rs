@@ -186,6 +186,19 @@ impl Code {
         (self.0.model.as_ref() as &dyn Any).downcast_ref()
     }
 
+    /// The bits of a message, the most significant first.
+    pub fn message_to_bits(&self, message: &[u8]) -> Vec<Level> {
+        let mut bits = vec![0; self.message_bits()];
+        bits::unpack(message, 8 * message.len() - self.message_bits(), &mut bits);
+        bits
+    }
+
+    pub fn message_from_bits(&self, bits: &[Level]) -> Vec<u8> {
+        let mut message = vec![0; self.message_bytes()];
+        bits::pack(bits, &mut message, 8 * self.message_bytes() - bits.len());
+        message
+    }
+
     pub fn faults(&self) -> Faults {
         self.0.model.faults()
     }

@@ -1,1 +1,35 @@
-//! x
+//! Generates the Verilog of error-correcting cores.
+//!
+//! ```
+//! use cellcode_rtl_gen::{Block, Request};
+//!
+//! let code = "ncc:n=13,q=8".parse()?;
+//! let core = Request::new(Block::Corrector).lanes(13).name("fix").generate(&code)?;
+//! assert!(core.verilog().contains("module fix ("));
+//! assert_eq!(core.clocks_per_word(), 1);
+//! # Ok::<(), cellcode_golden::Error>(())
+//! ```
+//!
+//! Items hidden from this documentation serve the other cellcode crates, and may change.
+
+mod block;
+mod core;
+mod families;
+mod format;
+mod hdl;
+mod ncc;
+mod parts;
+mod request;
+#[doc(hidden)]
+pub mod tops;
+
+pub use block::Block;
+#[doc(hidden)]
+pub use format::{Format, Symbol};
+pub use request::Request;
+#[doc(hidden)]
+pub use request::base_name;
+
+pub use crate::core::Core;
+#[doc(hidden)]
+pub use crate::core::{Design, Port};

@@ -1,0 +1,101 @@
+use cellcode_golden::Code;
+
+use crate::{Block, Format};
+
+/// Verilog with one top module.
+#[derive(Clone, Debug)]
+pub struct Design {
+    /// The top module.
+    pub name: String,
+    /// The text of one self-contained file.
+    pub verilog: String,
+    /// The top module's ports. The first is the clock.
+    pub ports: Vec<Port>,
+    /// Flip-flops before synthesis, which removes some.
+    pub register_bits: usize,
+}
+
+impl Design {
+    /// Appends a module that this one has an instance of.
+    pub fn include(&mut self, module: &Self) {
+        self.verilog = format!("{}\n{}", self.verilog, module.verilog);
+        self.register_bits += module.register_bits;
+    }
+}
+
+/// A port of a top module.
+#[derive(Clone, Debug)]
+pub struct Port {
+    /// Its name.
+    pub name: String,
+    /// Its width in bits.
+    pub width: usize,
+    /// Whether it goes into the module.
+    pub is_input: bool,
+}
+
+/// A generated core.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Core {
+    #[doc(hidden)]
+    pub code: Code,
+    #[doc(hidden)]
+    pub block: Block,
+    #[doc(hidden)]
+    pub lanes: usize,
+    #[doc(hidden)]
+    pub design: Design,
+    #[doc(hidden)]
+    pub input: Format,
+    #[doc(hidden)]
+    pub output: Format,
+    pub(crate) interval: usize,
+    pub(crate) latency: usize,
+}
+
+impl Core {
+    /// The name of the top module.
+    pub fn name(&self) -> &str {
+        &self.design.name
+    }
+
+    /// One self-contained Verilog-2005 file.
+    pub fn verilog(&self) -> &str {
+        &self.design.verilog
+    }
+
+    /// Clocks from one word to the next when neither side stalls.
+    pub fn clocks_per_word(&self) -> usize {
+        self.interval
+    }
+
+    /// The most clocks from a word's first beat in to its first beat out when neither side stalls.
+    pub fn latency(&self) -> usize {
+        self.latency
+    }
+
+    /// The width of `m_axis_tuser`.
+    #[doc(hidden)]
+    pub fn user_bits(&self) -> usize {
+        self.design.ports.iter().find(|port| port.name == "m_axis_tuser").map_or(0, |port| port.width)
+    }
+
+    /// The arguments that name this core on the command line.
+    #[doc(hidden)]
+    pub fn arguments(&self) -> String {
+        format!("{} --block {} --lanes {}", self.code, self.block, self.lanes)
+    }
+
+    /// What `m_axis_tuser` says, for a datasheet or a header.
+    #[doc(hidden)]
+    pub fn describe_user(&self) -> String {
+        match (self.block, self.user_bits()) {
+            (Block::Encoder, _) => "on the last beat, 1 if the word is unwritable or malformed".to_owned(),
+            (_, bits) => format!(
+                "on the last beat, [0] is 1 if the word is uncorrectable or malformed, and [{}:1] counts the corrected cells",
+                bits - 1
+            ),
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! The families that have hardware.
+
+use cellcode_golden::{Code, Error};
+
+use crate::Block;
+use crate::hdl::Module;
+use crate::parts::{Beats, Corrected, Ports};
+
+/// A code's hardware. The ports, framing and back-pressure around a block are shared.
+pub(crate) trait Generator {
+    /// What the block's ports carry, or why it cannot be made.
+    fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error>;
+
+    /// The block between the ports.
+    fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected;
+}
+
+pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
+    fn family<T: Generator + 'static>(code: &Code) -> Option<&dyn Generator> {
+        code.model::<T>().map(|model| model as &dyn Generator)
+    }
+    let families = [family::<cellcode_golden::ncc::Ncc>];
+    families.iter().find_map(|family| family(code)).ok_or_else(|| {
+        Error::new(format!("{} codes have a model but no hardware", code.family()))
+            .with_help("encode, decode and correct work with --engine model")
+    })
+}

@@ -1,0 +1,84 @@
+//! What a stream carries.
+
+use cellcode_golden::Code;
+use cellcode_golden::bits::width_of;
+
+/// What one lane holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Symbol {
+    /// A data bit or a binary cell. Bits are packed.
+    Bit,
+    /// A multi-level cell, in a byte.
+    Level {
+        /// How many levels it has.
+        levels: usize,
+    },
+}
+
+impl Symbol {
+    /// Its width inside a core.
+    pub(crate) fn width(self) -> usize {
+        match self {
+            Self::Bit => 1,
+            Self::Level { levels } => width_of(levels - 1),
+        }
+    }
+}
+
+/// How a word is cut into beats.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    /// What a lane holds.
+    pub symbol: Symbol,
+    /// Symbols in a word.
+    pub symbols: usize,
+    /// Symbols in a beat.
+    pub lanes: usize,
+}
+
+impl Format {
+    pub(crate) fn cells(code: &Code, lanes: usize) -> Self {
+        let symbol = if code.levels() == 2 { Symbol::Bit } else { Symbol::Level { levels: code.levels() } };
+        Self { symbol, symbols: code.cells(), lanes }
+    }
+
+    pub(crate) fn message(code: &Code, lanes: usize) -> Self {
+        Self { symbol: Symbol::Bit, symbols: code.message_bits(), lanes }
+    }
+
+    /// Beats in a word.
+    pub fn beats(self) -> usize {
+        self.symbols.div_ceil(self.lanes)
+    }
+
+    /// Lanes in use in the last beat.
+    pub fn last_lanes(self) -> usize {
+        self.symbols - (self.beats() - 1) * self.lanes
+    }
+
+    /// The width of `tdata` in bytes.
+    pub fn bytes(self) -> usize {
+        if self.symbol == Symbol::Bit { self.lanes.div_ceil(8) } else { self.lanes }
+    }
+
+    /// One sentence for a datasheet or a header.
+    pub fn describe(self) -> String {
+        let Self { symbols, lanes, .. } = self;
+        let beats = match self.beats() {
+            1 => "1 beat".to_owned(),
+            beats => format!("{beats} beats of {lanes}"),
+        };
+        match self.symbol {
+            Symbol::Level { levels } => format!(
+                "{symbols} cells in {beats}; a byte a cell, levels 0 to {}, the first in tdata[7:0]",
+                levels - 1
+            ),
+            Symbol::Bit if lanes <= 8 => {
+                format!("{symbols} bits in {beats}; the first in tdata[{}], the next below it", lanes - 1)
+            }
+            Symbol::Bit => format!(
+                "{symbols} bits in {beats}; the first 8 in tdata[7:0] from the top down, the next in tdata[15:8], and so on"
+            ),
+        }
+    }
+}

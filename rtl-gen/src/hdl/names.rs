@@ -1,0 +1,48 @@
+//! Which names Verilog tools accept.
+
+use cellcode_golden::Error;
+
+/// Verilator shortens longer names, and tops add a suffix.
+const LONGEST_NAME: usize = 100;
+
+/// SystemVerilog's are included, because many tools read every file as SystemVerilog.
+const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latch and assert assign assume \
+    automatic before begin bind bins binsof bit bool break buf bufif0 bufif1 byte case casex casez cell chandle \
+    checker class clocking cmos config const constraint context continue cover covergroup coverpoint cross \
+    deassign default defparam design disable dist do edge else end endcase endchecker endclass endclocking \
+    endconfig endfunction endgenerate endgroup endinterface endmodule endpackage endprimitive endprogram \
+    endproperty endsequence endspecify endtable endtask enum event eventually expect export extends extern \
+    final first_match for force foreach forever fork forkjoin function generate genvar global highz0 highz1 \
+    if iff ifnone ignore_bins illegal_bins implements implies import incdir include initial inout input \
+    inside instance int integer interconnect interface intersect join join_any join_none large let liblist \
+    library local localparam logic longint macromodule mailbox matches medium modport module nand negedge \
+    nettype new nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed parameter \
+    pmos posedge primitive priority process program property protected pull0 pull1 pulldown pullup \
+    pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime ref reg \
+    reject_on release repeat restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always s_eventually \
+    s_nexttime s_until s_until_with scalared semaphore sequence shortint shortreal showcancelled signed small \
+    soft solve specify specparam static string strong strong0 strong1 struct super supply0 supply1 \
+    sync_accept_on sync_reject_on table tagged task this throughout time timeprecision timeunit tran tranif0 \
+    tranif1 tri tri0 tri1 triand trior trireg type typedef union unique unique0 unsigned until until_with \
+    untyped use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while wildcard wire with \
+    within wone wor wreal xnor xor";
+
+pub(super) fn is_identifier(name: &str) -> bool {
+    static RESERVED: std::sync::LazyLock<std::collections::HashSet<&str>> =
+        std::sync::LazyLock::new(|| KEYWORDS.split(' ').collect());
+    name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+        && !RESERVED.contains(name)
+}
+
+/// Refuses a name that is not safe as a module, a file and a word of a yosys script.
+pub(crate) fn check_module_name(name: &str) -> Result<(), Error> {
+    if name.len() > LONGEST_NAME {
+        return Err(Error::new(format!("a name has at most {LONGEST_NAME} characters, not {}", name.len())));
+    }
+    if !is_identifier(name) {
+        return Err(Error::new(format!("{name:?} cannot name a Verilog module"))
+            .with_help("use letters, digits and _, start with a letter, and avoid Verilog's keywords"));
+    }
+    Ok(())
+}

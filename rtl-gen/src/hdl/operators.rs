@@ -1,0 +1,252 @@
+//! Logic, arithmetic, comparison and selection. Operands have equal widths: nothing widens by itself.
+
+use std::ops;
+
+use num_bigint::BigUint;
+use num_traits::{ToPrimitive, Zero};
+
+use super::signal::{Expr, Op, Signal, ones};
+
+impl Signal {
+    #[track_caller]
+    pub(super) fn bitwise(op: Op, width: usize, terms: impl IntoIterator<Item = Self>) -> Self {
+        let identity = if op == Op::And { ones(width) } else { BigUint::zero() };
+        let (mut constant, mut others) = (identity.clone(), Vec::new());
+        for term in terms {
+            assert_eq!(term.width(), width, "the operands of {op:?} differ in width");
+            match (term.expr(), op) {
+                (Expr::Constant(value), Op::And) => constant &= value,
+                (Expr::Constant(value), Op::Or) => constant |= value,
+                (Expr::Constant(value), _) => constant ^= value,
+                (Expr::Chain(inner, terms), _) if *inner == op => others.extend_from_slice(terms),
+                _ => others.push(term),
+            }
+        }
+        let opposite = constant == ones(width) ^ &identity;
+        if others.is_empty() || (opposite && op != Op::Xor) {
+            return Self::constant(width, constant);
+        }
+        if constant != identity && !opposite {
+            others.push(Self::constant(width, constant));
+        }
+        let chain =
+            if others.len() == 1 { others.remove(0) } else { Self::new(width, Expr::Chain(op, others)) };
+        if opposite { !chain } else { chain }
+    }
+
+    /// Whether any of the flags is set.
+    #[track_caller]
+    pub(crate) fn any(flags: impl IntoIterator<Item = Self>) -> Self {
+        Self::bitwise(Op::Or, 1, flags)
+    }
+
+    /// The bitwise or of terms of `width` bits.
+    #[track_caller]
+    pub(crate) fn merge(width: usize, terms: impl IntoIterator<Item = Self>) -> Self {
+        Self::bitwise(Op::Or, width, terms)
+    }
+
+    pub(crate) fn is_nonzero(&self) -> Self {
+        match self.as_constant() {
+            _ if self.width() == 1 => self.clone(),
+            Some(value) => Self::flag(!value.is_zero()),
+            None => Self::new(1, Expr::Reduce(Op::Or, self.clone())),
+        }
+    }
+
+    #[track_caller]
+    fn arithmetic(op: Op, left: &Self, right: &Self) -> Self {
+        let width = left.width();
+        assert_eq!(width, right.width(), "the operands of {op:?} differ in width");
+        match (op, left.as_constant(), right.as_constant()) {
+            (Op::Add, Some(a), Some(b)) => left.like((a + b) & ones(width)),
+            (Op::Sub, Some(a), Some(b)) => left.like((ones(width) + 1_u8 + a - b) & ones(width)),
+            (Op::Mul, ..) if left.is_zero() || right.is_zero() => Self::zero(width),
+            (Op::Add | Op::Sub, ..) if right.is_zero() => left.clone(),
+            (Op::Add, ..) if left.is_zero() => right.clone(),
+            (Op::Sub, ..) if left.is_all_ones() => !right,
+            _ => Self::new(width, Expr::Chain(op, vec![left.clone(), right.clone()])),
+        }
+    }
+
+    /// The sum with one more bit on top, the carry.
+    #[track_caller]
+    pub(crate) fn wide_sum(&self, other: &Self) -> Self {
+        let width = self.width().max(other.width()) + 1;
+        self.resize(width) + other.resize(width)
+    }
+
+    #[track_caller]
+    pub(crate) fn equals(&self, other: &Self) -> Self {
+        assert_eq!(self.width(), other.width(), "compared signals differ in width");
+        match (self.as_constant(), other.as_constant()) {
+            (Some(a), Some(b)) => Self::flag(a == b),
+            (None, Some(_)) if self.width() == 1 => self ^ !other,
+            _ => Self::new(1, Expr::Chain(Op::Eq, vec![self.clone(), other.clone()])),
+        }
+    }
+
+    #[track_caller]
+    pub(crate) fn less_than(&self, other: &Self) -> Self {
+        assert_eq!(self.width(), other.width(), "compared signals differ in width");
+        match (self.as_constant(), other.as_constant()) {
+            (Some(a), Some(b)) => Self::flag(a < b),
+            _ if other.is_zero() || self.is_all_ones() => Self::flag(false),
+            _ => Self::new(1, Expr::Chain(Op::Lt, vec![self.clone(), other.clone()])),
+        }
+    }
+
+    /// Equality with a number of any size.
+    pub(crate) fn is(&self, value: impl Into<BigUint>) -> Self {
+        let value = value.into();
+        if value > ones(self.width()) { Self::flag(false) } else { self.equals(&self.like(value)) }
+    }
+
+    /// Comparison with a number of any size.
+    pub(crate) fn at_least(&self, value: impl Into<BigUint>) -> Self {
+        let value = value.into();
+        if value > ones(self.width()) {
+            return Self::flag(false);
+        }
+        match value.trailing_zeros() {
+            Some(low) if value.count_ones() == 1 => {
+                self.slice(low as usize, self.width() - low as usize).is_nonzero()
+            }
+            _ => !self.less_than(&self.like(value)),
+        }
+    }
+
+    /// `self ? yes : no`.
+    #[track_caller]
+    pub(crate) fn choose(&self, yes: &Self, no: &Self) -> Self {
+        assert_eq!((self.width(), yes.width()), (1, no.width()), "a choice needs a flag and equal widths");
+        match self.expr() {
+            Expr::Constant(flag) => if flag.is_zero() { no } else { yes }.clone(),
+            _ if yes == no => yes.clone(),
+            _ if yes.width() == 1 && no.is_zero() => self & yes,
+            _ if yes.width() == 1 && yes.is_zero() => !self & no,
+            _ if yes.width() == 1 && yes.is_all_ones() => self | no,
+            Expr::Not(inverse) => inverse.choose(no, yes),
+            _ => Self::new(yes.width(), Expr::Mux([self.clone(), yes.clone(), no.clone()])),
+        }
+    }
+
+    /// This value, or zero when `keep` is low.
+    #[track_caller]
+    pub(crate) fn only_if(&self, keep: &Self) -> Self {
+        keep.choose(self, &Self::zero(self.width()))
+    }
+
+    /// `options[self]`. An index past the end gives one of the options.
+    #[track_caller]
+    pub(crate) fn select(&self, options: &[Self]) -> Self {
+        if let [only] = options {
+            return only.clone();
+        }
+        let bit = (options.len() - 1).ilog2() as usize;
+        let (low, high) = options.split_at(1 << bit);
+        self.bit(bit).choose(&self.select(high), &self.select(low))
+    }
+
+    /// The bit of this named signal at `index`, which must not be able to pass its end.
+    #[track_caller]
+    pub(crate) fn bit_at(&self, index: &Self) -> Self {
+        assert_eq!(self.width(), 1 << index.width(), "the index and the signal differ in range");
+        match (self.expr(), index.as_constant().and_then(ToPrimitive::to_usize)) {
+            (_, Some(index)) => self.bit(index),
+            (Expr::Net { low: 0, .. }, _) => Self::new(1, Expr::Index(self.clone(), index.clone())),
+            _ => index.select(&self.split(1).into_iter().rev().collect::<Vec<_>>()),
+        }
+    }
+
+    /// A table of constants, read at this index.
+    #[track_caller]
+    pub(crate) fn lookup<T: Into<BigUint>>(&self, width: usize, entry: impl Fn(usize) -> T) -> Self {
+        if let Some(index) = self.as_constant().and_then(ToPrimitive::to_usize) {
+            return Self::constant(width, entry(index));
+        }
+        let mut entries: Vec<BigUint> =
+            (0..1_usize << self.width()).map(|index| entry(index).into()).collect();
+        assert!(
+            entries.iter().all(|value| value.bits() as usize <= width),
+            "an entry does not fit {width} bits"
+        );
+        if entries.iter().all(|value| *value == entries[0]) {
+            return Self::constant(width, entries.swap_remove(0));
+        }
+        while entries.pop_if(|value| value.is_zero()).is_some() {}
+        Self::new(width, Expr::Table(self.clone(), entries.into()))
+    }
+
+    /// A table of constants, read at this index and a second one.
+    #[track_caller]
+    pub(crate) fn lookup_with<T: Into<BigUint>>(
+        &self,
+        second: &Self,
+        width: usize,
+        entry: impl Fn(usize, usize) -> T,
+    ) -> Self {
+        match self.as_constant().and_then(ToPrimitive::to_usize) {
+            Some(first) => second.lookup(width, |second| entry(first, second)),
+            None => self
+                .then(second)
+                .lookup(width, |both| entry(both >> second.width(), both % (1 << second.width()))),
+        }
+    }
+}
+
+impl ops::Not for &Signal {
+    type Output = Signal;
+
+    fn not(self) -> Signal {
+        let comparison = |op, terms: &[Signal]| Signal::new(1, Expr::Chain(op, terms.to_vec()));
+        match self.expr() {
+            Expr::Constant(value) => self.like(ones(self.width()) ^ value),
+            Expr::Not(inner) => inner.clone(),
+            Expr::Chain(Op::Eq, terms) => comparison(Op::Ne, terms),
+            Expr::Chain(Op::Ne, terms) => comparison(Op::Eq, terms),
+            Expr::Chain(Op::Lt, terms) => comparison(Op::Ge, terms),
+            Expr::Chain(Op::Ge, terms) => comparison(Op::Lt, terms),
+            _ => Signal::new(self.width(), Expr::Not(self.clone())),
+        }
+    }
+}
+
+impl ops::Not for Signal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        !&self
+    }
+}
+
+/// Implements an operator for signals and references to them, on either side.
+macro_rules! operator {
+    ($trait:ident, $method:ident, $apply:expr) => {
+        operator!($trait, $method, $apply, Signal);
+        operator!($trait, $method, $apply, &Signal);
+    };
+    ($trait:ident, $method:ident, $apply:expr, $left:ty) => {
+        impl<Right: std::borrow::Borrow<Signal>> ops::$trait<Right> for $left {
+            type Output = Signal;
+
+            #[track_caller]
+            fn $method(self, right: Right) -> Signal {
+                let op = $apply;
+                let (left, right): (&Signal, &Signal) = (&self, right.borrow());
+                match op {
+                    Op::And | Op::Or | Op::Xor => {
+                        Signal::bitwise(op, left.width(), [left.clone(), right.clone()])
+                    }
+                    _ => Signal::arithmetic(op, left, right),
+                }
+            }
+        }
+    };
+}
+operator!(BitAnd, bitand, Op::And);
+operator!(BitOr, bitor, Op::Or);
+operator!(BitXor, bitxor, Op::Xor);
+operator!(Add, add, Op::Add);
+operator!(Sub, sub, Op::Sub);
+operator!(Mul, mul, Op::Mul);

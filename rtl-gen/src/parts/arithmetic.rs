@@ -1,0 +1,119 @@
+//! Pipelined arithmetic on unsigned numbers.
+
+use cellcode_golden::bits::width_of;
+use num_bigint::BigUint;
+use num_traits::One;
+
+use super::Pipeline;
+use crate::hdl::Signal;
+
+impl Pipeline {
+    /// In a pipeline of beats: how many `flags` have been set since the `first` beat, up to `most`.
+    pub(crate) fn count_over_word(
+        &self,
+        name: &str,
+        first: &Signal,
+        flags: &[Signal],
+        most: usize,
+    ) -> Signal {
+        let in_beat = count_ones(self, &format!("{name}_in_beat"), flags).resize(width_of(most));
+        if first.as_constant().is_some() {
+            return in_beat;
+        }
+        self.accumulate(name, in_beat.width(), |count| first.choose(&in_beat, &(count + &in_beat)))
+    }
+}
+
+/// How many of `flags` are set. One flag takes no stage.
+fn count_ones(pipe: &Pipeline, name: &str, flags: &[Signal]) -> Signal {
+    let sum = |terms: &[Signal], most: usize| {
+        let width = width_of(most);
+        pipe.register(name, terms.iter().fold(Signal::zero(width), |sum, term| sum + term.resize(width)))
+    };
+    match flags.len() {
+        1 => flags[0].clone(),
+        2 | 3 => sum(flags, flags.len()),
+        _ => {
+            let (first, second) = flags.split_at(flags.len().div_ceil(6) * 3);
+            sum(
+                &[
+                    count_ones(pipe, &format!("{name}a"), first),
+                    count_ones(pipe, &format!("{name}b"), second),
+                ],
+                flags.len(),
+            )
+        }
+    }
+}
+
+/// The two's complement of `value` in `width` bits. A table of these needs no inverters before
+/// its adder, and [`try_subtract`] reads its zeros as too large to subtract.
+pub(crate) fn minus(value: &BigUint, width: usize) -> BigUint {
+    let modulus = BigUint::one() << width;
+    (&modulus - value) % modulus
+}
+
+/// Subtracts `value << shift` from `rest` if it fits. Returns whether it did, and what is left.
+pub(crate) fn try_subtract(
+    pipe: &Pipeline,
+    name: &str,
+    rest: &Signal,
+    minus_value: &Signal,
+    shift: usize,
+) -> (Signal, Signal) {
+    let Some(width) = rest.width().checked_sub(shift).filter(|&width| width > 0) else {
+        return (Signal::flag(false), rest.clone());
+    };
+    let high = rest.slice(shift, width);
+    let trial = pipe.wire(name, high.wide_sum(minus_value));
+    let high = trial.top_bit().choose(&trial.slice(0, width), &high);
+    (trial.top_bit(), if shift == 0 { high } else { high.then(&rest.slice(0, shift)) })
+}
+
+/// Divides `rest` by a weight, given as its [`minus`], in a stage for each bit of the quotient.
+pub(crate) fn take_digit(
+    pipe: &Pipeline,
+    rest: &Signal,
+    minus_weight: &Signal,
+    bits: usize,
+) -> (Signal, Signal) {
+    let (mut digit, mut rest) = (Vec::new(), rest.clone());
+    for bit in (0..bits).rev() {
+        let (fits, left) = try_subtract(pipe, &format!("trial{bit}"), &rest, minus_weight, bit);
+        digit.push(pipe.register(&format!("digit{bit}"), fits));
+        rest = pipe.register(&format!("rest{bit}"), left);
+    }
+    (Signal::concat(digit), rest)
+}
+
+/// Long division by a divisor given as its [`minus`], one bit wider than the remainder.
+/// Returns the quotient, which must fit `bits`, and the remainder.
+pub(crate) fn divide(
+    pipe: &Pipeline,
+    dividend: &Signal,
+    minus_divisor: &Signal,
+    bits: usize,
+) -> (Signal, Signal) {
+    let width = minus_divisor.width() - 1;
+    let dividend = dividend.resize(width + bits);
+    let state = [
+        ("rest", dividend.slice(bits, width)),
+        ("quotient", dividend.slice(0, bits)),
+        ("minus_divisor", minus_divisor.clone()),
+    ];
+    let [rest, quotient, _] = pipe.repeat(bits, state, |pipe, _, [rest, quotient, minus_divisor]| {
+        let (fits, rest) = try_subtract(pipe, "trial", &rest.then(&quotient.top_bit()), &minus_divisor, 0);
+        [rest.resize(width), quotient.push_low(&fits), minus_divisor]
+    });
+    (quotient, rest)
+}
+
+/// `multiplier * factor + addend`, a bit of the multiplier a step. The addend is as wide as the factor.
+pub(crate) fn multiply_add(pipe: &Pipeline, multiplier: &Signal, factor: &Signal, addend: &Signal) -> Signal {
+    let state = [("high", addend.clone()), ("low", multiplier.clone()), ("factor", factor.clone())];
+    let [high, low, _] = pipe.repeat(multiplier.width(), state, |pipe, _, [high, low, factor]| {
+        let sum = pipe.wire("sum", high.wide_sum(&factor.only_if(&low.bit(0))));
+        [sum.slice(1, high.width()), low.push_high(&sum.bit(0)), factor]
+    });
+    high.then(&low)
+}

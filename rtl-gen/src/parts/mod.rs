@@ -1,0 +1,20 @@
+//! The parts that every family is built from.
+//!
+//! A core is scheduled statically. One clock enable, `advance`, stops all of it while the output
+//! is stalled, so the parts between the two ports have no handshakes of their own. Clocks in
+//! their descriptions are clocks with `advance` high.
+
+mod arithmetic;
+mod beats;
+mod buffer;
+mod counters;
+mod pipeline;
+mod ports;
+mod repeat;
+
+pub(crate) use arithmetic::{divide, minus, multiply_add, take_digit, try_subtract};
+pub(crate) use beats::{Beats, Corrected};
+pub(crate) use buffer::{gather, spread, word_buffer};
+pub(crate) use counters::Position;
+pub(crate) use pipeline::Pipeline;
+pub(crate) use ports::{Ports, Shell};

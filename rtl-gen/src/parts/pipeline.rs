@@ -1,0 +1,187 @@
+//! A pipeline that balances itself.
+//!
+//! A generator writes plain expressions. Each register lands one stage after its latest operand,
+//! and earlier operands are delayed to meet it. When items come at least `interval` clocks apart,
+//! a register loads only as an item passes, and so serves `interval` stages without a copy.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::counters::Position;
+use crate::hdl::{Module, NetId, Signal};
+
+#[derive(Clone)]
+pub(crate) struct Pipeline {
+    pub(super) m: Module,
+    pub(super) interval: usize,
+    /// Whether items are always a multiple of `interval` clocks apart.
+    pub(super) in_step: bool,
+    /// The latest clock of stage 0, counted from a word's first beat at the input port.
+    start: usize,
+    schedule: Rc<Schedule>,
+}
+
+struct Schedule {
+    /// The handle that names the tokens.
+    m: Module,
+    /// For each stage, whether an item is there.
+    tokens: RefCell<Vec<Signal>>,
+    /// For each value, the nets that hold it in turn.
+    holders: RefCell<HashMap<NetId, Vec<Holder>>>,
+}
+
+/// A net that holds an item's value from one stage to another.
+#[derive(Clone, Copy)]
+struct Holder {
+    net: NetId,
+    from: usize,
+    to: usize,
+}
+
+impl Pipeline {
+    /// `token` is high when an item is at stage 0.
+    pub(crate) fn new(m: &Module, token: &Signal, interval: usize, start: usize) -> Self {
+        let schedule =
+            Schedule { m: m.clone(), tokens: vec![token.clone()].into(), holders: RefCell::default() };
+        Self { m: m.clone(), interval, in_step: interval == 1, start, schedule: Rc::new(schedule) }
+    }
+
+    /// The same pipeline, with longer names.
+    pub(crate) fn scope(&self, name: &str) -> Self {
+        Self { m: self.m.scope(name), ..self.clone() }
+    }
+
+    pub(crate) fn comment(&self, text: impl Into<String>) {
+        self.m.comment(text);
+    }
+
+    /// Takes in a signal from outside that is right at stage 0.
+    pub(crate) fn enter(&self, signal: &Signal) -> Signal {
+        self.hold(signal, 0, 0)
+    }
+
+    /// Takes in a signal from outside that is right from one stage to another.
+    pub(super) fn hold(&self, signal: &Signal, from: usize, to: usize) -> Signal {
+        let mut holders = self.schedule.holders.borrow_mut();
+        signal.for_each_net(&mut |net, _, _| {
+            _ = holders.entry(net).or_insert_with(|| vec![Holder { net, from, to }])
+        });
+        signal.clone()
+    }
+
+    /// The first stage at which all of `values` exist.
+    pub(crate) fn stage_of<'a>(&self, values: impl IntoIterator<Item = &'a Signal>) -> usize {
+        let holders = self.schedule.holders.borrow();
+        let mut stage = 0;
+        for value in values {
+            value.for_each_net(&mut |net, _, _| {
+                stage = stage.max(
+                    holders.get(&net).expect("a signal must enter a pipeline before it is used")[0].from,
+                );
+            });
+        }
+        stage
+    }
+
+    /// The latest clock of `stage`, counted from a word's first beat at the input port.
+    pub(crate) fn clock_of(&self, stage: usize) -> usize {
+        self.start + stage
+    }
+
+    /// High when an item is at `stage`.
+    pub(crate) fn token(&self, stage: usize) -> Signal {
+        let mut tokens = self.schedule.tokens.borrow_mut();
+        for next in tokens.len()..=stage {
+            let token = self.schedule.m.pulse(&format!("at{next}"), tokens[next - 1].clone());
+            tokens.push(token);
+        }
+        tokens[stage].clone()
+    }
+
+    /// An item's `value` as it passes `stage`, for use outside the pipeline.
+    pub(crate) fn at(&self, stage: usize, value: &Signal) -> Signal {
+        value.map_nets(&|net| self.holder(net, stage).net)
+    }
+
+    fn holder(&self, value: NetId, stage: usize) -> Holder {
+        let mut all = self.schedule.holders.borrow_mut();
+        let holders = all.get_mut(&value).expect("a signal must enter a pipeline before it is used");
+        assert!(holders[0].from <= stage, "a value is needed before it exists");
+        while let Some(&Holder { net, to, .. }) = holders.last().filter(|last| last.to < stage) {
+            let copy = self.loading(to).copy(net, value, &format!("s{}", to + 1));
+            holders.push(Holder { net: copy.net(), from: to + 1, to: to + self.interval });
+        }
+        holders[holders.partition_point(|holder| holder.to < stage)]
+    }
+
+    /// The handle for registers that load from `stage`.
+    fn loading(&self, stage: usize) -> Module {
+        if self.interval == 1 { self.m.clone() } else { self.m.gated(&self.token(stage)) }
+    }
+
+    /// Names a value without adding a stage.
+    pub(crate) fn wire(&self, name: &str, value: Signal) -> Signal {
+        let stage = self.stage_of([&value]);
+        let mut last = usize::MAX;
+        value.for_each_net(&mut |net, _, _| last = last.min(self.holder(net, stage).to));
+        self.hold(&self.m.wire(name, self.at(stage, &value)), stage, last)
+    }
+
+    /// A value, one stage after its latest operand. A constant stays one.
+    pub(crate) fn register(&self, name: &str, value: Signal) -> Signal {
+        self.register_from(self.stage_of([&value]), name, &value)
+    }
+
+    /// A value, one stage after `stage`.
+    pub(crate) fn register_from(&self, stage: usize, name: &str, value: &Signal) -> Signal {
+        if value.as_constant().is_some() {
+            return value.clone();
+        }
+        let register = self.loading(stage).register(name, self.at(stage, value));
+        self.hold(&register, stage + 1, stage + self.interval)
+    }
+
+    /// A register that each item updates from its value after the item before.
+    pub(crate) fn accumulate(
+        &self,
+        name: &str,
+        width: usize,
+        next: impl FnOnce(&Signal) -> Signal,
+    ) -> Signal {
+        let register = self.m.state(name, width);
+        let own = register.net();
+        let value = next(&self.enter(&register));
+        let stage = self.stage_of([&value]);
+        let value = value.map_nets(&|net| if net == own { net } else { self.holder(net, stage).net });
+        self.m.gated(&self.token(stage)).update(&register, value);
+        self.schedule.holders.borrow_mut().remove(&own);
+        self.hold(&register, stage + 1, stage + self.interval)
+    }
+
+    /// Hands `values` to a new pipeline, which items enter only on every `interval`th clock.
+    /// There the loops of [`Self::repeat`] can hold several items at once.
+    pub(crate) fn fall_in_step<const N: usize>(
+        &self,
+        m: &Module,
+        values: [(&str, Signal); N],
+    ) -> (Self, [Signal; N]) {
+        let stage = self.stage_of(values.iter().map(|(_, value)| value));
+        let held = values.map(|(name, value)| self.register_from(stage, name, &value));
+        let arriving = self.token(stage);
+        let token = if self.in_step {
+            self.token(stage + 1)
+        } else {
+            m.comment(format!("A word waits for the next multiple of {} clocks.", self.interval));
+            let phase = Position::new(m, "phase", self.interval);
+            phase.step(m);
+            let waiting = m.control("waiting", Signal::flag(false));
+            m.update(&waiting, (&waiting | &arriving) & !phase.at_end());
+            m.pulse("at0", (waiting | arriving) & phase.at_end())
+        };
+        let wait = if self.in_step { 1 } else { self.interval };
+        let next = Self { in_step: true, ..Self::new(m, &token, self.interval, self.clock_of(stage + wait)) };
+        let held = held.map(|value| next.enter(&value));
+        (next, held)
+    }
+}

@@ -1,0 +1,180 @@
+//! The two AXI4-Stream ports of every core, and the clock enable between them.
+
+use cellcode_golden::bits::width_of;
+
+use super::counters::{Position, Window};
+use super::{Beats, Corrected};
+use crate::hdl::{Module, Signal};
+use crate::{Block, Format, Symbol};
+
+/// What a block's ports carry.
+#[derive(Clone, Copy)]
+pub(crate) struct Ports {
+    pub input: Format,
+    pub output: Format,
+    /// The width of the count in `tuser`; 0 for an encoder.
+    pub count_bits: usize,
+    /// Clocks from one word to the next, at least the beats on either side.
+    pub interval: usize,
+}
+
+impl Ports {
+    /// The ports of a block that is as fast as its longer stream, and changes at most `most_corrected` cells.
+    pub(crate) fn of_block(block: Block, cells: Format, message: Format, most_corrected: usize) -> Self {
+        let (input, output, count_bits) = match block {
+            Block::Encoder => (message, cells, 0),
+            Block::Corrector => (cells, cells, width_of(most_corrected)),
+            Block::Decoder => (cells, message, width_of(most_corrected)),
+        };
+        Self { input, output, count_bits, interval: input.beats().max(output.beats()) }
+    }
+}
+
+/// The outside of a core.
+pub(crate) struct Shell {
+    /// The handle for everything between the ports.
+    pub inside: Module,
+    outside: Module,
+    ports: Ports,
+    advance: Signal,
+    m_ready: Signal,
+    /// `tvalid`, then the payload: `tuser`, `tlast`, `tdata`.
+    m_outputs: [Signal; 4],
+}
+
+impl Shell {
+    /// Declares the ports, and returns the input as whole words.
+    pub(crate) fn open(ports: Ports) -> (Self, Beats) {
+        let m = Module::new("clk");
+        let m = m.reset_by(&m.input("rst", 1));
+        let s_data = m.input("s_axis_tdata", 8 * ports.input.bytes());
+        let s_valid = m.input("s_axis_tvalid", 1);
+        let s_ready = m.output("s_axis_tready", 1);
+        let s_last = m.input("s_axis_tlast", 1);
+        let m_data = m.output("m_axis_tdata", 8 * ports.output.bytes());
+        let m_valid = m.output("m_axis_tvalid", 1);
+        let m_ready = m.input("m_axis_tready", 1);
+        let m_last = m.output("m_axis_tlast", 1);
+        let m_user = m.output("m_axis_tuser", 1 + ports.count_bits);
+
+        m.comment("Everything between the ports moves only while advance is high.");
+        let advance = m.control("advance", Signal::flag(true));
+        let inside = m.gated(&advance);
+        let (beats, listening) = frame(&inside.scope("in"), ports, &s_data, &s_valid, &s_last);
+        m.assign(&s_ready, &advance & listening);
+        (
+            Self {
+                inside,
+                outside: m,
+                ports,
+                advance,
+                m_ready,
+                m_outputs: [m_valid, m_user, m_last, m_data],
+            },
+            beats,
+        )
+    }
+
+    /// Connects the output port. Returns the finished module and its latency.
+    pub(crate) fn close(self, result: &Corrected) -> (Module, usize) {
+        let (m, beats, advance) = (self.outside.scope("out"), &result.beats, &self.advance);
+        let format = self.ports.output;
+        let count = result.count.iter().map(|count| count.resize(self.ports.count_bits));
+        let user = Signal::concat(count.chain([beats.flagged.clone()]));
+
+        m.comment("Output: a register, and a spare for the beat that arrives as the receiver stalls.");
+        let valid = m.control("valid", Signal::flag(false));
+        let free = m.wire("free", !&valid | &self.m_ready);
+        m.gated(&free).update(&valid, !advance | &beats.valid);
+        m.update(advance, &free | (advance & !&beats.valid));
+        let send = |name: &str, value: Signal| {
+            let value = m.wire(&format!("{name}_new"), value);
+            if value.as_constant().is_some() {
+                return value;
+            }
+            let spare = m.gated(advance).register(&format!("{name}_spare"), value.clone());
+            m.gated(&free).register(name, advance.choose(&value, &spare))
+        };
+        let is_last = if format.beats() == 1 { Signal::flag(true) } else { beats.last.clone() };
+        let user = send("user", user.only_if(&is_last));
+        let last = send("last", is_last);
+        let data = send("data", clear_unused_lanes(format, &beats.data, &beats.last));
+        for (port, value) in self.m_outputs.iter().zip([valid, user, last, to_port(format, &data)]) {
+            m.assign(port, value);
+        }
+        (self.outside, beats.clock + 1)
+    }
+}
+
+/// Makes one whole word of every packet. Also returns whether the port is being read.
+fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &Signal) -> (Beats, Signal) {
+    let format = ports.input;
+    m.comment("Input: each packet becomes one word. A short one is padded, a long one loses beats, and both are flagged.");
+    let position = Position::new(m, "beats_left", format.beats());
+    let at_end = position.at_end();
+    let padding =
+        if format.beats() == 1 { Signal::flag(false) } else { m.control("padding", Signal::flag(false)) };
+    let pause = ports.interval - format.beats();
+    let pausing = if pause == 0 { Signal::flag(false) } else { m.forward("pausing", 1) };
+    let listening = !&padding & !&pausing;
+    let offered = m.wire("offered", s_valid & !&pausing);
+    let step = m.wire("step", &padding | (&offered & (!&at_end | s_last)));
+    position.step(&m.gated(&step));
+    if format.beats() > 1 {
+        m.update(&padding, !&at_end & (&padding | (&offered & s_last)));
+    }
+    if pause > 0 {
+        m.assign(&pausing, Window::new(&m.scope("pause"), &(&step & &at_end), pause).open);
+    }
+
+    let lanes = from_port(format, s_data);
+    let symbols = Signal::concat(lanes.iter().map(|lane| lane.resize(format.symbol.width())));
+    let data = m.register("data", clear_unused_lanes(format, &symbols, &at_end));
+    let valid = m.pulse("valid", step.clone());
+    let last = if format.beats() == 1 { valid.clone() } else { m.pulse("last", step & &at_end) };
+
+    let beyond = match format.symbol {
+        Symbol::Level { levels } if levels < 256 => {
+            let in_use = |lane| if lane < format.last_lanes() { Signal::flag(true) } else { !&at_end };
+            let beyond = lanes.iter().enumerate().map(|(lane, level)| level.at_least(levels) & in_use(lane));
+            &valid & m.register("beyond_range", Signal::concat(beyond)).is_nonzero()
+        }
+        _ => Signal::flag(false),
+    };
+    let malformed = m.control("malformed", Signal::flag(false));
+    let flagged = m.wire("flagged", &malformed | beyond);
+    m.update(&malformed, (&flagged & !&last) | padding | (offered & at_end & !s_last));
+    (Beats { format, valid, last, data, flagged, clock: 1 }, listening)
+}
+
+fn clear_unused_lanes(format: Format, data: &Signal, is_last: &Signal) -> Signal {
+    let unused = (format.lanes - format.last_lanes()) * format.symbol.width();
+    if unused == 0 {
+        return data.clone();
+    }
+    data.slice(unused, data.width() - unused).then(&data.slice(0, unused).only_if(&!is_last))
+}
+
+/// The width of a lane in `tdata`, and the lowest bit of each.
+fn layout(format: Format) -> (usize, impl Iterator<Item = usize>) {
+    let low = move |lane: usize| match format.symbol {
+        Symbol::Bit if format.lanes <= 8 => format.lanes - 1 - lane,
+        Symbol::Bit => lane / 8 * 8 + 7 - lane % 8,
+        Symbol::Level { .. } => 8 * lane,
+    };
+    (if format.symbol == Symbol::Bit { 1 } else { 8 }, (0..format.lanes).map(low))
+}
+
+fn from_port(format: Format, port: &Signal) -> Vec<Signal> {
+    let (width, lows) = layout(format);
+    lows.map(|low| port.slice(low, width)).collect()
+}
+
+fn to_port(format: Format, data: &Signal) -> Signal {
+    let (width, lows) = layout(format);
+    let mut slots = vec![Signal::zero(width); 8 * format.bytes() / width];
+    for (low, lane) in lows.zip(data.split(format.symbol.width())) {
+        slots[low / width] = lane.resize(width);
+    }
+    Signal::concat(slots.into_iter().rev())
+}

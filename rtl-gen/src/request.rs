@@ -1,0 +1,89 @@
+use cellcode_golden::{Code, Error};
+
+use crate::families::generator;
+use crate::hdl::check_module_name;
+use crate::parts::Shell;
+use crate::{Block, Core};
+
+/// Which core to make of a code.
+#[derive(Clone, Debug)]
+pub struct Request {
+    block: Block,
+    lanes: usize,
+    name: Option<String>,
+}
+
+impl Request {
+    /// A block with one lane, named after the spec and the block.
+    pub fn new(block: Block) -> Self {
+        Self { block, lanes: 1, name: None }
+    }
+
+    /// Cells a beat, from 1 to a whole word.
+    #[must_use]
+    pub fn lanes(self, lanes: usize) -> Self {
+        Self { lanes, ..self }
+    }
+
+    /// The name of the top module.
+    #[must_use]
+    pub fn name(self, name: impl Into<String>) -> Self {
+        Self { name: Some(name.into()), ..self }
+    }
+
+    /// Makes the core. The same request gives the same text on every run.
+    pub fn generate(&self, code: &Code) -> Result<Core, Error> {
+        let Self { block, lanes, .. } = *self;
+        if !(1..=code.cells()).contains(&lanes) {
+            return Err(Error::new(format!(
+                "{code} cannot have {lanes} lanes: a word has {} cells",
+                code.cells()
+            ))
+            .with_help(format!("use from 1 to {} lanes", code.cells())));
+        }
+        self.name.iter().try_for_each(|name| check_module_name(name))?;
+        let name = self.name.clone().unwrap_or_else(|| format!("{}_{block}", base_name(code)));
+
+        let generator = generator(code)?;
+        let ports = generator.ports(code, block, lanes)?;
+        let (shell, input) = Shell::open(ports);
+        let result = generator.build(&shell.inside, block, ports, &input);
+        let (module, latency) = shell.close(&result);
+
+        let design = module.finish(&name)?;
+        let (input, output, interval) = (ports.input, ports.output, ports.interval);
+        let mut core = Core { code: code.clone(), block, lanes, design, input, output, interval, latency };
+        core.design.verilog = header(&core) + &core.design.verilog;
+        Ok(core)
+    }
+}
+
+/// A spec as a Verilog identifier: `ncc_n13_q8`.
+pub fn base_name(code: &Code) -> String {
+    let mut name = String::new();
+    for letter in code.to_string().chars().filter(|&letter| letter != '=').take(64) {
+        name.push(match letter {
+            '-' => 'm',
+            _ if letter.is_ascii_alphanumeric() => letter,
+            _ => '_',
+        });
+    }
+    name
+}
+
+fn header(core: &Core) -> String {
+    let lines = [
+        format!("{}: the {} of {}", core.name(), core.block, core.code.full_spec()),
+        String::new(),
+        format!("Made by cellcode {} with:", env!("CARGO_PKG_VERSION")),
+        format!("    cellcode gen {} --name {}", core.arguments(), core.name()),
+        "This file is yours to use for any purpose, with no conditions and no warranty.".to_owned(),
+        String::new(),
+        format!("s_axis  {}", core.input.describe()),
+        format!("m_axis  {}", core.output.describe()),
+        format!("tuser   {}", core.describe_user()),
+        format!("Clocks a word: {}. Latency, first beat to first beat: at most {} clocks.", core.interval, core.latency),
+        "rst is synchronous and active high. A name that ends in _sN is a value delayed to stage N of its pipeline.".to_owned(),
+    ];
+    lines.map(|line| format!("// {line}").trim_end().to_owned() + "\n").concat() + "\n"
+}

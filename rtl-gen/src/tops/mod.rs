@@ -1,0 +1,61 @@
+//! Top modules around cores.
+
+mod harness;
+mod self_test;
+
+pub use harness::harness;
+pub use self_test::{Beat, Exercise, FAIL_LED, PASS_LED, TopPorts, self_test};
+
+use crate::Core;
+use crate::hdl::{Module, Signal};
+
+/// What goes into a core, other than its clock.
+struct Inputs {
+    reset: Signal,
+    data: Signal,
+    valid: Signal,
+    last: Signal,
+    ready: Signal,
+}
+
+/// What comes out of a core.
+struct Outputs {
+    ready: Signal,
+    data: Signal,
+    valid: Signal,
+    last: Signal,
+    user: Signal,
+}
+
+impl Outputs {
+    fn declare(m: &Module, core: &Core) -> Self {
+        Self {
+            ready: m.forward("s_ready", 1),
+            data: m.forward("m_data", 8 * core.output.bytes()),
+            valid: m.forward("m_valid", 1),
+            last: m.forward("m_last", 1),
+            user: m.forward("m_user", core.user_bits()),
+        }
+    }
+
+    /// Puts in the core that drives these wires.
+    fn drive(&self, m: &Module, core: &Core, inputs: Inputs) {
+        let Inputs { reset, data, valid, last, ready } = inputs;
+        let inputs = [
+            ("clk", m.clock()),
+            ("rst", reset),
+            ("s_axis_tdata", data),
+            ("s_axis_tvalid", valid),
+            ("s_axis_tlast", last),
+            ("m_axis_tready", ready),
+        ];
+        let outputs = [
+            ("s_axis_tready", &self.ready),
+            ("m_axis_tdata", &self.data),
+            ("m_axis_tvalid", &self.valid),
+            ("m_axis_tlast", &self.last),
+            ("m_axis_tuser", &self.user),
+        ];
+        m.instance(core.name(), inputs.into(), outputs.map(|(port, wire)| (port, wire.clone())).into());
+    }
+}

@@ -1,1 +1,45 @@
-//! x
+//! Runs yosys, nextpnr and the packer, and reads their reports.
+//!
+//! It serves the `cellcode` command, and may change.
+
+mod error;
+mod flow;
+mod report;
+
+use cellcode_constraints::Board;
+use cellcode_rtl_gen::{Core, Design, tops};
+use rayon::prelude::*;
+
+pub use error::Error;
+use flow::Synthesised;
+pub use flow::refuse_if_hopeless;
+pub use report::{Layout, Usage};
+
+/// How many placements a bitstream may try to meet the board's clock.
+const BITSTREAM_SEEDS: usize = 3;
+
+/// Places and routes `core` with a register on every port, once for each of `seeds` seeds.
+/// Returns the layout with the median clock, whether or not that reaches the board's.
+pub fn measure(core: &Core, board: &Board, seeds: usize) -> Result<Layout, Error> {
+    let design = tops::harness(core, board.pins)?;
+    let netlist = Synthesised::new(&design, core.name(), board)?;
+    let layouts: Result<Vec<Layout>, Error> =
+        (1..=seeds.max(1)).into_par_iter().map(|seed| netlist.place_and_route(seed, false)).collect();
+    let mut layouts = layouts?;
+    layouts.sort_by(|a, b| a.mhz.total_cmp(&b.mhz));
+    Ok(layouts[(layouts.len() - 1) / 2])
+}
+
+/// The bitstream of a top with the board's pins, which meets the board's clock, and its layout.
+pub fn bitstream(top: &Design, board: &Board) -> Result<(Vec<u8>, Layout), Error> {
+    let netlist = Synthesised::new(top, &top.name, board)?;
+    let mut best: f64 = 0.0;
+    for seed in 1..=BITSTREAM_SEEDS {
+        let layout = netlist.place_and_route(seed, true)?;
+        if layout.mhz >= board.clock_mhz {
+            return Ok((netlist.pack(seed)?, layout));
+        }
+        best = best.max(layout.mhz);
+    }
+    Err(Error::TimingMissed { design: top.name.clone(), reached: best, needed: board.clock_mhz })
+}

@@ -1,0 +1,90 @@
+//! The three tools, run in a scratch folder under fixed file names.
+
+use std::fs;
+
+use cellcode_constraints::Board;
+use cellcode_rtl_gen::Design;
+use cellcode_toolchain::{ICEPACK, NEXTPNR, YOSYS};
+use tempfile::TempDir;
+
+use crate::{Error, Layout, report};
+
+/// Synthesis removes well under half of a core's flip-flops, so this many cannot fit,
+/// and finding that out from yosys takes minutes.
+const HOPELESS_FLIP_FLOPS_A_CELL: usize = 2;
+
+/// A netlist for one board.
+pub(crate) struct Synthesised<'a> {
+    folder: TempDir,
+    name: &'a str,
+    board: &'a Board,
+}
+
+impl<'a> Synthesised<'a> {
+    /// `name` is what errors call the design.
+    pub(crate) fn new(design: &Design, name: &'a str, board: &'a Board) -> Result<Self, Error> {
+        refuse_if_hopeless(design, name, board)?;
+        let this = Self { folder: tempfile::tempdir()?, name, board };
+        fs::write(this.folder.path().join("design.v"), &design.verilog)?;
+        fs::write(this.folder.path().join("pins.pcf"), (board.pin_file)())?;
+        // The generator has checked that the name is a plain identifier.
+        let script = format!("read_verilog design.v; synth_ice40 -top {} -json netlist.json", design.name);
+        YOSYS.run(this.folder.path(), ["-q", "-p", &script])?;
+        Ok(this)
+    }
+
+    /// Without the board's pins, nextpnr chooses its own.
+    pub(crate) fn place_and_route(&self, seed: usize, with_pins: bool) -> Result<Layout, Error> {
+        let Board { device, package, clock_mhz, .. } = self.board;
+        let mut arguments = format!(
+            "--{device} --package {package} --freq {clock_mhz} --timing-allow-fail --seed {seed} --json netlist.json --report report{seed}.json"
+        );
+        if with_pins {
+            arguments += &format!(" --pcf pins.pcf --asc layout{seed}.asc");
+        }
+        if let Err(error) = NEXTPNR.run(self.folder.path(), arguments.split(' ')) {
+            let shortage = match &error {
+                cellcode_toolchain::Error::Failed { log, .. } => report::shortage(log),
+                cellcode_toolchain::Error::Missing { .. } => None,
+            };
+            return Err(shortage.map_or(error.into(), |(resource, usage)| {
+                does_not_fit(self.name, self.board, resource, usage.used.to_string(), usage.available)
+            }));
+        }
+        let text =
+            fs::read_to_string(self.folder.path().join(format!("report{seed}.json"))).unwrap_or_default();
+        Ok(report::layout(&text)
+            .ok_or_else(|| NEXTPNR.failed("it left no report of its resources and clock"))?)
+    }
+
+    pub(crate) fn pack(&self, seed: usize) -> Result<Vec<u8>, Error> {
+        ICEPACK.run(self.folder.path(), [&format!("layout{seed}.asc"), "bitstream.bin"])?;
+        let bitstream =
+            fs::read(self.folder.path().join("bitstream.bin")).ok().filter(|bytes| !bytes.is_empty());
+        Ok(bitstream.ok_or_else(|| ICEPACK.failed("it left no bitstream"))?)
+    }
+}
+
+/// Refuses at once a design that is far too large. `name` is what the error calls it.
+pub fn refuse_if_hopeless(design: &Design, name: &str, board: &Board) -> Result<(), Error> {
+    if design.register_bits > HOPELESS_FLIP_FLOPS_A_CELL * board.logic_cells {
+        return Err(does_not_fit(
+            name,
+            board,
+            "flip-flops",
+            format!("about {}", design.register_bits),
+            board.logic_cells,
+        ));
+    }
+    Ok(())
+}
+
+fn does_not_fit(
+    name: &str,
+    board: &Board,
+    resource: &'static str,
+    needed: String,
+    available: usize,
+) -> Error {
+    Error::DoesNotFit { design: name.to_owned(), board: board.title, resource, needed, available }
+}

@@ -1,0 +1,58 @@
+//! Reads what nextpnr says of a design.
+
+use serde_json::Value;
+
+const LOGIC_CELLS: &str = "ICESTORM_LC";
+const RAMS: &str = "ICESTORM_RAM";
+/// Cells that share a tile share its clock enable and reset, so placement can fail short of 100%.
+const CROWDED_PERCENT: usize = 80;
+
+/// How much of one resource a design takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Usage {
+    /// By the design.
+    pub used: usize,
+    /// In the device.
+    pub available: usize,
+}
+
+/// A design, placed and routed.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    /// A logic cell is a LUT of four inputs, a flip-flop and a carry.
+    pub logic_cells: Usage,
+    /// Block RAMs of 4 kbit.
+    pub rams: Usage,
+    /// The highest clock.
+    pub mhz: f64,
+}
+
+pub(crate) fn layout(report: &str) -> Option<Layout> {
+    let report: Value = serde_json::from_str(report).ok()?;
+    let usage = |resource: &str| {
+        let count = |key: &str| Some(report["utilization"][resource][key].as_u64()? as usize);
+        Some(Usage { used: count("used")?, available: count("available")? })
+    };
+    let clocks = report["fmax"].as_object()?.values().filter_map(|clock| clock["achieved"].as_f64());
+    Some(Layout { logic_cells: usage(LOGIC_CELLS)?, rams: usage(RAMS)?, mhz: clocks.reduce(f64::min)? })
+}
+
+/// What ran out, from the log of a failed run.
+pub(crate) fn shortage(log: &str) -> Option<(&'static str, Usage)> {
+    let usage = |resource: &str| {
+        let (used, rest) = log.split_once(&format!("{resource}:"))?.1.split_once('/')?;
+        Some(Usage {
+            used: used.trim().parse().ok()?,
+            available: rest.split_whitespace().next()?.parse().ok()?,
+        })
+    };
+    let (cells, rams) = (usage(LOGIC_CELLS)?, usage(RAMS)?);
+    let crowded = 100 * cells.used > CROWDED_PERCENT * cells.available && log.contains("Unable to");
+    [
+        (cells.used > cells.available, "logic cells", cells),
+        (rams.used > rams.available, "block RAMs", rams),
+        (crowded, "logic cells, too many to place", cells),
+    ]
+    .into_iter()
+    .find_map(|(ran_out, resource, usage)| ran_out.then_some((resource, usage)))
+}

@@ -1,0 +1,44 @@
+//! Says how a core's answer differs from the model's.
+
+use cellcode_golden::{BigUint, Level};
+use cellcode_rtl_gen::tops::Beat;
+use cellcode_rtl_gen::{Block, Core, Format};
+
+use crate::lanes::from_beats;
+use crate::stimulus::Case;
+
+/// The word and both answers, as text that `encode`, `correct` and `decode` read.
+pub(crate) fn explain(core: &Core, case: &Case, answer: &[Beat]) -> String {
+    let show = |format: Format, is_message: bool, beats: &[Beat]| {
+        let (symbols, status) = from_beats(format, core.block, beats);
+        let text = if is_message && symbols.len() == format.symbols {
+            BigUint::from_bytes_be(&core.code.message_from_bits(&symbols)).to_string()
+        } else {
+            symbols.iter().map(Level::to_string).collect::<Vec<_>>().join(" ")
+        };
+        (text, status)
+    };
+    let show_answer = |beats: &[Beat]| {
+        let (text, status) = show(core.output, core.block == Block::Decoder, beats);
+        format!("{text}  # {status}")
+    };
+    let (word, _) = show(core.input, core.block == Block::Encoder, &case.sent);
+    let length = if case.sent.len() == core.input.beats() {
+        String::new()
+    } else {
+        format!("  # tlast on beat {} of {}", case.sent.len(), core.input.beats())
+    };
+    let model = case.expected.as_deref().map_or("any word, flagged".to_owned(), show_answer);
+    let mut text = format!(
+        "the core and the model differ\n  word:   {word}{length}\n  model:  {model}\n  core:   {}",
+        show_answer(answer)
+    );
+    if let Some((index, (expected, found))) =
+        case.expected.iter().flatten().zip(answer).enumerate().find(|(_, (a, b))| a != b)
+    {
+        let show =
+            |beat: &Beat| format!("tdata={:#x} tuser={:#x}", BigUint::from_bytes_le(&beat.data), beat.user);
+        text += &format!("\n  beat {}: {}, not {}", index + 1, show(found), show(expected));
+    }
+    text
+}

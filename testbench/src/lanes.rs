@@ -1,0 +1,69 @@
+//! Words to beats and back. This follows docs/interface.md, and shares no code with the generator's ports.
+
+use cellcode_golden::{Level, Status, bits};
+use cellcode_rtl_gen::tops::Beat;
+use cellcode_rtl_gen::{Block, Format, Symbol};
+
+/// A beat of up to 8 bits sits at the bottom of its byte.
+fn first_bit(format: Format) -> usize {
+    8_usize.saturating_sub(format.lanes)
+}
+
+pub(crate) fn to_beats(format: Format, symbols: &[Level], status: Status) -> Vec<Beat> {
+    let pack = |lanes: &[Level]| {
+        let mut data = vec![0; format.bytes()];
+        match format.symbol {
+            Symbol::Bit => bits::pack(lanes, &mut data, first_bit(format)),
+            Symbol::Level { .. } => data.iter_mut().zip(lanes).for_each(|(byte, &level)| *byte = level as u8),
+        }
+        Beat { data, last: false, user: 0 }
+    };
+    let mut beats: Vec<Beat> = symbols.chunks(format.lanes).map(pack).collect();
+    if let Some(beat) = beats.last_mut() {
+        beat.last = true;
+        beat.user = (status.corrected_cells() as u32) << 1 | u32::from(status.is_failure());
+    }
+    beats
+}
+
+pub(crate) fn from_beats(format: Format, block: Block, beats: &[Beat]) -> (Vec<Level>, Status) {
+    let mut symbols = vec![0; beats.len() * format.lanes];
+    for (lanes, beat) in symbols.chunks_mut(format.lanes).zip(beats) {
+        match format.symbol {
+            Symbol::Bit => bits::unpack(&beat.data, first_bit(format), lanes),
+            Symbol::Level { .. } => {
+                lanes.iter_mut().zip(&beat.data).for_each(|(level, &byte)| *level = byte.into())
+            }
+        }
+    }
+    symbols.truncate(format.symbols);
+    let user = beats.last().map_or(0, |beat| beat.user);
+    let status = match (user & 1, block) {
+        (0, _) => Status::corrected(user as usize >> 1),
+        (_, Block::Encoder) => Status::Unwritable,
+        _ => Status::Uncorrectable,
+    };
+    (symbols, status)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn data(symbol: Symbol, lanes: usize, symbols: &[Level]) -> Vec<Vec<u8>> {
+        let format = Format { symbol, symbols: symbols.len(), lanes };
+        let beats = to_beats(format, symbols, Status::Corrected(3));
+        assert_eq!(from_beats(format, Block::Decoder, &beats), (symbols.to_vec(), Status::Corrected(3)));
+        assert_eq!(beats.last().map(|beat| (beat.last, beat.user)), Some((true, 0b110)));
+        beats.into_iter().map(|beat| beat.data).collect()
+    }
+
+    #[test]
+    fn beats_are_as_the_manual_says() {
+        let bits = [1, 1, 0, 1, 0, 0, 0, 1, 1, 0, 1];
+        assert_eq!(data(Symbol::Bit, 3, &bits), [[0b110], [0b100], [0b011], [0b010]]);
+        assert_eq!(data(Symbol::Bit, 8, &bits), [[0b1101_0001], [0b1010_0000]]);
+        assert_eq!(data(Symbol::Bit, 10, &bits), [[0b1101_0001, 0b1000_0000], [0b1000_0000, 0]]);
+        assert_eq!(data(Symbol::Level { levels: 8 }, 2, &[7, 1, 4]), [[7, 1], [4, 0]]);
+    }
+}

@@ -1,0 +1,191 @@
+//! Words to send to a core, each with the model's answer. Nothing here knows a family.
+
+use cellcode_golden::faults::Faults;
+use cellcode_golden::{BigUint, Code, Level, Status};
+use cellcode_rtl_gen::tops::Beat;
+use cellcode_rtl_gen::{Block, Core, Symbol};
+use rand::seq::{IndexedRandom, index};
+use rand::{Rng, RngExt, SeedableRng};
+
+use crate::lanes::to_beats;
+
+/// Gives the same numbers on every machine, so that a seed replays.
+pub(crate) type Random = rand::rngs::Xoshiro256PlusPlus;
+
+/// A packet, and what the core must answer.
+pub(crate) struct Case {
+    pub sent: Vec<Beat>,
+    /// Without an answer, the word must be flagged, whatever it holds.
+    pub expected: Option<Vec<Beat>>,
+}
+
+pub(crate) struct Stimulus<'a> {
+    core: &'a Core,
+    code: &'a Code,
+    faults: Faults,
+    edges: Vec<BigUint>,
+    pub random: Random,
+}
+
+impl<'a> Stimulus<'a> {
+    pub(crate) fn new(core: &'a Core, seed: u64) -> Self {
+        let code = &core.code;
+        let mut edges = code.edge_messages();
+        edges.extend([BigUint::ZERO, code.messages() - 1_u8, code.messages().clone()]);
+        Self { core, code, faults: code.faults(), edges, random: Random::seed_from_u64(!seed) }
+    }
+
+    /// The case of sending `symbols`.
+    pub(crate) fn case(&self, symbols: &[Level]) -> Case {
+        let answer = self.answer(symbols).ok();
+        let expected = answer.map(|(symbols, status)| to_beats(self.core.output, &symbols, status));
+        Case { sent: to_beats(self.core.input, symbols, Status::Ok), expected }
+    }
+
+    fn answer(&self, symbols: &[Level]) -> Result<(Vec<Level>, Status), cellcode_golden::Error> {
+        let (code, mut cells) = (self.code, symbols.to_vec());
+        let status = match self.core.block {
+            Block::Encoder => {
+                cells = vec![0; code.cells()];
+                code.encode(&code.message_from_bits(symbols), &mut cells)?
+            }
+            Block::Corrector => code.correct(&mut cells)?,
+            Block::Decoder => {
+                let mut message = vec![0; code.message_bytes()];
+                let status = code.decode(&mut cells, &mut message)?;
+                return Ok((code.message_to_bits(&message), status));
+            }
+        };
+        Ok((cells, status))
+    }
+
+    /// How many values an input symbol has.
+    pub(crate) fn alphabet(&self) -> usize {
+        if self.core.block == Block::Encoder { 2 } else { self.code.levels() }
+    }
+
+    /// Input number `index`, when all are counted.
+    pub(crate) fn nth_input(&self, index: usize) -> Vec<Level> {
+        let digits = (0..self.core.input.symbols as u32).rev();
+        digits.map(|place| (index / self.alphabet().pow(place) % self.alphabet()) as Level).collect()
+    }
+
+    pub(crate) fn any_case(&mut self) -> Case {
+        let symbols = self.any_input();
+        self.case(&symbols)
+    }
+
+    /// A well-formed input: typical, extreme or hopeless.
+    fn any_input(&mut self) -> Vec<Level> {
+        if self.core.block == Block::Encoder {
+            let number = self.message_number();
+            let mut message = vec![0; self.code.message_bytes()];
+            cellcode_golden::bits::write_number(&number, &mut message);
+            return self.code.message_to_bits(&message);
+        }
+        let (cells, levels, promised) =
+            (self.code.cells(), self.code.levels() as Level, self.faults.guaranteed);
+        let errors = match self.random.random_range(0..12) {
+            0 => return (0..cells).map(|_| self.random.random_range(0..levels)).collect(),
+            1 => return self.crowded_word(),
+            2 => 0,
+            3 => self.random.random_range(0..=cells),
+            4 | 5 => promised.max(1),
+            6 => promised + 1,
+            _ => self.random.random_range(0..=promised + 3),
+        };
+        let mut word = self.codeword();
+        self.add_errors(&mut word, errors.min(cells));
+        word
+    }
+
+    /// The smallest and largest messages, those at the model's edges, and any of any length.
+    fn message_number(&mut self) -> BigUint {
+        let mut bytes = vec![0; self.code.message_bytes() + 4];
+        self.random.fill_bytes(&mut bytes);
+        let number = BigUint::from_bytes_be(&bytes) % self.code.messages();
+        match self.random.random_range(0..8) {
+            0 => self.edges.choose(&mut self.random).cloned().unwrap_or_default(),
+            1 | 2 => number >> self.random.random_range(0..self.code.message_bits()),
+            _ => number,
+        }
+    }
+
+    pub(crate) fn codeword(&mut self) -> Vec<Level> {
+        let mut cells = vec![0; self.code.cells()];
+        let number = self.message_number() % self.code.messages();
+        self.code
+            .message(&number)
+            .and_then(|message| self.code.encode(&message, &mut cells))
+            .expect("a message below the code's size");
+        cells
+    }
+
+    /// Errors are spread over the word, or bunched at one end of it or anywhere.
+    fn add_errors(&mut self, word: &mut [Level], errors: usize) {
+        let span = if self.random.random_bool(0.25) { word.len().min(errors + 2) } else { word.len() };
+        let room = word.len() - span;
+        let start = [0, room, self.random.random_range(0..=room)][self.random.random_range(0..3)];
+        for cell in index::sample(&mut self.random, span, errors) {
+            let step = self.faults.steps[self.random.random_range(..self.faults.steps.len())];
+            word[start + cell] = self.faults.apply(word[start + cell], step, self.code.levels());
+        }
+    }
+
+    /// A word of a few neighbouring levels, often at either end of the range.
+    fn crowded_word(&mut self) -> Vec<Level> {
+        let levels = self.code.levels() as Level;
+        let span = self.random.random_range(1..=levels.min(8));
+        let low =
+            [0, levels - span, self.random.random_range(0..=levels - span)][self.random.random_range(0..3)];
+        (0..self.code.cells()).map(|_| low + self.random.random_range(0..span)).collect()
+    }
+
+    /// How many single errors there are.
+    pub(crate) fn single_errors(&self) -> usize {
+        self.code.cells() * self.faults.steps.len()
+    }
+
+    /// `word` with single error number `index`.
+    pub(crate) fn with_single_error(&self, word: &[Level], index: usize) -> Vec<Level> {
+        let (mut word, steps) = (word.to_vec(), &self.faults.steps);
+        word[index / steps.len()] =
+            self.faults.apply(word[index / steps.len()], steps[index % steps.len()], self.code.levels());
+        word
+    }
+
+    /// A packet that is too short or too long, or has a level out of range.
+    pub(crate) fn malformed(&mut self) -> Case {
+        let (format, mut symbols) = (self.core.input, self.any_input());
+        if let (Symbol::Level { levels: levels @ ..256 }, true) = (format.symbol, self.random.random()) {
+            let one_bit = 1 << self.random.random_range(0..8);
+            let beyond = [levels, 255, levels.max(one_bit), self.random.random_range(levels..256)];
+            symbols[self.random.random_range(..format.symbols)] =
+                beyond[self.random.random_range(0..4)] as Level;
+            return self.case(&symbols);
+        }
+        let length = format.beats();
+        let wrong = [1, length - 1, length + 1, 2 * length, self.random.random_range(1..2 * length + 3)]
+            [self.random.random_range(0..5)];
+        let wrong = if wrong == 0 || wrong == length { length + 2 } else { wrong };
+        let beats = to_beats(format, &symbols, Status::Ok).into_iter().cycle().take(wrong);
+        Case {
+            sent: beats.enumerate().map(|(index, beat)| Beat { last: index + 1 == wrong, ..beat }).collect(),
+            expected: None,
+        }
+    }
+
+    /// A well-formed packet with noise in the bits of `tdata` that hold nothing.
+    pub(crate) fn with_noisy_padding(&mut self) -> Case {
+        let (format, symbols) = (self.core.input, self.any_input());
+        let mut case = self.case(&symbols);
+        let all_set = vec![Level::MAX; format.symbols];
+        for (beat, used) in case.sent.iter_mut().zip(to_beats(format, &all_set, Status::Ok)) {
+            beat.data
+                .iter_mut()
+                .zip(used.data)
+                .for_each(|(byte, used)| *byte |= !used & self.random.random::<u8>());
+        }
+        case
+    }
+}

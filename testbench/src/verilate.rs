@@ -1,0 +1,98 @@
+//! Builds a design into a shared library.
+//!
+//! The compiler is called directly, because Verilator's makefiles refuse paths with spaces.
+
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use cellcode_rtl_gen::Design;
+use cellcode_toolchain::{COMPILER, VERILATOR};
+
+use crate::Error;
+use crate::cache::cached;
+use crate::shim::shim;
+
+const VERILATOR_FLAGS: &str =
+    "--cc --prefix Vdut --Mdir model --timescale 1ns/1ns --x-initial unique --x-assign unique -Wno-fatal";
+/// Each library keeps its copy of Verilator's runtime to itself.
+const COMPILER_FLAGS: &str =
+    "-std=c++17 -fPIC -fvisibility=hidden -fvisibility-inlines-hidden -pthread -w -DVL_TIME_CONTEXT";
+const RUNTIME: &str = "#include \"verilated.cpp\"\n#include \"verilated_threads.cpp\"\n";
+const TRACE_RUNTIME: &str = "#include \"verilated_vcd_c.cpp\"\n";
+/// Past this much C++, optimising takes longer than it saves.
+const MOST_OPTIMISED_BYTES: u64 = 1_500_000;
+const LIBRARY: &str = "simulator.so";
+
+/// The path of the library for `design`, built now or found in the cache.
+pub(crate) fn build(design: &Design, trace: bool) -> Result<PathBuf, Error> {
+    let tools = format!(
+        "{} {} {VERILATOR_FLAGS} {COMPILER_FLAGS} {trace}",
+        VERILATOR.version()?,
+        COMPILER.version()?
+    );
+    let shim = shim(design);
+    let entry = cached(&[&tools, &design.name, &design.verilog, &shim], |folder| {
+        let work = tempfile::tempdir_in(folder).map_err(Error::file(folder))?;
+        let work = work.path();
+        write(work, "design.v", &design.verilog)?;
+        let arguments = VERILATOR_FLAGS.split(' ').chain(trace.then_some("--trace"));
+        VERILATOR.run(work, arguments.chain(["--top-module", &design.name, "design.v"]))?;
+
+        let (includes, bytes) = include_all(&work.join("model"))?;
+        write(work, "all.cpp", &(includes + &shim))?;
+        let flags = compiler_flags(work, trace)?;
+        let runtime = runtime(&tools, &flags, trace)?;
+        let optimise = if bytes > MOST_OPTIMISED_BYTES { "-O0" } else { "-O1" };
+        let arguments = [optimise, "-Imodel", "-shared", "all.cpp", "-o"].map(OsString::from);
+        COMPILER.run(
+            work,
+            flags.into_iter().chain(arguments).chain([folder.join(LIBRARY).into(), runtime.into()]),
+        )?;
+        Ok(())
+    })?;
+    Ok(entry.join(LIBRARY))
+}
+
+fn compiler_flags(folder: &Path, trace: bool) -> Result<Vec<OsString>, Error> {
+    let root = VERILATOR.run(folder, ["--getenv", "VERILATOR_ROOT"])?;
+    let root = root.lines().next().unwrap_or_default();
+    let more = [
+        format!("-DVM_TRACE={}", u8::from(trace)),
+        format!("-I{root}/include"),
+        format!("-I{root}/include/vltstd"),
+    ];
+    Ok(COMPILER_FLAGS.split(' ').map(OsString::from).chain(more.map(OsString::from)).collect())
+}
+
+/// Verilator's runtime takes longer to compile than most cores, and serves them all.
+fn runtime(tools: &str, flags: &[OsString], trace: bool) -> Result<PathBuf, Error> {
+    static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
+    let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
+    let source = [RUNTIME, if trace { TRACE_RUNTIME } else { "" }].concat();
+    let entry = cached(&[tools, &source], |folder| {
+        write(folder, "runtime.cpp", &source)?;
+        COMPILER
+            .run(folder, flags.iter().cloned().chain(["-O1", "-c", "runtime.cpp"].map(OsString::from)))?;
+        Ok(())
+    })?;
+    Ok(entry.join("runtime.o"))
+}
+
+/// One unit that includes every C++ file in `folder`, and their size.
+fn include_all(folder: &Path) -> Result<(String, u64), Error> {
+    let (mut lines, mut bytes) = (Vec::new(), 0);
+    for file in fs::read_dir(folder).map_err(Error::file(folder))?.flatten() {
+        if file.path().extension().is_some_and(|extension| extension == "cpp") {
+            lines.push(format!("#include \"{}\"\n", file.file_name().display()));
+            bytes += file.metadata().map_or(0, |metadata| metadata.len());
+        }
+    }
+    lines.sort();
+    Ok((lines.concat(), bytes))
+}
+
+fn write(folder: &Path, name: &str, text: &str) -> Result<(), Error> {
+    fs::write(folder.join(name), text).map_err(Error::file(folder.join(name)))
+}

@@ -1,1 +1,76 @@
-fn main() {}
+//! The `cellcode` command.
+
+mod commands;
+mod datasheet;
+mod engine;
+mod failure;
+mod files;
+mod options;
+mod progress;
+mod tally;
+mod text;
+
+use std::process::ExitCode;
+
+use cellcode_golden::FAMILIES;
+use clap::{Parser, Subcommand};
+
+use failure::Outcome;
+
+/// Generates verified error-correcting hardware for flash and other multi-level memories.
+#[derive(Parser)]
+#[command(version, after_help = overview())]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Build(commands::build::Arguments),
+    Info(commands::info::Arguments),
+    Gen(commands::generate::Arguments),
+    Verify(commands::verify::Arguments),
+    Synth(commands::synth::Arguments),
+    Encode(commands::encode::Arguments),
+    Decode(commands::decode::Arguments),
+    Correct(commands::correct::Arguments),
+    Corrupt(commands::corrupt::Arguments),
+    Doctor(commands::doctor::Arguments),
+}
+
+impl Command {
+    fn run(self) -> Outcome {
+        match self {
+            Self::Build(arguments) => commands::build::run(&arguments),
+            Self::Info(arguments) => commands::info::run(&arguments),
+            Self::Gen(arguments) => commands::generate::run(&arguments),
+            Self::Verify(arguments) => commands::verify::run(&arguments),
+            Self::Synth(arguments) => commands::synth::run(&arguments),
+            Self::Encode(arguments) => commands::encode::run(&arguments),
+            Self::Decode(arguments) => commands::decode::run(&arguments),
+            Self::Correct(arguments) => commands::correct::run(&arguments),
+            Self::Corrupt(arguments) => commands::corrupt::run(&arguments),
+            Self::Doctor(_) => commands::doctor::run(),
+        }
+    }
+}
+
+fn overview() -> String {
+    let specs: String =
+        FAMILIES.iter().map(|family| format!("  {}\n      {}\n", family.example, family.summary)).collect();
+    format!(
+        "Specs:\n{specs}
+Examples:
+  cellcode build ncc:n=13,q=8
+  echo 1660 | cellcode encode ncc:n=5,q=8 --words
+  cellcode help verify
+
+Exit status: 0 done; 1 data lost, a mismatch, or a design that misses timing or does not fit;
+2 bad usage or input; 3 a tool missing or failed."
+    )
+}
+
+fn main() -> ExitCode {
+    Cli::parse().command.run().map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

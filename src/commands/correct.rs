@@ -1,0 +1,31 @@
+use cellcode_golden::Level;
+use cellcode_rtl_gen::Block;
+
+use crate::engine::Engine;
+use crate::failure::Outcome;
+use crate::options::{Spec, Streams, Workers};
+use crate::text;
+
+/// Move words, as text, to the nearest codewords
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  echo 5 5 6 6 6 2 2 2 2 2 | cellcode correct ncc:n=10,q=8
+  cellcode correct ncc:n=13,q=8 readings.csv --engine rtl")]
+pub struct Arguments {
+    #[command(flatten)]
+    spec: Spec,
+    #[command(flatten)]
+    streams: Streams,
+    /// Accepted as in encode and decode: this command always reads text
+    #[arg(long)]
+    words: bool,
+    #[command(flatten)]
+    workers: Workers,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let engine = Engine::new(arguments.spec.code()?, Block::Corrector, &arguments.workers)?;
+    text::transform(&engine, &arguments.streams, |cells: Vec<Level>| {
+        Ok(text::format_words(&engine.code, engine.correct(cells)?))
+    })
+}

@@ -1,0 +1,115 @@
+use cellcode_golden::Level;
+use cellcode_rtl_gen::Block;
+use crc32fast::Hasher;
+
+use crate::engine::Engine;
+use crate::failure::{Failure, Outcome};
+use crate::files::packing::from_messages;
+use crate::files::{Input, Output, image, raw};
+use crate::options::{Form, Spec, Streams, Workers};
+use crate::progress::{plural, say};
+use crate::tally::{LostBytes, Tally};
+use crate::text;
+
+/// Turn a cell image back into its file, or words into messages
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellcode decode ncc:n=13,q=8 photo.cells -o photo.jpg
+  echo 1 0 0 0 4 | cellcode decode ncc:n=5,q=8 --words
+
+An image gives back the exact bytes, or the command exits with 1 and says which were lost.")]
+pub struct Arguments {
+    #[command(flatten)]
+    spec: Spec,
+    #[command(flatten)]
+    streams: Streams,
+    #[command(flatten)]
+    form: Form,
+    /// Write OUT even if parts of the image are lost
+    #[arg(long, conflicts_with_all = ["raw", "words"])]
+    salvage: bool,
+    #[command(flatten)]
+    workers: Workers,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let engine = Engine::new(arguments.spec.code()?, Block::Decoder, &arguments.workers)?;
+    let streams = &arguments.streams;
+    if arguments.form.words {
+        return text::transform(&engine, streams, |cells: Vec<Level>| {
+            Ok(text::format_messages(&engine.code, engine.decode(cells)?))
+        });
+    }
+    let (input, output) =
+        (Input::open(streams.input.as_deref())?, Output::create(streams.output.as_deref())?);
+    if arguments.form.raw {
+        decode_raw(&engine, input, output)
+    } else {
+        decode_image(&engine, input, output, arguments.salvage)
+    }
+}
+
+fn decode_image(engine: &Engine, input: Input, mut output: Output, salvage: bool) -> Outcome {
+    let code = &engine.code;
+    let mut reader = image::Reader::open(input, code)?;
+    let (mut tally, mut lost, mut whole) = (Tally::default(), LostBytes::default(), Hasher::new());
+    let decode = |block: image::Block| {
+        let (messages, mut statuses) = engine.decode(block.cells(code))?;
+        let mut data = from_messages(code, &messages, &mut statuses);
+        data.truncate(block.record.length);
+        let is_right = block.record_is_whole && crc32fast::hash(&data) == block.record.checksum;
+        Ok((block.record.offset, data, statuses, is_right))
+    };
+    engine.pump(&mut reader, decode, |(offset, data, statuses, is_right)| {
+        tally.add(&statuses);
+        if !is_right {
+            lost.add(offset..offset + data.len() as u64);
+        }
+        whole.update(&data);
+        output.write(&data)
+    })?;
+    say(format!("{} from {}", plural(reader.offset, "byte"), tally.summary("word")));
+
+    // Blocks without a whole record cannot be checked alone, but the file's checksum covers them too.
+    if reader.end.is_some_and(|end| end.checksum == whole.finalize()) {
+        return output.commit();
+    }
+    let mut problems: Vec<String> = (!lost.is_empty()).then(|| lost.to_string()).into_iter().collect();
+    if reader.end.is_none() {
+        problems.push(format!(
+            "the image is cut short or its end is damaged, so any bytes from {} on are missing",
+            reader.offset
+        ));
+    } else if lost.is_empty() {
+        problems.push("the checksum of the whole file is wrong, so none of it can be trusted".to_owned());
+    }
+    let advice = if output.draft_path().is_some() && !salvage {
+        format!("help: {} was not written; --salvage writes it with the damage in place", output.name)
+    } else {
+        let advice = format!("note: {} has the damage in place", output.name);
+        output.commit()?;
+        advice
+    };
+    Err(Failure::Result(format!("data was lost: {}\n  {advice}", problems.join("; "))))
+}
+
+/// With no checksum to go by, the output is always written, and lost words are in it as they were read.
+fn decode_raw(engine: &Engine, input: Input, mut output: Output) -> Outcome {
+    let code = &engine.code;
+    let (mut tally, mut lost) = (Tally::default(), LostBytes::default());
+    let decode = |(offset, bytes): (u64, Vec<u8>)| {
+        let (messages, mut statuses) = engine.decode(raw::read_cells(code, offset, &bytes)?)?;
+        Ok((from_messages(code, &messages, &mut statuses), statuses))
+    };
+    engine.pump(&mut raw::chunks(code, input)?, decode, |(data, statuses)| {
+        let bits = code.data_bits() as u64;
+        for (word, _) in (tally.words..).zip(&statuses).filter(|(_, status)| status.is_failure()) {
+            lost.add(word * bits / 8..((word + 1) * bits).div_ceil(8));
+        }
+        tally.add(&statuses);
+        output.write(&data)
+    })?;
+    output.commit()?;
+    say(tally.summary("word"));
+    if lost.is_empty() { Ok(()) } else { Err(Failure::Result(format!("data was lost: {lost}"))) }
+}

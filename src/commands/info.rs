@@ -1,0 +1,41 @@
+use cellcode_golden::{Fact, Value};
+use serde_json::json;
+
+use crate::failure::Outcome;
+use crate::files::print;
+use crate::options::Spec;
+
+/// Show a code's sizes and guarantees
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellcode info ncc:n=13,q=8
+  cellcode info ncc:n=17,q=16,dir=up --json")]
+pub struct Arguments {
+    #[command(flatten)]
+    spec: Spec,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let facts = arguments.spec.code()?.facts();
+    if arguments.json {
+        let entry = |fact: Fact| {
+            let value = match fact.value {
+                Value::Count(count) => json!(count),
+                Value::Real(real) => json!(real),
+                Value::Text(text) => json!(text),
+            };
+            (fact.key, value)
+        };
+        return print(&format!("{:#}\n", facts.into_iter().map(entry).collect::<serde_json::Value>()));
+    }
+    let width = facts.iter().map(|fact| fact.key.len()).max().unwrap_or(0);
+    print(
+        &facts
+            .iter()
+            .map(|fact| format!("{:width$}  {}\n", fact.key.replace('_', " "), fact.value))
+            .collect::<String>(),
+    )
+}

@@ -1,0 +1,12 @@
+//! One file for each subcommand.
+
+pub mod build;
+pub mod correct;
+pub mod corrupt;
+pub mod decode;
+pub mod doctor;
+pub mod encode;
+pub mod generate;
+pub mod info;
+pub mod synth;
+pub mod verify;

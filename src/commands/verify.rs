@@ -1,0 +1,125 @@
+use std::path::{Path, PathBuf};
+
+use cellcode_rtl_gen::Core;
+use cellcode_testbench::{Bench, Error, Plan, Report, Scenario};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use rayon::prelude::*;
+
+use crate::failure::{Failure, Outcome};
+use crate::files::{Input, Output, print};
+use crate::options::Cores;
+use crate::progress::{say, step};
+
+const LONGEST_VERILOG: usize = 1 << 28;
+
+/// Co-simulate the Verilog against the model
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellcode verify ncc:n=13,q=8 --lanes 4
+  cellcode verify ncc:n=13,q=8 --block decoder --only stalls --count 10 --vcd stalls.vcd
+  cellcode verify ncc:n=13,q=8 --block corrector --name fix --verilog rtl/fix.v")]
+pub struct Arguments {
+    #[command(flatten)]
+    cores: Cores,
+    /// Chooses the words, the stalls and the registers' first values
+    #[arg(long, default_value_t = Plan::default().seed)]
+    seed: u64,
+    /// Random words in each scenario [default: 48 to 4000, by their length]
+    #[arg(long, value_parser = clap::value_parser!(u32).range(1..))]
+    count: Option<u32>,
+    /// Run one scenario
+    #[arg(long, value_name = "SCENARIO", value_parser = PossibleValuesParser::new(Scenario::ALL.map(Scenario::name)).map(scenario_named))]
+    only: Option<Scenario>,
+    /// Write the waveform of the scenario that fails, or else of the stalls
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
+    /// Test this copy of the core in place of a new one
+    #[arg(long, value_name = "FILE", requires = "block")]
+    verilog: Option<PathBuf>,
+}
+
+fn scenario_named(name: String) -> Scenario {
+    Scenario::ALL.into_iter().find(|scenario| scenario.name() == name).expect("clap has checked the name")
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let mut cores = arguments.cores.generate()?;
+    if let Some(path) = &arguments.verilog {
+        cores[0].design.verilog = read_verilog(path, cores[0].name())?;
+    }
+    let waveform = arguments.vcd.as_deref().map(|path| Output::create(Some(path))).transpose()?;
+    let plan = Plan {
+        seed: arguments.seed,
+        count: arguments.count.map(|count| count as usize),
+        only: arguments.only,
+    };
+
+    let outcomes: Vec<_> = cores.par_iter().map(|core| verify(core, plan)).collect();
+    let mut traced = (&cores[cores.len() - 1], plan.only.unwrap_or(Scenario::Stalls));
+    let mut result = Ok(());
+    for (core, outcome) in cores.iter().zip(outcomes) {
+        match outcome {
+            Ok(report) if report.words() == 0 => {
+                print(&format!("{}: nothing to test: the scenario does not apply\n", core.name()))?
+            }
+            Ok(report) => print(&format!("{}: ok, {}\n", core.name(), describe(&report)))?,
+            Err(Error::Mismatch(mismatch)) => {
+                traced = (core, mismatch.replay.as_ref().map_or(traced.1, |replay| replay.scenario));
+                let copy = arguments
+                    .verilog
+                    .iter()
+                    .map(|path| format!(" --name {} --verilog {}", core.name(), shell_word(path)));
+                result = Err(Failure::Result(format!("{mismatch}{}", copy.collect::<String>())));
+                break;
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+    if let Some(output) = waveform {
+        trace(traced.0, Plan { only: Some(traced.1), ..plan }, output)?;
+    }
+    result
+}
+
+pub fn verify(core: &Core, plan: Plan) -> Result<Report, Error> {
+    step(format!("Co-simulating {}", core.name()), || Bench::build(core, None)?.verify(plan))
+}
+
+fn describe(report: &Report) -> String {
+    let scenarios: Vec<&str> = report.scenarios.iter().map(|(scenario, _)| scenario.name()).collect();
+    format!("{} words in {} clocks ({})", report.words(), report.clocks, scenarios.join(", "))
+}
+
+/// Runs one scenario again, with the waveform on.
+fn trace(core: &Core, plan: Plan, output: Output) -> Outcome {
+    let path = output.draft_path().ok_or_else(|| {
+        Failure::usage(format!("{} is not a plain file", output.name), "give --vcd a file's name")
+    })?;
+    match step(format!("Tracing {}", core.name()), || Bench::build(core, Some(path))?.verify(plan)) {
+        Ok(_) | Err(Error::Mismatch(_)) => {}
+        Err(error) => return Err(error.into()),
+    }
+    let name = output.name.clone();
+    output.commit()?;
+    say(format!("wrote {name}"));
+    Ok(())
+}
+
+fn read_verilog(path: &Path, top: &str) -> Outcome<String> {
+    let bytes = Input::open(Some(path))?.read_up_to(LONGEST_VERILOG + 1)?;
+    if bytes.len() > LONGEST_VERILOG {
+        return Err(Failure::Usage(format!("{} is longer than {LONGEST_VERILOG} bytes", path.display())));
+    }
+    let text = String::from_utf8_lossy(&bytes).into_owned();
+    if !text.contains(top) {
+        return Err(Failure::usage(
+            format!("{} has no module {top}", path.display()),
+            "give its top module with --name",
+        ));
+    }
+    Ok(text)
+}
+
+fn shell_word(path: &Path) -> String {
+    format!("'{}'", path.display().to_string().replace('\'', r"'\''"))
+}

@@ -1,0 +1,82 @@
+//! Every way that a command can end badly, and its exit status.
+
+use std::fmt::Display;
+use std::io;
+use std::process::ExitCode;
+
+use crate::progress::say;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// Data lost, a mismatch, or a design that misses timing or does not fit.
+    Result(String),
+    /// Bad usage or input.
+    Usage(String),
+    /// A tool is missing or has failed.
+    Tool(String),
+    /// The reader of standard output has had enough.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn usage(cause: impl Display, help: impl Display) -> Self {
+        Self::Usage(format!("{cause}\n  help: {help}"))
+    }
+
+    /// For `map_err`, as in `Failure::io("read", name)`.
+    pub fn io(verb: &str, name: impl Display) -> impl FnOnce(io::Error) -> Self {
+        move |error| match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::Usage(format!("cannot {verb} {name}: {error}")),
+        }
+    }
+
+    pub fn report(self) -> ExitCode {
+        let (status, message) = match self {
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::Result(message) => (1, message),
+            Self::Usage(message) => (2, message),
+            Self::Tool(message) => (3, message),
+        };
+        say(format!("error: {message}"));
+        ExitCode::from(status)
+    }
+}
+
+impl From<cellcode_golden::Error> for Failure {
+    fn from(error: cellcode_golden::Error) -> Self {
+        Self::Usage(error.to_string())
+    }
+}
+
+impl From<cellcode_toolchain::Error> for Failure {
+    fn from(error: cellcode_toolchain::Error) -> Self {
+        Self::Tool(error.to_string())
+    }
+}
+
+impl From<cellcode_testbench::Error> for Failure {
+    fn from(error: cellcode_testbench::Error) -> Self {
+        use cellcode_testbench::Error;
+        let message = error.to_string();
+        match error {
+            Error::Mismatch(_) => Self::Result(message),
+            Error::Generator(_) => Self::Usage(message),
+            Error::Tool(_) | Error::File { .. } => Self::Tool(message),
+        }
+    }
+}
+
+impl From<cellcode_synth::Error> for Failure {
+    fn from(error: cellcode_synth::Error) -> Self {
+        use cellcode_synth::Error;
+        let message = error.to_string();
+        match error {
+            Error::DoesNotFit { .. } | Error::TimingMissed { .. } => Self::Result(message),
+            Error::Generator(_) => Self::Usage(message),
+            Error::Tool(_) | Error::Scratch(_) => Self::Tool(message),
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! A file's bytes as messages, and cells as bytes.
+
+use cellcode_golden::{Code, Level, Status, bits};
+
+/// A block holds about this many data bytes, or fewer if they would take more than the cells below.
+const BLOCK_BYTES: usize = 4096;
+const BLOCK_CELLS: usize = 1 << 16;
+
+/// The data bytes in a block. They fill a whole number of words.
+pub fn block_bytes(code: &Code) -> usize {
+    code.data_bits() * BLOCK_BYTES.div_ceil(code.data_bits()).min(BLOCK_CELLS.div_ceil(8 * code.cells()))
+}
+
+/// How many words hold `bytes` bytes.
+pub fn words_for(code: &Code, bytes: usize) -> usize {
+    (8 * bytes).div_ceil(code.data_bits())
+}
+
+/// Cuts `data` into messages of `data_bits` bits. The last is padded with zeros.
+pub fn to_messages(code: &Code, data: &[u8]) -> Vec<u8> {
+    let (width, size) = (code.data_bits(), code.message_bytes());
+    let mut messages = vec![0; words_for(code, data.len()) * size];
+    for (index, message) in messages.chunks_mut(size).enumerate() {
+        bits::copy(data, index * width, message, 8 * size - width, width.min(8 * data.len() - index * width));
+    }
+    messages
+}
+
+/// Joins messages into whole bytes. No file has a message of more than `data_bits` bits,
+/// so the word of such a one is marked uncorrectable.
+pub fn from_messages(code: &Code, messages: &[u8], statuses: &mut [Status]) -> Vec<u8> {
+    let (width, size) = (code.data_bits(), code.message_bytes());
+    let mut data = vec![0; (statuses.len() * width).div_ceil(8)];
+    for (index, message) in messages.chunks(size).enumerate() {
+        bits::copy(message, 8 * size - width, &mut data, index * width, width);
+        if code.message_bits() > width && bits::get(message, 8 * size - width - 1) {
+            statuses[index] = Status::Uncorrectable;
+        }
+    }
+    data.truncate(statuses.len() * width / 8);
+    data
+}
+
+/// The bytes that a word takes: a bit for each binary cell, else one byte a cell, or two past 256 levels.
+pub fn word_bytes(code: &Code) -> usize {
+    match code.levels() {
+        2 => code.cells().div_ceil(8),
+        3..=256 => code.cells(),
+        _ => 2 * code.cells(),
+    }
+}
+
+pub fn cells_to_bytes(code: &Code, cells: &[Level]) -> Vec<u8> {
+    match code.levels() {
+        2 => {
+            let mut bytes = vec![0; cells.len() / code.cells() * word_bytes(code)];
+            cells
+                .chunks(code.cells())
+                .zip(bytes.chunks_mut(word_bytes(code)))
+                .for_each(|(word, bytes)| bits::pack(word, bytes, 0));
+            bytes
+        }
+        3..=256 => cells.iter().map(|&level| level as u8).collect(),
+        _ => cells.iter().flat_map(|level| level.to_le_bytes()).collect(),
+    }
+}
+
+/// The cells of whole words. Their levels are not checked.
+pub fn bytes_to_cells(code: &Code, bytes: &[u8]) -> Vec<Level> {
+    match code.levels() {
+        2 => {
+            let mut cells = vec![0; bytes.len() / word_bytes(code) * code.cells()];
+            bytes
+                .chunks(word_bytes(code))
+                .zip(cells.chunks_mut(code.cells()))
+                .for_each(|(bytes, word)| bits::unpack(bytes, 0, word));
+            cells
+        }
+        3..=256 => bytes.iter().map(|&level| level.into()).collect(),
+        _ => bytes.as_chunks().0.iter().map(|&pair| Level::from_le_bytes(pair)).collect(),
+    }
+}

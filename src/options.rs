@@ -1,0 +1,113 @@
+//! Arguments that several commands share.
+
+use std::path::PathBuf;
+
+use cellcode_constraints::{BOARDS, Board};
+use cellcode_golden::Code;
+use cellcode_rtl_gen::{Block, Core, Request};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+
+use crate::failure::Outcome;
+
+#[derive(Args)]
+pub struct Spec {
+    /// The code, such as ncc:n=13,q=8
+    #[arg(value_name = "SPEC")]
+    spec: String,
+}
+
+impl Spec {
+    pub fn code(&self) -> Outcome<Code> {
+        Ok(self.spec.parse()?)
+    }
+}
+
+/// Which cores to make.
+#[derive(Args)]
+pub struct Cores {
+    #[command(flatten)]
+    pub spec: Spec,
+    /// One block [default: all of them]
+    #[arg(long, value_parser = PossibleValuesParser::new(["encoder", "corrector", "decoder"]).try_map(|name| name.parse::<Block>()))]
+    pub block: Option<Block>,
+    /// Cells a beat, up to a whole word
+    #[arg(long, default_value_t = 1)]
+    pub lanes: usize,
+    /// The top module's name; without --block, the start of each one's [default: from the spec]
+    #[arg(long)]
+    pub name: Option<String>,
+}
+
+impl Cores {
+    /// At least one core.
+    pub fn generate(&self) -> Outcome<Vec<Core>> {
+        let code = self.spec.code()?;
+        let generate = |block: Block| {
+            let request = Request::new(block).lanes(self.lanes);
+            match &self.name {
+                Some(name) if self.block.is_some() => request.name(name),
+                Some(name) => request.name(format!("{name}_{block}")),
+                None => request,
+            }
+            .generate(&code)
+        };
+        let blocks = Block::ALL.into_iter().filter(|&block| self.block.is_none_or(|chosen| chosen == block));
+        Ok(blocks.map(generate).collect::<Result<_, _>>()?)
+    }
+}
+
+#[derive(Args)]
+pub struct Target {
+    /// The board
+    #[arg(long, default_value = BOARDS[0].name, value_parser = PossibleValuesParser::new(BOARDS.iter().map(|board| board.name)))]
+    target: String,
+}
+
+impl Target {
+    pub fn board(&self) -> &'static Board {
+        BOARDS.iter().find(|board| board.name == self.target).expect("clap has checked the name")
+    }
+}
+
+/// Where words come from and go to.
+#[derive(Args)]
+pub struct Streams {
+    /// The file to read [default: standard input]
+    #[arg(value_name = "IN")]
+    pub input: Option<PathBuf>,
+    /// The file to write. It is replaced only when the new one is complete [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+/// How words are stored, when not as a cell image.
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct Form {
+    /// Bare codewords, with no spec, length or checksum
+    #[arg(long)]
+    pub raw: bool,
+    /// Text: a message or a word on each line
+    #[arg(long)]
+    pub words: bool,
+}
+
+/// What does the work.
+#[derive(Args)]
+pub struct Workers {
+    /// What computes the answers
+    #[arg(long, value_enum, default_value_t = EngineKind::Model)]
+    pub engine: EngineKind,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=256))]
+    pub threads: Option<u16>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum EngineKind {
+    /// The Rust model
+    Model,
+    /// The generated Verilog, simulated by Verilator
+    Rtl,
+}

@@ -1,0 +1,74 @@
+//! Counts what became of the words, and says which bytes were lost.
+
+use std::fmt;
+use std::ops::Range;
+
+use cellcode_golden::Status;
+
+use crate::progress::plural;
+
+/// How many separate ranges an error lists.
+const RANGES_SHOWN: usize = 10;
+
+#[derive(Default)]
+pub struct Tally {
+    pub words: u64,
+    pub corrected_words: u64,
+    pub corrected_cells: u64,
+    pub failed_words: u64,
+}
+
+impl Tally {
+    pub fn add(&mut self, statuses: &[Status]) {
+        self.words += statuses.len() as u64;
+        for status in statuses {
+            self.corrected_words += u64::from(status.corrected_cells() > 0);
+            self.corrected_cells += status.corrected_cells() as u64;
+            self.failed_words += u64::from(status.is_failure());
+        }
+    }
+
+    /// A summary in which a word is called `noun`.
+    pub fn summary(&self, noun: &str) -> String {
+        let Self { corrected_words, failed_words, .. } = self;
+        format!(
+            "{}: {corrected_words} corrected ({}), {failed_words} uncorrectable",
+            plural(self.words, noun),
+            plural(self.corrected_cells, "cell")
+        )
+    }
+}
+
+/// Ranges of a file's bytes, added in rising order.
+#[derive(Default)]
+pub struct LostBytes {
+    total: u64,
+    first_ranges: Vec<Range<u64>>,
+    has_more: bool,
+}
+
+impl LostBytes {
+    pub fn add(&mut self, range: Range<u64>) {
+        let is_full = self.first_ranges.len() == RANGES_SHOWN;
+        let mut start = range.start;
+        match self.first_ranges.last_mut() {
+            Some(last) if last.end >= range.start => start = std::mem::replace(&mut last.end, range.end),
+            _ if is_full => self.has_more = true,
+            _ => self.first_ranges.push(range.clone()),
+        }
+        self.total += range.end - start;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.first_ranges.is_empty()
+    }
+}
+
+impl fmt::Display for LostBytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let ranges: Vec<String> =
+            self.first_ranges.iter().map(|range| format!("{} to {}", range.start, range.end - 1)).collect();
+        let more = if self.has_more { ", and more" } else { "" };
+        write!(f, "{} cannot be trusted: {}{more}", plural(self.total, "byte"), ranges.join(", "))
+    }
+}

@@ -1,0 +1,53 @@
+//! Words and messages as lines of text.
+
+mod fields;
+mod lines;
+mod rows;
+
+use std::fmt::Write;
+
+use cellcode_golden::{BigUint, Code, Level, Status};
+
+use crate::engine::Engine;
+use crate::failure::{Failure, Outcome};
+use crate::files::{Input, Output};
+use crate::options::Streams;
+use crate::tally::Tally;
+pub use rows::{Row, Rows};
+
+/// Reads lines of `T`, and writes a line for each. Fails at the end if any word was lost.
+pub fn transform<T: Row>(
+    engine: &Engine,
+    streams: &Streams,
+    work: impl Fn(Vec<T>) -> Outcome<(String, Vec<Status>)> + Sync,
+) -> Outcome {
+    let mut rows = Rows::<T>::new(Input::open(streams.input.as_deref())?, &engine.code)?;
+    let mut output = Output::create(streams.output.as_deref())?;
+    let mut tally = Tally::default();
+    engine.pump(&mut rows, work, |(text, statuses)| {
+        tally.add(&statuses);
+        output.write(text.as_bytes())
+    })?;
+    output.commit()?;
+    match tally.failed_words {
+        0 => Ok(()),
+        _ => Err(Failure::Result(format!("data was lost: {}", tally.summary("word")))),
+    }
+}
+
+pub fn format_words(code: &Code, (cells, statuses): (Vec<Level>, Vec<Status>)) -> (String, Vec<Status>) {
+    let mut text = String::new();
+    for (word, status) in cells.chunks(code.cells()).zip(&statuses) {
+        word.iter().for_each(|level| _ = write!(text, "{level} "));
+        _ = writeln!(text, " # {status}");
+    }
+    (text, statuses)
+}
+
+pub fn format_messages(code: &Code, (messages, statuses): (Vec<u8>, Vec<Status>)) -> (String, Vec<Status>) {
+    let mut text = String::new();
+    for (message, status) in messages.chunks(code.message_bytes()).zip(&statuses) {
+        _ = writeln!(text, "{}  # {status}", BigUint::from_bytes_be(message));
+    }
+    (text, statuses)
+}

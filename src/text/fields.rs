@@ -17,7 +17,7 @@ pub fn split(line: &str) -> (Vec<&str>, Option<&'static str>) {
         .split('#')
         .next()
         .unwrap_or_default()
-        .trim_matches(|letter| is_gap(letter) || is_separator(letter));
+        .trim_end_matches(|letter| is_gap(letter) || is_separator(letter));
     let columns = content.split(is_separator);
     let ambiguity = if content.contains(',') && content.contains([';', '\t']) && !content.contains(",\t") {
         Some(

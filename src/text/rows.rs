@@ -115,8 +115,8 @@ impl<T: Row> Rows<T> {
     /// A heading comes before the data, and is not a row with a slip in it, or hex without its `0x`.
     fn may_be_heading(&self, fields: &[&str]) -> bool {
         let numbers = fields.iter().filter(|field| is_numeric(field)).count();
-        let is_title =
-            !is_numeric(fields[0]) && 2 * numbers <= fields.len() && fields.len() != T::fields(&self.code);
+        let is_title = !is_numeric(fields[0])
+            && 2 * numbers + usize::from(fields.len() == T::fields(&self.code)) <= fields.len();
         let is_hex =
             matches!(fields, [only] if only.len() > 1 && only.bytes().all(|digit| digit.is_ascii_hexdigit()));
         !self.has_data && self.headings.len() < MOST_HEADINGS && (numbers == 0 || is_title) && !is_hex

@@ -168,7 +168,9 @@ impl<'a> Driver<'a> {
         let data = self.simulation.bytes_mut(self.pins.s_data);
         match beat {
             Some(beat) => data.copy_from_slice(&beat.data),
-            None => self.random.fill_bytes(data),
+            // Noise is mostly out of range, and would hide a missing flag if it were always there.
+            None if self.random.random() => self.random.fill_bytes(data),
+            None => data.fill(0),
         }
         self.simulation
             .set_flag(self.pins.s_last, beat.map_or_else(|| self.random.random(), |beat| beat.last));

@@ -17,7 +17,8 @@ pub struct SelfTest {
     pub design: Design,
     /// How many words each core is given.
     pub words: usize,
-    clocks: usize,
+    /// From power-up to the verdict.
+    pub clocks: usize,
 }
 
 impl SelfTest {

@@ -51,6 +51,9 @@ pub const ICEPACK: Tool =
 pub const IVERILOG: Tool =
     Tool { program: "iverilog", package: "iverilog", needed_for: "cellcode's own tests", version_flag: "-V" };
 
+/// Runs what Icarus has compiled.
+pub const VVP: Tool = Tool { program: "vvp", ..IVERILOG };
+
 /// The tools that the command needs.
 pub const REQUIRED: [Tool; 5] = [VERILATOR, COMPILER, YOSYS, NEXTPNR, ICEPACK];
 

@@ -109,8 +109,19 @@ impl Printer<'_> {
                 };
                 let always = format!("always @(posedge {})", self.netlist.nets[0].name);
                 if let Kind::Register { reset: Some((reset, initial)), .. } = &net.kind {
+                    let cleared =
+                        format!("if ({}) {target} {};", self.expression(reset), self.expression(initial));
+                    if !matches!(value.expr(), Expr::Table(..)) {
+                        let whole = format!(
+                            "{always} {cleared} else{condition} {target} {};",
+                            self.expression(value)
+                        );
+                        if whole.len() < LINE_WIDTH {
+                            return self.line(0, &whole);
+                        }
+                    }
                     self.line(0, &always);
-                    self.statement(1, &format!("if ({})", self.expression(reset)), &target, initial);
+                    self.line(1, &cleared);
                     self.statement(1, &format!("else{condition}"), &target, value);
                 } else {
                     self.statement(0, &(always + &condition), &target, value);

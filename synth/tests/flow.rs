@@ -1,0 +1,55 @@
+//! The real tools on real cores. Sizes and clocks come from seeded runs, not from a stopwatch.
+
+use cellcode_constraints::{ALCHITRY_CU, Board};
+use cellcode_rtl_gen::{Block, Core, Request, tops};
+use cellcode_synth::{Error, Layout, measure};
+
+fn core(spec: &str, block: Block, lanes: usize) -> Core {
+    Request::new(block).lanes(lanes).generate(&spec.parse().unwrap()).unwrap()
+}
+
+fn layout(spec: &str, block: Block, lanes: usize) -> Layout {
+    measure(&core(spec, block, lanes), &ALCHITRY_CU, 1).unwrap()
+}
+
+#[test]
+fn the_ncc_corrector_meets_its_targets() {
+    let narrow = layout("ncc:n=13,q=8", Block::Corrector, 1);
+    assert!(narrow.logic_cells.used <= 400 && narrow.mhz >= 125.0, "{narrow:?}");
+    let wide = layout("ncc:n=13,q=8", Block::Corrector, 13);
+    assert!(wide.mhz >= 100.0, "{wide:?}");
+}
+
+#[test]
+fn a_core_with_more_ports_than_pins_loses_nothing_to_optimisation() {
+    let core = core("ncc:n=4,q=8", Block::Corrector, 4);
+    let few_pins = Board { pins: 20, ..ALCHITRY_CU };
+    assert!(
+        tops::harness(&core, few_pins.pins).unwrap().ports.iter().map(|port| port.width).sum::<usize>() <= 20
+    );
+    let [direct, chained] = [&ALCHITRY_CU, &few_pins].map(|board| measure(&core, board, 1).unwrap());
+    assert!(chained.logic_cells.used >= direct.logic_cells.used, "{chained:?} {direct:?}");
+    assert_eq!(chained.rams, direct.rams);
+}
+
+#[test]
+fn a_core_that_does_not_fit_names_what_ran_out() {
+    let small = Board { device: "lp384", package: "cm49", pins: 20, ..ALCHITRY_CU };
+    let error = measure(&core("ncc:n=5,q=8", Block::Encoder, 1), &small, 1).unwrap_err();
+    assert!(matches!(error, Error::DoesNotFit { resource: "logic cells", available: 384, .. }), "{error}");
+    assert!(error.to_string().contains("help: use fewer --lanes"));
+}
+
+#[test]
+fn a_core_far_too_large_is_refused_before_synthesis() {
+    let error = measure(&core("ncc:n=64,q=16", Block::Encoder, 64), &ALCHITRY_CU, 1).unwrap_err();
+    assert!(matches!(error, Error::DoesNotFit { resource: "flip-flops", .. }), "{error}");
+}
+
+#[test]
+fn a_failure_of_yosys_is_reported_with_its_words() {
+    let mut core = core("ncc:n=2,q=3", Block::Corrector, 1);
+    core.design.verilog += "not verilog";
+    let error = measure(&core, &ALCHITRY_CU, 1).unwrap_err().to_string();
+    assert!(error.starts_with("yosys failed") && error.contains("syntax error"), "{error}");
+}

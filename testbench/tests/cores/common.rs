@@ -1,0 +1,68 @@
+use std::fs;
+
+use cellcode_golden::Code;
+use cellcode_rtl_gen::tops::TopPorts;
+use cellcode_rtl_gen::{Block, Core, Design, Request};
+use cellcode_testbench::{Bench, Plan, Report, Scenario, SelfTest};
+use cellcode_toolchain::{IVERILOG, VERILATOR, VVP, YOSYS};
+
+pub const TOP_PORTS: TopPorts = TopPorts { clock: "clock", reset_button: "button", leds: "leds" };
+
+pub fn core(spec: &str, block: Block, lanes: usize) -> Core {
+    let code: Code = spec.parse().unwrap_or_else(|error| panic!("{spec}: {error}"));
+    Request::new(block).lanes(lanes).generate(&code).unwrap_or_else(|error| panic!("{spec}: {error}"))
+}
+
+/// Lints one core, and compares it with the model in every scenario.
+pub fn check(spec: &str, block: Block, lanes: usize) -> Report {
+    let core = core(spec, block, lanes);
+    assert_eq!(core.verilog(), self::core(spec, block, lanes).verilog(), "{spec} differs between runs");
+    lint(&core.design);
+    let plan = Plan { count: Some((40_000 / core.code.cells()).clamp(24, 600)), ..Plan::default() };
+    let report = Bench::build(&core, None).and_then(|bench| bench.verify(plan));
+    let report = report.unwrap_or_else(|error| panic!("{error}"));
+    assert!(report.scenarios.len() >= 4, "{spec}: {report:?}");
+    report
+}
+
+pub fn check_all_blocks(spec: &str, lanes: usize) -> [Report; 3] {
+    Block::ALL.map(|block| check(spec, block, lanes))
+}
+
+/// How many inputs the exhaustive scenario tried.
+pub fn exhausted(report: &Report) -> usize {
+    let found = report.scenarios.iter().find(|(scenario, _)| *scenario == Scenario::Exhaustive);
+    found.map_or(0, |(_, words)| *words)
+}
+
+/// Three tools must read the design without a warning.
+pub fn lint(design: &Design) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("design.v"), &design.verilog).unwrap();
+    let script = format!("read_verilog design.v; hierarchy -check -top {}; proc; check -assert", design.name);
+    for (tool, arguments) in [
+        (VERILATOR, vec!["--lint-only", "-Wall", "-Wno-DECLFILENAME", "design.v"]),
+        (IVERILOG, vec!["-g2005", "-Wall", "design.v"]),
+        (YOSYS, vec!["-q", "-p", &script]),
+    ] {
+        let log =
+            tool.run(folder.path(), arguments).unwrap_or_else(|error| panic!("{}: {error}", design.name));
+        assert!(!log.to_lowercase().contains("warning"), "{}: {log}", design.name);
+    }
+}
+
+/// Runs the self-test of a code's cores in Icarus, where a register that is never set stays X.
+pub fn check_in_four_states(spec: &str, lanes: usize) {
+    let test = SelfTest::new("top", &TOP_PORTS, &Block::ALL.map(|block| core(spec, block, lanes))).unwrap();
+    lint(&test.design);
+    let bench = format!(
+        "module bench; reg clock = 0; wire [7:0] leds; top top (clock, 1'b1, leds);
+         always #1 clock = !clock; initial begin #{} $display(\"leds %b\", leds); $finish; end endmodule\n",
+        2 * test.clocks
+    );
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("bench.v"), bench + &test.design.verilog).unwrap();
+    IVERILOG.run(folder.path(), ["-g2005", "-o", "bench", "bench.v"]).unwrap();
+    let log = VVP.run(folder.path(), ["bench"]).unwrap();
+    assert!(log.contains("leds 00000001"), "{spec}: {log}");
+}

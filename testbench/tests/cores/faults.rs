@@ -1,0 +1,145 @@
+//! The bench can fail: each fault planted here is caught by the scenario that is there for it.
+
+use cellcode_rtl_gen::{Block, Core};
+use cellcode_testbench::{Bench, Error, Mismatch, Plan, Scenario, SelfTest};
+
+use crate::common::{TOP_PORTS, core};
+
+const SPEC: &str = "ncc:n=5,q=6";
+
+fn planted(right: &str, wrong: &str) -> Core {
+    let mut core = core(SPEC, Block::Corrector, 2);
+    let code = core.verilog().lines().filter_map(|line| line.split("//").next());
+    let code = code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ");
+    assert!(code.contains(right), "the core has no {right:?}");
+    core.design.verilog = code.replace(right, wrong).replace("; ", ";\n");
+    core
+}
+
+fn mismatch(bench: &Bench, plan: Plan) -> Mismatch {
+    match bench.verify(plan) {
+        Err(Error::Mismatch(mismatch)) => mismatch,
+        other => panic!("the fault was not caught: {other:?}"),
+    }
+}
+
+fn assert_caught(right: &str, wrong: &str, scenario: Scenario, problem: &str) {
+    let bench = Bench::build(&planted(right, wrong), None).unwrap();
+    let plan = Plan { count: Some(300), ..Plan::default() };
+    let found = mismatch(&bench, plan);
+    assert!(found.problem.contains(problem), "{found}");
+    assert_eq!(found.replay.as_ref().map(|replay| replay.scenario), Some(scenario), "{found}");
+    assert_eq!(mismatch(&bench, Plan { only: Some(scenario), ..plan }).to_string(), found.to_string());
+}
+
+#[test]
+fn a_wrong_tie_rule() {
+    assert_caught(
+        "count_level0, 1'b1}",
+        "count_level0, 1'b0}",
+        Scenario::Speed,
+        "the core and the model differ",
+    );
+}
+
+#[test]
+fn a_wrong_count() {
+    assert_caught(
+        "assign m_axis_tuser = out_user",
+        "assign m_axis_tuser = out_user & 4'b1011",
+        Scenario::Speed,
+        "corrected 2",
+    );
+}
+
+#[test]
+fn a_beat_lost_in_a_stall() {
+    assert_caught("out_data_new : out_data_spare", "out_data_new : out_data_new", Scenario::Stalls, "differ");
+}
+
+#[test]
+fn a_beat_that_changes_while_it_waits() {
+    assert_caught("if (out_free) out_data <=", "out_data <=", Scenario::Stalls, "while the receiver stalled");
+}
+
+#[test]
+fn a_path_from_input_to_output() {
+    assert_caught(
+        "s_axis_tready = advance",
+        "s_axis_tready = m_axis_tready && advance",
+        Scenario::Stalls,
+        "without a register",
+    );
+}
+
+#[test]
+fn a_level_out_of_range_that_is_not_flagged() {
+    assert_caught(
+        "wire in_flagged = in_malformed ||",
+        "wire in_flagged = in_malformed || 1'b0 &&",
+        Scenario::Malformed,
+        "any word, flagged",
+    );
+}
+
+#[test]
+fn a_short_packet_that_is_not_flagged() {
+    assert_caught("!in_last) || in_padding ||", "!in_last) ||", Scenario::Malformed, "tlast on beat");
+}
+
+#[test]
+fn a_register_that_relies_on_its_initial_value() {
+    let register = "reg in_padding;";
+    let mut core = planted("if (rst) in_padding <= 1'b0; else ", "");
+    core.design.verilog = core.verilog().replace(register, "reg in_padding = 1'b0;");
+    let found = mismatch(&Bench::build(&core, None).unwrap(), Plan::default());
+    assert_eq!(found.replay.map(|replay| replay.scenario), Some(Scenario::Resets));
+}
+
+#[test]
+fn a_register_that_relies_on_powering_up_as_zero() {
+    let bench = Bench::build(&planted("if (rst) buffer_read_address <= 4'd0; else ", ""), None).unwrap();
+    assert!(
+        mismatch(&bench, Plan { only: Some(Scenario::Stalls), ..Plan::default() }).problem.contains("differ")
+    );
+}
+
+#[test]
+fn a_hang() {
+    assert_caught(
+        "assign m_axis_tvalid = out_valid",
+        "assign m_axis_tvalid = 1'b0",
+        Scenario::Speed,
+        "hangs",
+    );
+}
+
+#[test]
+fn a_fault_in_one_word_of_thousands() {
+    let watcher = "reg [11:0] seen; reg [1:0] rare; always @(posedge clk) if (advance && buffer_valid) seen <= {seen[5:0], buffer_data};
+        always @(posedge clk) if (advance) rare <= {rare[0], {seen, buffer_data[5:3]} == 15'o30524};
+        wire [3:0] out_user_new = fix_last2 && rare[1] ? 4'd15 :";
+    let bench = Bench::build(&planted("wire [3:0] out_user_new =", watcher), None).unwrap();
+    let found = mismatch(&bench, Plan { only: Some(Scenario::Exhaustive), ..Plan::default() });
+    assert!(
+        found.to_string().contains("replay: cellcode verify ncc:n=5,q=6 --block corrector --lanes 2"),
+        "{found}"
+    );
+}
+
+#[test]
+fn the_self_test_shows_which_core_is_wrong_or_silent() {
+    let leds = |corrector| {
+        let cores = [core(SPEC, Block::Encoder, 2), corrector];
+        SelfTest::new("top", &TOP_PORTS, &cores).unwrap().leds().unwrap()
+    };
+    assert_eq!(leds(core(SPEC, Block::Corrector, 2)), [0b1, 0, 0b1]);
+    assert_eq!(
+        leds(planted("fix_data <= {buffer_data_s1[5:3] +", "fix_data <= {buffer_data_s1[5:3] -")),
+        [0b1000_0100, 0, 0b1000_0100]
+    );
+    assert_eq!(
+        leds(planted("assign m_axis_tvalid = out_valid", "assign m_axis_tvalid = 1'b0")),
+        [0b1000_0100, 0, 0b1000_0100]
+    );
+}

@@ -1,0 +1,90 @@
+use std::os::unix::fs::PermissionsExt;
+use std::{env, fs};
+
+use crate::common::{Desk, Ran};
+
+#[test]
+fn build_makes_cores_a_datasheet_and_a_bitstream_of_all_three_blocks() {
+    let desk = Desk::new();
+    let summary = desk.run("build ncc:n=13,q=8").ok().err;
+    assert!(
+        summary.contains("words agree with the model") && summary.contains("placed and routed"),
+        "{summary}"
+    );
+    let files = [".bin", ".md", "_corrector.v", "_decoder.v", "_encoder.v"];
+    assert_eq!(desk.list("ncc_n13_q8"), files.map(|end| format!("ncc_n13_q8{end}")));
+    let bitstream = desk.read("ncc_n13_q8/ncc_n13_q8.bin");
+    assert!(
+        bitstream.len() > 100_000 && bitstream[..16].windows(4).any(|word| word == [0x7e, 0xaa, 0x99, 0x7e])
+    );
+    let datasheet = desk.text("ncc_n13_q8/ncc_n13_q8.md");
+    for part in [
+        "`m_axis_tuser` | out | 5",
+        "13 cells in 13 beats",
+        "Latency",
+        "Logic cells",
+        "Resets at random clocks",
+    ] {
+        assert!(datasheet.contains(part), "{part}: {datasheet}");
+    }
+}
+
+#[test]
+fn a_files_header_has_the_command_that_makes_it_again() {
+    let desk = Desk::new();
+    desk.run("gen ncc:q=9,n=6,dir=up --block decoder --lanes 4 --name reader -o first").ok();
+    let verilog = desk.text("first/reader.v");
+    assert!(verilog.contains("module reader ("));
+    desk.run(verilog.lines().find_map(|line| line.strip_prefix("//     cellcode ")).unwrap()).ok();
+    assert_eq!(desk.text("reader.v"), verilog);
+}
+
+#[test]
+fn synth_reports_json() {
+    let report = Desk::new().run("synth ncc:n=3,q=4 --block corrector --seeds 1 --json").ok().json();
+    let core = &report["cores"][0];
+    assert_eq!((core["block"].as_str(), core["clocks_per_word"].as_u64()), (Some("corrector"), Some(3)));
+    assert!(core["logic_cells"].as_u64().unwrap() > 30 && core["mhz"].as_f64().unwrap() > 100.0, "{report}");
+}
+
+#[test]
+fn a_mismatch_prints_both_answers_and_a_replay_that_repeats_it() {
+    let (desk, core) = (Desk::new(), "ncc:n=4,q=8 --block corrector --name fix");
+    desk.run(&format!("gen {core}")).ok();
+    assert!(desk.run(&format!("verify {core} --verilog fix.v")).ok().out.contains("exhaustive"));
+    desk.write("fix.v", desk.text("fix.v").replace("buffer_data_s1 +", "buffer_data_s1 -"));
+    let first = desk
+        .run(&format!("verify {core} --verilog fix.v --vcd wave.vcd"))
+        .fails(1, "  word: ")
+        .fails(1, "  model: ")
+        .fails(1, "  core: ");
+    assert!(desk.text("wave.vcd").contains("word_moves"));
+    let replay = first.err.split("replay: cellcode ").nth(1).unwrap().replace('\'', "");
+    let again = desk.run(&replay).fails(1, "differ");
+    assert_eq!(again.err.split("error:").nth(1), first.err.split("error:").nth(1));
+}
+
+/// Runs `build` with `script` in the place of one tool.
+fn build_with(tool: &str, script: &str) -> Ran {
+    let desk = Desk::new();
+    desk.write(tool, format!("#!/bin/sh\nPATH=${{PATH#*:}}\n{script}\n"));
+    fs::set_permissions(desk.path(tool), fs::Permissions::from_mode(0o755)).unwrap();
+    let path = format!("{}:{}", desk.path("").display(), env::var("PATH").unwrap());
+    let ran = Ran::of(desk.command("build ncc:n=2,q=3 --block corrector").env("PATH", path), b"");
+    assert_eq!(desk.list("."), [tool]);
+    ran
+}
+
+#[test]
+fn a_tool_that_fails_or_leaves_nothing_stops_the_build() {
+    build_with("nextpnr-ice40", "[ $1 = --version ] && exit; echo out of luck; exit 9")
+        .fails(3, "out of luck");
+    build_with("nextpnr-ice40", "exit 0").fails(3, "it left no report");
+    build_with("icepack", "exit 0").fails(3, "it left no bitstream");
+}
+
+#[test]
+fn missed_timing_stops_the_build() {
+    let slow = r#"nextpnr-ice40 "$@" || exit; [ $1 = --version ] || sed -i 's/"achieved": *[0-9.]*/"achieved": 99.5/' report*.json"#;
+    build_with("nextpnr-ice40", slow).fails(1, "misses timing: it reaches 99.5 MHz");
+}

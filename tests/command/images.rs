@@ -1,0 +1,126 @@
+use std::fs;
+use std::path::Path;
+
+use crate::common::{Desk, random_bytes};
+
+const SPEC: &str = "ncc:n=13,q=8";
+
+/// A desk with `data`, and its image as `cells`.
+fn stored(length: usize) -> (Desk, Vec<u8>) {
+    let (desk, data) = (Desk::new(), random_bytes(length));
+    desk.write("data", &data);
+    desk.run(&format!("encode {SPEC} data -o cells")).ok();
+    (desk, data)
+}
+
+#[test]
+fn files_of_awkward_lengths_come_back_exactly() {
+    let desk = Desk::new();
+    for spec in [SPEC, "ncc:n=2,q=3", "ncc:n=64,q=64,dir=up"] {
+        for length in [0, 1, 7, 4115, 4116, 4117, 20_000] {
+            let data = random_bytes(length);
+            let image = desk.pipe(&format!("encode {spec}"), &data).ok().bytes;
+            assert!(desk.pipe(&format!("decode {spec}"), image).ok().bytes == data, "{spec}, {length} bytes");
+        }
+    }
+}
+
+#[test]
+fn engines_and_thread_counts_give_the_same_image() {
+    let (desk, data) = stored(10_000);
+    for flags in ["--threads 1", "--threads 5", "--engine rtl"] {
+        assert!(desk.run(&format!("encode {SPEC} data {flags}")).ok().bytes == desk.read("cells"), "{flags}");
+        assert!(desk.run(&format!("decode {SPEC} cells {flags}")).ok().bytes == data, "{flags}");
+    }
+}
+
+#[test]
+fn light_ageing_is_undone() {
+    let (desk, data, spec) = (Desk::new(), random_bytes(50_000), "ncc:n=60,q=8");
+    let image = desk.pipe(&format!("encode {spec}"), &data).ok().bytes;
+    let aged = desk.pipe(&format!("corrupt {spec} --at 0.002 --seed 3"), &image).ok().bytes;
+    assert!(aged != image && aged == desk.pipe(&format!("corrupt {spec} --at 0.002 --seed 3"), &image).bytes);
+    let ran = desk.pipe(&format!("decode {spec}"), aged).ok();
+    assert!(ran.bytes == data && !ran.err.contains(" 0 corrected"), "{}", ran.err);
+}
+
+#[test]
+fn damage_that_the_code_cannot_notice_is_named_and_nothing_is_replaced() {
+    let (desk, data) = stored(20_000);
+    let mut image = desk.read("cells");
+    let middle = image.len() / 2;
+    image[middle..middle + 40].fill(0);
+    desk.write("cells", image);
+    desk.write("out", "old");
+    desk.run(&format!("decode {SPEC} cells -o out")).fails(1, "4116 bytes cannot be trusted: 8232 to 12347");
+    assert_eq!((desk.text("out").as_str(), desk.list(".").len()), ("old", 3));
+
+    desk.run(&format!("decode {SPEC} cells -o out --salvage")).fails(1, "damage in place");
+    let salvaged = desk.read("out");
+    assert!(salvaged != data && salvaged[..8232] == data[..8232] && salvaged[12348..] == data[12348..]);
+}
+
+#[test]
+fn no_cut_or_changed_byte_gives_wrong_data_with_status_0() {
+    let (desk, data) = stored(9);
+    let image = desk.read("cells");
+    for place in 0..image.len() {
+        let cut = desk.pipe(&format!("decode {SPEC}"), &image[..place]);
+        assert!(matches!(cut.status, 1 | 2), "cut at {place}: {}", cut.err);
+        let mut changed = image.clone();
+        changed[place] ^= 0x44;
+        let ran = desk.pipe(&format!("decode {SPEC}"), changed);
+        assert!(
+            matches!(ran.status, 1 | 2) || (ran.status == 0 && ran.bytes == data),
+            "byte {place}: {}",
+            ran.err
+        );
+    }
+}
+
+#[test]
+fn the_wrong_spec_form_or_version_is_refused() {
+    let (desk, _) = stored(100);
+    desk.run("decode ncc:n=13,q=8,dir=up cells").fails(2, "use the spec ncc:n=13,q=8");
+    desk.run(&format!("decode {SPEC} data")).fails(2, "is not a cell image");
+    desk.run(&format!("decode {SPEC} cells --raw")).fails(2, "leave out --raw");
+    desk.run(&format!("correct {SPEC} cells")).fails(2, "not text");
+    desk.pipe(&format!("decode {SPEC}"), desk.read("cells").repeat(2)).fails(2, "one image at a time");
+    let mut newer = desk.read("cells");
+    newer[8] = 2;
+    desk.pipe(&format!("decode {SPEC}"), newer).fails(2, "version 2");
+}
+
+#[test]
+fn a_file_can_be_encoded_over_itself() {
+    let (desk, data) = stored(30_000);
+    desk.run(&format!("encode {SPEC} data -o data")).ok();
+    desk.run(&format!("decode {SPEC} data -o data")).ok();
+    assert!(desk.read("data") == data);
+}
+
+#[test]
+fn raw_words_are_bare_cells() {
+    let desk = Desk::new();
+    let cells = desk.pipe("encode ncc:n=5,q=8 --raw", [0x67, 0xc6, 0x7c]).ok().bytes;
+    assert_eq!(cells, [2, 0, 0, 0, 4, 2, 0, 0, 0, 4]);
+    assert_eq!(desk.pipe("decode ncc:n=5,q=8 --raw", &cells).ok().bytes, [0x67, 0xc6, 0x7c]);
+    desk.pipe("decode ncc:n=5,q=8 --raw", &cells[1..]).fails(2, "not a whole number of 5-byte words");
+    desk.pipe("decode ncc:n=5,q=8 --raw", [0, 0, 0, 0, 0, 9, 0, 0, 0, 0]).fails(2, "the word at byte 5");
+}
+
+/// Each `NAME.cells` holds `sample.txt`, under the spec in its header. Never make them again.
+#[test]
+fn stored_images_open_and_are_still_what_encode_writes() {
+    let (desk, folder) = (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored"));
+    let sample = fs::read(folder.join("sample.txt")).unwrap();
+    let paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
+    let images: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|extension| extension == "cells")).collect();
+    assert!(images.len() >= cellcode_golden::FAMILIES.len());
+    for image in images.iter().map(|path| fs::read(path).unwrap()) {
+        let spec = std::str::from_utf8(&image[20..20 + usize::from(image[16])]).unwrap();
+        assert!(desk.pipe(&format!("decode {spec}"), &image).ok().bytes == sample, "{spec}");
+        assert!(desk.pipe(&format!("encode {spec}"), &sample).ok().bytes == image, "{spec}");
+    }
+}

@@ -1,0 +1,7 @@
+//! The command, run as a user runs it.
+
+mod common;
+mod hardware;
+mod images;
+mod text;
+mod usage;

@@ -10,8 +10,18 @@ fn is_gap(letter: char) -> bool {
     letter.is_whitespace() || "[](){}\"'\u{feff}\u{200b}\u{1a}".contains(letter)
 }
 
+/// These start like a comment, and would silently take a row with them.
+const SPREADSHEET_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+
 /// The fields of a line, and what makes it ambiguous, if anything.
 pub fn split(line: &str) -> (Vec<&str>, Option<&'static str>) {
+    let comment = line.find('#').map_or("", |start| &line[start..]);
+    if SPREADSHEET_ERRORS.iter().any(|error| comment.starts_with(error)) {
+        return (
+            vec![comment],
+            Some("it holds a spreadsheet's error value\n  help: mend that cell, and export again"),
+        );
+    }
     let is_separator = |letter: char| letter == ',' || letter == ';';
     let content = line
         .split('#')

@@ -104,7 +104,7 @@ impl<T: Row> Rows<T> {
                 });
                 Ok(Some(row))
             }
-            Err(cause) if self.may_be_heading(&fields) => {
+            Err(cause) if !fields[0].starts_with('#') && self.may_be_heading(&fields) => {
                 self.headings.push((self.lines.number, quoted(line.trim_start_matches('\u{feff}')), cause));
                 Ok(Some(Vec::new()))
             }

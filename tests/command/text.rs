@@ -64,6 +64,7 @@ fn a_doubtful_line_gets_its_number_and_the_cause() {
         ("5 6 2 x", "\"x\" is not a whole number"),
         ("5,6,,2,2", "it has an empty field"),
         (",5,6,2,2", "it has an empty field"),
+        ("#N/A,6,2,2", "it holds a spreadsheet's error value"),
         ("5,0;6,0", "it mixes commas with another separator"),
     ] {
         let ran =

@@ -1,4 +1,4 @@
-.PHONY: demo test lint sweep bench tools
+.PHONY: demo test lint sweep bench tools test-tools
 
 # Builds the reference code's cores and bitstream.
 demo: tools
@@ -7,10 +7,11 @@ demo: tools
 test: lint
 	cargo test --locked --workspace
 
-lint:
-	@scripts/install-tools fmt clippy
+lint: test-tools
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
+	.venv/bin/ruff check tests
+	.venv/bin/ruff format --check tests
 
 # Co-simulates many more specs and lane counts than `test` does.
 sweep: tools
@@ -21,3 +22,7 @@ bench:
 
 tools:
 	@scripts/install-tools
+
+test-tools:
+	@scripts/install-tools --with-python
+	@scripts/install-test-tools

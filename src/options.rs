@@ -93,6 +93,21 @@ pub struct Form {
     pub words: bool,
 }
 
+/// The layout of a NAND dump.
+#[derive(Args, Default)]
+#[command(next_help_heading = "NAND dumps, with --raw")]
+pub struct Pages {
+    /// Data bytes in a page
+    #[arg(long, value_name = "BYTES", requires_all = ["raw", "spare_size"], conflicts_with = "words", value_parser = clap::value_parser!(u32).range(1..=1 << 16))]
+    pub page_size: Option<u32>,
+    /// Spare (out-of-band) bytes after each page
+    #[arg(long, value_name = "BYTES", requires = "page_size", value_parser = clap::value_parser!(u32).range(1..=1 << 16))]
+    pub spare_size: Option<u32>,
+    /// Where the first sector's ECC starts in the spare area [default: the ECC ends the spare area]
+    #[arg(long, value_name = "BYTES", requires = "page_size")]
+    pub ecc_offset: Option<u32>,
+}
+
 /// What does the work.
 #[derive(Args)]
 pub struct Workers {

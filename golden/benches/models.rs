@@ -8,7 +8,16 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
 /// Specs, with the errors put into each word that is corrected or decoded.
-const CASES: &[(&str, usize)] = &[("ncc:n=13,q=8", 1), ("ncc:n=30,q=16", 2), ("ncc:n=64,q=64", 2)];
+const CASES: &[(&str, usize)] = &[
+    ("ncc:n=13,q=8", 1),
+    ("ncc:n=30,q=16", 2),
+    ("ncc:n=64,q=64", 2),
+    ("bch:m=13,t=8,k=4096", 8),
+    ("bch:m=14,t=40,k=8192", 40),
+    ("hamming:k=64,secded=true", 1),
+    ("alm:q=8,l=1,base=bch,n=15,t=3", 3),
+    ("alm:q=16,l=3,base=hamming,n=21", 1),
+];
 const WORDS: usize = 256;
 
 fn random_messages(code: &Code, rng: &mut impl Rng) -> Vec<u8> {

@@ -1,10 +1,18 @@
 //! Bit strings in bytes. Bit 0 is the top bit of byte 0, as in a file.
 
+use num_traits::ToPrimitive;
+
 use crate::{BigUint, Level};
 
 /// How many bits hold every number up to `largest`: at least one.
 pub fn width_of(largest: usize) -> usize {
     (largest.max(1).ilog2() + 1) as usize
+}
+
+/// The logarithm of a number of any size.
+pub fn log2(number: &BigUint) -> f64 {
+    let shift = number.bits().saturating_sub(53);
+    (number >> shift).to_f64().unwrap_or(f64::NAN).log2() + shift as f64
 }
 
 /// Bit `index`.

@@ -3,12 +3,10 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use num_traits::ToPrimitive;
-
 use crate::faults::Faults;
 use crate::model::Model;
 use crate::spec::{Keys, Spec};
-use crate::{BigUint, Error, Fact, Level, Status, bits};
+use crate::{BigUint, Error, Fact, Level, RawLayout, Status, bits};
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
 ///
@@ -80,9 +78,7 @@ impl Code {
 
     /// The information in a message over that in as many uncoded cells.
     pub fn rate(&self) -> f64 {
-        let shift = self.data_bits().saturating_sub(52);
-        let top = (self.messages() >> shift).to_f64().unwrap_or(f64::NAN);
-        (top.log2() + shift as f64) / (self.cells() as f64 * (self.levels() as f64).log2())
+        bits::log2(self.messages()) / (self.cells() as f64 * (self.levels() as f64).log2())
     }
 
     /// The bytes of the message `number`.
@@ -115,7 +111,8 @@ impl Code {
     /// Corrects `cells`, and writes their message. For an uncorrectable word it is the message as read.
     pub fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Result<Status, Error> {
         self.check_message_length(message)?;
-        let status = self.correct(cells)?;
+        self.check_word(cells)?;
+        let status = self.0.model.correct_to_message(cells);
         self.0.model.extract(cells, message);
         Ok(status)
     }
@@ -201,6 +198,10 @@ impl Code {
 
     pub fn faults(&self) -> Faults {
         self.0.model.faults()
+    }
+
+    pub fn raw_layout(&self) -> Option<RawLayout> {
+        self.0.model.raw_layout()
     }
 
     pub fn edge_messages(&self) -> Vec<BigUint> {

@@ -17,4 +17,5 @@ pub struct Family {
 }
 
 /// Every family.
-pub const FAMILIES: &[Family] = &[crate::ncc::FAMILY];
+pub const FAMILIES: &[Family] =
+    &[crate::ncc::FAMILY, crate::binary::BCH, crate::binary::HAMMING, crate::alm::FAMILY];

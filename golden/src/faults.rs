@@ -35,9 +35,21 @@ pub struct Faults {
     pub wraps: bool,
     /// Any this many errors in a word are corrected.
     pub guaranteed: usize,
+    /// This many of those may be the opposite of a step.
+    pub reversible: usize,
 }
 
 impl Faults {
+    /// Errors that neither wrap nor go the other way.
+    pub fn new(steps: Vec<i32>, guaranteed: usize) -> Self {
+        Self { steps, wraps: false, guaranteed, reversible: 0 }
+    }
+    /// What an error may be if it is the only one.
+    pub fn single_steps(&self) -> Vec<i32> {
+        let reversed = self.steps.iter().filter(|_| self.reversible > 0).map(|step| -step);
+        self.steps.iter().copied().chain(reversed).collect()
+    }
+
     /// Where `step` takes a cell. Without wrapping, it stops at the lowest or highest level.
     pub fn apply(&self, level: Level, step: i32, levels: usize) -> Level {
         let (moved, levels) = (i32::from(level) + step, levels as i32);

@@ -28,9 +28,15 @@ mod spec;
 mod status;
 
 #[doc(hidden)]
+pub mod alm;
+#[doc(hidden)]
+pub mod binary;
+#[doc(hidden)]
 pub mod bits;
 #[doc(hidden)]
 pub mod faults;
+#[doc(hidden)]
+pub mod linear;
 #[doc(hidden)]
 pub mod ncc;
 
@@ -39,7 +45,7 @@ pub use error::Error;
 #[doc(hidden)]
 pub use families::{FAMILIES, Family};
 #[doc(hidden)]
-pub use model::{Fact, Value};
+pub use model::{Fact, RawLayout, Value};
 pub use num_bigint::BigUint;
 pub use status::Status;
 

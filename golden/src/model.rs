@@ -26,13 +26,32 @@ pub(crate) trait Model: Any + Send + Sync {
         Vec::new()
     }
 
+    /// How a bare binary word is stored, where other software has set that.
+    fn raw_layout(&self) -> Option<RawLayout> {
+        None
+    }
+
     fn encode(&self, message: &[u8], cells: &mut [Level]);
 
     /// Moves the cells to the nearest codeword, or leaves them as they are if it fails.
     fn correct(&self, cells: &mut [Level]) -> Status;
 
+    /// The same, but it also fails at a codeword that no message has.
+    fn correct_to_message(&self, cells: &mut [Level]) -> Status {
+        self.correct(cells)
+    }
+
     /// The inverse of `encode`, for cells that have been through `correct`.
     fn extract(&self, cells: &[Level], message: &mut [u8]);
+}
+
+/// A binary word's bits, then padding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RawLayout {
+    /// The length with the padding.
+    pub bytes: usize,
+    /// What the padding is.
+    pub padded_with_ones: bool,
 }
 
 /// One line of a code's description.

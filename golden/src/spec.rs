@@ -116,6 +116,22 @@ impl Keys {
         Ok(choices[index].1)
     }
 
+    /// The same, but it shows in the spec even at its default.
+    pub(crate) fn shown_choice<T: Copy>(
+        &mut self,
+        key: &'static str,
+        choices: &[(&'static str, T)],
+    ) -> Result<T, Error> {
+        let value = self.choice(key, choices)?;
+        self.spec.settings.iter_mut().for_each(|setting| setting.shown |= setting.key == key);
+        Ok(value)
+    }
+
+    /// An option that is off by default.
+    pub(crate) fn flag(&mut self, key: &'static str) -> Result<bool, Error> {
+        self.choice(key, &[("false", false), ("true", true)])
+    }
+
     /// The user's text for a key.
     pub(crate) fn take(&mut self, key: &str) -> Option<String> {
         let index = self.given.iter().position(|(given, _)| *given == key)?;

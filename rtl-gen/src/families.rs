@@ -1,5 +1,8 @@
 //! The families that have hardware.
 
+use cellcode_golden::alm::Alm;
+use cellcode_golden::binary::Binary;
+use cellcode_golden::ncc::Ncc;
 use cellcode_golden::{Code, Error};
 
 use crate::Block;
@@ -19,7 +22,7 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
     fn family<T: Generator + 'static>(code: &Code) -> Option<&dyn Generator> {
         code.model::<T>().map(|model| model as &dyn Generator)
     }
-    let families = [family::<cellcode_golden::ncc::Ncc>];
+    let families = [family::<Ncc>, family::<Binary>, family::<Alm>];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
         Error::new(format!("{} codes have a model but no hardware", code.family()))
             .with_help("encode, decode and correct work with --engine model")

@@ -16,6 +16,11 @@ pub enum Symbol {
 }
 
 impl Symbol {
+    /// Any `width` bits, inside a core.
+    pub(crate) fn of_width(width: usize) -> Self {
+        if width == 1 { Self::Bit } else { Self::Level { levels: 1 << width } }
+    }
+
     /// Its width inside a core.
     pub(crate) fn width(self) -> usize {
         match self {

@@ -12,11 +12,14 @@
 //!
 //! Items hidden from this documentation serve the other cellcode crates, and may change.
 
+mod alm;
+mod binary;
 mod block;
 mod core;
 mod families;
 mod format;
 mod hdl;
+mod linear;
 mod ncc;
 mod parts;
 mod request;

@@ -6,9 +6,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::engine::Jobs;
 use crate::failure::{Failure, Outcome};
-use crate::files::packing::cells_to_bytes;
-use crate::files::{Input, Output, image, raw};
-use crate::options::{Form, Spec, Streams};
+use crate::files::raw::Raw;
+use crate::files::{Input, Output, image};
+use crate::options::{Form, Pages, Spec, Streams};
 use crate::progress::{plural, say};
 use crate::text::{self, Rows};
 
@@ -50,12 +50,23 @@ enum Kind {
     Down,
     /// The level rises, and stops at the highest
     Up,
+    /// A bit flips
+    Bsc,
 }
 
 impl Arguments {
     fn faults(&self, code: &Code) -> Outcome<Faults> {
         let direction = match self.channel {
             None => return Ok(code.faults()),
+            Some(Kind::Bsc) if code.levels() == 2 => {
+                return Ok(Faults { wraps: true, ..Faults::new(vec![1], 0) });
+            }
+            Some(Kind::Bsc) => {
+                return Err(Failure::usage(
+                    format!("bsc flips bits, and {code} has {} levels", code.levels()),
+                    "use --channel down or up",
+                ));
+            }
             Some(Kind::Down) => Direction::Down,
             Some(Kind::Up) => Direction::Up,
         };
@@ -64,11 +75,7 @@ impl Arguments {
                 format!("--magnitude {} is out of range for {} levels", self.magnitude, code.levels());
             return Err(Failure::usage(cause, format!("use from 1 to {}", code.levels() - 1)));
         }
-        Ok(Faults {
-            steps: (1..=self.magnitude).map(|size| direction.step(size)).collect(),
-            wraps: false,
-            guaranteed: 0,
-        })
+        Ok(Faults::new((1..=self.magnitude).map(|size| direction.step(size)).collect(), 0))
     }
 }
 
@@ -97,9 +104,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
             output.write(text::format_words(code, (corrupt(cells), statuses)).0.as_bytes())?;
         }
     } else if is_raw {
-        let mut chunks = raw::chunks(code, input)?;
+        let raw = Raw::new(code, &Pages::default())?;
+        let mut chunks = raw.chunks(input)?;
         while let Some((offset, bytes)) = chunks.next_job()? {
-            output.write(&cells_to_bytes(code, &corrupt(raw::read_cells(code, offset, &bytes)?)))?;
+            output.write(&raw.write(&corrupt(raw.read(offset, &bytes)?)))?;
         }
     } else {
         corrupt_image(code, input, &mut output, corrupt)?;

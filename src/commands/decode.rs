@@ -5,8 +5,9 @@ use crc32fast::Hasher;
 use crate::engine::Engine;
 use crate::failure::{Failure, Outcome};
 use crate::files::packing::from_messages;
-use crate::files::{Input, Output, image, raw};
-use crate::options::{Form, Spec, Streams, Workers};
+use crate::files::raw::Raw;
+use crate::files::{Input, Output, image};
+use crate::options::{Form, Pages, Spec, Streams, Workers};
 use crate::progress::{plural, say};
 use crate::tally::{LostBytes, Tally};
 use crate::text;
@@ -16,6 +17,7 @@ use crate::text;
 #[command(after_help = "Examples:
   cellcode decode ncc:n=13,q=8 photo.cells -o photo.jpg
   echo 1 0 0 0 4 | cellcode decode ncc:n=5,q=8 --words
+  cellcode decode bch:m=13,t=8,k=4096,erased=true dump.bin --raw --page-size 2048 --spare-size 64 -o data.bin
 
 An image gives back the exact bytes, or the command exits with 1 and says which were lost.")]
 pub struct Arguments {
@@ -30,6 +32,8 @@ pub struct Arguments {
     salvage: bool,
     #[command(flatten)]
     workers: Workers,
+    #[command(flatten)]
+    pages: Pages,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -43,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let (input, output) =
         (Input::open(streams.input.as_deref())?, Output::create(streams.output.as_deref())?);
     if arguments.form.raw {
-        decode_raw(&engine, input, output)
+        decode_raw(&engine, &Raw::new(&engine.code, &arguments.pages)?, input, output)
     } else {
         decode_image(&engine, input, output, arguments.salvage)
     }
@@ -94,22 +98,33 @@ fn decode_image(engine: &Engine, input: Input, mut output: Output, salvage: bool
 }
 
 /// With no checksum to go by, the output is always written, and lost words are in it as they were read.
-fn decode_raw(engine: &Engine, input: Input, mut output: Output) -> Outcome {
+fn decode_raw(engine: &Engine, raw: &Raw, input: Input, mut output: Output) -> Outcome {
     let code = &engine.code;
-    let (mut tally, mut lost) = (Tally::default(), LostBytes::default());
+    let (mut tally, mut lost, mut erased) = (Tally::default(), LostBytes::default(), 0);
     let decode = |(offset, bytes): (u64, Vec<u8>)| {
-        let (messages, mut statuses) = engine.decode(raw::read_cells(code, offset, &bytes)?)?;
-        Ok((from_messages(code, &messages, &mut statuses), statuses))
+        let cells = raw.read(offset, &bytes)?;
+        let looks_erased: Vec<bool> = cells.chunks(code.cells()).map(|word| raw.looks_erased(word)).collect();
+        let (messages, mut statuses) = engine.decode(cells)?;
+        Ok((from_messages(code, &messages, &mut statuses), statuses, looks_erased))
     };
-    engine.pump(&mut raw::chunks(code, input)?, decode, |(data, statuses)| {
+    engine.pump(&mut raw.chunks(input)?, decode, |(data, statuses, looks_erased)| {
         let bits = code.data_bits() as u64;
-        for (word, _) in (tally.words..).zip(&statuses).filter(|(_, status)| status.is_failure()) {
+        for (index, _) in statuses.iter().enumerate().filter(|(_, status)| status.is_failure()) {
+            let word = tally.words + index as u64;
             lost.add(word * bits / 8..((word + 1) * bits).div_ceil(8));
+            erased += u64::from(looks_erased[index]);
         }
         tally.add(&statuses);
         output.write(&data)
     })?;
     output.commit()?;
-    say(tally.summary("word"));
-    if lost.is_empty() { Ok(()) } else { Err(Failure::Result(format!("data was lost: {lost}"))) }
+    say(tally.summary(raw.noun()));
+    let help = format!(
+        "\n  help: {erased} of the lost sectors look erased; if Linux's NAND layer wrote the others, add erased=true"
+    );
+    if lost.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::Result(format!("data was lost: {lost}{}", if erased > 0 { &help } else { "" })))
+    }
 }

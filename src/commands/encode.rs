@@ -4,9 +4,10 @@ use crc32fast::Hasher;
 use crate::engine::Engine;
 use crate::failure::Outcome;
 use crate::files::image::{self, Record};
-use crate::files::packing::{block_bytes, cells_to_bytes, to_messages, words_for};
+use crate::files::packing::{block_bytes, to_messages, words_for};
+use crate::files::raw::Raw;
 use crate::files::{Chunks, Input, Output};
-use crate::options::{Form, Spec, Streams, Workers};
+use crate::options::{Form, Pages, Spec, Streams, Workers};
 use crate::progress::{plural, say};
 use crate::text;
 
@@ -65,8 +66,8 @@ fn encode_image(engine: &Engine, chunks: &mut Chunks, output: &mut Output) -> Ou
 
 fn encode_raw(engine: &Engine, chunks: &mut Chunks, output: &mut Output) -> Outcome {
     let code = &engine.code;
-    let encode =
-        |(_, data): (u64, Vec<u8>)| Ok(cells_to_bytes(code, &engine.encode(&to_messages(code, &data))?.0));
+    let raw = Raw::new(code, &Pages::default())?;
+    let encode = |(_, data): (u64, Vec<u8>)| Ok(raw.write(&engine.encode(&to_messages(code, &data))?.0));
     engine.pump(chunks, encode, |bytes| output.write(&bytes))?;
     let tail = (chunks.offset % block_bytes(code) as u64) as usize;
     let padding = words_for(code, tail) * code.data_bits() / 8 - tail;

@@ -20,6 +20,19 @@ fn the_ncc_corrector_meets_its_targets() {
     assert!(wide.mhz >= 100.0, "{wide:?}");
 }
 
+/// Mbit/s of data for each 1000 logic cells.
+fn efficiency(spec: &str, block: Block, lanes: usize) -> f64 {
+    let (core, layout) = (core(spec, block, lanes), layout(spec, block, lanes));
+    1000.0 * core.code.data_bits() as f64 * layout.mhz
+        / (core.clocks_per_word() * layout.logic_cells.used) as f64
+}
+
+#[test]
+fn bch_and_hamming_decoders_meet_their_targets() {
+    assert!(efficiency("bch:m=13,t=8,k=4096", Block::Decoder, 8) >= 1.5 * 271.0);
+    assert!(layout("hamming:k=64,secded=true", Block::Decoder, 72).mhz >= 150.0);
+}
+
 #[test]
 fn a_core_with_more_ports_than_pins_loses_nothing_to_optimisation() {
     let core = core("ncc:n=4,q=8", Block::Corrector, 4);

@@ -8,6 +8,7 @@ use crate::stimulus::Stimulus;
 use crate::{Error, Mismatch};
 
 /// Each core's stored words stay within these, but there are at least two.
+/// Words that pass the limit are mostly runs of equal beats, which take little ROM.
 const MOST_WORDS: usize = 16;
 const MOST_BEATS: usize = 256;
 
@@ -28,6 +29,7 @@ impl SelfTest {
         let words = (MOST_BEATS / longest).clamp(2, MOST_WORDS);
         let exercise = |core| {
             let mut stimulus = Stimulus::new(core, 0);
+            stimulus.is_sparse = words * longest > MOST_BEATS;
             let cases = std::iter::repeat_with(|| stimulus.any_case())
                 .filter_map(|case| Some((case.sent, case.expected?)));
             let (sent, expected): (Vec<_>, Vec<_>) = cases.take(words).unzip();

@@ -25,6 +25,8 @@ pub(crate) struct Stimulus<'a> {
     faults: Faults,
     edges: Vec<BigUint>,
     pub random: Random,
+    /// Whether to keep to codewords of messages with few set bits, and a few errors.
+    pub is_sparse: bool,
 }
 
 impl<'a> Stimulus<'a> {
@@ -32,7 +34,14 @@ impl<'a> Stimulus<'a> {
         let code = &core.code;
         let mut edges = code.edge_messages();
         edges.extend([BigUint::ZERO, code.messages() - 1_u8, code.messages().clone()]);
-        Self { core, code, faults: code.faults(), edges, random: Random::seed_from_u64(!seed) }
+        Self {
+            core,
+            code,
+            faults: code.faults(),
+            edges,
+            random: Random::seed_from_u64(!seed),
+            is_sparse: false,
+        }
     }
 
     /// The case of sending `symbols`.
@@ -86,6 +95,7 @@ impl<'a> Stimulus<'a> {
         let (cells, levels, promised) =
             (self.code.cells(), self.code.levels() as Level, self.faults.guaranteed);
         let errors = match self.random.random_range(0..12) {
+            _ if self.is_sparse => promised.max(1),
             0 => return (0..cells).map(|_| self.random.random_range(0..levels)).collect(),
             1 => return self.crowded_word(),
             2 => 0,
@@ -101,6 +111,12 @@ impl<'a> Stimulus<'a> {
 
     /// The smallest and largest messages, those at the model's edges, and any of any length.
     fn message_number(&mut self) -> BigUint {
+        if self.is_sparse {
+            let bits = self.code.data_bits();
+            return (0..8).fold(BigUint::ZERO, |number, _| {
+                number | BigUint::from(1_u8) << self.random.random_range(..bits)
+            });
+        }
         let mut bytes = vec![0; self.code.message_bytes() + 4];
         self.random.fill_bytes(&mut bytes);
         let number = BigUint::from_bytes_be(&bytes) % self.code.messages();
@@ -126,8 +142,14 @@ impl<'a> Stimulus<'a> {
         let span = if self.random.random_bool(0.25) { word.len().min(errors + 2) } else { word.len() };
         let room = word.len() - span;
         let start = [0, room, self.random.random_range(0..=room)][self.random.random_range(0..3)];
-        for cell in index::sample(&mut self.random, span, errors) {
+        let reversed = if self.faults.reversible > 0 {
+            self.random.random_range(0..=self.faults.reversible + 1)
+        } else {
+            0
+        };
+        for (index, cell) in index::sample(&mut self.random, span, errors).into_iter().enumerate() {
             let step = self.faults.steps[self.random.random_range(..self.faults.steps.len())];
+            let step = if index < reversed { -step } else { step };
             word[start + cell] = self.faults.apply(word[start + cell], step, self.code.levels());
         }
     }
@@ -143,12 +165,12 @@ impl<'a> Stimulus<'a> {
 
     /// How many single errors there are.
     pub(crate) fn single_errors(&self) -> usize {
-        self.code.cells() * self.faults.steps.len()
+        self.code.cells() * self.faults.single_steps().len()
     }
 
     /// `word` with single error number `index`.
     pub(crate) fn with_single_error(&self, word: &[Level], index: usize) -> Vec<Level> {
-        let (mut word, steps) = (word.to_vec(), &self.faults.steps);
+        let (mut word, steps) = (word.to_vec(), self.faults.single_steps());
         word[index / steps.len()] =
             self.faults.apply(word[index / steps.len()], steps[index % steps.len()], self.code.levels());
         word

@@ -16,7 +16,8 @@ fn stored(length: usize) -> (Desk, Vec<u8>) {
 #[test]
 fn files_of_awkward_lengths_come_back_exactly() {
     let desk = Desk::new();
-    for spec in [SPEC, "ncc:n=2,q=3", "ncc:n=64,q=64,dir=up"] {
+    for spec in [SPEC, "ncc:n=2,q=3", "ncc:n=64,q=64,dir=up", "bch:m=5,t=2", "bch", "alm:q=11,l=2,base=golay"]
+    {
         for length in [0, 1, 7, 4115, 4116, 4117, 20_000] {
             let data = random_bytes(length);
             let image = desk.pipe(&format!("encode {spec}"), &data).ok().bytes;

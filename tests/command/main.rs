@@ -3,5 +3,6 @@
 mod common;
 mod hardware;
 mod images;
+mod sectors;
 mod text;
 mod usage;

@@ -76,7 +76,7 @@ impl Model for Ncc {
     }
 
     fn faults(&self) -> Faults {
-        Faults { steps: vec![self.direction.step(1)], wraps: false, guaranteed: 0 }
+        Faults::new(vec![self.direction.step(1)], 0)
     }
 
     fn facts(&self) -> Vec<Fact> {

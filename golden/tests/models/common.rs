@@ -1,6 +1,6 @@
 use cellcode_golden::{BigUint, Code, Level, Status};
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{Rng, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 
 pub fn code(spec: &str) -> Code {
     spec.parse().unwrap_or_else(|error| panic!("{spec}: {error}"))
@@ -60,4 +60,64 @@ pub fn mapping_digest(code: &Code) -> u64 {
 pub fn assert_pinned(pins: &[(&str, u64)]) {
     let found: Vec<_> = pins.iter().map(|&(spec, _)| (spec, mapping_digest(&code(spec)))).collect();
     assert_eq!(found, pins, "{found:#x?}");
+}
+
+/// Calls `visit` with `word` under every pattern of up to `errors` of `steps`, and the steps taken.
+/// A step out of range wraps if the code's errors do, and is otherwise not taken.
+pub fn for_each_error(
+    code: &Code,
+    word: &[Level],
+    steps: &[i32],
+    errors: usize,
+    visit: &mut impl FnMut(&[Level], &[i32]),
+) {
+    let (levels, wraps) = (code.levels() as i32, code.faults().wraps);
+    let mut waiting = vec![(word.to_vec(), Vec::new(), 0)];
+    while let Some((read, taken, from)) = waiting.pop() {
+        visit(&read, &taken);
+        for cell in (from..word.len()).filter(|_| taken.len() < errors) {
+            for &step in steps {
+                let level = i32::from(word[cell]) + step;
+                if wraps || (0..levels).contains(&level) {
+                    let mut next = read.clone();
+                    next[cell] = level.rem_euclid(levels) as Level;
+                    waiting.push((next, [&taken[..], &[step]].concat(), cell + 1));
+                }
+            }
+        }
+    }
+}
+
+/// Random codewords come back from as many random errors as the code promises.
+pub fn assert_random_errors_are_undone(spec: &str, words: usize) {
+    let (code, mut rng) = (code(spec), seeded(7));
+    let faults = code.faults();
+    for _ in 0..words {
+        let message = random_message(&code, &mut rng);
+        let written = encode(&code, message.clone());
+        let mut read = written.clone();
+        for (index, cell) in
+            rand::seq::index::sample(&mut rng, read.len(), faults.guaranteed).into_iter().enumerate()
+        {
+            let step = faults.steps[rng.random_range(..faults.steps.len())];
+            read[cell] =
+                faults.apply(read[cell], if index < faults.reversible { -step } else { step }, code.levels());
+        }
+        let status = Status::corrected(distance(&read, &written));
+        assert_eq!(correct(&code, &read), (written, status), "{spec}");
+        assert_eq!(decode(&code, &read), (message, status), "{spec}");
+    }
+}
+
+pub fn distance(a: &[Level], b: &[Level]) -> usize {
+    a.iter().zip(b).filter(|(a, b)| a != b).count()
+}
+
+pub fn fact(code: &Code, key: &str) -> String {
+    code.facts()
+        .into_iter()
+        .find(|fact| fact.key == key)
+        .unwrap_or_else(|| panic!("{code} has no {key}"))
+        .value
+        .to_string()
 }

@@ -1,5 +1,7 @@
 //! The models against answers from elsewhere: papers, brute force and peers.
 
+mod alm;
+mod binary;
 mod common;
 mod ncc;
 mod specs;

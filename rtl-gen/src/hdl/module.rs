@@ -162,6 +162,11 @@ impl Module {
         Memory(memory)
     }
 
+    /// Asks for block RAM for a register whose value is a table. Left alone, yosys makes a small one of logic.
+    pub(crate) fn prefer_block_ram(&self, register: &Signal) {
+        register.for_each_net(&mut |net, _, _| _ = self.netlist.borrow_mut().block_roms.insert(net));
+    }
+
     /// An instance of `module`, which drives the forward wires in `outputs`.
     pub(crate) fn instance(
         &self,

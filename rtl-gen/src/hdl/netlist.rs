@@ -54,6 +54,8 @@ pub(super) struct Netlist {
     pub items: Vec<Item>,
     /// Two pipelines may each delay the same net.
     pub copy_names: HashSet<String>,
+    /// Registered tables that ask for block RAM.
+    pub block_roms: HashSet<NetId>,
 }
 
 impl Netlist {

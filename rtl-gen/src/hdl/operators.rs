@@ -46,6 +46,14 @@ impl Signal {
         Self::bitwise(Op::Or, width, terms)
     }
 
+    /// The sum of bits, modulo 2. A long one is a reduction, which yosys makes a balanced tree.
+    pub(crate) fn parity(bits: &[Self]) -> Self {
+        if bits.len() <= 4 || bits.iter().any(|bit| bit.as_constant().is_some()) {
+            return Self::bitwise(Op::Xor, 1, bits.iter().cloned());
+        }
+        Self::new(1, Expr::Reduce(Op::Xor, Self::concat(bits.iter().cloned())))
+    }
+
     pub(crate) fn is_nonzero(&self) -> Self {
         match self.as_constant() {
             _ if self.width() == 1 => self.clone(),

@@ -8,6 +8,8 @@ use super::signal::{Expr, NetId, Op, Signal};
 /// Lint tools do not report a signal of this name.
 pub(super) const UNUSED: &str = "unused";
 const LINE_WIDTH: usize = 112;
+/// A memory that fits one block RAM asks for it. Left alone, yosys spends a hundred cells on a small one.
+const RAM_WIDTH: usize = 16;
 const INDENT: &str = "    ";
 
 pub(super) fn body(netlist: &Netlist, bits_read: &[Option<Vec<bool>>]) -> String {
@@ -75,7 +77,11 @@ impl Printer<'_> {
         let typed =
             if net.width == 1 { net.name.clone() } else { format!("[{}:0] {}", net.width - 1, net.name) };
         let declaration = match (&net.kind, &net.drivers[0]) {
-            (Kind::Memory { depth }, _) => format!("(* no_rw_check *) reg {typed} [0:{}];", depth - 1),
+            (Kind::Memory { depth }, _) => {
+                let style =
+                    if net.width <= RAM_WIDTH && *depth >= 8 { ", ram_style = \"block\"" } else { "" };
+                format!("(* no_rw_check{style} *) reg {typed} [0:{}];", depth - 1)
+            }
             (Kind::Register { zero_at_power_up: true, .. }, _) => format!("reg {typed} = {}'d0;", net.width),
             (Kind::Register { .. }, _) => format!("reg {typed};"),
             (_, Driver::Continuous(value)) if matches!(value.expr(), Expr::Table(..)) => {
@@ -124,7 +130,12 @@ impl Printer<'_> {
                     self.line(1, &cleared);
                     self.statement(1, &format!("else{condition}"), &target, value);
                 } else {
-                    self.statement(0, &(always + &condition), &target, value);
+                    let style = if self.netlist.block_roms.contains(&id) {
+                        " (* rom_style = \"block\" *)"
+                    } else {
+                        ""
+                    };
+                    self.statement(0, &(always + &condition + style), &target, value);
                 }
             }
             Driver::Instance(_) => {}

@@ -24,7 +24,7 @@ const LEVELS_A_STAGE: usize = 8;
 
 pub(super) fn correct(m: &Module, ncc: &Ncc, cells: &Beats) -> Corrected {
     let (counted, histogram) = count_levels(&m.scope("count"), ncc, cells);
-    let words = counted.each_word(&m.scope("word"), cells.format.beats());
+    let words = counted.each_word(&m.scope("word"));
     let histogram: Vec<Signal> = histogram.iter().map(|count| words.enter(count)).collect();
     let wanted = wanted_levels(&words.scope("up"), &histogram);
     let moves = cheapest_moves(&words, ncc, &wanted);
@@ -115,6 +115,5 @@ fn move_levels(m: &Module, ncc: &Ncc, cells: &Beats, moves: &Signal) -> Correcte
     });
     let data = pipe.register("data", Signal::concat(moved));
     let count = pipe.count_over_word("count", &first, &moving, ncc.cells);
-    let stage = pipe.stage_of([&data, &count]);
-    Corrected { beats: cells.leaving(&pipe, stage, &data), count: Some(pipe.at(stage, &count)) }
+    cells.leaving_with(&pipe, &data, &Signal::flag(false), Some(&count))
 }

@@ -11,7 +11,7 @@ use crate::parts::{Corrected, Pipeline, gather, multiply_add, spread};
 pub(super) fn decode(m: &Module, tables: &Tables, corrected: &Corrected, format: Format) -> Corrected {
     let cells = &corrected.beats;
     let m = m.scope("rank");
-    let arriving = cells.each_word(&m.scope("in"), cells.format.beats());
+    let arriving = cells.each_word(&m.scope("in"));
     let word = gather(&m, cells, &arriving).split(tables.level_bits());
     let word = Signal::concat(word.iter().map(|level| tables.mirror(level)));
     let count = arriving.enter(corrected.count.as_ref().expect("a corrector counts"));

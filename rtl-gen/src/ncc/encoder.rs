@@ -9,7 +9,7 @@ use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Pipeline, divide, minus, spread, take_digit, try_subtract};
 
 pub(super) fn encode(m: &Module, tables: &Tables, messages: &Beats, format: Format) -> Beats {
-    let (pipe, [offset, used, minus_partitions, flagged]) = classify(m, tables, messages, format.beats());
+    let (pipe, [offset, used, minus_partitions, flagged]) = classify(m, tables, messages);
     pipe.comment(
         "Divide by the number of partitions: the quotient chooses the levels, the remainder the partition.",
     );
@@ -37,11 +37,11 @@ pub(super) fn encode(m: &Module, tables: &Tables, messages: &Beats, format: Form
 
 /// Finds the class of a message: how many levels its codeword uses. Returns the message's offset
 /// in its class, that count, minus the class's number of partitions, and the word's flag.
-fn classify(m: &Module, tables: &Tables, messages: &Beats, interval: usize) -> (Pipeline, [Signal; 4]) {
+fn classify(m: &Module, tables: &Tables, messages: &Beats) -> (Pipeline, [Signal; 4]) {
     m.comment(
         "Messages are in classes by how many levels they use. Past the last class, none can be written.",
     );
-    let pipe = messages.each_word(&m.scope("class"), interval);
+    let pipe = messages.each_word(&m.scope("class"));
     let message = pipe.enter(&messages.data);
     let too_large = pipe.register("too_large", message.at_least(tables.0.counts.size().clone()));
     let mut used = Signal::constant(width_of(tables.most_used()), 1_u8);

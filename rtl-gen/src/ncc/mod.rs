@@ -24,9 +24,7 @@ impl Generator for Ncc {
 
     fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
         match block {
-            Block::Encoder => {
-                Corrected { beats: encoder::encode(m, &Tables(self), input, ports.output), count: None }
-            }
+            Block::Encoder => encoder::encode(m, &Tables(self), input, ports.output).into(),
             Block::Corrector => corrector::correct(m, self, input),
             Block::Decoder => {
                 decoder::decode(m, &Tables(self), &corrector::correct(m, self, input), ports.output)

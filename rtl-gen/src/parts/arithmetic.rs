@@ -5,6 +5,7 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::Pipeline;
+use super::xor::STAGE_INPUTS;
 use crate::hdl::Signal;
 
 impl Pipeline {
@@ -20,7 +21,42 @@ impl Pipeline {
         if first.as_constant().is_some() {
             return in_beat;
         }
-        self.accumulate(name, in_beat.width(), |count| first.choose(&in_beat, &(count + &in_beat)))
+        self.accumulate(name, in_beat.width(), [first, &in_beat], |_, count, [first, in_beat]| {
+            first.choose(&in_beat, &(count + &in_beat))
+        })
+    }
+
+    /// In a pipeline of beats: whether any of `flags` has been set since the `first` beat.
+    pub(crate) fn any_over_word(&self, name: &str, first: &Signal, flags: &[Signal]) -> Signal {
+        if flags.len() > STAGE_INPUTS {
+            let parts = flags.chunks(STAGE_INPUTS).map(|part| Signal::concat(part.to_vec()).is_nonzero());
+            let name = format!("{name}_any");
+            return self.any_over_word(
+                &name,
+                first,
+                &self.register(&format!("{name}_part"), Signal::concat(parts)).split(1),
+            );
+        }
+        let in_beat = Signal::concat(flags.to_vec()).is_nonzero();
+        if in_beat.is_zero() {
+            return in_beat;
+        }
+        self.accumulate(name, 1, [first, &in_beat], |_, seen, [first, in_beat]| in_beat | (seen & !first))
+    }
+
+    /// `options[index]`, in a stage for every three bits of the index.
+    pub(crate) fn select(&self, name: &str, index: &Signal, options: &[Signal]) -> Signal {
+        const BITS_A_STAGE: usize = 3;
+        if options.len() <= (1 << BITS_A_STAGE) + 1 {
+            return self.register(name, index.select(options));
+        }
+        let choices = options.chunks(1 << BITS_A_STAGE).map(|group| index.select(group));
+        let choices = self.register(name, Signal::concat(choices)).split(options[0].width());
+        self.select(
+            &format!("{name}_chosen"),
+            &index.slice(BITS_A_STAGE, index.width() - BITS_A_STAGE),
+            &choices,
+        )
     }
 }
 

@@ -1,10 +1,13 @@
 //! A stream of words inside a core.
 
-use super::Pipeline;
-use crate::Format;
+use cellcode_golden::bits::width_of;
+
+use super::{Pipeline, Window};
 use crate::hdl::{Module, Signal};
+use crate::{Format, Symbol};
 
 /// Beats that always make whole words. There may be idle clocks between any two.
+/// The clocks below hold when the input port has none.
 #[derive(Clone)]
 pub(crate) struct Beats {
     pub format: Format,
@@ -15,26 +18,120 @@ pub(crate) struct Beats {
     pub data: Signal,
     /// On the last beat: whether the word is lost.
     pub flagged: Signal,
-    /// The latest clock of the first beat, counted from the word's first beat at the input port,
-    /// when that has no idle clocks.
+    /// The latest clock of the first beat, counted from the word's first beat at the input port.
     pub clock: usize,
+    /// Idle clocks inside a word.
+    pub gaps: usize,
+    /// The fewest clocks from one last beat to the next.
+    pub interval: usize,
 }
 
-/// What a block sends to the output port.
+/// Words, or their errors.
 pub(crate) struct Corrected {
     pub beats: Beats,
-    /// On the last beat: how many cells were changed. An encoder has none.
+    /// On the last beat: how many cells are changed. An encoder has none.
     pub count: Option<Signal>,
 }
 
+impl From<Beats> for Corrected {
+    fn from(beats: Beats) -> Self {
+        Self { beats, count: None }
+    }
+}
+
+/// Where a valid beat stands to one beat of the word.
+pub(super) struct Place {
+    pub beat: usize,
+    pub before: Signal,
+    /// Before it, or it.
+    pub up_to: Signal,
+}
+
 impl Beats {
+    /// The beats of a window that an item opens from `stage` of `words`.
+    pub(crate) fn of_window(
+        format: Format,
+        window: &Window,
+        words: &Pipeline,
+        stage: usize,
+        data: Signal,
+        flagged: Signal,
+    ) -> Self {
+        let (valid, last) = (window.open.clone(), window.closing.clone());
+        Self {
+            format,
+            valid,
+            last,
+            data,
+            flagged,
+            clock: words.clock_of(stage + 1),
+            gaps: 0,
+            interval: words.interval,
+        }
+    }
+
+    /// The same beats with other lanes, of any width.
+    pub(crate) fn with_data(&self, data: Signal) -> Self {
+        let width = data.width() / self.format.lanes;
+        let symbol =
+            if width == self.format.symbol.width() { self.format.symbol } else { Symbol::of_width(width) };
+        Self { format: Format { symbol, ..self.format }, data, ..self.clone() }
+    }
+
     pub(crate) fn lanes(&self) -> Vec<Signal> {
         self.data.split(self.format.symbol.width())
     }
 
     /// Whether `lane` holds a symbol: the last beat may not fill every lane.
     pub(crate) fn in_use(&self, lane: usize) -> Signal {
-        if lane < self.format.last_lanes() { Signal::flag(true) } else { !&self.last }
+        if lane < self.format.last_lanes() { Signal::flag(true) } else { self.before_last() }
+    }
+
+    fn before_last(&self) -> Signal {
+        if self.format.beats() == 1 { Signal::flag(false) } else { !&self.last }
+    }
+
+    pub(super) fn place(&self, m: &Module, beat: usize) -> Place {
+        let before = match beat {
+            0 => Signal::flag(false),
+            _ if beat >= self.format.beats() => Signal::flag(true),
+            _ if beat + 1 == self.format.beats() => self.before_last(),
+            _ => {
+                // It counts down to -1, and stays there.
+                let first = Signal::constant(width_of(beat - 1) + 1, beat - 1);
+                let left = m.control("beats_left", first.clone());
+                let moves = &self.valid & (&self.last | !left.top_bit());
+                m.gated(&moves).update(&left, self.last.choose(&first, &(&left - left.like(1_u8))));
+                !left.top_bit()
+            }
+        };
+        if beat + 1 >= self.format.beats() {
+            return Place { beat, before, up_to: Signal::flag(true) };
+        }
+        let up_to = m.control(
+            &if beat == 0 { "first".to_owned() } else { format!("up_to_beat{beat}") },
+            Signal::flag(true),
+        );
+        m.gated(&self.valid).update(&up_to, &self.last | &before);
+        Place { beat, before, up_to }
+    }
+
+    /// The number of the beat in its word, for the first `count` beats.
+    pub(crate) fn index(&self, m: &Module, count: usize) -> Signal {
+        if count == 1 {
+            return Signal::flag(false);
+        }
+        let index = m.control("beat", Signal::zero(width_of(count - 1)));
+        m.gated(&self.valid).update(&index, (&index + index.like(1_u8)).only_if(&!&self.last));
+        index
+    }
+
+    /// For each of `lanes` lanes, whether its symbol is one of the first `count` of the word.
+    pub(crate) fn among_first(&self, m: &Module, count: usize, lanes: usize) -> Vec<Signal> {
+        let place = self.place(m, count / lanes);
+        (0..lanes)
+            .map(|lane| if lane < count % lanes { &place.up_to } else { &place.before }.clone())
+            .collect()
     }
 
     /// A pipeline whose items are these beats, and a flag in it for a word's first beat.
@@ -43,12 +140,7 @@ impl Beats {
         for signal in [&self.data, &self.last, &self.flagged] {
             pipe.enter(signal);
         }
-        if self.format.beats() == 1 {
-            return (pipe, Signal::flag(true));
-        }
-        let first = m.control("first", Signal::flag(true));
-        m.gated(&self.valid).update(&first, self.last.clone());
-        let first = pipe.enter(&first);
+        let first = pipe.enter(&self.place(m, 0).up_to);
         (pipe, first)
     }
 
@@ -57,22 +149,40 @@ impl Beats {
         let valid = pipe.token(stage);
         let delay = |last, stage| pipe.m.pulse(&format!("last{stage}"), last);
         Self {
-            format: self.format,
             last: if self.format.beats() == 1 {
                 valid.clone()
             } else {
                 (1..=stage).fold(self.last.clone(), delay)
             },
             valid,
-            data: pipe.at(stage, data),
             flagged: pipe.at(stage, &self.flagged),
             clock: pipe.clock_of(stage),
+            ..self.with_data(pipe.at(stage, data))
         }
     }
 
-    /// A pipeline whose items are words, `interval` clocks apart or more. Stage 0 is the last beat.
-    pub(crate) fn each_word(&self, m: &Module, interval: usize) -> Pipeline {
-        let pipe = Pipeline::new(m, &self.last, interval, self.clock + self.format.beats() - 1);
+    /// The same at the first stage that has all three. The word is also flagged if `failed` is high on its last beat.
+    pub(crate) fn leaving_with(
+        &self,
+        pipe: &Pipeline,
+        data: &Signal,
+        failed: &Signal,
+        count: Option<&Signal>,
+    ) -> Corrected {
+        let stage = pipe.stage_of([data, failed].into_iter().chain(count));
+        let beats = self.leaving(pipe, stage, data);
+        let flagged = if failed.is_zero() {
+            beats.flagged.clone()
+        } else {
+            pipe.m.wire("flagged", &beats.flagged | pipe.at(stage, failed))
+        };
+        Corrected { beats: Beats { flagged, ..beats }, count: count.map(|count| pipe.at(stage, count)) }
+    }
+
+    /// A pipeline whose items are words. Stage 0 is the last beat.
+    pub(crate) fn each_word(&self, m: &Module) -> Pipeline {
+        let pipe =
+            Pipeline::new(m, &self.last, self.interval, self.clock + self.gaps + self.format.beats() - 1);
         pipe.enter(&self.flagged);
         pipe
     }

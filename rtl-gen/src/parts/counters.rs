@@ -2,6 +2,7 @@
 
 use cellcode_golden::bits::width_of;
 
+use super::Pipeline;
 use crate::hdl::{Module, Signal};
 
 /// Goes round `length` places. It counts down to -1, so that its sign marks the last one.
@@ -54,4 +55,45 @@ pub(crate) fn up_counter(m: &Module, name: &str, width: usize) -> Signal {
     let counter = m.control(name, Signal::zero(width));
     m.update(&counter, &counter + counter.like(1_u8));
     counter
+}
+
+/// Nested loops that run once, from the clock after a pulse. The innermost comes first.
+pub(crate) struct Loops<const N: usize> {
+    pub running: Signal,
+    pub index: [Signal; N],
+    /// Whether each index is at its last value.
+    pub at_end: [Signal; N],
+}
+
+impl<const N: usize> Loops<N> {
+    pub(crate) fn new(m: &Module, start: &Signal, lengths: [(&str, usize); N]) -> Self {
+        let running = m.control("running", Signal::flag(false));
+        let mut steps = running.clone();
+        let counters = lengths.map(|(name, length)| {
+            if length == 1 {
+                return (Signal::flag(false), Signal::flag(true));
+            }
+            let stepping = m.gated(&steps);
+            let index = m.control(name, Signal::zero(width_of(length - 1)));
+            let at_end = stepping.pulse(&format!("last_{name}"), index.is(length - 2));
+            let next = &index + index.like(1_u8);
+            stepping.update(&index, if length.is_power_of_two() { next } else { next.only_if(&!&at_end) });
+            steps = &steps & &at_end;
+            (index, at_end)
+        });
+        let all_at_end = counters.iter().fold(Signal::flag(true), |all, (_, at_end)| all & at_end);
+        m.update(&running, start | (&running & !all_at_end));
+        Self {
+            running,
+            index: counters.each_ref().map(|(index, _)| index.clone()),
+            at_end: counters.map(|(_, at_end)| at_end),
+        }
+    }
+
+    /// A pipeline whose items are the steps, from this clock of the word.
+    pub(crate) fn each_step(&self, m: &Module, clock: usize) -> Pipeline {
+        let pipe = Pipeline::new(m, &self.running, 1, clock);
+        self.index.iter().chain(&self.at_end).for_each(|signal| _ = pipe.enter(signal));
+        pipe
+    }
 }

@@ -10,11 +10,16 @@ mod buffer;
 mod counters;
 mod pipeline;
 mod ports;
+mod repair;
 mod repeat;
+mod tail;
+pub(crate) mod xor;
 
 pub(crate) use arithmetic::{divide, minus, multiply_add, take_digit, try_subtract};
 pub(crate) use beats::{Beats, Corrected};
 pub(crate) use buffer::{gather, spread, word_buffer};
-pub(crate) use counters::Position;
+pub(crate) use counters::{Loops, Position, Window};
 pub(crate) use pipeline::Pipeline;
 pub(crate) use ports::{Ports, Shell};
+pub(crate) use repair::{rejoin, settle};
+pub(crate) use tail::{Cut, regroup, replace_tail};

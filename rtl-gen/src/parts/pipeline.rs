@@ -52,13 +52,28 @@ impl Pipeline {
         Self { m: self.m.scope(name), ..self.clone() }
     }
 
+    /// The same pipeline, with the names that `m` gives.
+    pub(crate) fn within(&self, m: &Module) -> Self {
+        Self { m: m.clone(), ..self.clone() }
+    }
+
+    /// The fewest clocks between items.
+    pub(crate) fn interval(&self) -> usize {
+        self.interval
+    }
+
     pub(crate) fn comment(&self, text: impl Into<String>) {
         self.m.comment(text);
     }
 
     /// Takes in a signal from outside that is right at stage 0.
     pub(crate) fn enter(&self, signal: &Signal) -> Signal {
-        self.hold(signal, 0, 0)
+        self.enter_at(0, signal)
+    }
+
+    /// Takes in a signal from outside that is right at `stage`.
+    pub(crate) fn enter_at(&self, stage: usize, signal: &Signal) -> Signal {
+        self.hold(signal, stage, stage)
     }
 
     /// Takes in a signal from outside that is right from one stage to another.
@@ -142,20 +157,19 @@ impl Pipeline {
         self.hold(&register, stage + 1, stage + self.interval)
     }
 
-    /// A register that each item updates from its value after the item before.
-    pub(crate) fn accumulate(
+    /// A register that each item updates from its value after the item before, and from `inputs`.
+    /// `next` may name wires in the module that it is given.
+    pub(crate) fn accumulate<const N: usize>(
         &self,
         name: &str,
         width: usize,
-        next: impl FnOnce(&Signal) -> Signal,
+        inputs: [&Signal; N],
+        next: impl FnOnce(&Module, &Signal, [Signal; N]) -> Signal,
     ) -> Signal {
+        let stage = self.stage_of(inputs);
+        let (inputs, token) = (inputs.map(|input| self.at(stage, input)), self.token(stage));
         let register = self.m.state(name, width);
-        let own = register.net();
-        let value = next(&self.enter(&register));
-        let stage = self.stage_of([&value]);
-        let value = value.map_nets(&|net| if net == own { net } else { self.holder(net, stage).net });
-        self.m.gated(&self.token(stage)).update(&register, value);
-        self.schedule.holders.borrow_mut().remove(&own);
+        self.m.gated(&token).update(&register, next(&self.m.scope(name), &register, inputs));
         self.hold(&register, stage + 1, stage + self.interval)
     }
 

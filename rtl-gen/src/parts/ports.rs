@@ -144,7 +144,7 @@ fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &S
     let malformed = m.control("malformed", Signal::flag(false));
     let flagged = m.wire("flagged", &malformed | beyond);
     m.update(&malformed, (&flagged & !&last) | padding | (offered & at_end & !s_last));
-    (Beats { format, valid, last, data, flagged, clock: 1 }, listening)
+    (Beats { format, valid, last, data, flagged, clock: 1, gaps: 0, interval: ports.interval }, listening)
 }
 
 fn clear_unused_lanes(format: Format, data: &Signal, is_last: &Signal) -> Signal {

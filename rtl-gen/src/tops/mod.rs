@@ -2,6 +2,7 @@
 
 mod harness;
 mod self_test;
+mod stored;
 
 pub use harness::harness;
 pub use self_test::{Beat, Exercise, FAIL_LED, PASS_LED, TopPorts, self_test};

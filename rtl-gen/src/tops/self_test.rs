@@ -1,9 +1,8 @@
 //! A board's top that runs stored words through cores, and shows the result on its LEDs.
 
 use cellcode_golden::Error;
-use cellcode_golden::bits::width_of;
-use num_bigint::BigUint;
 
+use super::stored::stored_beats;
 use super::{Inputs, Outputs};
 use crate::hdl::{Module, Signal};
 use crate::parts::Position;
@@ -144,25 +143,4 @@ fn run(m: &Module, exercise: &Exercise, reset: &Signal, ready: &Signal, time_is_
     let failed = m.control("failed", Signal::flag(false));
     m.update(&failed, &failed | (compared & differs.is_nonzero()) | (time_is_up & !all_seen));
     failed
-}
-
-/// Reads the next beat whenever `m`'s gate is high: a 1, `tuser`, `tlast` and `tdata`, or zeros past
-/// the end. Also returns whether all have been read.
-fn stored_beats(m: &Module, beats: &[Beat], user_bits: usize) -> (Signal, Signal) {
-    let data_bits = 8 * beats[0].data.len();
-    // The address counts up to a power of two, so that its top bit marks the end.
-    let end = 1 << width_of(beats.len() - 1);
-    let address = m.control("address", Signal::constant(width_of(end), end - beats.len()));
-    let done = address.top_bit();
-    m.gated(&!&done).update(&address, &address + address.like(1_u8));
-    let entry = |address: usize| match (address + beats.len()).checked_sub(end).map(|index| &beats[index]) {
-        Some(beat) => {
-            BigUint::from(beat.user << 1 | u32::from(beat.last)) << data_bits
-                | BigUint::from_bytes_le(&beat.data)
-        }
-        None => BigUint::ZERO,
-    };
-    let beat =
-        m.register("beat", address.resize(address.width() - 1).lookup(user_bits + 1 + data_bits, entry));
-    (m.register("in_range", !&done).then(&beat), done)
 }

@@ -1,5 +1,8 @@
 //! Every family's cores against the model, and the bench against planted faults.
 
+mod alm;
+mod binary;
 mod common;
 mod faults;
 mod ncc;
+mod random;

@@ -1,0 +1,147 @@
+//! Codes for asymmetric errors of limited magnitude.
+//!
+//! Y. Cassuto, M. Schwartz, V. Bohossian and J. Bruck, "Codes for Asymmetric Limited-Magnitude Errors
+//! With Application to Multilevel Flash Memories". The paper's errors go up; `dir=down` is its mirror
+//! image. Levels in this module are the paper's, but for those that [`Model`] passes.
+
+mod correct;
+mod mapping;
+mod size;
+mod spec;
+
+pub(crate) use spec::FAMILY;
+
+use crate::faults::{Direction, Faults};
+use crate::linear::Linear;
+use crate::model::Model;
+use crate::{BigUint, Fact, Level, Status, bits};
+
+/// A code whose levels, modulo the size of the base's alphabet, lead to a codeword of the base.
+pub struct Alm {
+    /// The paper's q.
+    pub levels: usize,
+    /// The paper's l.
+    pub magnitude: usize,
+    /// The way that errors move a level.
+    pub direction: Direction,
+    /// Whether an error past the end of the range comes back at the other end.
+    pub wraps: bool,
+    /// The paper's Sigma.
+    pub base: Linear,
+    /// Which construction.
+    pub form: Form,
+    /// How many bits of the message each cell takes, in order. They are that cell's field.
+    pub field_bits: Vec<usize>,
+}
+
+/// How the base's codeword lies in the cells.
+pub enum Form {
+    /// Constructions 1 and 1A: a symbol in each cell's residue.
+    Plain,
+    /// Proposition 15: the check bits are Gray-coded into cells of their own.
+    Gray {
+        /// Check bits in a cell.
+        bits: usize,
+    },
+    /// Construction 2: check symbols are digits of cells of their own. All but the lowest are out of
+    /// an error's reach, so each of those shares its position in the base with one more data cell.
+    Packed {
+        /// The paper's s.
+        digits: usize,
+    },
+    /// Construction 3: as `Plain`, and the quotients, Gray-coded, are a codeword of a binary code.
+    Mixed {
+        /// The paper's s.
+        bits: usize,
+        /// That code.
+        upper: Linear,
+    },
+}
+
+/// The reflected binary code of a number.
+pub fn gray(number: usize) -> usize {
+    number ^ number >> 1
+}
+
+/// The inverse of [`gray`].
+pub fn gray_index(code: usize) -> usize {
+    if code == 0 { 0 } else { code ^ gray_index(code >> 1) }
+}
+
+impl Alm {
+    /// Converts between stored levels and the paper's, both ways.
+    fn mirrored(&self, cells: &[Level]) -> Vec<Level> {
+        let mirror =
+            |&level| if self.direction == Direction::Down { self.levels as Level - 1 - level } else { level };
+        cells.iter().map(mirror).collect()
+    }
+
+    fn correct_within(&self, cells: &mut [Level], messages_only: bool) -> Status {
+        let Some(nearest) = self.nearest(&self.mirrored(cells), messages_only) else {
+            return Status::Uncorrectable;
+        };
+        let nearest = self.mirrored(&nearest);
+        let changed = cells.iter().zip(&nearest).filter(|(read, nearest)| read != nearest).count();
+        cells.copy_from_slice(&nearest);
+        Status::corrected(changed)
+    }
+}
+
+impl Model for Alm {
+    fn cells(&self) -> usize {
+        self.field_bits.len()
+    }
+
+    fn levels(&self) -> usize {
+        self.levels
+    }
+
+    fn messages(&self) -> BigUint {
+        BigUint::from(1_u8) << self.field_bits.iter().sum::<usize>()
+    }
+
+    fn faults(&self) -> Faults {
+        let steps = (1..=self.magnitude).map(|size| self.direction.step(size)).collect();
+        let reversible = if let Form::Mixed { upper, .. } = &self.form { upper.errors } else { 0 };
+        Faults { wraps: self.wraps, reversible, ..Faults::new(steps, self.base.errors) }
+    }
+
+    fn facts(&self) -> Vec<Fact> {
+        let Linear { length, data, symbols, .. } = self.base;
+        let mut facts = vec![
+            Fact::count("magnitude", self.magnitude),
+            Fact::count("errors_either_way", self.faults().reversible),
+            Fact::text("base", format!("({length},{data}) over {symbols} symbols")),
+        ];
+        facts.extend(self.size_facts());
+        facts
+    }
+
+    fn encode(&self, message: &[u8], cells: &mut [Level]) {
+        let mut next = 8 * message.len() - self.field_bits.iter().sum::<usize>();
+        for (cell, &width) in cells.iter_mut().zip(&self.field_bits) {
+            *cell =
+                (next..next + width).fold(0, |field, bit| field << 1 | Level::from(bits::get(message, bit)));
+            next += width;
+        }
+        let levels = self.levels_of(cells);
+        cells.copy_from_slice(&self.mirrored(&levels));
+    }
+
+    fn correct(&self, cells: &mut [Level]) -> Status {
+        self.correct_within(cells, false)
+    }
+
+    fn correct_to_message(&self, cells: &mut [Level]) -> Status {
+        self.correct_within(cells, true)
+    }
+
+    fn extract(&self, cells: &[Level], message: &mut [u8]) {
+        let fields = self.mirrored(cells).into_iter().enumerate().flat_map(|(cell, level)| {
+            let field = self.field_of(cell, level.into());
+            (0..self.field_bits[cell]).rev().map(move |bit| (field >> bit & 1) as Level)
+        });
+        let fields: Vec<Level> = fields.collect();
+        bits::pack(&fields, message, 8 * message.len() - fields.len());
+    }
+}

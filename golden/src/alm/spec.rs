@@ -1,0 +1,200 @@
+//! The `alm` spec.
+
+use super::{Alm, Form};
+use crate::binary::MOST_ERRORS;
+use crate::faults::Direction;
+use crate::linear::{Linear, characteristic, check_symbols, hamming_checks, hamming_length, root_field_size};
+use crate::model::Model;
+use crate::spec::Keys;
+use crate::{Error, Family, bits};
+
+const MOST_LEVELS: usize = 256;
+const MOST_SYMBOLS: usize = 16;
+const LONGEST_BINARY: usize = 32767;
+const LONGEST_OTHER_BCH: usize = 4095;
+const LONGEST_REPETITION: usize = 255;
+/// Hamming codes over other fields are decoded by a table with an address of this many bits.
+const MOST_SYNDROME_BITS: usize = 14;
+
+pub(crate) const FAMILY: Family = Family {
+    name: "alm",
+    summary: "corrects t errors of up to l levels in one direction, with an ordinary code on the levels modulo l+1",
+    example: "alm:q=8,l=1,base=bch,n=15,t=3",
+    keys: &["q", "l", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir"],
+    build,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Base {
+    Bch,
+    Hamming,
+    Golay,
+    Repetition,
+    Zero,
+}
+
+const BASES: [(&str, Base); 5] = [
+    ("bch", Base::Bch),
+    ("hamming", Base::Hamming),
+    ("golay", Base::Golay),
+    ("repetition", Base::Repetition),
+    ("zero", Base::Zero),
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Plain,
+    Systematic,
+    Mixed,
+}
+
+fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
+    let levels = keys.size("q", 8, 3..=MOST_LEVELS)?;
+    let magnitude = keys.size("l", 1, 1..=MOST_SYMBOLS - 1)?;
+    let modulus = keys.number("modulus", magnitude + 1..=MOST_SYMBOLS)?.unwrap_or(magnitude + 1);
+    if levels <= modulus {
+        let smaller = if levels > magnitude + 1 {
+            format!("modulus={}", levels - 1)
+        } else {
+            format!("l={}", levels - 2)
+        };
+        return Err(Error::new(format!("q={levels} is too few levels for a modulus of {modulus}"))
+            .with_help(format!("use q={} or more, or {smaller}", modulus + 1)));
+    }
+    let base = read_base(keys, modulus, magnitude)?;
+    let shape = keys.choice(
+        "form",
+        &[("plain", Shape::Plain), ("systematic", Shape::Systematic), ("mixed", Shape::Mixed)],
+    )?;
+    let form = match shape {
+        Shape::Plain => Form::Plain,
+        Shape::Systematic if modulus == 2 => Form::Gray { bits: levels.ilog2() as usize },
+        Shape::Systematic => Form::Packed { digits: (levels / 2).ilog(modulus).max(1) as usize },
+        Shape::Mixed => read_mixed(keys, levels, magnitude, &base)?,
+    };
+    keys.record("modulus", modulus, modulus != magnitude + 1);
+    let wraps = keys.flag("wrap")?;
+    if wraps && !levels.is_multiple_of(modulus) {
+        let nearest = nearest_of((2..=MOST_LEVELS / modulus).map(|times| times * modulus), levels);
+        return Err(Error::new(format!(
+            "wrap=true needs q to be a multiple of the modulus {modulus}, and q={levels} is not"
+        ))
+        .with_help(format!("the nearest is q={nearest}")));
+    }
+    let code = Alm::new(levels, magnitude, Direction::read(keys)?, wraps, base, form);
+    if code.field_bits.iter().all(|&bits| bits == 0) {
+        let help = if shape == Shape::Systematic {
+            "use form=plain".to_owned()
+        } else {
+            format!("use q={} or more", 2 * modulus)
+        };
+        return Err(Error::new("this code has no room for a data bit").with_help(help));
+    }
+    Ok(Box::new(code))
+}
+
+fn nearest_of(choices: impl Iterator<Item = usize>, wanted: usize) -> usize {
+    choices.min_by_key(|choice| choice.abs_diff(wanted)).unwrap_or(wanted)
+}
+
+fn read_base(keys: &mut Keys, symbols: usize, magnitude: usize) -> Result<Linear, Error> {
+    let base = keys.shown_choice("base", &BASES)?;
+    let has_alphabet = |symbols: usize| match base {
+        Base::Golay => symbols <= 3,
+        Base::Bch | Base::Hamming => characteristic(symbols).is_some(),
+        Base::Repetition | Base::Zero => true,
+    };
+    if !has_alphabet(symbols) {
+        let larger = (symbols..=MOST_SYMBOLS).find(|&larger| has_alphabet(larger));
+        let (need, help) = match larger {
+            Some(larger) => ("a prime power", format!("use modulus={larger}, or base=repetition")),
+            None => ("2 or 3", "use l=2 or less, or base=bch".to_owned()),
+        };
+        return Err(Error::new(format!(
+            "this base needs a modulus that is {need}, and the modulus is {symbols}"
+        ))
+        .with_help(help));
+    }
+    let errors = keys.number("t", 1..=if base == Base::Bch { MOST_ERRORS } else { LONGEST_REPETITION })?;
+    let code = match base {
+        Base::Bch => {
+            let length =
+                keys.size("n", 15, 3..=if symbols == 2 { LONGEST_BINARY } else { LONGEST_OTHER_BCH })?;
+            let code = bch(symbols, length, errors.unwrap_or(3), "t")?;
+            keys.record("t", code.errors, true);
+            code
+        }
+        Base::Hamming => {
+            let longest = if symbols == 2 {
+                LONGEST_BINARY
+            } else {
+                hamming_length(symbols, MOST_SYNDROME_BITS / bits::width_of(symbols - 1))
+            };
+            Linear::hamming(symbols, keys.size("n", if symbols == 2 { 7 } else { symbols + 1 }, 3..=longest)?)
+        }
+        Base::Golay if symbols == 2 => Linear::golay(2, keys.size("n", 23, 12..=23)?),
+        Base::Golay => Linear::golay(3, keys.size("n", 11, 6..=11)?),
+        Base::Repetition => {
+            let with_length = |length| Linear::repetition(symbols, length, magnitude);
+            let enough = errors.and_then(|errors| {
+                (2..=LONGEST_REPETITION).find(|&length| with_length(length).errors >= errors)
+            });
+            with_length(keys.size("n", enough.unwrap_or(3), 2..=LONGEST_REPETITION)?)
+        }
+        Base::Zero => Linear::zero(symbols, keys.size("n", errors.unwrap_or(8), 1..=LONGEST_REPETITION)?),
+    };
+    match errors {
+        Some(errors) if errors != code.errors => {
+            let cause = format!("with n={}, this base has t={}, not {errors}", code.length, code.errors);
+            Err(Error::new(cause).with_help("leave t out, or use base=bch"))
+        }
+        _ => Ok(code),
+    }
+}
+
+/// `key` is what the spec calls this code's t.
+fn bch(symbols: usize, length: usize, errors: usize, key: &str) -> Result<Linear, Error> {
+    let checks = |length, errors| check_symbols(symbols, root_field_size(symbols, length) - 1, errors);
+    if checks(length, errors) < length {
+        return Ok(Linear::bch(symbols, length, errors));
+    }
+    let weaker = (1..errors).rev().find(|&errors| checks(length, errors) < length);
+    let weaker = weaker.map(|errors| format!("{key}={errors} or less, or ")).unwrap_or_default();
+    let longer = (length..).find(|&length| checks(length, errors) < length).unwrap_or(length);
+    Err(Error::new(format!("a BCH code of length {length} with {key}={errors} has no room for data"))
+        .with_help(format!("use {weaker}a length of {longer}")))
+}
+
+fn read_mixed(keys: &mut Keys, levels: usize, magnitude: usize, base: &Linear) -> Result<Form, Error> {
+    let modulus = magnitude + 1;
+    if base.symbols != modulus {
+        return Err(Error::new("form=mixed needs a modulus of l+1")
+            .with_help(format!("leave modulus out, or use l={}", base.symbols - 1)));
+    }
+    let fitting = (1..).map(|bits| modulus << bits).take_while(|&levels| levels <= MOST_LEVELS);
+    let nearest = nearest_of(fitting, levels);
+    if nearest != levels {
+        return Err(Error::new(format!(
+            "form=mixed needs q to be l+1 times a power of two, and q={levels} is not"
+        ))
+        .with_help(format!("the nearest is q={nearest}")));
+    }
+    if base.errors == 0 {
+        return Err(Error::new("form=mixed needs a base that corrects an error").with_help("use n=3 or more"));
+    }
+    let either_way = keys.size("sym", 1, 1..=base.errors.min(MOST_ERRORS))?;
+    let bits = (levels / modulus).ilog2() as usize;
+    let length = bits * base.length;
+    if length <= hamming_checks(2, length) || length > LONGEST_BINARY {
+        let cause = format!(
+            "form=mixed needs from 3 to {LONGEST_BINARY} upper bits in a word, and n={} has {length}",
+            base.length
+        );
+        return Err(Error::new(cause).with_help(format!(
+            "the nearest is n={}",
+            base.length.clamp(3_usize.div_ceil(bits), LONGEST_BINARY / bits)
+        )));
+    }
+    let upper = if either_way == 1 { Linear::hamming(2, length) } else { bch(2, length, either_way, "sym")? };
+    Ok(Form::Mixed { bits, upper })
+}

@@ -1,0 +1,173 @@
+//! The `bch` spec. Any of m, t, k and n may be left for the others to decide.
+
+use std::ops::RangeInclusive;
+
+use super::Binary;
+use crate::linear::{Field, Linear, check_symbols, default_polynomial};
+use crate::model::{Model, RawLayout};
+use crate::spec::{Keys, parse_integer};
+use crate::{Error, Family};
+
+const DEGREES: RangeInclusive<usize> = 3..=15;
+const LONGEST: usize = (1 << *DEGREES.end()) - 1;
+pub(crate) const MOST_ERRORS: usize = 64;
+const DEFAULT_DEGREE: usize = 13;
+const DEFAULT_ERRORS: usize = 8;
+
+pub(crate) const FAMILY: Family = Family {
+    name: "bch",
+    summary: "corrects t bits; its sectors are those of Linux's NAND layer",
+    example: "bch:m=13,t=8,k=4096",
+    keys: &["m", "t", "k", "n", "poly", "erased"],
+    build,
+};
+
+fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
+    let degree = keys.number("m", DEGREES)?;
+    let errors = keys.number("t", 1..=MOST_ERRORS)?;
+    let data = keys.number("k", 1..=LONGEST)?;
+    let length = keys.number("n", 4..=LONGEST)?;
+    let field = keys.take("poly").map(|text| read_field(&text, degree)).transpose()?;
+    let degree = degree.or(field.as_ref().map(|field| field.size().ilog2() as usize));
+
+    let (degree, errors) = match (errors, length, data) {
+        (None, Some(length), Some(data)) => strongest(degree, length, data)?,
+        _ => {
+            let errors = errors.unwrap_or(DEFAULT_ERRORS);
+            (degree.unwrap_or_else(|| smallest_degree(errors, length, data)), errors)
+        }
+    };
+    let data = data_bits(degree, errors, length, data)?;
+    let field = field.or_else(|| Field::new(2, default_polynomial(degree))).expect("a primitive polynomial");
+    keys.record("m", degree, true);
+    keys.record("t", errors, true);
+    keys.record("k", data, true);
+    keys.record("poly", format!("{:#x}", field.polynomial), field.polynomial != default_polynomial(degree));
+    let inverted = keys.flag("erased")?;
+
+    let code = Linear::bch_with_roots(2, field, data + check_bits(degree, errors), errors);
+    let raw = RawLayout { bytes: data / 8 + (degree * errors).div_ceil(8), padded_with_ones: inverted };
+    Ok(Box::new(Binary { code, inverted, raw: data.is_multiple_of(8).then_some(raw), detects: errors }))
+}
+
+fn full_length(degree: usize) -> usize {
+    (1 << degree) - 1
+}
+
+fn check_bits(degree: usize, errors: usize) -> usize {
+    check_symbols(2, full_length(degree), errors)
+}
+
+/// The smallest field that holds `data` bits and their checks.
+fn degree_for(errors: usize, data: usize) -> Option<usize> {
+    DEGREES.into_iter().find(|&degree| data + check_bits(degree, errors) <= full_length(degree))
+}
+
+fn degree_for_length(length: usize) -> usize {
+    length.ilog2() as usize + 1
+}
+
+fn smallest_degree(errors: usize, length: Option<usize>, data: Option<usize>) -> usize {
+    match (length, data) {
+        (Some(length), _) => degree_for_length(length),
+        (_, Some(data)) => degree_for(errors, data).unwrap_or(*DEGREES.end()),
+        _ => DEFAULT_DEGREE,
+    }
+}
+
+/// The m and t of an (n,k) code. Several t can share a generator, and the largest is the code's.
+fn strongest(degree: Option<usize>, length: usize, data: usize) -> Result<(usize, usize), Error> {
+    let degrees = degree.map_or(degree_for_length(length)..=*DEGREES.end(), |degree| degree..=degree);
+    let first = *degrees.start();
+    let mut choices = degrees.flat_map(|degree| (1..=MOST_ERRORS).rev().map(move |errors| (degree, errors)));
+    choices.find(|&(degree, errors)| data + check_bits(degree, errors) == length).ok_or_else(|| {
+        let data_with = |errors| length.saturating_sub(check_bits(first, errors));
+        let possible = (1..=MOST_ERRORS).rev().filter(|&errors| data_with(errors) > 0);
+        let help = match possible.min_by_key(|&errors| data_with(errors).abs_diff(data)) {
+            Some(errors) if length <= full_length(first) => {
+                format!("the nearest is bch:m={first},t={errors},k={}", data_with(errors))
+            }
+            _ => format!("use m={}", degree_for_length(length)),
+        };
+        Error::new(format!("no BCH code has n={length} and k={data}")).with_help(help)
+    })
+}
+
+/// The k of the code, or why there is none.
+fn data_bits(
+    degree: usize,
+    errors: usize,
+    length: Option<usize>,
+    data: Option<usize>,
+) -> Result<usize, Error> {
+    let (spec, checks, full) =
+        (format!("bch:m={degree},t={errors}"), check_bits(degree, errors), full_length(degree));
+    let or_larger_field = |data| {
+        degree_for(errors, data)
+            .filter(|&larger| larger > degree)
+            .map(|degree| format!("m={degree}, or "))
+            .unwrap_or_default()
+    };
+    let room = length.unwrap_or(full);
+    if room > full {
+        let help = format!("use m={}, or n={full} or less", degree_for_length(room));
+        return Err(
+            Error::new(format!("n={room} is too long: m={degree} allows {full} bits")).with_help(help)
+        );
+    }
+    if checks >= room {
+        let weaker = (1..errors).rev().find(|&errors| check_bits(degree, errors) < room);
+        let help = match weaker {
+            Some(weaker) if length.is_none() => {
+                format!("use {}t={weaker} or less", or_larger_field(data.unwrap_or(1)))
+            }
+            Some(weaker) => format!("use t={weaker} or less"),
+            None => format!("use n={} or more", checks + 1),
+        };
+        return Err(Error::new(format!("{spec} leaves no room for data in {room} bits")).with_help(help));
+    }
+    match (data, length) {
+        (Some(data), Some(length)) if data + checks != length => {
+            let cause = format!("{spec} has {checks} check bits, so n={length} and k={data} disagree");
+            Err(Error::new(cause).with_help(format!("use k={}, or leave t out", length - checks)))
+        }
+        (Some(data), _) if data + checks > full => {
+            let cause = format!("{spec},k={data} needs {} bits, but m={degree} allows {full}", data + checks);
+            Err(Error::new(cause).with_help(format!(
+                "use {}k={} or less",
+                or_larger_field(data),
+                full - checks
+            )))
+        }
+        _ => Ok(data.unwrap_or(room - checks)),
+    }
+}
+
+fn read_field(text: &str, degree: Option<usize>) -> Result<Field, Error> {
+    const MEANING: &str =
+        "poly is the field's primitive polynomial, not the code's generator, which follows from it";
+    let usual =
+        |degree: usize| format!("{MEANING}; for m={degree} the default is {:#x}", default_polynomial(degree));
+    let Some(polynomial) = parse_integer(text).filter(|&value| value > 1) else {
+        return Err(Error::new(format!("poly={text:?} is not a polynomial"))
+            .with_help(usual(degree.unwrap_or(DEFAULT_DEGREE))));
+    };
+    let found = polynomial.ilog2() as usize;
+    let wanted = degree.unwrap_or(found.clamp(*DEGREES.start(), *DEGREES.end()));
+    if found != wanted {
+        let with_top = (found < wanted).then(|| Field::new(2, polynomial as usize | 1 << wanted)).flatten();
+        let help = with_top.map_or(usual(wanted), |field| {
+            format!("write its highest term too: poly={:#x}", field.polynomial)
+        });
+        let than = if found < wanted { "low" } else { "high" };
+        return Err(Error::new(format!("poly={text} has too {than} a degree for m={wanted}")).with_help(help));
+    }
+    let polynomial = polynomial as usize;
+    Field::new(2, polynomial).ok_or_else(|| {
+        let around = (1..).flat_map(|distance| [polynomial.saturating_sub(distance), polynomial + distance]);
+        let nearest =
+            around.filter(|other| other >> found == 1).find(|&other| Field::new(2, other).is_some());
+        let help = format!("the nearest is poly={:#x}; {MEANING}", nearest.unwrap_or_default());
+        Error::new(format!("poly={text} is not a primitive polynomial")).with_help(help)
+    })
+}

@@ -1,0 +1,107 @@
+//! Parity checks. A syndrome has a symbol for each check position, and is what those positions hold
+//! beyond the parity of the data.
+
+use super::Field;
+use crate::{BigUint, Level};
+
+/// How a word's syndrome is computed.
+pub enum Checks {
+    /// A binary word is a polynomial, the highest power first. Its syndrome is its remainder by this one.
+    Generator {
+        /// The polynomial.
+        generator: BigUint,
+        /// The syndrome of the first bit, in a word so long that this bit's remainder is 1, as the last bit's is.
+        first_column: Option<BigUint>,
+    },
+    /// The syndrome of a 1 in each position.
+    Columns(Vec<Vec<Level>>),
+}
+
+/// A binary polynomial as a number, from its coefficients with the highest first.
+pub fn binary_polynomial(coefficients: &[Level]) -> BigUint {
+    coefficients.iter().fold(BigUint::ZERO, |polynomial, &bit| (polynomial << 1_u8) + bit)
+}
+
+fn coefficients(polynomial: &BigUint, count: usize) -> Vec<Level> {
+    (0..count as u64).rev().map(|power| polynomial.bit(power).into()).collect()
+}
+
+impl Checks {
+    /// The checks of a cyclic code, shortened to `length`. The generator is monic, the highest coefficient first.
+    pub(super) fn cyclic(field: &Field, generator: &[Level], length: usize) -> Self {
+        if field.size() == 2 {
+            return Self::Generator { generator: binary_polynomial(generator), first_column: None };
+        }
+        Self::Columns(cyclic_columns(field, generator, length))
+    }
+
+    pub(super) fn syndrome(&self, field: &Field, word: &[Level]) -> Vec<Level> {
+        match self {
+            Self::Generator { generator, first_column: None } => binary_remainder(word, generator),
+            Self::Generator { generator, first_column: Some(column) } => {
+                let mut syndrome = binary_remainder(&word[1..], generator);
+                let column = coefficients(column, syndrome.len());
+                add_column(field, &mut syndrome, &column, word[0]);
+                syndrome
+            }
+            Self::Columns(columns) => {
+                let mut syndrome = vec![0; columns[0].len()];
+                for (column, &symbol) in columns.iter().zip(word) {
+                    add_column(field, &mut syndrome, column, symbol);
+                }
+                syndrome
+            }
+        }
+    }
+
+    pub(super) fn columns(&self, field: &Field, length: usize) -> Vec<Vec<Level>> {
+        match self {
+            Self::Generator { generator, first_column } => {
+                let degree = generator.bits() as usize - 1;
+                let mut columns = cyclic_columns(field, &coefficients(generator, degree + 1), length);
+                if let Some(column) = first_column {
+                    columns[0] = coefficients(column, degree);
+                }
+                columns
+            }
+            Self::Columns(columns) => columns.clone(),
+        }
+    }
+}
+
+/// Adds `column` times `symbol`.
+pub(super) fn add_column(field: &Field, syndrome: &mut [Level], column: &[Level], symbol: Level) {
+    for (sum, &entry) in syndrome.iter_mut().zip(column) {
+        *sum = field.add(*sum, field.multiply(entry, symbol));
+    }
+}
+
+/// The remainders of x^(length-1) down to 1.
+fn cyclic_columns(field: &Field, generator: &[Level], length: usize) -> Vec<Vec<Level>> {
+    let mut one = vec![0; generator.len() - 1];
+    one[generator.len() - 2] = 1;
+    let times_x = |column: &Vec<Level>| {
+        let mut next = [&column[1..], &[0]].concat();
+        add_column(field, &mut next, &generator[1..], field.subtract(0, column[0]));
+        Some(next)
+    };
+    let mut columns: Vec<_> = std::iter::successors(Some(one), times_x).take(length).collect();
+    columns.reverse();
+    columns
+}
+
+/// Long division, a bit at a time.
+fn binary_remainder(word: &[Level], generator: &BigUint) -> Vec<Level> {
+    let degree = generator.bits() as usize - 1;
+    let divisor = generator.to_u64_digits();
+    let mut rest = vec![0_u64; divisor.len()];
+    let bit = |limbs: &[u64], index: usize| limbs[index / 64] >> (index % 64) & 1;
+    for &symbol in word {
+        let subtracts = bit(&rest, degree - 1).wrapping_neg();
+        let mut carry = u64::from(symbol);
+        for (limb, divisor) in rest.iter_mut().zip(&divisor) {
+            (*limb, carry) = ((*limb << 1 | carry) ^ divisor & subtracts, *limb >> 63);
+        }
+    }
+    (0..degree).rev().map(|index| bit(&rest, index) as Level).collect()
+}

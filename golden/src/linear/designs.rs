@@ -1,0 +1,116 @@
+//! The named codes. Each is shortened to `length`, which the caller has checked.
+
+use super::{Bch, Checked, Checks, Field, Kind, Linear, Locator, table};
+use crate::Level;
+
+/// A primitive polynomial of each degree from 2. Those of degree 5 to 15 are Linux's.
+const BINARY_POLYNOMIALS: [usize; 15] =
+    [0x7, 0xb, 0x13, 0x25, 0x43, 0x83, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x402b, 0x8003, 0x1100b];
+/// x^11 + x^9 + x^7 + x^6 + x^5 + x + 1.
+const BINARY_GOLAY: &[Level] = &[1, 0, 1, 0, 1, 1, 1, 0, 0, 0, 1, 1];
+/// x^5 + x^4 + 2x^3 + x^2 + 2.
+const TERNARY_GOLAY: &[Level] = &[1, 1, 2, 1, 0, 2];
+
+pub(crate) fn default_polynomial(degree: usize) -> usize {
+    BINARY_POLYNOMIALS[degree - 2]
+}
+
+/// The length of the full Hamming code with this many checks.
+pub(crate) fn hamming_length(symbols: usize, checks: usize) -> usize {
+    (symbols.pow(checks as u32) - 1) / (symbols - 1)
+}
+
+/// The fewest checks of a Hamming code of this length.
+pub(crate) fn hamming_checks(symbols: usize, length: usize) -> usize {
+    (2..).find(|&checks| hamming_length(symbols, checks) >= length).expect("lengths grow")
+}
+
+/// The smallest field that has a root for each position of a BCH code.
+pub(crate) fn root_field_size(symbols: usize, length: usize) -> usize {
+    symbols.pow(length.ilog(symbols) + 1)
+}
+
+impl Linear {
+    pub(crate) fn zero(symbols: usize, length: usize) -> Self {
+        Self { symbols, length, data: 0, errors: length, kind: Kind::Zero }
+    }
+
+    /// Where errors of `magnitude` reach under half way round the symbols, they show their direction,
+    /// and one right symbol is enough.
+    pub(crate) fn repetition(symbols: usize, length: usize, magnitude: usize) -> Self {
+        let errors = if symbols > 2 * magnitude { length - 1 } else { (length - 1) / 2 };
+        Self { symbols, length, data: 1, errors, kind: Kind::Repetition { magnitude } }
+    }
+
+    pub(crate) fn bch(symbols: usize, length: usize, errors: usize) -> Self {
+        let size = root_field_size(symbols, length);
+        let roots = match symbols {
+            2 => Field::new(2, default_polynomial(size.ilog2() as usize)).expect("a primitive polynomial"),
+            _ => Field::of_size(size),
+        };
+        Self::bch_with_roots(symbols, roots, length, errors)
+    }
+
+    pub(crate) fn bch_with_roots(symbols: usize, roots: Field, length: usize, errors: usize) -> Self {
+        let field = Field::of_size(symbols);
+        let bch = Bch::new(&field, roots, errors);
+        let generator = bch.generator();
+        let checks = Checks::cyclic(&field, &generator, length);
+        let kind = Kind::Checked(Box::new(Checked { field, checks, locator: Locator::Bch(bch) }));
+        Self { symbols, length, data: length + 1 - generator.len(), errors, kind }
+    }
+
+    /// The generator is a primitive polynomial of this degree. Times x + 1, it gives every codeword
+    /// an even weight, and so detects two errors. Then one syndrome of odd weight is no power of x:
+    /// the primitive polynomial itself. It makes room for one more bit.
+    pub(crate) fn binary_hamming(length: usize, degree: usize, detects_two: bool) -> Self {
+        let primitive = default_polynomial(degree);
+        let generator = if detects_two { primitive << 1 ^ primitive } else { primitive };
+        let first_column = (length == 1 << degree).then(|| primitive.into());
+        Self::tabulated(
+            Field::of_size(2),
+            Checks::Generator { generator: generator.into(), first_column },
+            length,
+            1,
+        )
+    }
+
+    /// Beyond two symbols, the data's columns are those that end in a 1 after some other
+    /// nonzero entry, counted with the first entry lowest.
+    pub(crate) fn hamming(symbols: usize, length: usize) -> Self {
+        let checks = hamming_checks(symbols, length);
+        if symbols == 2 {
+            return Self::binary_hamming(length, checks, false);
+        }
+        let column = |number: usize| -> Vec<Level> {
+            (0..checks).map(|place| (number / symbols.pow(place as u32) % symbols) as Level).collect()
+        };
+        let units = (0..checks).map(|place| symbols.pow(place as u32));
+        let data = units.clone().flat_map(|unit| unit + 1..2 * unit).take(length - checks);
+        Self::tabulated(
+            Field::of_size(symbols),
+            Checks::Columns(data.chain(units).map(column).collect()),
+            length,
+            1,
+        )
+    }
+
+    pub(crate) fn golay(symbols: usize, length: usize) -> Self {
+        let (generator, errors) = if symbols == 2 { (BINARY_GOLAY, 3) } else { (TERNARY_GOLAY, 2) };
+        let field = Field::of_size(symbols);
+        let checks = Checks::cyclic(&field, generator, length);
+        Self::tabulated(field, checks, length, errors)
+    }
+
+    fn tabulated(field: Field, checks: Checks, length: usize, errors: usize) -> Self {
+        let (symbols, columns) = (field.size(), checks.columns(&field, length));
+        let locator = Locator::Table(table::tabulate(&field, &columns, errors));
+        Self {
+            symbols,
+            length,
+            data: length - columns[0].len(),
+            errors,
+            kind: Kind::Checked(Box::new(Checked { field, checks, locator })),
+        }
+    }
+}

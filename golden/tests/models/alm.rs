@@ -1,0 +1,261 @@
+use std::collections::HashSet;
+
+use cellcode_golden::{BigUint, Level, Status};
+use rand::RngExt;
+
+use crate::common::*;
+
+/// One of each base, form and option, small enough to try every promised error.
+const SMALL: &[&str] = &[
+    "q=8,base=bch,n=15,t=3",
+    "q=5,base=hamming,n=6",
+    "q=4,base=golay,wrap=true",
+    "q=8,base=repetition,n=4",
+    "q=7,l=2,base=zero,n=4",
+    "q=9,l=2,base=golay",
+    "q=8,l=2,base=hamming,n=13",
+    "q=8,l=3,base=hamming,n=21,wrap=true",
+    "q=16,l=7,base=hamming",
+    "q=20,l=8,base=hamming",
+    "q=12,l=5,base=repetition,n=5",
+    "q=9,l=2,base=bch,n=8,t=2",
+    "q=16,l=3,base=bch,n=15,t=2",
+    "q=15,l=4,base=bch,n=9,t=2",
+    "q=10,l=2,base=repetition,n=3,modulus=5,wrap=true",
+    "q=10,l=2,base=repetition,n=5,modulus=4",
+    "q=14,l=5,base=hamming,modulus=7",
+    "q=8,base=bch,n=15,t=3,form=systematic,wrap=true",
+    "q=6,base=golay,form=systematic",
+    "q=3,base=repetition,n=5,form=systematic",
+    "q=18,l=2,base=golay,form=systematic,wrap=true",
+    "q=60,l=2,base=repetition,n=6,form=systematic",
+    "q=32,l=3,base=bch,n=12,t=2,form=systematic",
+    "q=5,l=2,base=hamming,form=systematic",
+    "q=8,base=bch,n=15,t=2,form=mixed",
+    "q=4,base=bch,n=15,t=3,form=mixed,sym=2,wrap=true",
+    "q=16,l=3,base=hamming,form=mixed",
+    "q=12,l=2,base=zero,n=5,form=mixed,sym=2",
+];
+
+fn up(keys: &str) -> cellcode_golden::Code {
+    code(&format!("alm:{keys},dir=up"))
+}
+
+fn assert_every_promised_error_is_undone(spec: &str, messages: usize) {
+    let (code, mut rng) = (code(spec), seeded(1));
+    let faults = code.faults();
+    let extremes = [BigUint::ZERO, code.messages() - 1_u8];
+    for message in extremes.into_iter().chain((0..messages).map(|_| random_message(&code, &mut rng))) {
+        let written = encode(&code, message.clone());
+        for_each_error(&code, &written, &faults.single_steps(), faults.guaranteed, &mut |read, taken| {
+            if taken.iter().filter(|step| !faults.steps.contains(step)).count() <= faults.reversible {
+                let status = Status::corrected(taken.len());
+                assert_eq!(correct(&code, read), (written.clone(), status), "{spec}: {read:?}");
+                assert_eq!(decode(&code, read), (message.clone(), status), "{spec}: {read:?}");
+            }
+        });
+    }
+}
+
+#[test]
+fn small_codes_undo_every_error_that_they_promise_to() {
+    for keys in SMALL {
+        assert_every_promised_error_is_undone(&format!("alm:{keys},dir=up"), 5);
+        assert_every_promised_error_is_undone(&format!("alm:{keys}"), 5);
+    }
+}
+
+#[test]
+fn long_codes_undo_random_errors() {
+    for keys in [
+        "q=16,n=1023,t=20",
+        "q=8,n=4200,t=8,form=systematic",
+        "q=27,l=2,n=242,t=9",
+        "q=64,l=7,n=200,t=6,form=systematic",
+        "q=256,l=15,n=255,t=4",
+        "q=81,l=8,n=80,t=5",
+        "q=16,n=255,t=9,form=mixed,sym=3",
+        "q=8,l=3,base=hamming,n=5461",
+    ] {
+        assert_random_errors_are_undone(&format!("alm:{keys}"), 10);
+    }
+}
+
+#[test]
+fn any_word_is_left_alone_or_moved_within_reach_to_a_codeword() {
+    let mut rng = seeded(1);
+    for keys in SMALL {
+        let (code, mirror) = (up(keys), code(&format!("alm:{keys}")));
+        let (faults, levels) = (code.faults(), code.levels() as Level);
+        let flipped = |word: &[Level]| word.iter().map(|level| levels - 1 - level).collect::<Vec<_>>();
+        for _ in 0..2000 {
+            let mut read = encode(&code, random_message(&code, &mut rng));
+            for _ in 0..faults.guaranteed + 1 {
+                read[rng.random_range(..code.cells())] = rng.random_range(0..levels);
+            }
+            let (word, status) = correct(&code, &read);
+            assert_eq!(correct(&mirror, &flipped(&read)), (flipped(&word), status));
+            if status == Status::Uncorrectable {
+                assert_eq!(word, read);
+                continue;
+            }
+            assert_eq!(correct(&code, &word).1, Status::Ok, "{keys}");
+            let explains = |(&from, &to): (&Level, &Level)| {
+                from == to
+                    || faults.single_steps().iter().any(|&step| faults.apply(from, step, levels.into()) == to)
+            };
+            assert!(word.iter().zip(&read).all(explains), "{keys}: {read:?} to {word:?}");
+            let (message, status) = decode(&code, &read);
+            assert!(status == Status::Uncorrectable || encode(&code, message) == word, "{keys}: {read:?}");
+        }
+    }
+}
+
+#[test]
+fn the_stated_size_is_the_number_of_words_that_need_no_correction() {
+    for keys in [
+        "q=5,base=hamming,n=6",
+        "q=7,l=2,base=hamming",
+        "q=8,l=2,base=zero,n=3",
+        "q=7,base=repetition,n=4",
+        "q=6,base=hamming,n=7,form=systematic",
+        "q=18,l=2,base=hamming,form=systematic",
+        "q=6,l=2,base=repetition,n=5,form=mixed",
+    ] {
+        let code = up(keys);
+        let codewords =
+            all_words(code.cells(), code.levels()).filter(|word| correct(&code, word).1 == Status::Ok);
+        assert_eq!(fact(&code, "codewords"), codewords.count().to_string(), "{keys}");
+        let written: HashSet<_> =
+            (0..1_u32 << code.data_bits()).map(|message| encode(&code, message)).collect();
+        assert_eq!(written.len(), 1 << code.data_bits(), "{keys}");
+    }
+    assert!(fact(&up("q=7,n=255,t=10"), "codewords").starts_with("from 2^"));
+}
+
+/// The introduction's code, and two slips that are easy to make.
+#[test]
+fn errors_are_subtracted_and_may_not_leave_the_range() {
+    let even_odd = up("q=8,base=repetition,n=5");
+    assert_eq!(correct(&even_odd, &[4, 5, 3, 2, 1]), (vec![3, 5, 3, 1, 1], Status::Corrected(2)));
+    assert_eq!(correct(&even_odd, &[0, 5, 3, 1, 1]).1, Status::Uncorrectable);
+    assert_eq!(correct(&up("q=8,base=repetition,n=5,wrap=true"), &[0, 5, 3, 1, 1]).0, [7, 5, 3, 1, 1]);
+    // Over GF(4), 1 read as 2 differs by 3, and has risen by 1.
+    assert_eq!(correct(&up("q=8,l=3,base=hamming"), &[2, 0, 0, 1, 1]).0, [1, 0, 0, 1, 1]);
+}
+
+#[test]
+fn example_1_holds_nb_less_m_bits_and_is_perfect() {
+    for (m, b) in [(3, 3), (4, 2), (5, 4)] {
+        let n = (1 << m) - 1;
+        assert_eq!(up(&format!("q={},base=hamming,n={n}", 1 << b)).data_bits(), n * b - m);
+    }
+    let (code, hamming) = (up("q=4,base=hamming,n=7,wrap=true"), code("hamming:k=4"));
+    for read in all_words(7, 4) {
+        let (word, status) = correct(&code, &read);
+        let low_bits: Vec<Level> = word.iter().map(|level| level % 2).collect();
+        assert!(!status.is_failure() && correct(&hamming, &low_bits).1 == Status::Ok);
+    }
+}
+
+#[test]
+fn example_2_tiles_the_plane() {
+    let code = up("q=6,base=repetition,n=2,modulus=3,wrap=true");
+    assert_eq!((code.faults().guaranteed, fact(&code, "codewords").as_str()), (1, "12"));
+    for read in all_words(2, 6) {
+        let reaches = |word: &Vec<Level>| {
+            [[0, 0], [1, 0], [0, 1]]
+                .iter()
+                .any(|error| (0..2).all(|cell| (word[cell] + error[cell]) % 6 == read[cell]))
+        };
+        let sources: Vec<_> =
+            all_words(2, 6).filter(|word| word[0] % 3 == word[1] % 3).filter(reaches).collect();
+        assert_eq!(sources, [correct(&code, &read).0]);
+    }
+}
+
+#[test]
+fn example_3_has_one_gray_coded_check_cell() {
+    let (code, hamming) = (up("q=8,base=hamming,n=7,form=systematic"), code("hamming:k=4"));
+    assert_eq!((code.cells(), code.data_bits()), (5, 12));
+    for message in 0..4096_u16 {
+        let word = encode(&code, message);
+        assert_eq!(word[..4], [9, 6, 3, 0].map(|shift| message >> shift & 7));
+        let checks = encode(&hamming, word[..4].iter().fold(0, |bits, level| 2 * bits + level % 2));
+        assert_eq!(word[4], [0, 1, 3, 2, 7, 6, 4, 5][usize::from(4 * checks[4] + 2 * checks[5] + checks[6])]);
+    }
+}
+
+#[test]
+fn example_4_meets_the_papers_check_matrix() {
+    const TIMES: [[Level; 4]; 4] = [[0, 0, 0, 0], [0, 1, 2, 3], [0, 2, 3, 1], [0, 3, 1, 2]];
+    const H: [[usize; 6]; 2] = [[1, 0, 0, 1, 1, 1], [0, 1, 1, 1, 2, 3]];
+    let (spec, mut rng) = ("alm:q=32,l=3,base=hamming,n=5,form=systematic,dir=up", seeded(1));
+    let code = code(spec);
+    assert_eq!((code.cells(), code.data_bits()), (5, 20));
+    for _ in 0..1000 {
+        let message: u32 = rng.random_range(0..1 << 20);
+        let word = encode(&code, message);
+        assert_eq!(word[..4], [15, 10, 5, 0].map(|shift| (message >> shift & 31) as Level));
+        // Equation (7): the check cell is phi0 + 8 phi1. The paper has it first, then the added data cell.
+        let symbols = [word[4] % 8, word[4] / 8, word[3] % 4, word[0] % 4, word[1] % 4, word[2] % 4];
+        assert_eq!(
+            H.map(|row| (0..6).fold(0, |sum, column| sum ^ TIMES[row[column]][usize::from(symbols[column])])),
+            [0, 0]
+        );
+    }
+    assert_every_promised_error_is_undone(spec, 200);
+}
+
+#[test]
+fn example_5_undoes_two_errors_up_and_one_either_way() {
+    let spec = "alm:q=12,l=2,base=repetition,n=7,form=mixed,sym=1,dir=up";
+    let (code, hamming) = (code(spec), code("hamming:k=10"));
+    assert_eq!((code.faults().guaranteed, fact(&code, "codewords").as_str()), (3, "3072"));
+    for message in 0..1_u32 << code.data_bits() {
+        let word = encode(&code, message);
+        let gray_bits: Vec<Level> =
+            word.iter().flat_map(|level| [[0, 0], [0, 1], [1, 1], [1, 0]][usize::from(level / 3)]).collect();
+        assert!(
+            word.iter().all(|level| level % 3 == word[0] % 3)
+                && correct(&hamming, &gray_bits).1 == Status::Ok
+        );
+    }
+    assert_every_promised_error_is_undone(spec, 20);
+}
+
+#[test]
+fn an_impossible_spec_names_the_nearest_possible_one() {
+    for (keys, expected) in [
+        ("q=4,l=3", "use q=5 or more, or l=2"),
+        ("q=16,l=5", "use modulus=7, or base=repetition"),
+        ("q=16,l=3,base=golay", "use l=2 or less"),
+        ("base=golay,n=24", "the nearest is n=23"),
+        ("base=hamming,t=2", "this base has t=1, not 2"),
+        ("n=15,t=8", "use t=7 or less, or a length of 31"),
+        ("q=7,wrap=true", "the nearest is q=6"),
+        ("q=11,l=2,form=mixed", "the nearest is q=12"),
+        ("form=mixed,sym=4", "the nearest is sym=3"),
+        ("sym=1", "leave sym out"),
+        ("base=zero,form=systematic", "use form=plain"),
+        ("q=5,l=2,base=zero", "use q=6 or more"),
+    ] {
+        let refusal = refusal(&format!("alm:{keys}"));
+        assert!(refusal.contains(expected), "{keys}: {refusal}");
+    }
+}
+
+#[test]
+fn mappings_are_pinned() {
+    assert_pinned(&[
+        ("alm:q=8,l=1,base=bch,n=15,t=3", 0x68a3_fbbf_866e_9769),
+        ("alm:q=11,l=2,base=golay,dir=up", 0x387a_7366_cf9d_42c2),
+        ("alm:q=6,base=golay,form=systematic", 0x773c_ec96_39b6_5035),
+        ("alm:q=20,l=8,base=hamming,n=30", 0x73a9_3ef7_d9ea_5d16),
+        ("alm:q=32,l=3,base=bch,n=40,t=2,form=systematic", 0x76ef_5626_d31d_d8a1),
+        ("alm:q=60,l=2,base=bch,n=20,t=2,form=systematic", 0xbad8_23d4_265a_eca0),
+        ("alm:q=12,l=2,base=repetition,n=7,form=mixed", 0x9798_be58_ae22_c325),
+        ("alm:q=16,n=31,t=3,form=mixed,sym=2", 0xd006_0c78_fb1f_5566),
+        ("alm:q=9,base=zero,modulus=3", 0x814e_0df4_1964_7e72),
+    ]);
+}

@@ -1,0 +1,135 @@
+//! Cores for the limited-magnitude codes. docs/alm.md has the block diagrams.
+//! Levels inside them are the paper's, whose errors go up.
+
+mod corrector;
+mod encoder;
+mod symbols;
+
+use cellcode_golden::alm::{Alm, Form};
+use cellcode_golden::bits::width_of;
+use cellcode_golden::faults::Direction;
+use cellcode_golden::{Code, Error};
+
+use crate::families::Generator;
+use crate::hdl::{Module, Signal};
+use crate::linear::check_size;
+use crate::parts::{Beats, Corrected, Pipeline, Ports, regroup};
+use crate::{Block, Format};
+
+impl Generator for Alm {
+    fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
+        check_size(code, &self.base, lanes, 1)?;
+        let most_corrected = match &self.form {
+            // The bits of a check cell that the base does not use are corrected for nothing.
+            Form::Gray { .. } => self.base.errors + code.cells() - self.data_cells(),
+            Form::Mixed { bits, upper } => {
+                check_size(code, upper, lanes, *bits).map(|()| self.base.errors)?
+            }
+            Form::Plain | Form::Packed { .. } => self.base.errors,
+        };
+        let ports = Ports::of_block(
+            block,
+            Format::cells(code, lanes),
+            Format::message(code, lanes * self.field_bits[0]),
+            most_corrected.min(code.cells()),
+        );
+        Ok(Ports { interval: self.base.length.div_ceil(lanes), ..ports })
+    }
+
+    fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
+        let correct =
+            |messages_only| corrector::correct(m, self, &mirror(m, "read", self, input), messages_only);
+        match block {
+            Block::Encoder => {
+                mirror(m, "stored", self, &encoder::encode(m, self, input, ports.output)).into()
+            }
+            Block::Corrector => {
+                let corrected = correct(false);
+                Corrected { beats: mirror(m, "stored", self, &corrected.beats), ..corrected }
+            }
+            Block::Decoder => take_fields(&m.scope("field"), self, &correct(true), ports.output),
+        }
+    }
+}
+
+/// Converts between stored levels and the paper's, both ways.
+fn mirror(m: &Module, name: &str, alm: &Alm, cells: &Beats) -> Beats {
+    let mirror = |level: Signal| {
+        if alm.direction == Direction::Down { level.like(alm.levels - 1) - level } else { level }
+    };
+    cells.with_data(m.wire(&format!("{name}_levels"), Signal::concat(cells.lanes().into_iter().map(mirror))))
+}
+
+/// A named level over the modulus, and what is left. Unless the modulus is a power of two, they take a stage.
+fn divide(pipe: &Pipeline, name: &str, alm: &Alm, level: &Signal) -> (Signal, Signal) {
+    let modulus = alm.base.symbols;
+    let (high, low) = (width_of((alm.levels - 1) / modulus), width_of(modulus - 1));
+    if modulus.is_power_of_two() {
+        return (level.slice(low, high), level.slice(0, low));
+    }
+    let table = |suffix: &str, width, entry: &dyn Fn(usize) -> usize| {
+        pipe.register(
+            &format!("{name}_{suffix}"),
+            level.lookup(width, |level| entry(level.min(alm.levels - 1))),
+        )
+    };
+    (table("quotient", high, &|level| level / modulus), table("residue", low, &|level| level % modulus))
+}
+
+/// The inverse of [`divide`].
+fn join(alm: &Alm, quotient: &Signal, residue: &Signal) -> Signal {
+    let (modulus, width) = (alm.base.symbols, width_of(alm.levels - 1));
+    if modulus.is_power_of_two() {
+        return quotient.then(residue).resize(width);
+    }
+    quotient.resize(width) * Signal::constant(width, modulus) + residue.resize(width)
+}
+
+fn gray(number: &Signal) -> Signal {
+    number ^ number.push_high(&Signal::flag(false))
+}
+
+fn gray_index(code: &Signal) -> Signal {
+    let bits = code.split(1);
+    Signal::concat((1..=bits.len()).map(|count| Signal::parity(&bits[..count])))
+}
+
+/// The bits of a cell's field, the first on top, as places in a lane. A lane is a `high` part above
+/// a `low` one: the mixed form's Gray code and symbol, or else a quotient and a level.
+fn field_places(alm: &Alm, cell: usize, high: usize, low: usize) -> Vec<usize> {
+    let bits = alm.field_bits[cell];
+    let last = |end: usize, count: usize| end - count..end;
+    match alm.form {
+        Form::Mixed { .. } => {
+            (0..bits - alm.symbol_bits(cell)).chain(last(high + low, alm.symbol_bits(cell))).collect()
+        }
+        _ => last(if cell < alm.data_cells() { high + low } else { high }, bits).collect(),
+    }
+}
+
+fn take_fields(m: &Module, alm: &Alm, corrected: &Corrected, format: Format) -> Corrected {
+    m.comment("The message is some bits of each cell.");
+    let (cells, (pipe, _)) = (&corrected.beats, corrected.beats.each_beat(m));
+    let parts = |(lane, level): (usize, Signal)| match (
+        divide(&pipe, &format!("lane{lane}"), alm, &level),
+        &alm.form,
+    ) {
+        ((quotient, residue), Form::Mixed { .. }) => (gray(&quotient), residue),
+        ((quotient, _), Form::Plain) => (quotient, level),
+        _ => (Signal::flag(false), level),
+    };
+    let parts: Vec<(Signal, Signal)> = cells.lanes().into_iter().enumerate().map(parts).collect();
+    let (high, low) = (parts[0].0.width(), parts[0].1.width());
+    let data = pipe.wire("parts", Signal::concat(parts.iter().map(|(high, low)| high.then(low))));
+    let count = corrected.count.as_ref().map(|count| pipe.enter(count));
+    let places = |cell| {
+        field_places(alm, cell, high, low).into_iter().map(move |place| Some(cell * (high + low) + place))
+    };
+    let sources: Vec<Option<usize>> = (0..cells.format.symbols).flat_map(places).collect();
+    regroup(
+        &m.scope("pack"),
+        &cells.leaving_with(&pipe, &data, &Signal::flag(false), count.as_ref()),
+        format,
+        &sources,
+    )
+}

@@ -1,0 +1,95 @@
+//! Binary BCH: remainders, the key equation and the root search, each on a word of its own.
+//!
+//! Bit `u` of the stream, counted from 0, has the locator alpha^-u, so the search starts at 1
+//! however the code is shortened. The syndromes are scaled to match.
+//!
+//! Both solvers use the inversionless Berlekamp-Massey algorithm in its array form. Start from the
+//! sequence `D = S1, S2, ..., S(2t-1), 0, 1` and `T[i] = D[i-1]`. In each of t rounds `r`:
+//!
+//! ```text
+//! D'[i-2] = gamma * D[i] + D[0] * T[i]
+//! swap    = D[0] != 0 && length <= r
+//! T'[i]   = swap ? D[i] : T[i], but 0 where 2(r+1) + i is 2t or 2t+1
+//! if swap: gamma' = D[0], length' = 2r + 1 - length
+//! ```
+//!
+//! Then `D[0..=t]` is the locator, and the word can be corrected if that has `length` roots in it.
+
+mod arithmetic;
+mod evaluate;
+mod parallel;
+mod search;
+mod serial;
+
+use cellcode_golden::Level;
+use cellcode_golden::linear::{Field, binary_polynomial, cosets};
+
+use super::remainder::remainder;
+use crate::hdl::{Module, Signal};
+use crate::parts::{Beats, Corrected, Pipeline};
+
+/// A word's remainders by the minimal polynomials, in a pipeline of words.
+struct Remainders<'a> {
+    field: &'a Field,
+    errors: usize,
+    words: Pipeline,
+    /// Each, with the exponents of its polynomial's roots.
+    values: Vec<(Signal, Vec<usize>)>,
+    flagged: Signal,
+    /// The length of the word with the padding of its last beat.
+    padded_length: usize,
+}
+
+impl Remainders<'_> {
+    /// Which remainder gives syndrome `k`.
+    fn source(&self, k: usize) -> usize {
+        self.values.iter().position(|(_, roots)| roots.contains(&k)).expect("a root of the generator")
+    }
+
+    /// What that remainder's `bit` adds to syndrome `k`.
+    fn weight(&self, k: usize, bit: usize) -> Level {
+        self.field.power(k as i64 * (bit as i64 + 1 - self.padded_length as i64))
+    }
+}
+
+/// The key equation's answer, in a pipeline of words.
+struct Locator {
+    words: Pipeline,
+    /// The constant first, each as [`arithmetic::to_dual`] gives it.
+    coefficients: Vec<Signal>,
+    /// How many roots it must have.
+    length: Signal,
+    flagged: Signal,
+}
+
+pub(super) fn find_errors(m: &Module, field: &Field, errors: usize, bits: &Beats) -> Corrected {
+    let remainders = divide(m, field, errors, bits);
+    let locator = match serial::Plan::new(field, errors, bits.interval) {
+        Some(plan) => serial::solve(&m.scope("key"), &plan, &remainders),
+        None => parallel::solve(&m.scope("key"), &remainders, bits.interval),
+    };
+    search::find_roots(&m.scope("search"), field, &locator, bits.format)
+}
+
+fn divide<'a>(m: &Module, field: &'a Field, errors: usize, bits: &Beats) -> Remainders<'a> {
+    let (pipe, first) = bits.each_beat(m);
+    let words = bits.each_word(&m.scope("word"));
+    let divide = |roots: Vec<usize>| {
+        let minimal = binary_polynomial(&field.with_roots(&roots));
+        pipe.comment(format!(
+            "The word's remainder by {minimal:#x}, the minimal polynomial of alpha^{}.",
+            roots[0]
+        ));
+        let value = remainder(&pipe, &format!("remainder{}", roots[0]), &first, &bits.data, &minimal, 0);
+        (words.enter_at(pipe.stage_of([&value]), &value), roots)
+    };
+    let values = cosets(2, field.order(), errors).into_iter().map(divide).collect();
+    Remainders {
+        field,
+        errors,
+        words,
+        values,
+        flagged: bits.flagged.clone(),
+        padded_length: bits.format.beats() * bits.format.lanes,
+    }
+}

@@ -1,0 +1,100 @@
+//! Encoders and error finders of ordinary codes, on streams of their symbols.
+
+mod bch;
+mod checks;
+mod hamming;
+mod remainder;
+mod repetition;
+mod table;
+
+use cellcode_golden::bits::width_of;
+use cellcode_golden::linear::{Checks, Kind, Linear, Locator};
+use cellcode_golden::{Code, Error, Level};
+
+use crate::hdl::{Module, Signal};
+use crate::parts::{Beats, Corrected, Pipeline};
+pub(crate) use checks::{Stream, fill_checks};
+
+/// Bounds the size of the Verilog: lanes times check symbols.
+const MOST_LANE_CHECKS: usize = 1 << 19;
+/// A BCH code this short, with this few checks, is decoded by a table.
+const MOST_TABULATED: (usize, usize) = (15, 10);
+
+/// Refuses a code that has no hardware, or `lanes` of `symbols_a_lane` symbols that would make too much.
+pub(crate) fn check_size(
+    spec: &Code,
+    code: &Linear,
+    lanes: usize,
+    symbols_a_lane: usize,
+) -> Result<(), Error> {
+    if matches!(&code.kind, Kind::Checked(checked) if code.symbols > 2 && matches!(checked.locator, Locator::Bch(_)))
+    {
+        return Err(Error::new(format!("{spec} has a model but no hardware: its BCH code is not binary"))
+            .with_help("use base=hamming, golay or repetition, or --engine model"));
+    }
+    let most = MOST_LANE_CHECKS / (code.checks() * symbols_a_lane);
+    if lanes > most {
+        return Err(Error::new(format!("{spec} with {lanes} lanes is too large a core"))
+            .with_help(format!("use {most} lanes or fewer")));
+    }
+    Ok(())
+}
+
+/// What errors have added to each symbol, and for a binary code how many there are.
+/// If the word is flagged, they mean nothing, unless [`leaves_lost_words_alone`].
+pub(crate) fn find_errors(m: &Module, code: &Linear, symbols: &Beats) -> Corrected {
+    let in_use =
+        symbols.lanes().into_iter().enumerate().map(|(lane, symbol)| symbol.only_if(&symbols.in_use(lane)));
+    let symbols = &symbols.with_data(m.wire("symbols", Signal::concat(in_use)));
+    match &code.kind {
+        Kind::Zero => symbols.clone().into(),
+        Kind::Repetition { magnitude } => repetition::find_errors(m, code, *magnitude, symbols).into(),
+        Kind::Checked(checked) => match (&checked.checks, &checked.locator) {
+            (Checks::Generator { generator, first_column }, _) if code.errors == 1 => {
+                hamming::find_error(m, generator, first_column.as_ref(), symbols)
+            }
+            (_, Locator::Bch(bch)) if !leaves_lost_words_alone(code) => {
+                bch::find_errors(m, &bch.field, code.errors, symbols)
+            }
+            _ => table::find_errors(m, code, checked, symbols),
+        },
+    }
+}
+
+/// Whether a binary code finds no errors at all in a word that it cannot correct.
+pub(crate) fn leaves_lost_words_alone(code: &Linear) -> bool {
+    code.errors == 1 || (code.length <= MOST_TABULATED.0 && code.checks() <= MOST_TABULATED.1)
+}
+
+/// `a + b` in the code's alphabet. `wire` names a table.
+pub(crate) fn add(code: &Linear, a: &Signal, b: &Signal, wire: impl FnOnce(Signal) -> Signal) -> Signal {
+    if code.add(1, 1) == 0 {
+        return a ^ b;
+    }
+    wire(by_table(code, a, b, Linear::add))
+}
+
+/// `a - b`, likewise.
+pub(crate) fn subtract(code: &Linear, a: &Signal, b: &Signal, wire: impl FnOnce(Signal) -> Signal) -> Signal {
+    if code.add(1, 1) == 0 {
+        return a ^ b;
+    }
+    wire(by_table(code, a, b, Linear::subtract))
+}
+
+/// A function of two symbols that gives a third.
+pub(crate) fn by_table(
+    code: &Linear,
+    a: &Signal,
+    b: &Signal,
+    operation: impl Fn(&Linear, Level, Level) -> Level,
+) -> Signal {
+    a.lookup_with(b, width_of(code.symbols - 1), |a, b| {
+        if a.max(b) < code.symbols { operation(code, a as Level, b as Level) } else { 0 }
+    })
+}
+
+/// Names tables in `pipe`, for [`add`] and [`subtract`].
+pub(crate) fn named(pipe: &Pipeline, name: String) -> impl FnOnce(Signal) -> Signal {
+    move |table| pipe.wire(&name, table)
+}

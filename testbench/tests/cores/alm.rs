@@ -1,0 +1,53 @@
+use cellcode_rtl_gen::{Block, Request};
+
+use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
+
+#[test]
+fn the_plain_form() {
+    check_all_blocks("alm:q=8,l=1,base=bch,n=15,t=3", 1);
+    check_all_blocks("alm:q=11,l=2,base=golay,dir=up", 3);
+    check_in_four_states("alm:q=11,l=2,base=golay,dir=up", 3);
+    check("alm:q=16,n=200,t=4", Block::Decoder, 2);
+    check("alm:q=4,base=golay,wrap=true", Block::Corrector, 23);
+}
+
+#[test]
+fn every_word_of_small_codes() {
+    assert_eq!(exhausted(&check("alm:q=8,l=3,base=hamming", Block::Decoder, 2)), 32768);
+    assert_eq!(exhausted(&check("alm:q=6,base=repetition,n=2,modulus=3,wrap=true", Block::Corrector, 1)), 36);
+    assert_eq!(check_all_blocks("alm:q=7,l=2,base=zero,n=4", 4).each_ref().map(exhausted), [16, 2401, 2401]);
+}
+
+#[test]
+fn the_systematic_forms() {
+    assert_eq!(exhausted(&check("alm:q=6,base=hamming,n=7,form=systematic", Block::Corrector, 1)), 46656);
+    check_all_blocks("alm:q=8,n=31,t=2,form=systematic", 2);
+    check_all_blocks("alm:q=32,l=3,base=hamming,form=systematic", 1);
+    check("alm:q=60,l=2,base=repetition,n=6,form=systematic", Block::Decoder, 4);
+}
+
+#[test]
+fn the_mixed_form() {
+    check_all_blocks("alm:q=12,l=2,base=repetition,n=7,form=mixed", 2);
+    check_in_four_states("alm:q=12,l=2,base=repetition,n=7,form=mixed", 2);
+    check("alm:q=8,n=15,t=3,form=mixed,sym=2,wrap=true", Block::Corrector, 1);
+}
+
+#[test]
+fn a_corrector_keeps_the_rate_of_its_base() {
+    for lanes in [1, 4, 8, 100] {
+        let base = core("bch:m=8,t=4", Block::Corrector, lanes).clocks_per_word();
+        for form in ["plain", "systematic", "mixed"] {
+            assert_eq!(
+                core(&format!("alm:n=255,t=4,form={form}"), Block::Corrector, lanes).clocks_per_word(),
+                base
+            );
+        }
+    }
+}
+
+#[test]
+fn a_base_without_hardware_says_so() {
+    let error = Request::new(Block::Decoder).generate(&"alm:q=9,l=2,base=bch".parse().unwrap()).unwrap_err();
+    assert!(error.cause().contains("has a model but no hardware"), "{error}");
+}

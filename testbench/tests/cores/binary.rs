@@ -1,0 +1,58 @@
+use cellcode_rtl_gen::{Block, Request};
+
+use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
+
+#[test]
+fn a_nand_sector_a_byte_a_clock() {
+    check_all_blocks("bch:m=13,t=8,k=4096", 8);
+    assert_eq!(core("bch:m=13,t=8,k=4096", Block::Decoder, 8).clocks_per_word(), 525);
+}
+
+#[test]
+fn a_strong_code_whose_solvers_take_turns() {
+    let decoder = core("bch:m=14,t=40,k=8192", Block::Decoder, 8);
+    assert!(decoder.verilog().contains("solver1") && decoder.clocks_per_word() == 1094);
+    check("bch:m=14,t=40,k=8192", Block::Decoder, 8);
+}
+
+#[test]
+fn a_bit_a_clock() {
+    check("bch:n=255,k=223", Block::Decoder, 1);
+    check_in_four_states("bch:n=255,k=223", 1);
+}
+
+#[test]
+fn lengths_that_fill_neither_bytes_nor_beats() {
+    check_all_blocks("bch:m=9,t=5,k=331,poly=0x21b,erased=true", 3);
+    check_all_blocks("bch:m=7,t=4,k=90", 19);
+    check_in_four_states("bch:m=7,t=4,k=90", 19);
+}
+
+#[test]
+fn every_word_of_small_codes_flag_included() {
+    assert_eq!(check_all_blocks("bch:m=4,t=3", 1).each_ref().map(exhausted), [32, 32768, 32768]);
+    assert_eq!(exhausted(&check("bch:m=5,t=2,k=6", Block::Corrector, 5)), 1 << 16);
+    assert_eq!(exhausted(&check("bch:m=5,t=3,k=3", Block::Corrector, 18)), 1 << 18);
+    assert_eq!(
+        check_all_blocks("hamming:k=11,secded=true", 5).each_ref().map(exhausted),
+        [2048, 65536, 65536]
+    );
+    assert_eq!(exhausted(&check("hamming:k=4,secded=true", Block::Decoder, 8)), 256);
+}
+
+#[test]
+fn a_whole_word_a_clock() {
+    for (spec, cells) in [("hamming:k=64,secded=true", 72), ("bch:m=7,t=2,k=64", 78)] {
+        check_all_blocks(spec, cells);
+        assert_eq!(Block::ALL.map(|block| core(spec, block, cells).clocks_per_word()), [1; 3]);
+    }
+    check_in_four_states("hamming:k=64,secded=true", 72);
+    check("hamming:k=300", Block::Decoder, 309);
+}
+
+#[test]
+fn too_wide_a_core_is_refused() {
+    let error =
+        Request::new(Block::Decoder).lanes(1000).generate(&"bch:m=15,t=64".parse().unwrap()).unwrap_err();
+    assert_eq!(error.help(), Some("use 546 lanes or fewer"));
+}

@@ -1,0 +1,74 @@
+//! Specs, blocks and lane counts drawn at random.
+
+use cellcode_golden::Code;
+use cellcode_rtl_gen::{Block, Request};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+
+use crate::common::check;
+
+/// In each, `a|b` is a choice and `a..b` a number in that range.
+const TEMPLATES: &[&str] = &[
+    "ncc:n=2..12,q=3..12,dir=up|down",
+    "bch:m=3..6,t=1..7,k=1..30,erased=true|false",
+    "bch:m=7..10,t=1..12,k=1..700,erased=true|false",
+    "hamming:k=1..140,secded=true|false",
+    "alm:q=3..20,base=bch,n=3..130,t=1..5,form=plain|systematic|mixed,wrap=true|false,dir=up|down",
+    "alm:q=4|8|16|256,base=bch,n=5..70,t=2..4,form=mixed,sym=1..3,wrap=true|false",
+    "alm:q=3..64,l=1..8,base=hamming|golay|repetition|zero,n=1..24,form=plain|systematic,wrap=true|false,dir=up|down",
+    "alm:q=4|6|8|10|12|16|20|24|36,l=1..8,base=hamming|golay|repetition|zero,n=2..24,form=mixed,wrap=true|false",
+    "alm:q=4..256,l=1..3,modulus=3..9,base=hamming|repetition|zero,n=2..12,form=plain|systematic,wrap=true|false",
+];
+
+fn draw_spec(template: &str, random: &mut Xoshiro256PlusPlus) -> Code {
+    loop {
+        let mut draw = |pair: &str| {
+            let (key, values) = pair.split_once('=').unwrap();
+            match values.split_once("..") {
+                Some((low, high)) => format!(
+                    "{key}={}",
+                    random.random_range(low.parse::<usize>().unwrap()..=high.parse().unwrap())
+                ),
+                None => format!("{key}={}", values.split('|').collect::<Vec<_>>().choose(random).unwrap()),
+            }
+        };
+        if let Ok(code) = template.split(',').map(&mut draw).collect::<Vec<_>>().join(",").parse() {
+            return code;
+        }
+    }
+}
+
+fn draw_cores(count: usize, seed: u64) -> impl Iterator<Item = (Code, Block, usize)> {
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    TEMPLATES.iter().cycle().take(count).map(move |template| {
+        let code = draw_spec(template, &mut random);
+        let cells = code.cells().min(150);
+        let lanes = [1, cells, random.random_range(1..=cells), random.random_range(1..=cells.min(8))];
+        (code, *Block::ALL.choose(&mut random).unwrap(), *lanes.choose(&mut random).unwrap())
+    })
+}
+
+#[test]
+fn every_core_passes_the_builders_checks() {
+    let fails = |(code, block, lanes): (Code, Block, usize)| {
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            Request::new(block).lanes(lanes).generate(&code).err()
+        }));
+        outcome
+            .map_or(Some("a panic".to_owned()), |error| error.map(|error| error.to_string()))
+            .map(|error| format!("{code} {lanes} {block}: {error}"))
+    };
+    assert_eq!(draw_cores(1500, 1).filter_map(fails).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+#[ignore = "a long sweep: make sweep"]
+fn sweep() {
+    let fails = |(code, block, lanes): &(Code, Block, usize)| {
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&code.to_string(), *block, *lanes)))
+            .is_err()
+    };
+    let failures: Vec<_> = draw_cores(40 * TEMPLATES.len(), 2).filter(fails).collect();
+    assert!(failures.is_empty(), "{failures:?}");
+}

@@ -46,7 +46,7 @@ pub(crate) fn shortage(log: &str) -> Option<(&'static str, Usage)> {
             available: rest.split_whitespace().next()?.parse().ok()?,
         })
     };
-    let (cells, rams) = (usage(LOGIC_CELLS)?, usage(RAMS)?);
+    let (cells, rams) = (usage(LOGIC_CELLS)?, usage(RAMS).unwrap_or(Usage { used: 0, available: 0 }));
     let crowded = 100 * cells.used > CROWDED_PERCENT * cells.available && log.contains("Unable to");
     [
         (cells.used > cells.available, "logic cells", cells),

@@ -15,6 +15,8 @@ const CASES: &[(&str, usize)] = &[
     ("bch:m=13,t=8,k=4096", 8),
     ("bch:m=14,t=40,k=8192", 40),
     ("hamming:k=64,secded=true", 1),
+    ("integer:q=16", 1),
+    ("integer:q=256", 1),
     ("alm:q=8,l=1,base=bch,n=15,t=3", 3),
     ("alm:q=16,l=3,base=hamming,n=21", 1),
 ];

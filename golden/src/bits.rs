@@ -20,6 +20,11 @@ pub fn get(bytes: &[u8], index: usize) -> bool {
     bytes[index / 8] & (0x80 >> (index % 8)) != 0
 }
 
+/// The number in `width` bits from bit `first` on.
+pub fn field(bytes: &[u8], first: usize, width: usize) -> Level {
+    (first..first + width).fold(0, |field, bit| field << 1 | Level::from(get(bytes, bit)))
+}
+
 /// Sets bit `index`.
 pub fn set(bytes: &mut [u8], index: usize, bit: bool) {
     let mask = 0x80 >> (index % 8);

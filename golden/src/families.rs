@@ -17,5 +17,10 @@ pub struct Family {
 }
 
 /// Every family.
-pub const FAMILIES: &[Family] =
-    &[crate::ncc::FAMILY, crate::binary::BCH, crate::binary::HAMMING, crate::alm::FAMILY];
+pub const FAMILIES: &[Family] = &[
+    crate::ncc::FAMILY,
+    crate::binary::BCH,
+    crate::binary::HAMMING,
+    crate::alm::FAMILY,
+    crate::integer::FAMILY,
+];

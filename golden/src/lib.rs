@@ -24,6 +24,7 @@ mod code;
 mod error;
 mod families;
 mod model;
+mod seeded;
 mod spec;
 mod status;
 
@@ -35,6 +36,8 @@ pub mod binary;
 pub mod bits;
 #[doc(hidden)]
 pub mod faults;
+#[doc(hidden)]
+pub mod integer;
 #[doc(hidden)]
 pub mod linear;
 #[doc(hidden)]

@@ -68,6 +68,10 @@ pub struct Fact {
 pub enum Value {
     /// A small whole number.
     Count(usize),
+    /// Yes or no.
+    Flag(bool),
+    /// Several.
+    Counts(Vec<usize>),
     /// A ratio.
     Real(f64),
     /// Words, or a number too large for JSON readers.
@@ -77,6 +81,14 @@ pub enum Value {
 impl Fact {
     pub(crate) fn count(key: &'static str, count: usize) -> Self {
         Self { key, value: Value::Count(count) }
+    }
+
+    pub(crate) fn flag(key: &'static str, flag: bool) -> Self {
+        Self { key, value: Value::Flag(flag) }
+    }
+
+    pub(crate) fn counts(key: &'static str, counts: Vec<usize>) -> Self {
+        Self { key, value: Value::Counts(counts) }
     }
 
     pub(crate) fn real(key: &'static str, real: f64) -> Self {
@@ -92,6 +104,10 @@ impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Count(count) => write!(f, "{count}"),
+            Self::Flag(flag) => f.write_str(if *flag { "yes" } else { "no" }),
+            Self::Counts(counts) => {
+                f.write_str(&counts.iter().map(usize::to_string).collect::<Vec<_>>().join(", "))
+            }
             Self::Real(real) => write!(f, "{real:.4}"),
             Self::Text(text) => f.write_str(text),
         }

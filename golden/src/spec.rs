@@ -50,8 +50,15 @@ impl Keys {
         let mut given: Vec<(&'static str, String)> = Vec::new();
         for pair in pairs.split(',').map(str::trim).filter(|pair| !pair.is_empty()) {
             let Some((key, value)) = pair.split_once('=').filter(|(_, value)| !value.is_empty()) else {
-                return Err(Error::new(format!("{pair:?} is not of the form key=value"))
-                    .with_help(format!("write it like {}", family.example)));
+                return Err(Error::new(format!("{pair:?} is not of the form key=value")).with_help(format!(
+                    "write it like {}{}",
+                    family.example,
+                    if parse_integer(pair).is_some() {
+                        ", with slashes between the numbers of a list"
+                    } else {
+                        ""
+                    }
+                )));
             };
             let key = find_key(family, key.trim())?;
             if given.iter().any(|(earlier, _)| *earlier == key) {
@@ -95,6 +102,30 @@ impl Keys {
             .with_help(format!("the nearest is {key}={nearest}")));
         }
         Ok(Some(value as usize))
+    }
+
+    /// Whole numbers with slashes between them, if they are given. The caller records them.
+    pub(crate) fn list(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<i32>,
+    ) -> Result<Option<Vec<i32>>, Error> {
+        let read = |item: &str| {
+            let value = parse_integer(item.trim()).and_then(|value| i32::try_from(value).ok());
+            value.filter(|value| range.contains(value)).ok_or_else(|| {
+                Error::new(format!(
+                    "{key} has {item:?}, which is not a whole number from {} to {}",
+                    range.start(),
+                    range.end()
+                ))
+                .with_help(format!("put slashes between the numbers, as in {key}=1/3"))
+            })
+        };
+        self.take(key).map(|text| text.split('/').map(read).collect()).transpose()
+    }
+
+    pub(crate) fn record_list(&mut self, key: &'static str, values: &[impl ToString], shown: bool) {
+        self.record(key, values.iter().map(ToString::to_string).collect::<Vec<_>>().join("/"), shown);
     }
 
     /// One of a list of words. The first is the default.

@@ -2,6 +2,7 @@
 
 use cellcode_golden::alm::Alm;
 use cellcode_golden::binary::Binary;
+use cellcode_golden::integer::Integer;
 use cellcode_golden::ncc::Ncc;
 use cellcode_golden::{Code, Error};
 
@@ -22,7 +23,7 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
     fn family<T: Generator + 'static>(code: &Code) -> Option<&dyn Generator> {
         code.model::<T>().map(|model| model as &dyn Generator)
     }
-    let families = [family::<Ncc>, family::<Binary>, family::<Alm>];
+    let families = [family::<Ncc>, family::<Binary>, family::<Alm>, family::<Integer>];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
         Error::new(format!("{} codes have a model but no hardware", code.family()))
             .with_help("encode, decode and correct work with --engine model")

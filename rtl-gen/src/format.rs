@@ -8,7 +8,7 @@ use cellcode_golden::bits::width_of;
 pub enum Symbol {
     /// A data bit or a binary cell. Bits are packed.
     Bit,
-    /// A multi-level cell, in a byte.
+    /// A multi-level cell, in a byte, or in two past 256 levels.
     Level {
         /// How many levels it has.
         levels: usize,
@@ -19,6 +19,11 @@ impl Symbol {
     /// Any `width` bits, inside a core.
     pub(crate) fn of_width(width: usize) -> Self {
         if width == 1 { Self::Bit } else { Self::Level { levels: 1 << width } }
+    }
+
+    /// The width of its lane in `tdata`.
+    pub fn lane_bits(self) -> usize {
+        if self == Self::Bit { 1 } else { self.width().next_multiple_of(8) }
     }
 
     /// Its width inside a core.
@@ -63,7 +68,7 @@ impl Format {
 
     /// The width of `tdata` in bytes.
     pub fn bytes(self) -> usize {
-        if self.symbol == Symbol::Bit { self.lanes.div_ceil(8) } else { self.lanes }
+        (self.lanes * self.symbol.lane_bits()).div_ceil(8)
     }
 
     /// One sentence for a datasheet or a header.
@@ -75,8 +80,10 @@ impl Format {
         };
         match self.symbol {
             Symbol::Level { levels } => format!(
-                "{symbols} cells in {beats}; a byte a cell, levels 0 to {}, the first in tdata[7:0]",
-                levels - 1
+                "{symbols} cells in {beats}; {} a cell, levels 0 to {}, the first in tdata[{}:0]",
+                if levels > 256 { "two bytes" } else { "a byte" },
+                levels - 1,
+                self.symbol.lane_bits() - 1
             ),
             Symbol::Bit if lanes <= 8 => {
                 format!("{symbols} bits in {beats}; the first in tdata[{}], the next below it", lanes - 1)

@@ -19,6 +19,7 @@ mod core;
 mod families;
 mod format;
 mod hdl;
+mod integer;
 mod linear;
 mod ncc;
 mod parts;

@@ -24,6 +24,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
         let entry = |fact: Fact| {
             let value = match fact.value {
                 Value::Count(count) => json!(count),
+                Value::Flag(flag) => flag.into(),
+                Value::Counts(counts) => counts.into(),
                 Value::Real(real) => json!(real),
                 Value::Text(text) => json!(text),
             };

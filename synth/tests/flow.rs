@@ -34,6 +34,13 @@ fn bch_and_hamming_decoders_meet_their_targets() {
 }
 
 #[test]
+fn the_integer_correctors_meet_their_targets() {
+    assert!(layout("integer:q=16", Block::Corrector, 5).mhz >= 150.0);
+    let long = layout("integer:q=256", Block::Corrector, 1);
+    assert!(long.logic_cells.used <= 350 && long.mhz >= 125.0, "{long:?}");
+}
+
+#[test]
 fn a_core_with_more_ports_than_pins_loses_nothing_to_optimisation() {
     let core = core("ncc:n=4,q=8", Block::Corrector, 4);
     let few_pins = Board { pins: 20, ..ALCHITRY_CU };

@@ -14,7 +14,11 @@ pub(crate) fn to_beats(format: Format, symbols: &[Level], status: Status) -> Vec
         let mut data = vec![0; format.bytes()];
         match format.symbol {
             Symbol::Bit => bits::pack(lanes, &mut data, first_bit(format)),
-            Symbol::Level { .. } => data.iter_mut().zip(lanes).for_each(|(byte, &level)| *byte = level as u8),
+            _ => {
+                for (bytes, level) in data.chunks_mut(format.symbol.lane_bits() / 8).zip(lanes) {
+                    bytes.copy_from_slice(&level.to_le_bytes()[..bytes.len()]);
+                }
+            }
         }
         Beat { data, last: false, user: 0 }
     };
@@ -31,8 +35,10 @@ pub(crate) fn from_beats(format: Format, block: Block, beats: &[Beat]) -> (Vec<L
     for (lanes, beat) in symbols.chunks_mut(format.lanes).zip(beats) {
         match format.symbol {
             Symbol::Bit => bits::unpack(&beat.data, first_bit(format), lanes),
-            Symbol::Level { .. } => {
-                lanes.iter_mut().zip(&beat.data).for_each(|(level, &byte)| *level = byte.into())
+            _ => {
+                for (level, bytes) in lanes.iter_mut().zip(beat.data.chunks(format.symbol.lane_bits() / 8)) {
+                    *level = bytes.iter().rfold(0, |level, &byte| level << 8 | Level::from(byte));
+                }
             }
         }
     }
@@ -65,5 +71,6 @@ mod tests {
         assert_eq!(data(Symbol::Bit, 8, &bits), [[0b1101_0001], [0b1010_0000]]);
         assert_eq!(data(Symbol::Bit, 10, &bits), [[0b1101_0001, 0b1000_0000], [0b1000_0000, 0]]);
         assert_eq!(data(Symbol::Level { levels: 8 }, 2, &[7, 1, 4]), [[7, 1], [4, 0]]);
+        assert_eq!(data(Symbol::Level { levels: 1024 }, 2, &[0x207, 1]), [[7, 2, 1, 0]]);
     }
 }

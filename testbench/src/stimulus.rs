@@ -179,9 +179,14 @@ impl<'a> Stimulus<'a> {
     /// A packet that is too short or too long, or has a level out of range.
     pub(crate) fn malformed(&mut self) -> Case {
         let (format, mut symbols) = (self.core.input, self.any_input());
-        if let (Symbol::Level { levels: levels @ ..256 }, true) = (format.symbol, self.random.random()) {
-            let one_bit = 1 << self.random.random_range(0..8);
-            let beyond = [levels, 255, levels.max(one_bit), self.random.random_range(levels..256)];
+        let bits = format.symbol.lane_bits();
+        if let Symbol::Level { levels } = format.symbol
+            && levels < 1 << bits
+            && self.random.random()
+        {
+            let one_bit = 1 << self.random.random_range(0..bits);
+            let beyond =
+                [levels, (1 << bits) - 1, levels.max(one_bit), self.random.random_range(levels..1 << bits)];
             symbols[self.random.random_range(..format.symbols)] =
                 beyond[self.random.random_range(0..4)] as Level;
             return self.case(&symbols);

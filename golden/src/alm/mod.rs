@@ -120,8 +120,7 @@ impl Model for Alm {
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
         let mut next = 8 * message.len() - self.field_bits.iter().sum::<usize>();
         for (cell, &width) in cells.iter_mut().zip(&self.field_bits) {
-            *cell =
-                (next..next + width).fold(0, |field, bit| field << 1 | Level::from(bits::get(message, bit)));
+            *cell = bits::field(message, next, width);
             next += width;
         }
         let levels = self.levels_of(cells);

@@ -3,5 +3,6 @@
 mod alm;
 mod binary;
 mod common;
+mod integer;
 mod ncc;
 mod specs;

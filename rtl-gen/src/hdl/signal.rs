@@ -187,6 +187,15 @@ impl Signal {
         (0..self.width() / width).rev().map(|piece| self.slice(piece * width, width)).collect()
     }
 
+    /// Pieces of these widths, the most significant first.
+    pub(crate) fn fields<const N: usize>(&self, widths: [usize; N]) -> [Self; N] {
+        let mut low = self.width();
+        widths.map(|width| {
+            low -= width;
+            self.slice(low, width)
+        })
+    }
+
     /// Adds zeros on top, or drops the top bits.
     #[track_caller]
     pub(crate) fn resize(&self, width: usize) -> Self {

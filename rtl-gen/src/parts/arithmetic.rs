@@ -44,6 +44,22 @@ impl Pipeline {
         self.accumulate(name, 1, [first, &in_beat], |_, seen, [first, in_beat]| in_beat | (seen & !first))
     }
 
+    /// A table of constants, in a stage: in logic if it is small, and else in block RAM.
+    pub(crate) fn table<T: Into<BigUint>>(
+        &self,
+        name: &str,
+        index: &Signal,
+        width: usize,
+        entry: impl Fn(usize) -> T,
+    ) -> Signal {
+        const MOST_INDEX_BITS_IN_LOGIC: usize = 5;
+        let value = self.register(name, index.lookup(width, entry));
+        if index.width() > MOST_INDEX_BITS_IN_LOGIC {
+            self.m.prefer_block_ram(&value);
+        }
+        value
+    }
+
     /// `options[index]`, in a stage for every three bits of the index.
     pub(crate) fn select(&self, name: &str, index: &Signal, options: &[Signal]) -> Signal {
         const BITS_A_STAGE: usize = 3;

@@ -134,7 +134,7 @@ fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &S
     let last = if format.beats() == 1 { valid.clone() } else { m.pulse("last", step & &at_end) };
 
     let beyond = match format.symbol {
-        Symbol::Level { levels } if levels < 256 => {
+        Symbol::Level { levels } if levels < 1 << format.symbol.lane_bits() => {
             let in_use = |lane| if lane < format.last_lanes() { Signal::flag(true) } else { !&at_end };
             let beyond = lanes.iter().enumerate().map(|(lane, level)| level.at_least(levels) & in_use(lane));
             &valid & m.register("beyond_range", Signal::concat(beyond)).is_nonzero()
@@ -160,9 +160,9 @@ fn layout(format: Format) -> (usize, impl Iterator<Item = usize>) {
     let low = move |lane: usize| match format.symbol {
         Symbol::Bit if format.lanes <= 8 => format.lanes - 1 - lane,
         Symbol::Bit => lane / 8 * 8 + 7 - lane % 8,
-        Symbol::Level { .. } => 8 * lane,
+        _ => format.symbol.lane_bits() * lane,
     };
-    (if format.symbol == Symbol::Bit { 1 } else { 8 }, (0..format.lanes).map(low))
+    (format.symbol.lane_bits(), (0..format.lanes).map(low))
 }
 
 fn from_port(format: Format, port: &Signal) -> Vec<Signal> {

@@ -4,5 +4,6 @@ mod alm;
 mod binary;
 mod common;
 mod faults;
+mod integer;
 mod ncc;
 mod random;

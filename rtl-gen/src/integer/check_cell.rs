@@ -1,0 +1,65 @@
+//! Puts the check cell into a stream without gaps, or takes it out. The cells after it move by one lane.
+
+use cellcode_golden::integer::Integer;
+
+use crate::Format;
+use crate::hdl::{Module, Signal};
+use crate::parts::{Beats, Corrected};
+
+/// Where each lane of a valid beat stands to the check cell.
+pub(super) struct Sides {
+    before: Vec<Signal>,
+    pub at: Vec<Signal>,
+}
+
+impl Sides {
+    pub(super) fn new(m: &Module, code: &Integer, beats: &Beats) -> Self {
+        let [before, up_to] = [("before", 0), ("up_to", 1)].map(|(name, more)| {
+            beats.among_first(&m.scope(name), code.check_cell + more, beats.format.lanes)
+        });
+        Self { at: up_to.iter().zip(&before).map(|(up_to, before)| up_to & !before).collect(), before }
+    }
+}
+
+/// `check`, and the flag of `data`, hold for as many clocks as `format` has beats.
+pub(super) fn insert(m: &Module, code: &Integer, data: &Beats, check: &Signal, format: Format) -> Beats {
+    m.comment("The check cell goes in among the data.");
+    let mut word = Beats { format, ..data.clone() };
+    if format.beats() > data.format.beats() {
+        word.last = m.pulse("last", data.last.clone());
+        word.valid = m.wire("valid", &data.valid | &word.last);
+    }
+    let lanes = data.lanes();
+    let carried = m.register("carried", lanes[format.lanes - 1].clone());
+    let sides = Sides::new(m, code, &word);
+    let level = |lane: usize| {
+        let moved = if lane == 0 { &carried } else { &lanes[lane - 1] };
+        sides.at[lane].choose(check, &sides.before[lane].choose(&lanes[lane], moved).resize(check.width()))
+    };
+    Beats { data: m.wire("levels", Signal::concat((0..format.lanes).map(level))), ..word }
+}
+
+/// The message: the low bits of every other cell.
+pub(super) fn remove(m: &Module, code: &Integer, word: &Corrected, format: Format) -> Corrected {
+    m.comment("A beat waits for the first cell of the next.");
+    let (cells, width) = (&word.beats, code.cell_bits());
+    let fields: Vec<Signal> = cells.lanes().iter().map(|level| level.resize(width)).collect();
+    let held = m.register("held", Signal::concat(fields.clone())).split(width);
+    let mut message = Beats { clock: cells.clock + 1, ..cells.clone() };
+    let mut count = word.count.clone();
+    if format.beats() < cells.format.beats() {
+        message.valid = m.pulse("valid", &cells.valid & !&cells.last);
+    } else {
+        message.valid = m.pulse("valid", cells.valid.clone());
+        message.last = m.pulse("last", cells.last.clone());
+        message.flagged = m.register("flagged", cells.flagged.clone());
+        count = count.map(|count| m.register("count", count));
+    }
+    message.format = format;
+    let before = message.among_first(m, code.check_cell, fields.len());
+    let field = |lane: usize| before[lane].choose(&held[lane], held.get(lane + 1).unwrap_or(&fields[0]));
+    Corrected {
+        beats: Beats { data: m.wire("fields", Signal::concat((0..fields.len()).map(field))), ..message },
+        count,
+    }
+}

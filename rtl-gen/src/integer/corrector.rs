@@ -1,0 +1,68 @@
+//! Looks the syndrome up, and mends the one cell as the word leaves its buffer.
+
+use cellcode_golden::bits::width_of;
+use cellcode_golden::integer::Integer;
+
+use super::weighted_sum;
+use crate::hdl::{Module, Signal};
+use crate::parts::{Beats, Corrected, Pipeline, minus, settle, try_subtract, word_buffer};
+
+/// The beats come without gaps. With `messages_only`, a codeword that no message has is flagged too.
+pub(super) fn correct(m: &Module, code: &Integer, cells: &Beats, messages_only: bool) -> Corrected {
+    let (format, width) = (cells.format, width_of(code.levels - 1));
+    let (words, syndrome) = weighted_sum(&m.scope("syndrome"), cells, &code.row, code.levels);
+    m.comment("The syndrome's entry: whether it is lost, whether it has an error, and that error's kind, beat and lane.");
+    let widths =
+        [1, 1, width_of(code.steps.len() - 1), width_of(format.beats() - 1), width_of(format.lanes - 1)];
+    let entry = words.table("entry", &syndrome, widths.iter().sum(), |syndrome| {
+        let fields = match code.causes.get(syndrome).copied().flatten() {
+            Some((cell, step)) => [0, 1, step, cell / format.lanes, cell % format.lanes],
+            None => [usize::from(syndrome != 0), 0, 0, 0, 0],
+        };
+        fields.iter().zip(widths).fold(0, |entry, (field, width)| entry << width | field)
+    });
+    let stage = words.stage_of([&entry]);
+    let flagged = words.register_from(stage - 1, "flagged", &cells.flagged);
+    let stored = Beats { flagged, ..word_buffer(&m.scope("buffer"), cells, &words, stage) };
+
+    let m = m.scope("fix");
+    let (pipe, first) = stored.each_beat(&m);
+    let [is_lost, has_error, step, beat, lane] = pipe.enter(&entry).fields(widths);
+    let is_now = if format.beats() == 1 {
+        has_error.clone()
+    } else {
+        &has_error & pipe.enter(&stored.index(&m, format.beats())).equals(&beat)
+    };
+    let is_here = |index: usize| if format.lanes == 1 { is_now.clone() } else { &is_now & lane.is(index) };
+    let hits = pipe.register("hits", Signal::concat((0..format.lanes).map(is_here))).split(1);
+    let remedy =
+        pipe.register("remedy", step.lookup(width, |step| code.remedy(step.min(code.steps.len() - 1))));
+    let mend = |(lane, (level, hit)): (usize, (Signal, &Signal))| {
+        add(&pipe.scope(&format!("lane{lane}")), &level, &remedy.only_if(hit), code.levels)
+    };
+    let mended: Vec<Signal> = stored.lanes().into_iter().zip(&hits).enumerate().map(mend).collect();
+    let data = Signal::concat(mended.clone());
+    if !messages_only || code.levels.is_power_of_two() {
+        return stored.leaving_with(&pipe, &data, &is_lost, Some(&has_error));
+    }
+
+    let is_check = super::check_cell::Sides::new(&m.scope("check"), code, &stored).at;
+    let beyond = mended
+        .iter()
+        .zip(is_check)
+        .enumerate()
+        .map(|(lane, (level, is_check))| level.top_bit() & !pipe.enter(&is_check) & stored.in_use(lane));
+    let failed = pipe.any_over_word("beyond_data", &first, &beyond.collect::<Vec<_>>()) | is_lost;
+    let attempt = stored.leaving_with(&pipe, &data, &failed, Some(&has_error));
+    settle(&m.scope("trust"), &attempt, &pipe.at(pipe.stage_of([&failed]), &stored.data))
+}
+
+/// The sum modulo `modulus`.
+fn add(pipe: &Pipeline, level: &Signal, addend: &Signal, modulus: usize) -> Signal {
+    if modulus.is_power_of_two() {
+        return pipe.register("level", level + addend);
+    }
+    let sum = pipe.register("sum", level.wide_sum(addend));
+    let (_, rest) = try_subtract(pipe, "trial", &sum, &sum.like(minus(&modulus.into(), sum.width())), 0);
+    pipe.register("level", rest.resize(level.width()))
+}

@@ -1,0 +1,68 @@
+use cellcode_golden::{BigUint, Level, Status};
+use cellcode_rtl_gen::Block;
+use cellcode_testbench::Bench;
+
+use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
+
+/// Every addend in every cell of codewords that have level 0, and the highest level, in that cell.
+/// The addends in the first cell, whose weight is 1, give every syndrome.
+fn check_every_error(spec: &str, lanes: usize) {
+    let core = core(spec, Block::Corrector, lanes);
+    let (code, levels) = (&core.code, core.code.levels() as Level);
+    let mut words = Vec::new();
+    for (cell, level) in (0..code.cells()).flat_map(|cell| [(cell, 0), (cell, levels - 1)]) {
+        let mut word = vec![0; code.cells()];
+        code.encode(&code.message(&(code.messages() / BigUint::from(cell + 3))).unwrap(), &mut word).unwrap();
+        word[cell] = level;
+        // The first or the second cell makes up the sum, and both have odd weights.
+        let spare = usize::from(cell == 0);
+        let is_codeword = |level: Level| {
+            word[spare] = level;
+            code.correct(&mut word.clone()) == Ok(Status::Ok)
+        };
+        assert!((0..levels).any(is_codeword));
+        let addends: Vec<i32> = if cell == 0 { (0..levels.into()).collect() } else { code.faults().steps };
+        for addend in addends {
+            let mut read = word.clone();
+            read[cell] = code.faults().apply(level, addend, levels.into());
+            words.push(read);
+        }
+    }
+    let answers = Bench::build(&core, None).unwrap().process(words.clone()).unwrap();
+    for (mut word, answer) in words.into_iter().zip(answers) {
+        let status = code.correct(&mut word).unwrap();
+        assert_eq!(answer, (word, status), "{spec}");
+    }
+}
+
+#[test]
+fn a_word_a_clock() {
+    assert_eq!(exhausted(&check_all_blocks("integer:q=16", 5)[0]), 65536);
+    check_every_error("integer:q=16", 5);
+}
+
+#[test]
+fn a_cell_a_clock_with_the_tables_in_block_ram() {
+    check_all_blocks("integer:q=256", 1);
+    check_every_error("integer:q=256", 1);
+}
+
+#[test]
+fn a_modulus_that_is_no_power_of_two() {
+    check_all_blocks("integer:q=44", 5);
+    check_every_error("integer:q=44", 5);
+    check_in_four_states("integer:q=44", 5);
+}
+
+#[test]
+fn a_check_cell_in_the_middle() {
+    assert_eq!(
+        check_all_blocks("integer:q=10,h=4/2/3/1,errors=1/-1", 3).each_ref().map(exhausted),
+        [512, 10000, 10000]
+    );
+}
+
+#[test]
+fn cells_of_two_bytes() {
+    check("integer:q=1000,n=30", Block::Corrector, 2);
+}

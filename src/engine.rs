@@ -1,13 +1,12 @@
 //! Encodes, corrects and decodes batches of words, with the model or the Verilog.
 
 use cellcode_golden::{Code, Level, Status};
-use cellcode_rtl_gen::{Block, Request};
-use cellcode_testbench::Bench;
+use cellcode_rtl_gen::Block;
 use rayon::prelude::*;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::options::{EngineKind, Workers};
-use crate::progress::step;
+use crate::rtl::Rtl;
 
 /// Jobs in memory at once, unless there are more threads.
 const JOBS_A_BATCH: usize = 32;
@@ -15,34 +14,24 @@ const JOBS_A_BATCH: usize = 32;
 /// One block of a code. Batches are words, or messages, end to end.
 pub struct Engine {
     pub code: Code,
-    bench: Option<Bench>,
+    rtl: Option<Rtl>,
     pool: rayon::ThreadPool,
 }
 
+/// Words or messages, and what became of each.
+pub type Batch<T> = (Vec<T>, Vec<Status>);
+
 impl Engine {
     pub fn new(code: Code, block: Block, workers: &Workers) -> Outcome<Self> {
-        let mut bench = None;
-        if workers.engine == EngineKind::Rtl {
-            let core = Request::new(block).generate(&code)?;
-            bench =
-                Some(step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?);
-        }
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(workers.threads.unwrap_or(0).into()).build();
-        let pool = pool.map_err(|error| {
-            Failure::usage(format!("cannot start the threads: {error}"), "use fewer --threads")
-        })?;
-        Ok(Self { code, bench, pool })
+        let rtl = (workers.engine == EngineKind::Rtl).then(|| Rtl::new(&code, block)).transpose()?;
+        Ok(Self { code, rtl, pool: workers.pool()? })
     }
 
-    pub fn encode(&self, messages: &[u8]) -> Outcome<(Vec<Level>, Vec<Status>)> {
-        let code = &self.code;
-        let messages = messages.chunks(code.message_bytes());
-        if let Some(bench) = &self.bench {
-            return Ok(flatten(
-                bench.process(messages.map(|message| code.message_to_bits(message)))?,
-                |cells| cells,
-            ));
+    pub fn encode(&self, messages: &[u8]) -> Outcome<Batch<Level>> {
+        if let Some(rtl) = &self.rtl {
+            return rtl.encode(messages);
         }
+        let (code, messages) = (&self.code, messages.chunks(self.code.message_bytes()));
         let mut cells = vec![0; messages.len() * code.cells()];
         let statuses = messages
             .zip(cells.chunks_mut(code.cells()))
@@ -51,29 +40,53 @@ impl Engine {
         Ok((cells, statuses))
     }
 
-    pub fn correct(&self, mut cells: Vec<Level>) -> Outcome<(Vec<Level>, Vec<Status>)> {
-        let words = cells.chunks_mut(self.code.cells());
-        if let Some(bench) = &self.bench {
-            return Ok(flatten(bench.process(words.map(|word| word.to_vec()))?, |cells| cells));
+    pub fn correct(&self, mut cells: Vec<Level>) -> Outcome<Batch<Level>> {
+        if let Some(rtl) = &self.rtl {
+            return rtl.correct(&cells);
         }
-        let statuses = words.map(|word| self.code.correct(word)).collect::<Result<_, _>>()?;
+        let statuses = cells
+            .chunks_mut(self.code.cells())
+            .map(|word| self.code.correct(word))
+            .collect::<Result<_, _>>()?;
         Ok((cells, statuses))
     }
 
-    pub fn decode(&self, mut cells: Vec<Level>) -> Outcome<(Vec<u8>, Vec<Status>)> {
-        let code = &self.code;
-        let words = cells.chunks_mut(code.cells());
-        if let Some(bench) = &self.bench {
-            return Ok(flatten(bench.process(words.map(|word| word.to_vec()))?, |bits| {
-                code.message_from_bits(&bits)
-            }));
+    pub fn decode(&self, mut cells: Vec<Level>) -> Outcome<Batch<u8>> {
+        if let Some(rtl) = &self.rtl {
+            return rtl.decode(&cells);
         }
+        let (code, words) = (&self.code, cells.chunks_mut(self.code.cells()));
         let mut messages = vec![0; words.len() * code.message_bytes()];
         let statuses = words
             .zip(messages.chunks_mut(code.message_bytes()))
             .map(|(word, message)| code.decode(word, message))
             .collect::<Result<_, _>>()?;
         Ok((messages, statuses))
+    }
+
+    pub fn correct_llrs(&self, llrs: &[f32]) -> Outcome<Batch<Level>> {
+        match &self.rtl {
+            Some(rtl) => rtl.correct_llrs(llrs),
+            None => self.model_of_llrs(llrs).map(|(cells, (_, statuses))| (cells, statuses)),
+        }
+    }
+
+    pub fn decode_llrs(&self, llrs: &[f32]) -> Outcome<Batch<u8>> {
+        match &self.rtl {
+            Some(rtl) => rtl.decode_llrs(llrs),
+            None => Ok(self.model_of_llrs(llrs)?.1),
+        }
+    }
+
+    fn model_of_llrs(&self, llrs: &[f32]) -> Outcome<(Vec<Level>, Batch<u8>)> {
+        let (code, words) = (&self.code, llrs.chunks(self.code.cells()));
+        let (mut cells, mut messages) = (vec![0; llrs.len()], vec![0; words.len() * code.message_bytes()]);
+        let answers = cells.chunks_mut(code.cells()).zip(messages.chunks_mut(code.message_bytes()));
+        let statuses = words
+            .zip(answers)
+            .map(|(llrs, (word, message))| code.decode_llrs(llrs, word, message))
+            .collect::<Result<_, _>>()?;
+        Ok((cells, (messages, statuses)))
     }
 
     /// Reads jobs, works on a batch of them at a time, and writes the results in order.
@@ -110,12 +123,4 @@ pub trait Jobs<Job> {
     fn is_ready(&self) -> bool {
         true
     }
-}
-
-fn flatten<T>(
-    answers: Vec<(Vec<Level>, Status)>,
-    convert: impl Fn(Vec<Level>) -> Vec<T>,
-) -> (Vec<T>, Vec<Status>) {
-    let (words, statuses): (Vec<_>, Vec<_>) = answers.into_iter().unzip();
-    (words.into_iter().flat_map(convert).collect(), statuses)
 }

@@ -7,6 +7,7 @@ mod failure;
 mod files;
 mod options;
 mod progress;
+mod rtl;
 mod tally;
 mod text;
 

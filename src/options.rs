@@ -8,7 +8,7 @@ use cellcode_rtl_gen::{Block, Core, Request};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 
 #[derive(Args)]
 pub struct Spec {
@@ -52,8 +52,8 @@ impl Cores {
             }
             .generate(&code)
         };
-        let blocks = Block::ALL.into_iter().filter(|&block| self.block.is_none_or(|chosen| chosen == block));
-        Ok(blocks.map(generate).collect::<Result<_, _>>()?)
+        let blocks = if self.block.is_some() { self.block.as_slice() } else { Block::of(&code)? };
+        Ok(blocks.iter().copied().map(generate).collect::<Result<_, _>>()?)
     }
 }
 
@@ -117,6 +117,15 @@ pub struct Workers {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=256))]
     pub threads: Option<u16>,
+}
+
+impl Workers {
+    pub fn pool(&self) -> Outcome<rayon::ThreadPool> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into()).build();
+        pool.map_err(|error| {
+            Failure::usage(format!("cannot start the threads: {error}"), "use fewer --threads")
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

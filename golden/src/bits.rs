@@ -61,6 +61,25 @@ pub fn pack(cells: &[Level], bytes: &mut [u8], first: usize) {
     }
 }
 
+/// The last `count` bits, one in each byte.
+pub(crate) fn unpack_right(bytes: &[u8], count: usize) -> Vec<u8> {
+    let spread = |&byte: &u8| {
+        (u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101).to_le_bytes()
+    };
+    bytes.iter().map(spread).collect::<Vec<_>>().as_flattened()[8 * bytes.len() - count..].to_vec()
+}
+
+/// The inverse, with zeros before the bits.
+pub(crate) fn pack_right(bits: &[u8], bytes: &mut [u8]) {
+    let (head, eights) = bits.as_rchunks::<8>();
+    let whole = eights
+        .iter()
+        .rev()
+        .map(|&eight| (u64::from_le_bytes(eight).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8);
+    let mut packed = whole.chain([head.iter().fold(0, |byte, bit| byte << 1 | bit)]);
+    bytes.iter_mut().rev().for_each(|byte| *byte = packed.next().unwrap_or(0));
+}
+
 /// Writes the low bytes of `number`, most significant first.
 pub fn write_number(number: &BigUint, bytes: &mut [u8]) {
     let mut digits = number.iter_u64_digits().flat_map(u64::to_le_bytes);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::faults::Faults;
 use crate::model::Model;
 use crate::spec::{Keys, Spec};
-use crate::{BigUint, Error, Fact, Level, RawLayout, Status, bits};
+use crate::{BigUint, Error, Fact, Level, RawLayout, Soft, Status, bits};
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
 ///
@@ -108,20 +108,41 @@ impl Code {
         Ok(self.0.model.correct(cells))
     }
 
-    /// Corrects `cells`, and writes their message. For an uncorrectable word it is the message as read.
+    /// Corrects `cells`, and writes their message. For an uncorrectable word it is only a guess.
     pub fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Result<Status, Error> {
         self.check_message_length(message)?;
         self.check_word(cells)?;
-        let status = self.0.model.correct_to_message(cells);
-        self.0.model.extract(cells, message);
-        Ok(status)
+        Ok(self.0.model.decode(cells, message))
+    }
+
+    /// Decodes binary cells that are read as log-likelihood ratios, positive for 0, and writes their
+    /// codeword to `cells`. A code with no soft decoder uses the signs alone.
+    pub fn decode_llrs(
+        &self,
+        llrs: &[f32],
+        cells: &mut [Level],
+        message: &mut [u8],
+    ) -> Result<Status, Error> {
+        self.check_binary()?;
+        self.check_message_length(message)?;
+        self.check_word_length(llrs)?;
+        self.check_word_length(cells)?;
+        if llrs.iter().fold(false, |found, llr| found | llr.is_nan()) {
+            return Err(Error::new("an LLR is not a number"));
+        }
+        Ok(self.0.model.decode_llrs(llrs, cells, message))
+    }
+
+    /// The value that marks an erased cell in a word as read, if the code can decode those.
+    pub fn erasure(&self) -> Option<Level> {
+        self.0.model.reads_erasures().then_some(self.levels() as Level)
     }
 
     /// Whether `cells` has the right length, and levels in range.
     pub fn check_word(&self, cells: &[Level]) -> Result<(), Error> {
         self.check_word_length(cells)?;
         let highest = usize::from(cells.iter().copied().max().unwrap_or(0));
-        if highest >= self.levels() {
+        if highest >= self.levels() && self.erasure() != Some(highest as Level) {
             return Err(Error::new(format!(
                 "level {highest} is out of range: {self} has levels 0 to {}",
                 self.levels() - 1
@@ -130,7 +151,7 @@ impl Code {
         Ok(())
     }
 
-    fn check_word_length(&self, cells: &[Level]) -> Result<(), Error> {
+    fn check_word_length<T>(&self, cells: &[T]) -> Result<(), Error> {
         if cells.len() != self.cells() {
             return Err(Error::new(format!(
                 "a word of {self} has {} cells, not {}",
@@ -176,6 +197,27 @@ impl Code {
     /// The spec with every default written out.
     pub fn full_spec(&self) -> String {
         self.0.spec.text(true)
+    }
+
+    /// The keys that decide the cells, with every default written out.
+    pub fn mapping_spec(&self) -> String {
+        self.0.spec.mapping()
+    }
+
+    pub fn soft(&self) -> Option<Soft> {
+        self.0.model.soft()
+    }
+
+    /// Whether the cells can be read as LLRs.
+    pub fn check_binary(&self) -> Result<(), Error> {
+        if self.levels() != 2 {
+            return Err(Error::new(format!(
+                "an LLR is of a bit, and the cells of {self} have {} levels",
+                self.levels()
+            ))
+            .with_help("give the levels"));
+        }
+        Ok(())
     }
 
     /// The family's own type, for its generator.

@@ -23,4 +23,5 @@ pub const FAMILIES: &[Family] = &[
     crate::binary::HAMMING,
     crate::alm::FAMILY,
     crate::integer::FAMILY,
+    crate::polar::FAMILY,
 ];

@@ -37,13 +37,21 @@ pub struct Faults {
     pub guaranteed: usize,
     /// This many of those may be the opposite of a step.
     pub reversible: usize,
+    /// Whether the errors are erasures instead.
+    pub erases: bool,
 }
 
 impl Faults {
     /// Errors that neither wrap nor go the other way.
     pub fn new(steps: Vec<i32>, guaranteed: usize) -> Self {
-        Self { steps, wraps: false, guaranteed, reversible: 0 }
+        Self { steps, wraps: false, guaranteed, reversible: 0, erases: false }
     }
+
+    /// The errors of a binary cell.
+    pub fn flips(guaranteed: usize) -> Self {
+        Self { wraps: true, ..Self::new(vec![1], guaranteed) }
+    }
+
     /// What an error may be if it is the only one.
     pub fn single_steps(&self) -> Vec<i32> {
         let reversed = self.steps.iter().filter(|_| self.reversible > 0).map(|step| -step);
@@ -51,7 +59,11 @@ impl Faults {
     }
 
     /// Where `step` takes a cell. Without wrapping, it stops at the lowest or highest level.
+    /// An erased cell has the value `levels`.
     pub fn apply(&self, level: Level, step: i32, levels: usize) -> Level {
+        if self.erases {
+            return levels as Level;
+        }
         let (moved, levels) = (i32::from(level) + step, levels as i32);
         (if self.wraps { moved.rem_euclid(levels) } else { moved.clamp(0, levels - 1) }) as Level
     }

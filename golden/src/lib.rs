@@ -25,6 +25,7 @@ mod error;
 mod families;
 mod model;
 mod seeded;
+mod soft;
 mod spec;
 mod status;
 
@@ -42,6 +43,10 @@ pub mod integer;
 pub mod linear;
 #[doc(hidden)]
 pub mod ncc;
+#[doc(hidden)]
+pub mod polar;
+#[doc(hidden)]
+pub mod text;
 
 pub use code::Code;
 pub use error::Error;
@@ -50,6 +55,8 @@ pub use families::{FAMILIES, Family};
 #[doc(hidden)]
 pub use model::{Fact, RawLayout, Value};
 pub use num_bigint::BigUint;
+#[doc(hidden)]
+pub use soft::Soft;
 pub use status::Status;
 
 /// The level of one cell, from 0 to [`Code::levels`] - 1.

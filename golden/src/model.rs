@@ -4,6 +4,7 @@ use std::any::Any;
 use std::fmt;
 
 use crate::faults::Faults;
+use crate::soft::{Soft, hard_bit};
 use crate::{BigUint, Level, Status};
 
 /// One code of a family. [`crate::Code`] checks every argument before it gets here.
@@ -31,6 +32,16 @@ pub(crate) trait Model: Any + Send + Sync {
         None
     }
 
+    /// Whether a cell as read may be erased, and so have the value `levels`.
+    fn reads_erasures(&self) -> bool {
+        false
+    }
+
+    /// How it takes LLRs, if it uses more than their signs.
+    fn soft(&self) -> Option<Soft> {
+        None
+    }
+
     fn encode(&self, message: &[u8], cells: &mut [Level]);
 
     /// Moves the cells to the nearest codeword, or leaves them as they are if it fails.
@@ -39,6 +50,19 @@ pub(crate) trait Model: Any + Send + Sync {
     /// The same, but it also fails at a codeword that no message has.
     fn correct_to_message(&self, cells: &mut [Level]) -> Status {
         self.correct(cells)
+    }
+
+    /// Corrects the cells, and writes their message.
+    fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Status {
+        let status = self.correct_to_message(cells);
+        self.extract(cells, message);
+        status
+    }
+
+    /// The same for binary cells that are read as LLRs.
+    fn decode_llrs(&self, llrs: &[f32], cells: &mut [Level], message: &mut [u8]) -> Status {
+        cells.iter_mut().zip(llrs).for_each(|(cell, &llr)| *cell = hard_bit(llr));
+        self.decode(cells, message)
     }
 
     /// The inverse of `encode`, for cells that have been through `correct`.
@@ -108,6 +132,7 @@ impl fmt::Display for Value {
             Self::Counts(counts) => {
                 f.write_str(&counts.iter().map(usize::to_string).collect::<Vec<_>>().join(", "))
             }
+            Self::Real(real) if *real != 0.0 && real.abs() < 0.01 => write!(f, "{real:.2e}"),
             Self::Real(real) => write!(f, "{real:.4}"),
             Self::Text(text) => f.write_str(text),
         }

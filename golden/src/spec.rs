@@ -20,11 +20,18 @@ struct Setting {
 pub(crate) struct Spec {
     family: &'static str,
     settings: Vec<Setting>,
+    /// How many of them decide the cells, if some only choose a decoder.
+    mapping_keys: Option<usize>,
 }
 
 impl Spec {
     pub(crate) fn family(&self) -> &'static str {
         self.family
+    }
+
+    pub(crate) fn mapping(&self) -> String {
+        let settings = self.settings[..self.mapping_keys.unwrap_or(self.settings.len())].to_vec();
+        Self { settings, ..*self }.text(true)
     }
 
     pub(crate) fn text(&self, with_defaults: bool) -> String {
@@ -66,7 +73,10 @@ impl Keys {
             }
             given.push((key, value.trim().to_owned()));
         }
-        Ok((family, Self { given, spec: Spec { family: family.name, settings: Vec::new() } }))
+        Ok((
+            family,
+            Self { given, spec: Spec { family: family.name, settings: Vec::new(), mapping_keys: None } },
+        ))
     }
 
     /// A whole number that always shows in the spec.
@@ -102,6 +112,68 @@ impl Keys {
             .with_help(format!("the nearest is {key}={nearest}")));
         }
         Ok(Some(value as usize))
+    }
+
+    /// A whole number that shows unless it is at its default.
+    pub(crate) fn option(
+        &mut self,
+        key: &'static str,
+        default: usize,
+        range: RangeInclusive<usize>,
+    ) -> Result<usize, Error> {
+        let value = self.number(key, range)?.unwrap_or(default);
+        self.record(key, value, value != default);
+        Ok(value)
+    }
+
+    /// A power of two, if it is given. The caller records it.
+    pub(crate) fn power_of_two(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<usize>,
+    ) -> Result<Option<usize>, Error> {
+        match self.number(key, range)? {
+            Some(value) if !value.is_power_of_two() => {
+                Err(Error::new(format!("{key}={value} is not a power of two")).with_help(format!(
+                    "the nearest are {key}={} and {key}={}",
+                    1 << value.ilog2(),
+                    value.next_power_of_two()
+                )))
+            }
+            value => Ok(value),
+        }
+    }
+
+    /// A real number that always shows in the spec.
+    pub(crate) fn real_size(
+        &mut self,
+        key: &'static str,
+        default: f64,
+        range: RangeInclusive<f64>,
+    ) -> Result<f64, Error> {
+        let value = self.real(key, range)?.unwrap_or(default);
+        self.record(key, value, true);
+        Ok(value)
+    }
+
+    /// A real number, if it is given. The caller records it.
+    pub(crate) fn real(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<f64>,
+    ) -> Result<Option<f64>, Error> {
+        self.take(key).map(|text| parse_real(key, &text, &range)).transpose()
+    }
+
+    /// Several, with slashes between them.
+    pub(crate) fn reals(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<f64>,
+    ) -> Result<Option<Vec<f64>>, Error> {
+        self.take(key)
+            .map(|text| text.split('/').map(|item| parse_real(key, item, &range)).collect())
+            .transpose()
     }
 
     /// Whole numbers with slashes between them, if they are given. The caller records them.
@@ -165,13 +237,27 @@ impl Keys {
 
     /// The user's text for a key.
     pub(crate) fn take(&mut self, key: &str) -> Option<String> {
-        let index = self.given.iter().position(|(given, _)| *given == key)?;
+        self.take_if(key, |_| true)
+    }
+
+    pub(crate) fn take_if(&mut self, key: &str, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
+        let index = self.given.iter().position(|(given, text)| *given == key && is_wanted(text))?;
         Some(self.given.remove(index).1)
     }
 
     /// Adds a key to the canonical spec.
     pub(crate) fn record(&mut self, key: &'static str, value: impl ToString, shown: bool) {
         self.spec.settings.push(Setting { key, value: value.to_string(), shown });
+    }
+
+    /// The keys that are recorded from now on choose a decoder, and do not change the cells.
+    pub(crate) fn end_mapping(&mut self) {
+        self.spec.mapping_keys = Some(self.spec.settings.len());
+    }
+
+    /// Puts the keys so far in the order of the family's list.
+    pub(crate) fn sort_like(&mut self, family: &Family) {
+        self.spec.settings.sort_by_key(|setting| family.keys.iter().position(|&key| key == setting.key));
     }
 
     pub(crate) fn finish(self) -> Result<Spec, Error> {
@@ -181,6 +267,17 @@ impl Keys {
                 .with_help(format!("leave {key} out"))),
         }
     }
+}
+
+fn parse_real(key: &str, text: &str, range: &RangeInclusive<f64>) -> Result<f64, Error> {
+    let value = text.trim().parse::<f64>().ok().filter(|value| range.contains(value));
+    value.map(|value| value + 0.0).ok_or_else(|| {
+        Error::new(format!(
+            "{key} has {text:?}, which is not a number from {:?} to {:?}",
+            range.start(),
+            range.end()
+        ))
+    })
 }
 
 /// Saturates, so that a huge number is reported as out of range.

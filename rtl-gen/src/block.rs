@@ -1,7 +1,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use cellcode_golden::Error;
+use cellcode_golden::{Code, Error};
+
+use crate::families::generator;
 
 /// The job of a core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +19,11 @@ pub enum Block {
 impl Block {
     /// Every block, in the order that data passes them.
     pub const ALL: [Self; 3] = [Self::Encoder, Self::Corrector, Self::Decoder];
+
+    /// The blocks that a code's family has.
+    pub fn of(code: &Code) -> Result<&'static [Self], Error> {
+        Ok(generator(code)?.blocks())
+    }
 }
 
 impl fmt::Display for Block {

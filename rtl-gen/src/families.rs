@@ -4,6 +4,7 @@ use cellcode_golden::alm::Alm;
 use cellcode_golden::binary::Binary;
 use cellcode_golden::integer::Integer;
 use cellcode_golden::ncc::Ncc;
+use cellcode_golden::polar::Polar;
 use cellcode_golden::{Code, Error};
 
 use crate::Block;
@@ -12,6 +13,11 @@ use crate::parts::{Beats, Corrected, Ports};
 
 /// A code's hardware. The ports, framing and back-pressure around a block are shared.
 pub(crate) trait Generator {
+    /// The blocks that the family has.
+    fn blocks(&self) -> &'static [Block] {
+        &Block::ALL
+    }
+
     /// What the block's ports carry, or why it cannot be made.
     fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error>;
 
@@ -23,7 +29,7 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
     fn family<T: Generator + 'static>(code: &Code) -> Option<&dyn Generator> {
         code.model::<T>().map(|model| model as &dyn Generator)
     }
-    let families = [family::<Ncc>, family::<Binary>, family::<Alm>, family::<Integer>];
+    let families = [family::<Ncc>, family::<Binary>, family::<Alm>, family::<Integer>, family::<Polar>];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
         Error::new(format!("{} codes have a model but no hardware", code.family()))
             .with_help("encode, decode and correct work with --engine model")

@@ -13,6 +13,11 @@ pub enum Symbol {
         /// How many levels it has.
         levels: usize,
     },
+    /// A log-likelihood ratio, in a signed byte. Inside a core it is a sign and a magnitude.
+    Llr {
+        /// The width that it saturates to.
+        bits: usize,
+    },
 }
 
 impl Symbol {
@@ -30,6 +35,7 @@ impl Symbol {
     pub(crate) fn width(self) -> usize {
         match self {
             Self::Bit => 1,
+            Self::Llr { bits } => bits,
             Self::Level { levels } => width_of(levels - 1),
         }
     }
@@ -84,6 +90,10 @@ impl Format {
                 if levels > 256 { "two bytes" } else { "a byte" },
                 levels - 1,
                 self.symbol.lane_bits() - 1
+            ),
+            Symbol::Llr { bits } => format!(
+                "{symbols} LLRs in {beats}; a signed byte each, positive for 0, the first in tdata[7:0]; they saturate at {0} and -{0}",
+                (1 << (bits - 1)) - 1
             ),
             Symbol::Bit if lanes <= 8 => {
                 format!("{symbols} bits in {beats}; the first in tdata[{}], the next below it", lanes - 1)

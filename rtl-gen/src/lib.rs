@@ -23,6 +23,7 @@ mod integer;
 mod linear;
 mod ncc;
 mod parts;
+mod polar;
 mod request;
 #[doc(hidden)]
 pub mod tops;

@@ -45,6 +45,11 @@ impl Request {
         let name = self.name.clone().unwrap_or_else(|| format!("{}_{block}", base_name(code)));
 
         let generator = generator(code)?;
+        if !generator.blocks().contains(&block) {
+            return Err(
+                Error::new(format!("{} codes have no {block}", code.family())).with_help("use the decoder")
+            );
+        }
         let ports = generator.ports(code, block, lanes)?;
         let (shell, input) = Shell::open(ports);
         let result = generator.build(&shell.inside, block, ports, &input);

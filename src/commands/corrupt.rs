@@ -59,7 +59,7 @@ impl Arguments {
         let direction = match self.channel {
             None => return Ok(code.faults()),
             Some(Kind::Bsc) if code.levels() == 2 => {
-                return Ok(Faults { wraps: true, ..Faults::new(vec![1], 0) });
+                return Ok(Faults::flips(0));
             }
             Some(Kind::Bsc) => {
                 return Err(Failure::usage(

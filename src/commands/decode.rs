@@ -27,6 +27,9 @@ pub struct Arguments {
     streams: Streams,
     #[command(flatten)]
     form: Form,
+    /// Text: binary cells as log-likelihood ratios, positive for 0
+    #[arg(long, conflicts_with_all = ["raw", "salvage"])]
+    llr: bool,
     /// Write OUT even if parts of the image are lost
     #[arg(long, conflicts_with_all = ["raw", "words"])]
     salvage: bool,
@@ -39,6 +42,12 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     let engine = Engine::new(arguments.spec.code()?, Block::Decoder, &arguments.workers)?;
     let streams = &arguments.streams;
+    if arguments.llr {
+        engine.code.check_binary()?;
+        return text::transform(&engine, streams, |llrs: Vec<f32>| {
+            Ok(text::format_messages(&engine.code, engine.decode_llrs(&llrs)?))
+        });
+    }
     if arguments.form.words {
         return text::transform(&engine, streams, |cells: Vec<Level>| {
             Ok(text::format_messages(&engine.code, engine.decode(cells)?))

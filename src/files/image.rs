@@ -3,7 +3,7 @@
 use cellcode_golden::{Code, Level};
 
 use super::Input;
-use super::packing::{bytes_to_cells, cells_to_bytes, word_bytes, words_for};
+use super::packing::{bytes_to_cells, cells_to_bytes, values, word_bytes, words_for};
 use crate::engine::Jobs;
 use crate::failure::{Failure, Outcome};
 
@@ -21,7 +21,7 @@ pub fn is_image(input: &mut Input) -> Outcome<bool> {
 }
 
 pub fn header(code: &Code, block_bytes: usize) -> Vec<u8> {
-    let spec = code.full_spec();
+    let spec = code.mapping_spec();
     let numbers = [VERSION, block_bytes as u32, spec.len() as u32].map(u32::to_le_bytes).concat();
     sealed([MAGIC, &numbers, spec.as_bytes()].concat())
 }
@@ -68,7 +68,7 @@ pub struct Block {
 impl Block {
     /// A level out of range is damage like any other: it reads as the highest, and the checksum decides.
     pub fn cells(&self, code: &Code) -> Vec<Level> {
-        let highest = (code.levels() - 1) as Level;
+        let highest = (values(code) - 1) as Level;
         bytes_to_cells(code, &self.bytes).into_iter().map(|level| level.min(highest)).collect()
     }
 }
@@ -114,7 +114,7 @@ impl Reader {
         }
         let rest = input.read_up_to(spec_length.min(LONGEST_SPEC) + 4)?;
         header.extend(&rest);
-        if rest.len() != spec_length + 4 || !is_sealed(&header) {
+        if rest.len() != spec_length + 4 || !is_sealed(&header) || rest[..spec_length].contains(&b'@') {
             return Err(damaged());
         }
         let stored = String::from_utf8_lossy(&rest[..spec_length]).parse::<Code>();
@@ -124,7 +124,7 @@ impl Reader {
                 "use a newer cellcode",
             )
         })?;
-        if stored.full_spec() != code.full_spec() {
+        if stored.mapping_spec() != code.mapping_spec() {
             return Err(Failure::usage(
                 format!("{name} was written with {stored}, not {code}"),
                 format!("use the spec {stored}"),
@@ -133,7 +133,7 @@ impl Reader {
         if block_bytes == 0 || words_for(code, block_bytes).saturating_mul(code.cells()) > MOST_BLOCK_CELLS {
             return Err(damaged());
         }
-        Ok(Self { input, code: stored, block_bytes, offset: 0, end: None })
+        Ok(Self { input, code: code.clone(), block_bytes, offset: 0, end: None })
     }
 }
 

@@ -41,9 +41,14 @@ pub fn from_messages(code: &Code, messages: &[u8], statuses: &mut [Status]) -> V
     data
 }
 
+/// How many values a stored cell has. A code that is made for erasures stores those too.
+pub fn values(code: &Code) -> usize {
+    code.levels() + usize::from(code.faults().erases)
+}
+
 /// The bytes that a word takes: a bit for each binary cell, else one byte a cell, or two past 256 levels.
 pub fn word_bytes(code: &Code) -> usize {
-    match code.levels() {
+    match values(code) {
         2 => code.cells().div_ceil(8),
         3..=256 => code.cells(),
         _ => 2 * code.cells(),
@@ -51,7 +56,7 @@ pub fn word_bytes(code: &Code) -> usize {
 }
 
 pub fn cells_to_bytes(code: &Code, cells: &[Level]) -> Vec<u8> {
-    match code.levels() {
+    match values(code) {
         2 => {
             let mut bytes = vec![0; cells.len() / code.cells() * word_bytes(code)];
             cells
@@ -67,7 +72,7 @@ pub fn cells_to_bytes(code: &Code, cells: &[Level]) -> Vec<u8> {
 
 /// The cells of whole words. Their levels are not checked.
 pub fn bytes_to_cells(code: &Code, bytes: &[u8]) -> Vec<Level> {
-    match code.levels() {
+    match values(code) {
         2 => {
             let mut cells = vec![0; bytes.len() / word_bytes(code) * code.cells()];
             bytes

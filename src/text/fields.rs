@@ -1,14 +1,10 @@
 //! Cuts a line into fields, and reads each as a number. Errors are the cause, for the caller to place.
 
+use cellcode_golden::text::is_gap;
 use cellcode_golden::{BigUint, Level};
 
 /// How much of a bad field an error repeats.
 const CHARACTERS_SHOWN: usize = 40;
-
-/// Spaces, brackets, quotes, and what editors leave unseen: byte-order marks, zero-width spaces, Ctrl-Z.
-fn is_gap(letter: char) -> bool {
-    letter.is_whitespace() || "[](){}\"'\u{feff}\u{200b}\u{1a}".contains(letter)
-}
 
 /// These start like a comment, and would silently take a row with them.
 const SPREADSHEET_ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
@@ -67,6 +63,12 @@ pub fn level(field: &str, levels: usize) -> Result<Level, String> {
         ));
     }
     Ok(value as Level)
+}
+
+/// A log-likelihood ratio, which may be infinite.
+pub fn llr(field: &str) -> Result<f32, String> {
+    let value = field.replace('\u{2212}', "-").parse::<f32>().ok();
+    value.filter(|value| !value.is_nan()).ok_or_else(|| format!("{} is not a number", quoted(field)))
 }
 
 /// A whole number of any size, in decimal or `0x` hex.

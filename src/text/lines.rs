@@ -27,12 +27,7 @@ impl Lines {
                 "read it with `cellcode decode`, without --words",
             ));
         }
-        // The text starts with ASCII, so UTF-16 shows by its zeros even without a byte-order mark.
-        let utf16 = match input.peek(2)?[..] {
-            [0xff, 0xfe] | [1..=255, 0] => Some(encoding_rs::UTF_16LE),
-            [0xfe, 0xff] | [0, 1..=255] => Some(encoding_rs::UTF_16BE),
-            _ => None,
-        };
+        let utf16 = cellcode_golden::text::utf16_of(&input.peek(2)?);
         let reader = match utf16 {
             Some(_) => Box::new(DecodeReaderBytesBuilder::new().encoding(utf16).build(input.into_reader())),
             None => input.into_reader(),

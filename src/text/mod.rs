@@ -15,6 +15,9 @@ use crate::options::Streams;
 use crate::tally::Tally;
 pub use rows::{Row, Rows};
 
+/// Stands for an erased cell.
+const ERASED: &str = "?";
+
 /// Reads lines of `T`, and writes a line for each. Fails at the end if any word was lost.
 pub fn transform<T: Row>(
     engine: &Engine,
@@ -38,7 +41,13 @@ pub fn transform<T: Row>(
 pub fn format_words(code: &Code, (cells, statuses): (Vec<Level>, Vec<Status>)) -> (String, Vec<Status>) {
     let mut text = String::new();
     for (word, status) in cells.chunks(code.cells()).zip(&statuses) {
-        word.iter().for_each(|level| _ = write!(text, "{level} "));
+        for &level in word {
+            _ = if usize::from(level) == code.levels() {
+                write!(text, "{ERASED} ")
+            } else {
+                write!(text, "{level} ")
+            };
+        }
         _ = writeln!(text, " # {status}");
     }
     (text, statuses)

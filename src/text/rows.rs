@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use cellcode_golden::{Code, Level};
 
+use super::ERASED;
 use super::fields::{self, is_numeric, quoted};
 use super::lines::Lines;
 use crate::engine::Jobs;
@@ -15,7 +16,7 @@ const CELLS_A_JOB: usize = 1 << 14;
 /// A title and a header row, with one to spare.
 const MOST_HEADINGS: usize = 3;
 
-/// What a line is made of: [`Level`] for words, `u8` for messages.
+/// What a line is made of: [`Level`] for words, `f32` for LLRs, `u8` for messages.
 pub trait Row: Sized + Send {
     fn fields(code: &Code) -> usize;
     fn parse(code: &Code, fields: &[&str]) -> Result<Vec<Self>, String>;
@@ -27,21 +28,42 @@ impl Row for Level {
     }
 
     fn parse(code: &Code, fields: &[&str]) -> Result<Vec<Self>, String> {
+        let cell = |field: &str| match code.erasure() {
+            Some(erasure) if field == ERASED => Ok(erasure),
+            None if field == ERASED => {
+                Err(format!("{ERASED} marks an erased cell, which {code} cannot decode"))
+            }
+            _ => fields::level(field, code.levels()),
+        };
         if let ([bits], 2) = (fields, code.levels())
             && bits.len() == code.cells()
-            && bits.bytes().all(|bit| b"01".contains(&bit))
+            && bits.bytes().all(|bit| b"01?".contains(&bit))
         {
-            return Ok(bits.bytes().map(|bit| Self::from(bit == b'1')).collect());
+            return (0..bits.len()).map(|index| cell(&bits[index..=index])).collect();
         }
-        if fields.len() != code.cells() {
-            return Err(format!(
-                "it has {}, but a word of {code} has {} cells",
-                plural(fields.len(), "value"),
-                code.cells()
-            ));
-        }
-        fields.iter().map(|field| fields::level(field, code.levels())).collect()
+        whole_word(code, fields)?.map(cell).collect()
     }
+}
+
+impl Row for f32 {
+    fn fields(code: &Code) -> usize {
+        code.cells()
+    }
+
+    fn parse(code: &Code, fields: &[&str]) -> Result<Vec<Self>, String> {
+        whole_word(code, fields)?.map(fields::llr).collect()
+    }
+}
+
+fn whole_word<'a>(code: &Code, fields: &[&'a str]) -> Result<impl Iterator<Item = &'a str>, String> {
+    if fields.len() != code.cells() {
+        return Err(format!(
+            "it has {}, but a word of {code} has {} cells",
+            plural(fields.len(), "value"),
+            code.cells()
+        ));
+    }
+    Ok(fields.iter().copied())
 }
 
 impl Row for u8 {

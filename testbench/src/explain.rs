@@ -2,9 +2,10 @@
 
 use cellcode_golden::{BigUint, Level};
 use cellcode_rtl_gen::tops::Beat;
-use cellcode_rtl_gen::{Block, Core, Format};
+use cellcode_rtl_gen::{Block, Core, Format, Symbol};
 
 use crate::lanes::from_beats;
+use crate::soft::llrs_of;
 use crate::stimulus::Case;
 
 /// The word and both answers, as text that `encode`, `correct` and `decode` read.
@@ -13,6 +14,8 @@ pub(crate) fn explain(core: &Core, case: &Case, answer: &[Beat]) -> String {
         let (symbols, status) = from_beats(format, core.block, beats);
         let text = if is_message && symbols.len() == format.symbols {
             BigUint::from_bytes_be(&core.code.message_from_bits(&symbols)).to_string()
+        } else if let (Symbol::Llr { .. }, Some(soft)) = (format.symbol, core.code.soft()) {
+            llrs_of(soft, &symbols).iter().map(f32::to_string).collect::<Vec<_>>().join(" ")
         } else {
             symbols.iter().map(Level::to_string).collect::<Vec<_>>().join(" ")
         };

@@ -13,6 +13,7 @@ mod scenario;
 mod self_test;
 mod shim;
 mod simulator;
+mod soft;
 mod stimulus;
 mod verilate;
 
@@ -20,3 +21,4 @@ pub use bench::{Bench, Plan, Report};
 pub use error::{Error, Mismatch, Replay};
 pub use scenario::Scenario;
 pub use self_test::SelfTest;
+pub use soft::{hard_symbols, llr_symbols};

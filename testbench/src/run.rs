@@ -144,7 +144,7 @@ impl<'a> Run<'a> {
         let stride = (words.len() * errors * code.cells()).div_ceil(SINGLE_ERROR_CELLS) | 1;
         for index in (0..words.len() * errors).step_by(stride) {
             let word = self.stimulus.with_single_error(&words[index / errors], index % errors);
-            self.send(self.stimulus.case(&word), Traffic::FULL)?;
+            self.send(self.stimulus.case(&self.stimulus.as_read(word)), Traffic::FULL)?;
         }
         Ok(())
     }

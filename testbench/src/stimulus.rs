@@ -1,13 +1,14 @@
 //! Words to send to a core, each with the model's answer. Nothing here knows a family.
 
 use cellcode_golden::faults::Faults;
-use cellcode_golden::{BigUint, Code, Level, Status};
+use cellcode_golden::{BigUint, Code, Level, Soft, Status};
 use cellcode_rtl_gen::tops::Beat;
 use cellcode_rtl_gen::{Block, Core, Symbol};
 use rand::seq::{IndexedRandom, index};
 use rand::{Rng, RngExt, SeedableRng};
 
 use crate::lanes::to_beats;
+use crate::soft;
 
 /// Gives the same numbers on every machine, so that a seed replays.
 pub(crate) type Random = rand::rngs::Xoshiro256PlusPlus;
@@ -61,7 +62,12 @@ impl<'a> Stimulus<'a> {
             Block::Corrector => code.correct(&mut cells)?,
             Block::Decoder => {
                 let mut message = vec![0; code.message_bytes()];
-                let status = code.decode(&mut cells, &mut message)?;
+                let status = match self.soft() {
+                    Some(soft) => {
+                        code.decode_llrs(&soft::llrs_of(soft, symbols), &mut cells, &mut message)?
+                    }
+                    None => code.decode(&mut cells, &mut message)?,
+                };
                 return Ok((code.message_to_bits(&message), status));
             }
         };
@@ -70,7 +76,24 @@ impl<'a> Stimulus<'a> {
 
     /// How many values an input symbol has.
     pub(crate) fn alphabet(&self) -> usize {
-        if self.core.block == Block::Encoder { 2 } else { self.code.levels() }
+        match self.core.input.symbol {
+            Symbol::Bit => 2,
+            Symbol::Level { levels } => levels,
+            Symbol::Llr { .. } => 256,
+        }
+    }
+
+    /// How the core takes LLRs, if it does.
+    fn soft(&self) -> Option<Soft> {
+        self.code.soft().filter(|_| matches!(self.core.input.symbol, Symbol::Llr { .. }))
+    }
+
+    /// The input of these cells.
+    pub(crate) fn as_read(&self, cells: Vec<Level>) -> Vec<Level> {
+        match self.soft() {
+            Some(soft) => soft::hard_symbols(soft, &cells),
+            None => cells,
+        }
     }
 
     /// Input number `index`, when all are counted.
@@ -92,6 +115,14 @@ impl<'a> Stimulus<'a> {
             cellcode_golden::bits::write_number(&number, &mut message);
             return self.code.message_to_bits(&message);
         }
+        if self.soft().is_some() && !self.is_sparse && self.random.random_bool(0.8) {
+            return soft::noisy(&self.codeword(), &mut self.random);
+        }
+        let cells = self.any_cells();
+        self.as_read(cells)
+    }
+
+    fn any_cells(&mut self) -> Vec<Level> {
         let (cells, levels, promised) =
             (self.code.cells(), self.code.levels() as Level, self.faults.guaranteed);
         let errors = match self.random.random_range(0..12) {

@@ -44,7 +44,7 @@ impl Model for Binary {
     }
 
     fn faults(&self) -> Faults {
-        Faults { wraps: true, ..Faults::new(vec![1], self.code.errors) }
+        Faults::flips(self.code.errors)
     }
 
     fn facts(&self) -> Vec<Fact> {

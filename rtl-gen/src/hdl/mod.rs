@@ -14,6 +14,6 @@ mod signal;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use module::Module;
+pub(crate) use module::{Memory, Module};
 pub(crate) use names::check_module_name;
 pub(crate) use signal::{NetId, Signal};

@@ -24,34 +24,61 @@ pub(crate) fn fill_checks(
     code: &Linear,
     symbols: &[Signal],
 ) -> (Vec<Signal>, Vec<Signal>) {
-    let (lanes, width) = (symbols.len(), symbols[0].width());
+    fill(m, stream, code.data, symbols, |stream, is_data| match &code.kind {
+        Kind::Zero => vec![symbols[0].like(0_u8); symbols.len()],
+        Kind::Repetition { .. } => {
+            let repeated = stream.pipe.accumulate(
+                "repeated",
+                symbols[0].width(),
+                [stream.first, &symbols[0]],
+                |_, held, [first, symbol]| first.choose(&symbol, held),
+            );
+            vec![repeated; symbols.len()]
+        }
+        Kind::Checked(checked) => checks_of(stream, code.data, symbols, is_data, |data| {
+            syndrome(m, stream, code, checked, data, code.data)
+        }),
+    })
+}
+
+/// Puts `checks` in the lanes after the first `count` symbols. It is told which lanes hold data.
+pub(super) fn fill(
+    m: &Module,
+    stream: &Stream,
+    count: usize,
+    symbols: &[Signal],
+    checks: impl FnOnce(&Stream, &[Signal]) -> Vec<Signal>,
+) -> (Vec<Signal>, Vec<Signal>) {
     let pipe = &stream.pipe.within(m);
     m.comment("Which lanes hold data, and the checks of that data.");
     let is_data: Vec<Signal> = stream
         .beats
-        .among_first(&m.scope("data"), code.data, lanes)
+        .among_first(&m.scope("data"), count, symbols.len())
         .iter()
         .map(|flag| pipe.enter(flag))
         .collect();
-    let checks = match &code.kind {
-        Kind::Zero => vec![Signal::zero(width); lanes],
-        Kind::Repetition { .. } => {
-            vec![
-                pipe.accumulate("repeated", width, [stream.first, &symbols[0]], |_, held, [first, symbol]| {
-                    first.choose(&symbol, held)
-                });
-                lanes
-            ]
-        }
-        Kind::Checked(checked) => {
-            let data =
-                Signal::concat(symbols.iter().zip(&is_data).map(|(symbol, is_data)| symbol.only_if(is_data)));
-            let data = if stream.first.as_constant().is_some() { data } else { pipe.register("data", data) };
-            let checks = syndrome(m, &Stream { pipe, ..*stream }, code, checked, &data, code.data);
-            send_checks(pipe, &checks, &is_data[0], (code.data - 1) % lanes + 1, lanes, width)
-        }
-    };
-    ((0..lanes).map(|lane| is_data[lane].choose(&symbols[lane], &checks[lane])).collect(), is_data)
+    let checks = checks(&Stream { pipe, ..*stream }, &is_data);
+    ((0..symbols.len()).map(|lane| is_data[lane].choose(&symbols[lane], &checks[lane])).collect(), is_data)
+}
+
+/// In their lanes, the checks that `compute` makes of `count` data symbols with zeros after them.
+pub(super) fn checks_of(
+    stream: &Stream,
+    count: usize,
+    symbols: &[Signal],
+    is_data: &[Signal],
+    compute: impl FnOnce(&Signal) -> Signal,
+) -> Vec<Signal> {
+    let data = Signal::concat(symbols.iter().zip(is_data).map(|(symbol, is_data)| symbol.only_if(is_data)));
+    let data = if stream.first.as_constant().is_some() { data } else { stream.pipe.register("data", data) };
+    send_checks(
+        stream.pipe,
+        &compute(&data),
+        &is_data[0],
+        (count - 1) % symbols.len() + 1,
+        symbols.len(),
+        symbols[0].width(),
+    )
 }
 
 /// The checks in their lanes. They start after `data_lanes` lanes of the last beat that has data.

@@ -2,6 +2,7 @@
 
 mod bch;
 mod checks;
+mod crc;
 mod hamming;
 mod remainder;
 mod repetition;
@@ -14,6 +15,7 @@ use cellcode_golden::{Code, Error, Level};
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
 pub(crate) use checks::{Stream, fill_checks};
+pub(crate) use crc::{append_remainder, check_remainder};
 
 /// Bounds the size of the Verilog: lanes times check symbols.
 const MOST_LANE_CHECKS: usize = 1 << 19;

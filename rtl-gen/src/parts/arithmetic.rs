@@ -5,6 +5,7 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::Pipeline;
+use super::rom::MOST_INDEX_BITS_IN_LOGIC;
 use super::xor::STAGE_INPUTS;
 use crate::hdl::Signal;
 
@@ -52,7 +53,6 @@ impl Pipeline {
         width: usize,
         entry: impl Fn(usize) -> T,
     ) -> Signal {
-        const MOST_INDEX_BITS_IN_LOGIC: usize = 5;
         let value = self.register(name, index.lookup(width, entry));
         if index.width() > MOST_INDEX_BITS_IN_LOGIC {
             self.m.prefer_block_ram(&value);

@@ -134,6 +134,11 @@ impl Beats {
             .collect()
     }
 
+    /// High on a word's first beat.
+    pub(crate) fn first(&self, m: &Module) -> Signal {
+        &self.valid & self.place(m, 0).up_to
+    }
+
     /// A pipeline whose items are these beats, and a flag in it for a word's first beat.
     pub(crate) fn each_beat(&self, m: &Module) -> (Pipeline, Signal) {
         let pipe = Pipeline::new(m, &self.valid, 1, self.clock);

@@ -128,7 +128,7 @@ fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &S
     }
 
     let lanes = from_port(format, s_data);
-    let symbols = Signal::concat(lanes.iter().map(|lane| lane.resize(format.symbol.width())));
+    let symbols = Signal::concat(lanes.iter().map(|lane| narrow(format.symbol, lane)));
     let data = m.register("data", clear_unused_lanes(format, &symbols, &at_end));
     let valid = m.pulse("valid", step.clone());
     let last = if format.beats() == 1 { valid.clone() } else { m.pulse("last", step & &at_end) };
@@ -145,6 +145,16 @@ fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &S
     let flagged = m.wire("flagged", &malformed | beyond);
     m.update(&malformed, (&flagged & !&last) | padding | (offered & at_end & !s_last));
     (Beats { format, valid, last, data, flagged, clock: 1, gaps: 0, interval: ports.interval }, listening)
+}
+
+/// A lane of the port, as the core holds it.
+fn narrow(symbol: Symbol, lane: &Signal) -> Signal {
+    let Symbol::Llr { bits } = symbol else { return lane.resize(symbol.width()) };
+    let (sign, low) = (lane.top_bit(), lane.slice(0, bits - 1));
+    let below = |bit: usize| Signal::any((0..bit).map(|lower| low.bit(lower)));
+    let size = Signal::concat((0..bits - 1).rev().map(|bit| low.bit(bit) ^ (&sign & below(bit))));
+    let overflows = Signal::any((bits - 1..7).map(|bit| lane.bit(bit) ^ &sign)) | (&sign & !low.is_nonzero());
+    sign.then(&(size | overflows.fill(bits - 1)))
 }
 
 fn clear_unused_lanes(format: Format, data: &Signal, is_last: &Signal) -> Signal {

@@ -1,0 +1,56 @@
+//! The cyclic redundancy checks that follow a message.
+
+/// A generator polynomial, with its leading term. The register starts at 0, and nothing is inverted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Crc(pub u64);
+
+impl Crc {
+    /// By their widths: those of 5G, LTE's of 8 bits, and Ethernet's.
+    pub(crate) const CHOICES: &[(&str, Self)] = &[
+        ("0", Self(1)),
+        ("6", Self(0x61)),
+        ("8", Self(0x19b)),
+        ("11", Self(0xe21)),
+        ("16", Self(0x1_1021)),
+        ("24", Self(0x1b2_b117)),
+        ("32", Self(0x1_04c1_1db7)),
+    ];
+
+    /// How many bits it adds.
+    pub fn bits(self) -> usize {
+        self.0.ilog2() as usize
+    }
+
+    /// The remainder of `bits` followed by as many zeros as it has bits.
+    fn of(self, bits: &[u8]) -> u64 {
+        let width = self.bits();
+        if width == 0 {
+            return 0;
+        }
+        bits.iter().fold(0, |rest, &bit| {
+            let shifted = rest << 1 ^ u64::from(bit) << width;
+            shifted ^ ((shifted >> width) * self.0)
+        })
+    }
+
+    pub(crate) fn append(self, bits: &mut Vec<u8>) {
+        let rest = self.of(bits);
+        bits.extend((0..self.bits()).rev().map(|bit| (rest >> bit) as u8 & 1));
+    }
+
+    pub(crate) fn holds(self, bits: &[u8]) -> bool {
+        self.of(bits) == 0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The check values of CRC-8/LTE, CRC-16/XMODEM, and CRC-32/CKSUM before its inversion.
+    #[test]
+    fn the_catalogued_check_values() {
+        let bits: Vec<u8> = (0..72).map(|bit| crate::bits::get(b"123456789", bit).into()).collect();
+        assert_eq!([2, 4, 6].map(|choice| Crc::CHOICES[choice].1.of(&bits)), [0xea, 0x31c3, 0x89a1_897f]);
+    }
+}

@@ -1,0 +1,187 @@
+//! The keys that choose a frozen set.
+
+use super::density::{self, Symmetric};
+use super::frozen_file;
+use super::sequence::SEQUENCE_5G;
+use crate::Error;
+use crate::spec::Keys;
+
+const DECIBELS: std::ops::RangeInclusive<f64> = -20.0..=20.0;
+
+/// What a frozen set was made for.
+pub(super) struct Design {
+    /// Whether that channel erases.
+    pub erases: bool,
+    /// The LLR of a hard bit.
+    pub hard_llr: f32,
+    /// A bound on the block error rate of successive cancellation there.
+    pub block_error: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Standard,
+    Flips,
+    Erasures,
+    Gaussian,
+    Outputs,
+}
+
+/// Reads `k`, `frozen` and the design point.
+pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(Vec<bool>, Design), Error> {
+    if crc_bits >= length {
+        return Err(Error::new(format!("crc={crc_bits} leaves no room for data in {length} cells"))
+            .with_help("use a shorter crc, or a larger n"));
+    }
+    let data_bits = keys.number("k", 1..=length - crc_bits)?;
+    // A bit that is read wrongly once in 55.
+    let mut design = Design { erases: false, hard_llr: 4.0, block_error: None };
+    if let Some(text) = keys.take_if("frozen", |text| text.starts_with('@') || text.starts_with("0x")) {
+        let wanted = data_bits.map(|bits| bits + crc_bits);
+        let frozen = text
+            .strip_prefix('@')
+            .map_or_else(|| from_hex(&text[2..], length), |path| frozen_file::read(path, length, wanted))?;
+        let free = frozen.iter().filter(|&&frozen| !frozen).count();
+        if free <= crc_bits || wanted.is_some_and(|wanted| wanted != free) {
+            let needed = wanted.map_or(format!("more than {crc_bits}"), |wanted| wanted.to_string());
+            return Err(Error::new(format!(
+                "the frozen set leaves {free} of {length} positions, but k and the CRC need {needed}"
+            ))
+            .with_help("check n and k, and that the set is of the frozen positions, counted from 0"));
+        }
+        keys.record("k", free - crc_bits, true);
+        keys.record("frozen", to_hex(&frozen), true);
+        return Ok((frozen, design));
+    }
+
+    let mut sources = [
+        ("5g", Source::Standard),
+        ("awgn", Source::Gaussian),
+        ("bsc", Source::Flips),
+        ("bec", Source::Erasures),
+        ("symmetric", Source::Outputs),
+    ];
+    if length > SEQUENCE_5G.len() {
+        sources.swap(0, 1);
+    }
+    let source = keys.shown_choice("frozen", &sources)?;
+    let target = if source == Source::Standard || data_bits.is_some() {
+        None
+    } else {
+        keys.real("bler", 1e-30..=1.0)?
+    };
+    let data_bits = data_bits.unwrap_or((length / 2).min(length - crc_bits));
+    let errors = match source {
+        Source::Standard if length > SEQUENCE_5G.len() => {
+            return Err(Error::new(format!("the 5G sequence has 1024 positions, too few for n={length}"))
+                .with_help("use frozen=awgn, bsc or bec"));
+        }
+        Source::Standard => None,
+        _ => Some(
+            channel(keys, source, target.is_none().then_some(data_bits as f64 / length as f64), &mut design)?
+                .bit_errors(length),
+        ),
+    };
+    let order = errors.as_deref().map_or_else(
+        || {
+            SEQUENCE_5G
+                .iter()
+                .map(|&position| position.into())
+                .filter(|&position| position < length)
+                .collect()
+        },
+        density::order,
+    );
+    let free = errors
+        .as_ref()
+        .zip(target)
+        .map_or(data_bits + crc_bits, |(errors, target)| density::usable_bits(errors, &order, target));
+    if free <= crc_bits {
+        return Err(Error::new(format!(
+            "no code of {length} cells has so low a block error rate on this channel"
+        ))
+        .with_help("use a larger n or bler, or a better channel"));
+    }
+    keys.record("k", free - crc_bits, true);
+    design.block_error = errors
+        .map(|errors| order[length - free..].iter().map(|&position| errors[position]).sum::<f64>().min(1.0));
+    Ok((mask(length, &order[..length - free]), design))
+}
+
+/// `rate` is known unless k is to be found.
+fn channel(
+    keys: &mut Keys,
+    source: Source,
+    rate: Option<f64>,
+    design: &mut Design,
+) -> Result<Symmetric, Error> {
+    let ratio = |decibels: f64| libm::pow(10.0, decibels / 10.0);
+    Ok(match source {
+        Source::Flips => {
+            let p = keys.real_size("p", 0.01, 1e-12..=0.49)?;
+            design.hard_llr = libm::log((1.0 - p) / p) as f32;
+            Symmetric::flipping(p)
+        }
+        Source::Erasures => {
+            (design.erases, design.hard_llr) = (true, f32::INFINITY);
+            Symmetric::erasing(keys.real_size("p", 0.3, 1e-12..=0.999)?)
+        }
+        Source::Outputs => {
+            let chances = keys.reals("outputs", 0.0..=1.0)?.unwrap_or_default();
+            let sum: f64 = chances.iter().sum();
+            if (sum - 1.0).abs() > 1e-6 {
+                return Err(Error::new(format!("the chances in outputs sum to {}, not 1", sum.abs()))
+                    .with_help("give the chance of each reading of a 0, as in outputs=0.9/0.06/0.03/0.01; those of a 1 are the reverse"));
+            }
+            keys.record_list("outputs", &chances, true);
+            Symmetric::of_outputs(&chances)
+        }
+        _ => Symmetric::gaussian(match (keys.real("esn0", DECIBELS)?, rate) {
+            (Some(decibels), _) => {
+                keys.record("esn0", decibels, true);
+                ratio(decibels)
+            }
+            (None, Some(rate)) => rate * ratio(keys.real_size("ebn0", 2.5, DECIBELS)?),
+            (None, None) => {
+                return Err(Error::new("bler finds k, and ebn0 depends on k")
+                    .with_help("give the design point as esn0, in dB"));
+            }
+        }),
+    })
+}
+
+pub(crate) fn mask(length: usize, positions: &[usize]) -> Vec<bool> {
+    let mut mask = vec![false; length];
+    positions.iter().for_each(|&position| mask[position] = true);
+    mask
+}
+
+/// Position 0 is the top bit.
+pub(super) fn to_hex(frozen: &[bool]) -> String {
+    let digit = |bits: &[bool]| format!("{:x}", bits.iter().fold(0, |digit, &bit| 2 * digit + u8::from(bit)));
+    format!("0x{}", frozen.chunks(4).map(digit).collect::<String>())
+}
+
+fn from_hex(digits: &str, length: usize) -> Result<Vec<bool>, Error> {
+    let width = length.min(4);
+    let digits: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(1 << width)).collect();
+    let digits = digits.filter(|digits| digits.len() * width == length).ok_or_else(|| {
+        Error::new(format!("a frozen mask for n={length} is {} hex digits", length / width))
+            .with_help("its top bit is position 0, and 1 means frozen")
+    })?;
+    Ok(digits.iter().flat_map(|digit| (0..width).rev().map(move |bit| digit >> bit & 1 == 1)).collect())
+}
+
+/// A frozen position whose bits include those of one free position, and are included in another's.
+/// If there is none, two transforms encode systematically (Sarkis, Tal, Giard, Vardy, Thibeault and Gross).
+pub(super) fn gap(frozen: &[bool]) -> Option<usize> {
+    let mut is_above: Vec<bool> = frozen.iter().map(|frozen| !frozen).collect();
+    let mut is_below = is_above.clone();
+    for bit in (0..frozen.len().ilog2()).map(|bit| 1 << bit) {
+        for position in 0..frozen.len() {
+            is_above[position] |= is_above[position & !bit];
+            is_below[position] |= is_below[position | bit];
+        }
+    }
+    (0..frozen.len()).find(|&position| frozen[position] && is_above[position] && is_below[position])
+}

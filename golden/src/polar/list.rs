@@ -1,0 +1,129 @@
+//! List decoding with min-sum LLRs (Tal and Vardy; Balatsoukas-Stimming, Parizi and Burg).
+//!
+//! Every array holds a row for each position, with an entry for each path. A node reports which of
+//! the paths that entered it each survivor comes from, so no path is ever copied.
+
+use super::arithmetic::min_sum;
+
+/// The longest list.
+pub(crate) const MOST_PATHS: usize = 1024;
+
+/// The surviving codewords, the likeliest first. Frozen bits are 0, and the LLRs are finite.
+pub(crate) fn decode(llrs: &[f32], frozen: &[bool], paths: usize) -> impl Iterator<Item = Vec<u8>> + use<> {
+    let length = llrs.len();
+    let mut list =
+        List { costs: vec![f32::INFINITY; paths], candidates: vec![0; 2 * paths], row: vec![0; paths] };
+    list.costs[0] = 0.0;
+    let mut rows = vec![0.0; 2 * length * paths];
+    rows.chunks_exact_mut(paths).zip(llrs).for_each(|(row, &llr)| row.fill(llr));
+    let (rows, scratch) = rows.split_at_mut(length * paths);
+    let mut bits = vec![0; length * paths];
+    list.node(frozen, rows, scratch, &mut bits, &mut vec![0; paths * (length.ilog2() as usize + 1)]);
+    let mut order: Vec<usize> = (0..paths).filter(|&path| list.costs[path].is_finite()).collect();
+    order.sort_by(|&a, &b| list.costs[a].total_cmp(&list.costs[b]));
+    order.into_iter().map(move |path| bits.chunks_exact(paths).map(|row| row[path]).collect())
+}
+
+/// The likeliest survivor that `passes`, or else the likeliest.
+pub(crate) fn best(llrs: &[f32], frozen: &[bool], paths: usize, passes: impl Fn(&[u8]) -> bool) -> Vec<u8> {
+    let mut survivors = decode(llrs, frozen, paths);
+    let first = survivors.next().expect("a path survives");
+    if passes(&first) { first } else { survivors.find(|codeword| passes(codeword)).unwrap_or(first) }
+}
+
+struct List {
+    /// By path: the sum of the sizes of the LLRs that it goes against. It never saturates.
+    costs: Vec<f32>,
+    candidates: Vec<u64>,
+    row: Vec<u8>,
+}
+
+impl List {
+    /// Returns whether any path was replaced. If so, `origins` starts with the origin of each.
+    fn node(
+        &mut self,
+        frozen: &[bool],
+        llrs: &[f32],
+        scratch: &mut [f32],
+        bits: &mut [u8],
+        origins: &mut [usize],
+    ) -> bool {
+        let paths = self.costs.len();
+        if !frozen.contains(&false) {
+            bits.fill(0);
+            for row in llrs.chunks_exact(paths) {
+                self.costs.iter_mut().zip(row).for_each(|(cost, llr)| *cost += (-llr).max(0.0));
+            }
+            return false;
+        }
+        if frozen.len() == 1 {
+            return self.branch(llrs, bits, origins);
+        }
+        let half = llrs.len() / 2;
+        let ((a, b), (child, scratch), (left, right)) =
+            (llrs.split_at(half), scratch.split_at_mut(half), bits.split_at_mut(half));
+        let (frozen_left, frozen_right) = frozen.split_at(frozen.len() / 2);
+        child.iter_mut().zip(a.iter().zip(b)).for_each(|(child, (&a, &b))| *child = min_sum(a, b));
+        let left_moved = self.node(frozen_left, child, scratch, left, origins);
+
+        let (origins, later) = origins.split_at_mut(paths);
+        let merge = |a: f32, b: f32, sum: u8| b + f32::from_bits(a.to_bits() ^ u32::from(sum) << 31);
+        if left_moved {
+            let rows = child
+                .chunks_exact_mut(paths)
+                .zip(left.chunks_exact(paths))
+                .zip(a.chunks_exact(paths).zip(b.chunks_exact(paths)));
+            for ((child, sums), (a, b)) in rows {
+                child
+                    .iter_mut()
+                    .zip(sums)
+                    .zip(&*origins)
+                    .for_each(|((child, &sum), &from)| *child = merge(a[from], b[from], sum));
+            }
+        } else {
+            child
+                .iter_mut()
+                .zip(&*left)
+                .zip(a.iter().zip(b))
+                .for_each(|((child, &sum), (&a, &b))| *child = merge(a, b, sum));
+        }
+        let right_moved = self.node(frozen_right, child, scratch, right, later);
+
+        if right_moved {
+            let later = &mut later[..paths];
+            for row in left.chunks_exact_mut(paths) {
+                self.row.copy_from_slice(row);
+                row.iter_mut().zip(&*later).for_each(|(bit, &from)| *bit = self.row[from]);
+            }
+            if left_moved {
+                later.iter_mut().for_each(|from| *from = origins[*from]);
+            }
+            origins.copy_from_slice(later);
+        }
+        super::transform::combine(bits);
+        left_moved || right_moved
+    }
+
+    /// Each path goes both ways, and the cheaper half survives.
+    fn branch(&mut self, llrs: &[f32], bits: &mut [u8], origins: &mut [usize]) -> bool {
+        let paths = self.costs.len();
+        let dearest = self.costs.iter().fold(0.0_f32, |dearest, &cost| dearest.max(cost));
+        if self.costs.iter().zip(llrs).all(|(cost, llr)| cost + llr.abs() >= dearest) {
+            bits.iter_mut().zip(llrs).for_each(|(bit, llr)| *bit = llr.is_sign_negative().into());
+            return false;
+        }
+        // Costs are not negative, so their bits sort as they do. A tie goes to the likelier bit, then the earlier path.
+        for (path, (cost, llr)) in self.costs.iter().zip(llrs).enumerate() {
+            self.candidates[path] = u64::from(cost.to_bits()) << 32 | path as u64;
+            self.candidates[paths + path] =
+                u64::from((cost + llr.abs()).to_bits()) << 32 | (MOST_PATHS + path) as u64;
+        }
+        self.candidates.sort_unstable();
+        for (path, &candidate) in self.candidates[..paths].iter().enumerate() {
+            let (from, goes_against) = (candidate as usize % MOST_PATHS, candidate & MOST_PATHS as u64 != 0);
+            self.costs[path] = f32::from_bits((candidate >> 32) as u32);
+            (origins[path], bits[path]) = (from, (llrs[from].is_sign_negative() != goes_against).into());
+        }
+        true
+    }
+}

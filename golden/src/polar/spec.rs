@@ -1,0 +1,128 @@
+//! The `polar` spec.
+
+use super::{Crc, Fixed, Polar, frozen, list};
+use crate::model::Model;
+use crate::spec::Keys;
+use crate::{Error, Family};
+
+/// Paths times cells, which bounds the memory of a list.
+const MOST_LIST_CELLS: usize = 1 << 22;
+
+pub(crate) const FAMILY: Family = Family {
+    name: "polar",
+    summary: "corrects random errors from hard bits, erasures or soft readings",
+    example: "polar:n=1024,k=512,frozen=5g",
+    keys: &[
+        "n",
+        "k",
+        "frozen",
+        "p",
+        "ebn0",
+        "esn0",
+        "outputs",
+        "bler",
+        "crc",
+        "systematic",
+        "decoder",
+        "list",
+        "iterations",
+        "llr",
+        "arch",
+        "pe",
+    ],
+    build,
+};
+
+/// A way to decode.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Decoder {
+    /// Successive cancellation as the hardware does it.
+    Fixed,
+    /// Successive cancellation in floating point.
+    Exact,
+    /// List decoding.
+    List {
+        /// The list's size.
+        paths: usize,
+    },
+    /// Belief propagation.
+    Belief {
+        /// The most rounds.
+        iterations: usize,
+    },
+}
+
+/// What the user has asked of the decoder's core.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Architecture {
+    /// Whether it is unrolled, or else folded.
+    pub is_unrolled: Option<bool>,
+    /// The processing elements of a folded one.
+    pub elements: Option<usize>,
+}
+
+fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
+    let length = keys.power_of_two("n", 2..=1 << 15)?.unwrap_or(1024);
+    keys.record("n", length, true);
+    let crc = keys.choice("crc", Crc::CHOICES)?;
+    let (frozen, design) = frozen::read(keys, length, crc.bits())?;
+    keys.sort_like(&FAMILY);
+    let is_systematic = keys.flag("systematic")?;
+    if let Some(position) = frozen::gap(&frozen).filter(|_| is_systematic) {
+        return Err(Error::new(format!("this frozen set has no systematic encoder: position {position} is frozen, but lies between two that are not"))
+            .with_help("unfreeze it, or leave out systematic"));
+    }
+
+    keys.end_mapping();
+    let decoder = read_decoder(keys, length)?;
+    let (mut bits, mut architecture) = (DEFAULT_LLR_BITS, Architecture { is_unrolled: None, elements: None });
+    if decoder == Decoder::Fixed {
+        bits = keys.option("llr", bits, 4..=8)?;
+        architecture.is_unrolled =
+            keys.choice("arch", &[("auto", None), ("folded", Some(false)), ("unrolled", Some(true))])?;
+        if architecture.is_unrolled != Some(true) {
+            architecture.elements =
+                keys.power_of_two("pe", 2..=256)?.inspect(|elements| keys.record("pe", elements, true));
+        }
+    }
+    let information = (0..length).filter(|&position| !frozen[position]).collect();
+    Ok(Box::new(Polar {
+        frozen,
+        information,
+        is_systematic,
+        crc,
+        decoder,
+        fixed: Fixed { bits, is_sticky: false },
+        architecture,
+        design,
+    }))
+}
+
+const DEFAULT_LLR_BITS: usize = 5;
+
+fn read_decoder(keys: &mut Keys, length: usize) -> Result<Decoder, Error> {
+    let paths = keys.number("list", 1..=list::MOST_PATHS.min(MOST_LIST_CELLS / length))?;
+    let mut choices = [
+        ("fixed", Decoder::Fixed),
+        ("sc", Decoder::Exact),
+        ("list", Decoder::List { paths: paths.unwrap_or(8) }),
+        ("bp", Decoder::Belief { iterations: 0 }),
+    ];
+    let has_list = paths.is_some_and(|paths| paths > 1);
+    if has_list {
+        choices.swap(0, 2);
+    }
+    match keys.choice("decoder", &choices)? {
+        Decoder::List { paths } => {
+            keys.record("list", paths, true);
+            Ok(Decoder::List { paths })
+        }
+        _ if has_list => {
+            Err(Error::new("only decoder=list has a list").with_help("leave out decoder, or list"))
+        }
+        Decoder::Belief { .. } => {
+            Ok(Decoder::Belief { iterations: keys.option("iterations", 50, 1..=10_000)? })
+        }
+        plain => Ok(plain),
+    }
+}

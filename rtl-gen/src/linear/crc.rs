@@ -1,0 +1,49 @@
+//! A cyclic redundancy check after a message.
+
+use cellcode_golden::BigUint;
+
+use super::checks::{Stream, checks_of, fill};
+use super::remainder::remainder;
+use crate::Format;
+use crate::hdl::{Module, Signal};
+use crate::parts::{Beats, Corrected, regroup};
+
+/// The first `count` bits of `word`, in a word of `length`.
+fn resized(m: &Module, word: &Corrected, count: usize, length: usize) -> Corrected {
+    let sources: Vec<Option<usize>> = (0..length).map(|bit| (bit < count).then_some(bit)).collect();
+    regroup(m, word, Format { symbols: length, ..word.beats.format }, &sources)
+}
+
+/// The message comes straight from the input port.
+pub(crate) fn append_remainder(m: &Module, message: &Beats, generator: &BigUint) -> Beats {
+    let Format { symbols: count, lanes, .. } = message.format;
+    let length = count + generator.bits() as usize - 1;
+    let word = resized(&m.scope("extend"), &message.clone().into(), count, length).beats;
+    let ((pipe, first), bits) = (word.each_beat(m), word.lanes());
+    let start = if count <= lanes { Signal::flag(true) } else { first.clone() };
+    let shift = length as isize - count.next_multiple_of(lanes) as isize;
+    let (bits, _) =
+        fill(m, &Stream { beats: &word, pipe: &pipe, first: &first }, count, &bits, |stream, is_data| {
+            checks_of(stream, count, &bits, is_data, |data| {
+                remainder(&pipe, "rest", &start, data, generator, shift)
+            })
+        });
+    let bits = Signal::concat(bits);
+    word.leaving(&pipe, pipe.stage_of([&bits]), &bits)
+}
+
+/// Drops the check bits, and flags the word if they are wrong. The unused lanes of its last beat are zero.
+pub(crate) fn check_remainder(m: &Module, word: &Corrected, generator: &BigUint) -> Corrected {
+    let beats = &word.beats;
+    let (pipe, first) = beats.each_beat(m);
+    let failed =
+        pipe.register("failed", remainder(&pipe, "rest", &first, &beats.data, generator, 0).is_nonzero());
+    let count = word.count.as_ref().map(|count| pipe.enter(count).only_if(&!&failed));
+    let count_of_data = beats.format.symbols + 1 - generator.bits() as usize;
+    resized(
+        &m.scope("cut"),
+        &beats.leaving_with(&pipe, &beats.data, &failed, count.as_ref()),
+        count_of_data,
+        count_of_data,
+    )
+}

@@ -1,0 +1,35 @@
+//! Packs narrow beats into wider ones.
+
+use super::Beats;
+use crate::Format;
+use crate::hdl::{Module, Signal};
+
+/// `lanes` is a power of two that divides the word, and is no fewer than the old lanes.
+pub(crate) fn widen(m: &Module, beats: &Beats, lanes: usize) -> Beats {
+    let (old, width) = (beats.format, beats.format.symbol.width());
+    if old.lanes == lanes {
+        return beats.clone();
+    }
+    m.comment(format!("Collect {lanes} lanes. The count is of what is left over."));
+    let (taking, unit) = (m.gated(&beats.valid), 1 << old.lanes.trailing_zeros());
+    let offsets: Vec<usize> = (0..old.lanes).step_by(unit).collect();
+    let recent = m.state("recent", (lanes + old.lanes - unit) * width);
+    taking.update(&recent, recent.push_low(&beats.data));
+    let pending = m.control("pending", Signal::zero((lanes / unit).ilog2() as usize));
+    let sum = m.wire("sum", pending.wide_sum(&pending.like(old.lanes / unit)));
+    taking.update(&pending, sum.resize(pending.width()).only_if(&!&beats.last));
+    let choices: Vec<Signal> =
+        offsets.iter().map(|offset| recent.slice(offset * width, lanes * width)).collect();
+    let data = m.wire("data", m.register("left_over", sum.resize(pending.width())).select(&choices));
+    let (format, first) = (Format { lanes, ..old }, lanes.div_ceil(old.lanes));
+    Beats {
+        format,
+        valid: m.pulse("valid", &beats.valid & sum.top_bit()),
+        last: m.pulse("last", beats.last.clone()),
+        data,
+        flagged: m.register("flagged", beats.flagged.clone()),
+        clock: beats.clock + first,
+        gaps: beats.gaps + old.beats() + 1 - first - format.beats(),
+        interval: beats.interval,
+    }
+}

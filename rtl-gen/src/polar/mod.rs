@@ -1,0 +1,119 @@
+//! Cores for polar codes. docs/polar.md has the block diagrams.
+
+mod element;
+mod engine;
+mod folded;
+mod schedule;
+mod sequencer;
+mod transform;
+mod tree;
+mod unrolled;
+
+use cellcode_golden::polar::{Decoder, Polar};
+use cellcode_golden::{BigUint, Code, Error};
+
+use crate::families::Generator;
+use crate::hdl::{Module, Signal};
+use crate::linear::{append_remainder, check_remainder};
+use crate::parts::{Beats, Corrected, Ports, Route};
+use crate::{Block, Format, Symbol};
+use folded::Folded;
+use transform::transform;
+
+const LONGEST_UNROLLED: usize = 1024;
+const MOST_ELEMENTS: usize = 256;
+/// More elements than this gain less speed than they cost in area.
+const DEFAULT_ELEMENTS: usize = 8;
+
+impl Generator for Polar {
+    fn blocks(&self) -> &'static [Block] {
+        &[Block::Encoder, Block::Decoder]
+    }
+
+    fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
+        let mut ports =
+            Ports::of_block(block, Format::cells(code, lanes), Format::message(code, lanes), code.cells());
+        if block == Block::Encoder {
+            return Ok(ports);
+        }
+        if self.decoder != Decoder::Fixed {
+            return Err(Error::new(format!("the decoder of {code} has a model but no hardware"))
+                .with_help("leave out list and decoder for the fixed-point decoder, which reads the same cells; or use --block encoder"));
+        }
+        ports.input.symbol = Symbol::Llr { bits: self.fixed.bits };
+        if let Some(elements) = elements(self, lanes)? {
+            ports.interval = ports.interval.max(Folded::new(self, elements, checked(self, lanes)).clocks());
+        }
+        Ok(ports)
+    }
+
+    fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
+        let (lanes, crc) = (input.format.lanes, (self.crc.bits() > 0).then(|| BigUint::from(self.crc.0)));
+        if block == Block::Encoder {
+            let message =
+                crc.as_ref().map_or(input.clone(), |crc| append_remainder(&m.scope("crc"), input, crc));
+            return encode(m, self, &message, ports.output).into();
+        }
+        let word = match elements(self, lanes).expect("the ports were made") {
+            Some(elements) => Folded::new(self, elements, checked(self, lanes)).build(m, input),
+            None => unrolled::unrolled(m, self, input, checked(self, lanes)),
+        };
+        match crc {
+            Some(crc) => check_remainder(&m.scope("crc"), &word, &crc),
+            None => word,
+        }
+    }
+}
+
+/// A message with its CRC.
+fn checked(polar: &Polar, lanes: usize) -> Format {
+    Format { symbol: Symbol::Bit, symbols: polar.information.len(), lanes }
+}
+
+/// The processing elements of the decoder, unless it is unrolled.
+fn elements(polar: &Polar, lanes: usize) -> Result<Option<usize>, Error> {
+    let (length, asked) = (polar.frozen.len(), polar.architecture);
+    let most = MOST_ELEMENTS.min(length / 2);
+    if asked.is_unrolled.unwrap_or(asked.elements.is_none() && (lanes > most || most < 2)) {
+        if length > LONGEST_UNROLLED {
+            return Err(Error::new(format!(
+                "an unrolled decoder has at most {LONGEST_UNROLLED} cells, not {length}"
+            ))
+            .with_help(format!("use the folded one, with {most} lanes or fewer")));
+        }
+        return Ok(None);
+    }
+    let elements = asked.elements.unwrap_or(lanes.next_power_of_two().max(DEFAULT_ELEMENTS).min(most));
+    if !(lanes.max(2)..=most).contains(&elements) {
+        return Err(Error::new(format!(
+            "a folded decoder of {length} cells and {lanes} lanes cannot have {elements} processing elements"
+        ))
+        .with_help(
+            "it needs at least 2, one for each lane, and no more than half the cells; or use arch=unrolled",
+        ));
+    }
+    Ok(Some(elements))
+}
+
+fn encode(m: &Module, polar: &Polar, message: &Beats, format: Format) -> Beats {
+    let mut sources = vec![None; format.symbols];
+    polar.information.iter().enumerate().for_each(|(bit, &position)| sources[position] = Some(bit));
+    let spread = Route::new(message.format, format, &sources, format.beats())
+        .build(&m.scope("place"), &message.clone().into())
+        .beats;
+    let word = transform(&m.scope("transform"), &spread);
+    if !polar.is_systematic {
+        return word;
+    }
+    let m = m.scope("again");
+    m.comment("Clear the frozen positions, and transform again.");
+    let (pipe, _) = word.each_beat(&m.scope("mask"));
+    let free = |beat: usize| {
+        (0..format.lanes).fold(BigUint::ZERO, |mask, lane| {
+            (mask << 1_u8) + u8::from(polar.frozen.get(beat * format.lanes + lane) == Some(&false))
+        })
+    };
+    let mask = pipe.table("free", &pipe.enter(&word.index(&m, format.beats())), format.lanes, free);
+    let cleared: Signal = pipe.register("cleared", mask & &word.data);
+    transform(&m, &word.leaving(&pipe, pipe.stage_of([&cleared]), &cleared))
+}

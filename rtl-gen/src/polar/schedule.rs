@@ -1,0 +1,285 @@
+//! Compiles a frozen set into the folded decoder's program.
+//!
+//! A word is as many LLRs or bits as there are elements. An instruction takes a word a clock, and
+//! lasts until the next one can start without reading what is not yet written.
+
+use std::collections::HashMap;
+
+/// Clocks from a step until its LLRs are in the result register.
+pub(super) const RESULT: usize = 4;
+/// Clocks from a step until its partial sums are written back.
+pub(super) const SUMS: usize = 3;
+/// The next instruction takes this long to read.
+const SHORTEST: usize = 2;
+
+/// What a node's frozen bits make it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Node {
+    /// Rate 0.
+    Frozen,
+    /// Rate 1.
+    Free,
+    /// A single parity check.
+    Parity,
+    /// Anything else. A repetition node is one, whose left children are all frozen.
+    Mixed,
+}
+
+impl Node {
+    pub(super) fn of(frozen: &[bool]) -> Self {
+        match frozen.iter().filter(|&&frozen| frozen).count() {
+            0 => Self::Free,
+            count if count == frozen.len() => Self::Frozen,
+            1 if frozen[0] && frozen.len() > 2 => Self::Parity,
+            _ => Self::Mixed,
+        }
+    }
+}
+
+/// One instruction. `sequencer::Current` says what each field does.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Instruction {
+    pub clocks: usize,
+    /// A power of two, or 0 for a decision.
+    pub words: usize,
+    pub base: usize,
+    /// A power of two, or 0.
+    pub pair: usize,
+    pub skips: bool,
+    pub writes_back: bool,
+    pub reads_channel: bool,
+    pub merges: bool,
+    pub stores: bool,
+    pub hardens: bool,
+    pub checks_parity: bool,
+    pub flips: bool,
+    pub emits: bool,
+    pub path: usize,
+    /// The lanes that a decision covers: a power of two, or 0.
+    pub span: usize,
+    pub closes: bool,
+}
+
+/// The state of a decoded node's codeword in the memory of partial sums.
+#[derive(Clone, Copy, PartialEq)]
+enum Sums {
+    /// All zeros, and not written.
+    Zero,
+    Whole,
+    /// Its children's codewords, not yet combined.
+    Halves {
+        left_is_zero: bool,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Place {
+    /// A word of the node that has this many.
+    Llrs(usize, usize),
+    Sums(usize),
+}
+
+/// The program of one frozen set.
+pub(crate) struct Program {
+    pub(super) instructions: Vec<Instruction>,
+}
+
+impl Program {
+    /// There are at least two elements, and two words.
+    pub(crate) fn new(frozen: &[bool], elements: usize) -> Self {
+        let mut compiler = Compiler {
+            frozen,
+            elements,
+            instructions: Vec::new(),
+            started: 0,
+            free: 0,
+            ready: HashMap::new(),
+            sums_written: 0,
+        };
+        let words = frozen.len() / elements;
+        let root = compiler.split(0, words);
+        compiler
+            .stream(Instruction { words, reads_channel: true, emits: true, ..reading(root, 0, words) }, 0);
+        Self { instructions: compiler.instructions }
+    }
+
+    /// Its last clocks send the codeword, a word in each.
+    pub(crate) fn clocks(&self) -> usize {
+        self.instructions.iter().map(|instruction| instruction.clocks).sum()
+    }
+}
+
+/// The fields that read a codeword of `words` words from `base` on.
+fn reading(sums: Sums, base: usize, words: usize) -> Instruction {
+    let (pair, skips) = match sums {
+        Sums::Zero => (0, true),
+        Sums::Whole => (0, false),
+        Sums::Halves { left_is_zero } => (words / 2, left_is_zero),
+    };
+    Instruction { base, pair, skips, ..Instruction::default() }
+}
+
+struct Compiler<'a> {
+    frozen: &'a [bool],
+    elements: usize,
+    instructions: Vec<Instruction>,
+    /// The first clock of the latest instruction, and the first after it.
+    started: usize,
+    free: usize,
+    /// The first clock in which a step may read each place.
+    ready: HashMap<Place, usize>,
+    /// The latest clock in which partial sums are written.
+    sums_written: usize,
+}
+
+impl Compiler<'_> {
+    /// Decodes both children of the node that starts at word `base`.
+    fn split(&mut self, base: usize, words: usize) -> Sums {
+        let half = words / 2;
+        let mut left = self.child(base, half, None);
+        let right = self.child(base, half, Some(&mut left));
+        if left != Sums::Zero {
+            self.settle(left, base, half);
+        }
+        self.settle(right, base + half, half);
+        Sums::Halves { left_is_zero: left == Sums::Zero }
+    }
+
+    /// Decodes the left child, or with its codeword the right one.
+    fn child(&mut self, parent: usize, words: usize, left: Option<&mut Sums>) -> Sums {
+        let base = parent + if left.is_some() { words } else { 0 };
+        let frozen = &self.frozen[base * self.elements..][..words * self.elements];
+        let node = Node::of(frozen);
+        if node == Node::Frozen {
+            return Sums::Zero;
+        }
+        let checks_parity = node == Node::Parity && words > 1;
+        let hardens = node == Node::Free || checks_parity;
+        let mut step = reading(Sums::Zero, parent, words);
+        if let Some(left) = left {
+            // Combining rides on the merge, unless that needs the write port for its own decisions.
+            if hardens && *left != Sums::Zero {
+                self.settle(std::mem::replace(left, Sums::Whole), parent, words);
+            }
+            step = Instruction {
+                merges: true,
+                writes_back: matches!(left, Sums::Halves { .. }),
+                ..reading(*left, parent, words)
+            };
+            *left = if *left == Sums::Zero { Sums::Zero } else { Sums::Whole };
+        }
+        let (stores, reads_channel) = (words > 1 && !hardens, 2 * words * self.elements == self.frozen.len());
+        self.stream(Instruction { words, reads_channel, stores, hardens, checks_parity, ..step }, 0);
+        if stores {
+            return self.split(base, words);
+        }
+        if checks_parity {
+            // The tree finds the weakest lane of each word, and a clock later the weakest of all is known.
+            let known = self.started + words + RESULT + self.elements.ilog2() as usize;
+            self.stream(
+                Instruction { words: 1, flips: true, writes_back: true, base, ..Instruction::default() },
+                known,
+            );
+            self.ready.extend((base..base + words).map(|word| (Place::Sums(word), self.started + SUMS)));
+        } else if !hardens {
+            self.decide_word(frozen, base);
+        }
+        Sums::Whole
+    }
+
+    /// Writes a node's codeword out in full.
+    fn settle(&mut self, sums: Sums, base: usize, words: usize) {
+        if sums != Sums::Whole {
+            let steps = if sums == Sums::Zero { words } else { words / 2 };
+            self.stream(Instruction { words: steps, writes_back: true, ..reading(sums, base, words) }, 0);
+        }
+    }
+
+    /// Adds an instruction that steps through words, as soon as it can start and no sooner than `earliest`.
+    fn stream(&mut self, instruction: Instruction, earliest: usize) {
+        let Instruction { words, base, pair, .. } = instruction;
+        let computes = !instruction.reads_channel
+            && (instruction.stores || instruction.hardens || !instruction.writes_back);
+        let reads = |step: usize| {
+            let is_low = step & pair == 0;
+            let llrs = [step, step + words].map(|word| computes.then_some(Place::Llrs(2 * words, word)));
+            let sums = [(!(instruction.skips && is_low), step), (pair > 0, step | pair)]
+                .map(|(is_read, word)| is_read.then_some(Place::Sums(base + word)));
+            llrs.into_iter()
+                .chain(sums)
+                .flatten()
+                .filter_map(|place| self.ready.get(&place))
+                .map(move |ready| ready.saturating_sub(step))
+        };
+        let port_is_free =
+            if instruction.writes_back { (self.sums_written + 1).saturating_sub(SUMS) } else { 0 };
+        let start = (0..words).flat_map(reads).fold(self.free.max(earliest).max(port_is_free), usize::max);
+        self.push(Instruction { clocks: words.max(SHORTEST), ..instruction }, start);
+        for step in 0..words {
+            let hard = base + step + if instruction.merges { words } else { 0 };
+            for (is_written, place, delay) in [
+                (instruction.stores, Place::Llrs(words, step), RESULT),
+                (instruction.writes_back, Place::Sums(base + step), SUMS),
+                (instruction.hardens, Place::Sums(hard), RESULT),
+            ] {
+                if is_written {
+                    self.ready.insert(place, start + step + delay);
+                    self.sums_written = if matches!(place, Place::Sums(_)) {
+                        start + step + delay
+                    } else {
+                        self.sums_written
+                    };
+                }
+            }
+        }
+    }
+
+    fn push(&mut self, instruction: Instruction, start: usize) {
+        self.instructions.last_mut().into_iter().for_each(|last| last.clocks = start - self.started);
+        (self.started, self.free) = (start, start + instruction.clocks);
+        self.instructions.push(instruction);
+    }
+
+    /// Decides the nodes of the word in the result register. Each waits for the tree to settle on its path.
+    fn decide_word(&mut self, frozen: &[bool], word: usize) {
+        let top = self.elements.ilog2() as usize;
+        let (mut settled, mut earlier_path) = (vec![self.started + RESULT; top + 1], None);
+        let nodes = nodes_of(frozen, 0);
+        for (index, &(path, span, node)) in nodes.iter().enumerate() {
+            let start = self.free;
+            for level in (0..top)
+                .rev()
+                .filter(|level| earlier_path.is_none_or(|earlier: usize| earlier >> level != path >> level))
+            {
+                settled[level] = settled[level + 1].max(start + (path >> level & 1)) + 1;
+            }
+            earlier_path = Some(path);
+            let checks_parity = node == Node::Parity || span == 1;
+            let signs = if span == 1 { start } else { settled[span.ilog2() as usize].max(start) } + 1;
+            let last = if checks_parity { signs.max(settled[0]) } else { signs };
+            self.push(
+                Instruction {
+                    clocks: last + 1 - start,
+                    path,
+                    span,
+                    checks_parity,
+                    closes: index + 1 == nodes.len(),
+                    ..Instruction::default()
+                },
+                start,
+            );
+        }
+        self.sums_written = self.free;
+        self.ready.insert(Place::Sums(word), self.free);
+    }
+}
+
+/// The first lane, size and kind of each node that is decided in one go.
+fn nodes_of(frozen: &[bool], first: usize) -> Vec<(usize, usize, Node)> {
+    let (left, right) = frozen.split_at(frozen.len() / 2);
+    match Node::of(frozen) {
+        Node::Frozen => Vec::new(),
+        Node::Mixed => [nodes_of(left, first), nodes_of(right, first + left.len())].concat(),
+        node => vec![(first, frozen.len(), node)],
+    }
+}

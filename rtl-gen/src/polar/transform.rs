@@ -1,0 +1,75 @@
+//! The polar transform of a stream, for any number of lanes.
+
+use crate::hdl::{Module, Signal};
+use crate::parts::{Beats, Delays, Window, relay};
+
+/// The transform of a few bits at once, the first on top.
+pub(super) fn transformed(bits: &Signal) -> Signal {
+    let bits = bits.split(1);
+    let terms = |low: usize| {
+        (low..bits.len())
+            .filter(|index| index & low == low)
+            .map(|index| bits[index].clone())
+            .collect::<Vec<_>>()
+    };
+    Signal::concat((0..bits.len()).map(|low| Signal::parity(&terms(low))))
+}
+
+/// One stage: each bit whose position lacks `distance` gains the bit that far on.
+pub(super) fn butterflies(bits: &Signal, distance: usize) -> Signal {
+    let pairs = bits.split(2 * distance).into_iter().map(|block| block.fields([distance; 2]));
+    Signal::concat(pairs.map(|[left, right]| (left ^ &right).then(&right)))
+}
+
+/// The words have no gaps.
+pub(crate) fn transform(m: &Module, beats: &Beats) -> Beats {
+    let format = beats.format;
+    let delays = Delays::new(m, (format.symbols / 2).div_ceil(format.lanes));
+    // Beside the bits go the flag, and whether the word has a further beat.
+    let mut stream = Signal::concat([beats.flagged.clone(), &beats.valid & !&beats.last, beats.data.clone()]);
+    let mut clocks = 0;
+    for stage in 0..format.symbols.ilog2() {
+        let (distance, m) = (1 << stage, m.scope(&format!("stage{stage}")));
+        m.comment(format!("Add the bits that are {distance} on."));
+        let is_within_beat =
+            |distance: usize| distance < format.symbols && format.lanes.is_multiple_of(2 * distance);
+        if is_within_beat(distance) {
+            let [beside, bits] = stream.fields([2, format.lanes]);
+            let next = beside.then(&butterflies(&bits, distance));
+            let shares_a_clock = stage % 2 == 0 && is_within_beat(2 * distance);
+            stream = if shares_a_clock { m.wire("bits", next) } else { m.register("bits", next) };
+            clocks += usize::from(!shares_a_clock);
+        } else {
+            stream = m.register("bits", across_beats(&m, &delays, &stream, distance));
+            clocks += distance.div_ceil(format.lanes) + 1;
+        }
+    }
+    let window = Window::new(m, &relay(m, &beats.first(m), clocks - 1, beats.interval), format.beats());
+    let flagged = if beats.flagged.is_zero() { beats.flagged.clone() } else { stream.top_bit() };
+    Beats {
+        valid: window.open,
+        last: window.closing,
+        data: stream.slice(0, format.lanes),
+        flagged,
+        clock: beats.clock + clocks,
+        ..*beats
+    }
+}
+
+/// Delays the stream until each bit's partner has come.
+fn across_beats(m: &Module, delays: &Delays, stream: &Signal, distance: usize) -> Signal {
+    let lanes = stream.width() - 2;
+    let wait = distance.div_ceil(lanes);
+    let [flagged, has_more, own] = delays.delay(m, stream, wait).fields([1, 1, lanes]);
+    let coming = stream.slice(0, lanes);
+    let partners = m.register("previous", coming.clone()).then(&coming).slice(wait * lanes - distance, lanes);
+
+    let unit = 1 << lanes.trailing_zeros();
+    let position = m.state("position", (2 * distance / unit).ilog2() as usize);
+    let moved = |by: usize| &position + position.like(by / unit % (2 * distance / unit));
+    m.update(&position, moved(lanes).only_if(&has_more));
+    let gains = (0..lanes)
+        .step_by(unit)
+        .map(|lane| (!m.wire(&format!("position{lane}"), moved(lane)).top_bit()).fill(unit));
+    Signal::concat([flagged, has_more, own ^ (partners & Signal::concat(gains))])
+}

@@ -1,0 +1,98 @@
+//! Sends the user's words through the Verilog.
+
+use cellcode_golden::{Code, Level, Status};
+use cellcode_rtl_gen::{Block, Request};
+use cellcode_testbench::{Bench, hard_symbols, llr_symbols};
+
+use crate::engine::Batch;
+use crate::failure::Outcome;
+use crate::progress::step;
+
+/// The cores that do one block's job. Where there is no corrector, a word is decoded and encoded again.
+pub struct Rtl {
+    code: Code,
+    benches: Vec<(Block, Bench)>,
+}
+
+impl Rtl {
+    pub fn new(code: &Code, block: Block) -> Outcome<Self> {
+        let blocks = if Block::of(code)?.contains(&block) {
+            vec![block]
+        } else {
+            vec![Block::Decoder, Block::Encoder]
+        };
+        let build = |block: Block| -> Outcome<(Block, Bench)> {
+            let core = Request::new(block).generate(code)?;
+            Ok((
+                block,
+                step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?,
+            ))
+        };
+        Ok(Self { code: code.clone(), benches: blocks.into_iter().map(build).collect::<Outcome<_>>()? })
+    }
+
+    pub fn encode(&self, messages: &[u8]) -> Outcome<Batch<Level>> {
+        let messages = messages.chunks(self.code.message_bytes());
+        self.run(Block::Encoder, messages.map(|message| self.code.message_to_bits(message)), |cells| cells)
+    }
+
+    pub fn correct(&self, cells: &[Level]) -> Outcome<Batch<Level>> {
+        self.correct_symbols(&self.of_cells(cells), cells)
+    }
+
+    pub fn decode(&self, cells: &[Level]) -> Outcome<Batch<u8>> {
+        self.decode_symbols(&self.of_cells(cells))
+    }
+
+    pub fn correct_llrs(&self, llrs: &[f32]) -> Outcome<Batch<Level>> {
+        self.correct_symbols(&self.of_llrs(llrs), &signs(llrs))
+    }
+
+    pub fn decode_llrs(&self, llrs: &[f32]) -> Outcome<Batch<u8>> {
+        self.decode_symbols(&self.of_llrs(llrs))
+    }
+
+    fn of_cells(&self, cells: &[Level]) -> Vec<Level> {
+        self.code.soft().map_or_else(|| cells.to_vec(), |soft| hard_symbols(soft, cells))
+    }
+
+    fn of_llrs(&self, llrs: &[f32]) -> Vec<Level> {
+        self.code.soft().map_or_else(|| signs(llrs), |soft| llr_symbols(soft, llrs))
+    }
+
+    fn decode_symbols(&self, symbols: &[Level]) -> Outcome<Batch<u8>> {
+        self.run(Block::Decoder, symbols.chunks(self.code.cells()).map(<[Level]>::to_vec), |bits| {
+            self.code.message_from_bits(&bits)
+        })
+    }
+
+    fn correct_symbols(&self, symbols: &[Level], as_read: &[Level]) -> Outcome<Batch<Level>> {
+        let length = self.code.cells();
+        if self.benches[0].0 == Block::Corrector {
+            return self.run(Block::Corrector, symbols.chunks(length).map(<[Level]>::to_vec), |cells| cells);
+        }
+        let (messages, statuses) = self.decode_symbols(symbols)?;
+        let (mut cells, _) = self.encode(&messages)?;
+        let words = cells.chunks_mut(length).zip(as_read.chunks(length)).zip(&statuses);
+        words
+            .filter(|(_, status)| status.is_failure())
+            .for_each(|((word, as_read), _)| word.copy_from_slice(as_read));
+        Ok((cells, statuses))
+    }
+
+    fn run<T>(
+        &self,
+        block: Block,
+        words: impl Iterator<Item = Vec<Level>>,
+        convert: impl Fn(Vec<Level>) -> Vec<T>,
+    ) -> Outcome<Batch<T>> {
+        let (_, bench) =
+            self.benches.iter().find(|(built, _)| *built == block).expect("the engine was made for this job");
+        let (words, statuses): (Vec<_>, Vec<Status>) = bench.process(words)?.into_iter().unzip();
+        Ok((words.into_iter().flat_map(convert).collect(), statuses))
+    }
+}
+
+fn signs(llrs: &[f32]) -> Vec<Level> {
+    llrs.iter().map(|&llr| (llr < 0.0).into()).collect()
+}

@@ -1,0 +1,30 @@
+//! Inputs for a core that reads LLRs. Each is a signed byte.
+
+use cellcode_golden::{Level, Soft};
+use rand::{Rng, RngExt};
+
+/// The symbols of these LLRs.
+pub fn llr_symbols(soft: Soft, llrs: &[f32]) -> Vec<Level> {
+    llrs.iter().map(|&llr| (soft.quantise(llr) as u8).into()).collect()
+}
+
+pub(crate) fn llrs_of(soft: Soft, symbols: &[Level]) -> Vec<f32> {
+    symbols.iter().map(|&symbol| f32::from(symbol as i8) / soft.scale).collect()
+}
+
+/// The symbols of hard bits and erasures.
+pub fn hard_symbols(soft: Soft, cells: &[Level]) -> Vec<Level> {
+    llr_symbols(soft, &soft.of_cells(cells))
+}
+
+/// A codeword as some channel gives it: from noiseless to hopeless, and from all zeros to saturated.
+pub(crate) fn noisy(codeword: &[Level], random: &mut impl Rng) -> Vec<Level> {
+    let size = [0.0, 1.0, 2.0, 3.0, 3.0, 5.0, 7.0, 14.0, 30.0, 200.0][random.random_range(0..10)];
+    let noise = [0.0, 0.4, 0.6, 0.7, 0.8, 0.9, 1.0, 3.0][random.random_range(0..8)];
+    let read = |&bit: &Level| {
+        // Three even draws are close enough to a Gaussian.
+        let draw: f32 = (0..3).map(|_| random.random_range(-1.0..1.0)).sum();
+        Level::from((size * (1.0 - 2.0 * f32::from(bit) + noise * draw)).round() as i8 as u8)
+    };
+    codeword.iter().map(read).collect()
+}

@@ -17,6 +17,9 @@ const CASES: &[(&str, usize)] = &[
     ("hamming:k=64,secded=true", 1),
     ("integer:q=16", 1),
     ("integer:q=256", 1),
+    ("polar:n=1024,k=512", 30),
+    ("polar:n=1024,k=512,list=8", 30),
+    ("polar:n=1024,k=512,decoder=bp", 30),
     ("alm:q=8,l=1,base=bch,n=15,t=3", 3),
     ("alm:q=16,l=3,base=hamming,n=21", 1),
 ];

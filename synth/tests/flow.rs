@@ -41,6 +41,12 @@ fn the_integer_correctors_meet_their_targets() {
 }
 
 #[test]
+fn polar_cores_meet_their_targets() {
+    assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Decoder, 8) >= 4.0 * 3.35);
+    assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Encoder, 8) >= 4.0 * 137.0);
+}
+
+#[test]
 fn a_core_with_more_ports_than_pins_loses_nothing_to_optimisation() {
     let core = core("ncc:n=4,q=8", Block::Corrector, 4);
     let few_pins = Board { pins: 20, ..ALCHITRY_CU };

@@ -4,5 +4,6 @@ mod common;
 mod hardware;
 mod images;
 mod sectors;
+mod soft;
 mod text;
 mod usage;

@@ -7,6 +7,8 @@ use crate::{Error, Family};
 
 /// Paths times cells, which bounds the memory of a list.
 const MOST_LIST_CELLS: usize = 1 << 22;
+/// The fewest that stay within 0.1 dB of exact decoding.
+const DEFAULT_LLR_BITS: usize = 6;
 
 pub(crate) const FAMILY: Family = Family {
     name: "polar",
@@ -97,8 +99,6 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         design,
     }))
 }
-
-const DEFAULT_LLR_BITS: usize = 5;
 
 fn read_decoder(keys: &mut Keys, length: usize) -> Result<Decoder, Error> {
     let paths = keys.number("list", 1..=list::MOST_PATHS.min(MOST_LIST_CELLS / length))?;

@@ -5,4 +5,5 @@ mod binary;
 mod common;
 mod integer;
 mod ncc;
+mod polar;
 mod specs;

@@ -70,13 +70,13 @@ impl<'a> Folded<'a> {
             pipe.enter(&m.wire("read", signs(&emitted.channel, engine.fixed))) ^ &codeword.data,
         );
         let count = pipe.count_over_word("changes", &first, &changed.split(1), engine.length);
-        let counted = pipe.stage_of([&count]);
         let word = if self.polar.is_systematic {
-            codeword.leaving(&pipe, counted, &codeword.data)
+            codeword.clone()
         } else {
             transform(&m.scope("transform"), &codeword)
         };
-        assert!(word.clock >= codeword.clock + counted, "the count comes no later than the word");
+        let early = (codeword.clock + pipe.stage_of([&count])).saturating_sub(word.clock);
+        let word = word.leaving(&word.each_beat(&m.scope("counted")).0, early, &word.data);
         self.route
             .build(&m.scope("pick"), &Corrected { beats: Beats { flagged, ..word }, count: Some(count) })
     }

@@ -27,10 +27,12 @@ pub(super) fn tree(m: &Module, fixed: Fixed, result: &Signal, now: &Current) -> 
         let (size, m) = (1 << level, m.scope(&format!("level{level}")));
         m.comment(format!("The node of {size} on the path, and the codeword of its left sibling."));
         let siblings: Vec<Signal> = decided.split(size).into_iter().step_by(2).collect();
-        let sums = m.register(
-            "sums",
-            transformed(&(now.path.resize(lanes + 1).slice(level + 1, lanes - level)).select(&siblings)),
-        );
+        let sibling = if siblings.len() == 1 {
+            siblings[0].clone()
+        } else {
+            now.path.slice(level + 1, siblings.len().ilog2() as usize).select(&siblings)
+        };
+        let sums = m.register("sums", transformed(&m.wire("sibling", sibling)));
         let row = elements(
             &m,
             fixed,

@@ -70,7 +70,8 @@ impl Decoder<'_> {
         };
         let left = child(0, None);
         let right = child(1, Some(&left));
-        self.pipe.wire(&format!("{name}_bits"), (left ^ &right).then(&right))
+        let (name, bits) = (format!("{name}_bits"), (&left ^ &right).then(&right));
+        if left.is_zero() { self.pipe.wire(&name, bits) } else { self.pipe.register(&name, bits) }
     }
 
     /// A stage of elements that merge by `sums`, or else check. Also gives which second LLRs are the smaller.
@@ -119,6 +120,8 @@ impl Decoder<'_> {
         if self.pipe.interval() > 1 || from == stage {
             return value.clone();
         }
-        self.pipe.enter_at(stage, &self.delays.delay(&self.m.scope(name), value, stage - from))
+        // A memory's output is late, so a register takes the last clock.
+        let m = self.m.scope(name);
+        self.pipe.enter_at(stage, &m.register("waited", self.delays.delay(&m, value, stage - from - 1)))
     }
 }

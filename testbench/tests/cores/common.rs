@@ -53,7 +53,9 @@ pub fn lint(design: &Design) {
 
 /// Runs the self-test of a code's cores in Icarus, where a register that is never set stays X.
 pub fn check_in_four_states(spec: &str, lanes: usize) {
-    let test = SelfTest::new("top", &TOP_PORTS, &Block::ALL.map(|block| core(spec, block, lanes))).unwrap();
+    let cores: Vec<Core> =
+        Block::of(&spec.parse().unwrap()).unwrap().iter().map(|&block| core(spec, block, lanes)).collect();
+    let test = SelfTest::new("top", &TOP_PORTS, &cores).unwrap();
     lint(&test.design);
     let bench = format!(
         "module bench; reg clock = 0; wire [7:0] leds; top top (clock, 1'b1, leds);

@@ -6,4 +6,5 @@ mod common;
 mod faults;
 mod integer;
 mod ncc;
+mod polar;
 mod random;

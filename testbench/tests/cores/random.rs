@@ -22,6 +22,10 @@ const TEMPLATES: &[&str] = &[
     "alm:q=3..64,l=1..8,base=hamming|golay|repetition|zero,n=1..24,form=plain|systematic,wrap=true|false,dir=up|down",
     "alm:q=4|6|8|10|12|16|20|24|36,l=1..8,base=hamming|golay|repetition|zero,n=2..24,form=mixed,wrap=true|false",
     "alm:q=4..256,l=1..3,modulus=3..9,base=hamming|repetition|zero,n=2..12,form=plain|systematic,wrap=true|false",
+    "polar:n=2|4|8|16|32|64|128|256,k=1..256,crc=0|0|6|16,systematic=true|false,llr=4..8",
+    "polar:n=8|16|32|64,k=1..64,frozen=bec,arch=unrolled,crc=0|8,systematic=true|false",
+    "polar:n=64,frozen=0x80ff00a5f0c81e3f|0xffff000080000000|0x00000000ffffffff|0x8000800000ff8080,pe=32",
+    "polar:n=16|64|512,k=1..512,frozen=awgn,pe=2|4|8",
 ];
 
 fn draw_spec(template: &str, random: &mut Xoshiro256PlusPlus) -> Code {
@@ -46,9 +50,12 @@ fn draw_cores(count: usize, seed: u64) -> impl Iterator<Item = (Code, Block, usi
     let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
     TEMPLATES.iter().cycle().take(count).map(move |template| {
         let code = draw_spec(template, &mut random);
-        let cells = code.cells().min(150);
+        // A decoder has no more lanes than processing elements.
+        let elements = code.to_string().split_once("pe=").map_or(150, |(_, count)| count.parse().unwrap());
+        let cells = code.cells().min(elements);
         let lanes = [1, cells, random.random_range(1..=cells), random.random_range(1..=cells.min(8))];
-        (code, *Block::ALL.choose(&mut random).unwrap(), *lanes.choose(&mut random).unwrap())
+        let block = *Block::of(&code).unwrap().choose(&mut random).unwrap();
+        (code, block, *lanes.choose(&mut random).unwrap())
     })
 }
 
@@ -66,12 +73,16 @@ fn every_core_passes_the_builders_checks() {
 }
 
 #[test]
-#[ignore = "a long sweep: make sweep"]
+#[ignore = "a long sweep: make sweep, or make sweep ONLY=FAMILY"]
 fn sweep() {
     let fails = |(code, block, lanes): &(Code, Block, usize)| {
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&code.to_string(), *block, *lanes)))
             .is_err()
     };
-    let failures: Vec<_> = draw_cores(40 * TEMPLATES.len(), 2).filter(fails).collect();
+    let only = std::env::var("ONLY").unwrap_or_default();
+    let failures: Vec<_> = draw_cores(40 * TEMPLATES.len(), 2)
+        .filter(|(code, ..)| code.to_string().starts_with(&only))
+        .filter(fails)
+        .collect();
     assert!(failures.is_empty(), "{failures:?}");
 }

@@ -1,0 +1,58 @@
+use cellcode_rtl_gen::{Block, Request};
+
+use crate::common::{check, check_in_four_states, core, exhausted};
+
+fn check_both(spec: &str, lanes: usize) {
+    check(spec, Block::Encoder, lanes);
+    check(spec, Block::Decoder, lanes);
+}
+
+#[test]
+fn the_5g_code_a_byte_a_clock() {
+    check_both("polar:n=1024,k=512,frozen=5g", 8);
+    assert_eq!(core("polar:n=1024,k=512,frozen=5g", Block::Encoder, 8).clocks_per_word(), 128);
+}
+
+#[test]
+fn a_systematic_code_with_a_crc_and_odd_lanes() {
+    let spec = "polar:n=128,k=70,crc=11,systematic=true,llr=5,pe=4";
+    check_both(spec, 3);
+    check_in_four_states(spec, 3);
+}
+
+#[test]
+fn a_frozen_set_in_no_natural_order() {
+    check("polar:n=64,frozen=0x80ff00a5f0c81e3f,llr=4,pe=4", Block::Decoder, 1);
+    check_in_four_states("polar:n=64,k=40", 1);
+}
+
+#[test]
+fn a_long_folded_decoder() {
+    check("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5,pe=32", Block::Decoder, 32);
+}
+
+#[test]
+fn unrolled_decoders_take_a_frame_a_clock() {
+    check("polar:n=128,k=64", Block::Decoder, 128);
+    check_in_four_states("polar:n=32,k=16", 32);
+    assert_eq!(core("polar:n=128,k=64", Block::Decoder, 128).clocks_per_word(), 1);
+}
+
+#[test]
+fn every_pair_of_input_bytes() {
+    assert_eq!(exhausted(&check("polar:n=2,k=1", Block::Decoder, 1)), 65536);
+}
+
+#[test]
+fn a_core_that_cannot_be_made_says_why() {
+    for (spec, block, lanes, expected) in [
+        ("polar:list=8", Block::Decoder, 1, "has a model but no hardware"),
+        ("polar:n=64", Block::Corrector, 1, "no corrector"),
+        ("polar:n=64,pe=4", Block::Decoder, 8, "one for each lane"),
+        ("polar:n=2048,arch=unrolled", Block::Decoder, 8, "at most 1024"),
+    ] {
+        let found =
+            Request::new(block).lanes(lanes).generate(&spec.parse().unwrap()).unwrap_err().to_string();
+        assert!(found.contains(expected), "{spec}: {found}");
+    }
+}

@@ -1,0 +1,48 @@
+//! LLRs, erasures, and specs that differ only in their decoder.
+
+use crate::common::{Desk, random_bytes};
+
+#[test]
+fn llrs_outweigh_a_majority_of_signs() {
+    let (desk, llrs) = (Desk::new(), "a,b,c,d\r\n-0.9, -1.1, \u{2212}1e0, 6\r\n-inf,3,3,3\r\n");
+    for engine in ["model", "rtl"] {
+        let run = |command: &str| {
+            desk.pipe(&format!("{command} polar:n=4,k=1 --llr --engine {engine}"), llrs).ok().out
+        };
+        assert_eq!(run("correct"), "0 0 0 0  # corrected 3\n1 1 1 1  # corrected 3\n");
+        assert_eq!(run("decode"), "0  # corrected 3\n1  # corrected 3\n");
+    }
+    assert_eq!(desk.pipe("correct hamming:k=1 --llr", "-1 -1 9").ok().out, "1 1 1  # corrected 1\n");
+    desk.pipe("correct polar:n=4,k=1 --llr", "1 2 3 4\n1 nan 3 4")
+        .fails(2, "line 2: \"nan\" is not a number");
+    desk.pipe("correct ncc:n=2 --llr", "1 2").fails(2, "have 8 levels");
+}
+
+#[test]
+fn erasures_in_text_and_in_images() {
+    let desk = Desk::new();
+    assert_eq!(
+        desk.pipe("correct polar:n=4,k=1", "? ? 1 ?\n??0?").ok().out,
+        "1 1 1 1  # corrected 3\n0 0 0 0  # ok\n"
+    );
+    assert_eq!(desk.pipe("corrupt polar:n=2,frozen=bec --at 1", "1 1").ok().out, "? ?  # ok\n");
+    desk.pipe("correct hamming:k=1", "1 ? 1").fails(2, "cannot decode");
+
+    let (spec, data) = ("polar:n=256,k=64,frozen=bec", random_bytes(3000));
+    let aged = desk
+        .pipe(
+            &format!("corrupt {spec} --at 0.3 --seed 1"),
+            desk.pipe(&format!("encode {spec}"), &data).ok().bytes,
+        )
+        .ok();
+    assert_eq!(desk.pipe(&format!("decode {spec}"), aged.bytes).ok().bytes, data);
+}
+
+#[test]
+fn an_image_opens_with_any_decoder_and_without_its_frozen_file() {
+    let (desk, data) = (Desk::new(), random_bytes(500));
+    desk.write("set.txt", "0 1 2 4");
+    let image = desk.pipe("encode polar:n=8,frozen=@set.txt", &data).ok().bytes;
+    assert_eq!(desk.pipe("decode polar:n=8,frozen=0xe8,list=4", &image).ok().bytes, data);
+    desk.pipe("decode polar:n=8,k=3", &image).fails(2, "use the spec polar:n=8,k=4,frozen=0xe8");
+}

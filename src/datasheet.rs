@@ -125,7 +125,7 @@ fn ports(f: &mut Formatter<'_>, core: &Core) -> fmt::Result {
     )?;
     for port in &core.design.ports {
         let carries = match port.name.as_str() {
-            "s_axis_tdata" => core.input.describe(),
+            "s_axis_tdata" => core.describe_input(),
             "m_axis_tdata" => core.output.describe(),
             "m_axis_tuser" => core.describe_user(),
             _ => String::new(),
@@ -138,6 +138,7 @@ fn ports(f: &mut Formatter<'_>, core: &Core) -> fmt::Result {
             port.width
         )?;
     }
+    writeln!(f, "\n{}", core.describe_timing())?;
     let code = &core.code;
     if core.block != Block::Corrector && code.message_bits() > code.data_bits() {
         writeln!(f, "\nThe bits are a message below {}, the most significant first.", code.messages())?;

@@ -40,6 +40,16 @@ impl Engine {
         Ok((cells, statuses))
     }
 
+    pub fn rewrite(&self, messages: &[u8], mut cells: Vec<Level>) -> Outcome<Batch<Level>> {
+        if let Some(rtl) = &self.rtl {
+            return rtl.rewrite(messages, &cells);
+        }
+        let words = messages.chunks(self.code.message_bytes()).zip(cells.chunks_mut(self.code.cells()));
+        let statuses =
+            words.map(|(message, word)| self.code.rewrite(message, word)).collect::<Result<_, _>>()?;
+        Ok((cells, statuses))
+    }
+
     pub fn correct(&self, mut cells: Vec<Level>) -> Outcome<Batch<Level>> {
         if let Some(rtl) = &self.rtl {
             return rtl.correct(&cells);

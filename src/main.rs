@@ -6,6 +6,7 @@ mod engine;
 mod failure;
 mod files;
 mod options;
+mod over;
 mod progress;
 mod rtl;
 mod tally;

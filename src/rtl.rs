@@ -16,7 +16,7 @@ pub struct Rtl {
 
 impl Rtl {
     pub fn new(code: &Code, block: Block) -> Outcome<Self> {
-        let blocks = if Block::of(code)?.contains(&block) {
+        let blocks = if Block::of(code)?.contains(&block) || code.is_rewritable() {
             vec![block]
         } else {
             vec![Block::Decoder, Block::Encoder]
@@ -32,8 +32,25 @@ impl Rtl {
     }
 
     pub fn encode(&self, messages: &[u8]) -> Outcome<Batch<Level>> {
-        let messages = messages.chunks(self.code.message_bytes());
-        self.run(Block::Encoder, messages.map(|message| self.code.message_to_bits(message)), |cells| cells)
+        let blank = vec![0; if self.code.is_rewritable() { self.code.cells() } else { 0 }];
+        self.write(messages, std::iter::repeat(&blank[..]))
+    }
+
+    pub fn rewrite(&self, messages: &[u8], cells: &[Level]) -> Outcome<Batch<Level>> {
+        self.write(messages, cells.chunks(self.code.cells()))
+    }
+
+    fn write<'a>(
+        &self,
+        messages: &[u8],
+        present: impl Iterator<Item = &'a [Level]>,
+    ) -> Outcome<Batch<Level>> {
+        let words = present.zip(messages.chunks(self.code.message_bytes()));
+        self.run(
+            Block::Encoder,
+            words.map(|(cells, message)| [cells, &self.code.message_to_bits(message)].concat()),
+            |cells| cells,
+        )
     }
 
     pub fn correct(&self, cells: &[Level]) -> Outcome<Batch<Level>> {

@@ -16,6 +16,7 @@ pub struct Tally {
     pub corrected_words: u64,
     pub corrected_cells: u64,
     pub failed_words: u64,
+    pub is_of_writes: bool,
 }
 
 impl Tally {
@@ -25,6 +26,7 @@ impl Tally {
             self.corrected_words += u64::from(status.corrected_cells() > 0);
             self.corrected_cells += status.corrected_cells() as u64;
             self.failed_words += u64::from(status.is_failure());
+            self.is_of_writes |= *status == Status::Unwritable;
         }
     }
 

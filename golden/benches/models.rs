@@ -20,6 +20,7 @@ const CASES: &[(&str, usize)] = &[
     ("polar:n=1024,k=512", 30),
     ("polar:n=1024,k=512,list=8", 30),
     ("polar:n=1024,k=512,decoder=bp", 30),
+    ("wom:n=1024,writes=3,p=0.001", 1),
     ("alm:q=8,l=1,base=bch,n=15,t=3", 3),
     ("alm:q=16,l=3,base=hamming,n=21", 1),
 ];
@@ -63,6 +64,15 @@ fn bench_code(criterion: &mut Criterion, spec: &str, errors: usize) {
     group.throughput(Throughput::Elements(read.len() as u64));
     group.bench_function("copy", |b| b.iter(|| black_box(&mut words).copy_from_slice(black_box(&read))));
     group.bench_function("encode", |b| b.iter(|| encode_all(&code, black_box(&messages), &mut words)));
+    if code.is_rewritable() {
+        let blank = vec![0; code.message_bytes()];
+        group.bench_function("rewrite", |b| {
+            b.iter(|| {
+                words.copy_from_slice(&read);
+                words.chunks_mut(code.cells()).for_each(|word| drop(black_box(code.rewrite(&blank, word))));
+            })
+        });
+    }
     group.bench_function("correct", |b| {
         b.iter(|| {
             words.copy_from_slice(&read);

@@ -24,4 +24,5 @@ pub const FAMILIES: &[Family] = &[
     crate::alm::FAMILY,
     crate::integer::FAMILY,
     crate::polar::FAMILY,
+    crate::wom::FAMILY,
 ];

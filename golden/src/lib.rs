@@ -46,7 +46,13 @@ pub mod ncc;
 #[doc(hidden)]
 pub mod polar;
 #[doc(hidden)]
+pub mod simd;
+#[doc(hidden)]
+pub mod statistics;
+#[doc(hidden)]
 pub mod text;
+#[doc(hidden)]
+pub mod wom;
 
 pub use code::Code;
 pub use error::Error;

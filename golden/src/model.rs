@@ -42,6 +42,11 @@ pub(crate) trait Model: Any + Send + Sync {
         None
     }
 
+    /// How new data goes over old, if it can.
+    fn rewriter(&self) -> Option<&dyn Rewrite> {
+        None
+    }
+
     fn encode(&self, message: &[u8], cells: &mut [Level]);
 
     /// Moves the cells to the nearest codeword, or leaves them as they are if it fails.
@@ -67,6 +72,19 @@ pub(crate) trait Model: Any + Send + Sync {
 
     /// The inverse of `encode`, for cells that have been through `correct`.
     fn extract(&self, cells: &[Level], message: &mut [u8]);
+}
+
+/// A code whose cells take several writes, and only ever rise. Writes count from 0.
+pub(crate) trait Rewrite {
+    fn write_bits(&self) -> Vec<usize>;
+
+    fn writes_done(&self, cells: &[Level]) -> usize;
+
+    /// Marks a write as used, with no data.
+    fn skip_write(&self, number: usize, cells: &mut [Level]);
+
+    /// Leaves the cells alone if it fails.
+    fn rewrite(&self, number: usize, message: &[u8], cells: &mut [Level]) -> Status;
 }
 
 /// A binary word's bits, then padding.

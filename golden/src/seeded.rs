@@ -1,6 +1,7 @@
 //! Seeded numbers for designing codes.
 
 /// SplitMix64. Stored data depends on every number that it gives, so it is no crate's to change.
+#[derive(Clone)]
 pub(crate) struct Seeded(pub u64);
 
 impl Seeded {
@@ -9,6 +10,11 @@ impl Seeded {
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         mixed ^ mixed >> 31
+    }
+
+    /// From 0 up to 1.
+    pub(crate) fn fraction(&mut self) -> f64 {
+        (self.next() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
     pub(crate) fn below(&mut self, bound: usize) -> usize {

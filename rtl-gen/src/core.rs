@@ -34,6 +34,15 @@ pub struct Port {
     pub is_input: bool,
 }
 
+/// How much longer than usual a core may take over a word.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Retries {
+    /// Clocks in each.
+    pub clocks: usize,
+    /// The most for one word.
+    pub most: usize,
+}
+
 /// A generated core.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -50,6 +59,8 @@ pub struct Core {
     pub input: Format,
     #[doc(hidden)]
     pub output: Format,
+    #[doc(hidden)]
+    pub retries: Retries,
     pub(crate) interval: usize,
     pub(crate) latency: usize,
 }
@@ -65,7 +76,7 @@ impl Core {
         &self.design.verilog
     }
 
-    /// Clocks from one word to the next when neither side stalls.
+    /// Clocks from one word to the next when neither side stalls, and nothing is retried.
     pub fn clocks_per_word(&self) -> usize {
         self.interval
     }
@@ -85,6 +96,34 @@ impl Core {
     #[doc(hidden)]
     pub fn arguments(&self) -> String {
         format!("{} --block {} --lanes {}", self.code, self.block, self.lanes)
+    }
+
+    /// Whether a packet in is a block's present cells and then a message.
+    #[doc(hidden)]
+    pub fn rewrites(&self) -> bool {
+        self.block == Block::Encoder && self.code.is_rewritable()
+    }
+
+    /// What a packet in holds, for a datasheet or a header.
+    #[doc(hidden)]
+    pub fn describe_input(&self) -> String {
+        let parts = format!("; they are the {} present cells, then the message", self.code.cells());
+        self.input.describe() + if self.rewrites() { &parts } else { "" }
+    }
+
+    /// Its rate and latency, likewise.
+    #[doc(hidden)]
+    pub fn describe_timing(&self) -> String {
+        let Retries { clocks, most } = self.retries;
+        let more = if most == 0 {
+            String::new()
+        } else {
+            format!(", and {clocks} more for each of up to {most} retries")
+        };
+        format!(
+            "Clocks a word: {}{more}. Latency, first beat to first beat: at most {} clocks.",
+            self.interval, self.latency
+        )
     }
 
     /// What `m_axis_tuser` says, for a datasheet or a header.

@@ -5,6 +5,7 @@ use cellcode_golden::binary::Binary;
 use cellcode_golden::integer::Integer;
 use cellcode_golden::ncc::Ncc;
 use cellcode_golden::polar::Polar;
+use cellcode_golden::wom::Wom;
 use cellcode_golden::{Code, Error};
 
 use crate::Block;
@@ -29,7 +30,8 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
     fn family<T: Generator + 'static>(code: &Code) -> Option<&dyn Generator> {
         code.model::<T>().map(|model| model as &dyn Generator)
     }
-    let families = [family::<Ncc>, family::<Binary>, family::<Alm>, family::<Integer>, family::<Polar>];
+    let families =
+        [family::<Ncc>, family::<Binary>, family::<Alm>, family::<Integer>, family::<Polar>, family::<Wom>];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
         Error::new(format!("{} codes have a model but no hardware", code.family()))
             .with_help("encode, decode and correct work with --engine model")

@@ -27,6 +27,7 @@ mod polar;
 mod request;
 #[doc(hidden)]
 pub mod tops;
+mod wom;
 
 pub use block::Block;
 #[doc(hidden)]
@@ -37,4 +38,4 @@ pub use request::base_name;
 
 pub use crate::core::Core;
 #[doc(hidden)]
-pub use crate::core::{Design, Port};
+pub use crate::core::{Design, Port, Retries};

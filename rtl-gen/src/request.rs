@@ -53,11 +53,13 @@ impl Request {
         let ports = generator.ports(code, block, lanes)?;
         let (shell, input) = Shell::open(ports);
         let result = generator.build(&shell.inside, block, ports, &input);
-        let (module, latency) = shell.close(&result);
+        let (module, interval, latency) = shell.close(&result);
 
         let design = module.finish(&name)?;
-        let (input, output, interval) = (ports.input, ports.output, ports.interval);
-        let mut core = Core { code: code.clone(), block, lanes, design, input, output, interval, latency };
+        let (input, output, retries) = (ports.input, ports.output, ports.one_at_a_time.unwrap_or_default());
+        let latency = latency + retries.most * retries.clocks;
+        let mut core =
+            Core { code: code.clone(), block, lanes, design, input, output, interval, latency, retries };
         core.design.verilog = header(&core) + &core.design.verilog;
         Ok(core)
     }
@@ -84,10 +86,10 @@ fn header(core: &Core) -> String {
         format!("    cellcode gen {} --name {}", core.arguments(), core.name()),
         "This file is yours to use for any purpose, with no conditions and no warranty.".to_owned(),
         String::new(),
-        format!("s_axis  {}", core.input.describe()),
+        format!("s_axis  {}", core.describe_input()),
         format!("m_axis  {}", core.output.describe()),
         format!("tuser   {}", core.describe_user()),
-        format!("Clocks a word: {}. Latency, first beat to first beat: at most {} clocks.", core.interval, core.latency),
+        core.describe_timing(),
         "rst is synchronous and active high. A name that ends in _sN is a value delayed to stage N of its pipeline.".to_owned(),
     ];
     lines.map(|line| format!("// {line}").trim_end().to_owned() + "\n").concat() + "\n"

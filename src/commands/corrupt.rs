@@ -6,6 +6,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::engine::Jobs;
 use crate::failure::{Failure, Outcome};
+use crate::files::packing::cells_to_bytes;
 use crate::files::raw::Raw;
 use crate::files::{Input, Output, image};
 use crate::options::{Form, Pages, Spec, Streams};
@@ -124,14 +125,14 @@ fn corrupt_image(
     output: &mut Output,
     mut corrupt: impl FnMut(Vec<Level>) -> Vec<Level>,
 ) -> Outcome {
-    let damaged = Failure::usage(
-        format!("the cell image {} is damaged or cut short", input.name),
-        "`cellcode decode --salvage` recovers what is left",
-    );
     let mut reader = image::Reader::open(input, code)?;
-    output.write(&image::header(code, reader.block_bytes))?;
+    output.write(&image::header(code, reader.block_bytes, reader.write))?;
     while let Some(block) = reader.next_job()?.filter(|block| block.record_is_whole) {
         output.write(&image::block_to_bytes(code, block.record, &corrupt(block.cells(code))))?;
     }
-    output.write(&reader.end.ok_or(damaged)?.to_bytes())
+    output.write(&reader.end.ok_or_else(|| reader.damaged())?.to_bytes())?;
+    while let Some(cells) = reader.next_spare()? {
+        output.write(&cells_to_bytes(code, &corrupt(cells)))?;
+    }
+    Ok(())
 }

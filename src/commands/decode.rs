@@ -1,10 +1,10 @@
-use cellcode_golden::Level;
+use cellcode_golden::{Code, Level};
 use cellcode_rtl_gen::Block;
 use crc32fast::Hasher;
 
 use crate::engine::Engine;
 use crate::failure::{Failure, Outcome};
-use crate::files::packing::from_messages;
+use crate::files::packing::{bytes_to_cells, from_messages, word_bytes};
 use crate::files::raw::Raw;
 use crate::files::{Input, Output, image};
 use crate::options::{Form, Pages, Spec, Streams, Workers};
@@ -53,18 +53,19 @@ pub fn run(arguments: &Arguments) -> Outcome {
             Ok(text::format_messages(&engine.code, engine.decode(cells)?))
         });
     }
-    let (input, output) =
+    let (mut input, output) =
         (Input::open(streams.input.as_deref())?, Output::create(streams.output.as_deref())?);
     if arguments.form.raw {
-        decode_raw(&engine, &Raw::new(&engine.code, &arguments.pages)?, input, output)
+        let code = latest_write(&engine.code, &mut input)?;
+        decode_raw(&engine, &code, &Raw::new(&code, &arguments.pages)?, input, output)
     } else {
         decode_image(&engine, input, output, arguments.salvage)
     }
 }
 
 fn decode_image(engine: &Engine, input: Input, mut output: Output, salvage: bool) -> Outcome {
-    let code = &engine.code;
-    let mut reader = image::Reader::open(input, code)?;
+    let mut reader = image::Reader::open(input, &engine.code)?;
+    let code = &reader.code.clone();
     let (mut tally, mut lost, mut whole) = (Tally::default(), LostBytes::default(), Hasher::new());
     let decode = |block: image::Block| {
         let (messages, mut statuses) = engine.decode(block.cells(code))?;
@@ -107,8 +108,7 @@ fn decode_image(engine: &Engine, input: Input, mut output: Output, salvage: bool
 }
 
 /// With no checksum to go by, the output is always written, and lost words are in it as they were read.
-fn decode_raw(engine: &Engine, raw: &Raw, input: Input, mut output: Output) -> Outcome {
-    let code = &engine.code;
+fn decode_raw(engine: &Engine, code: &Code, raw: &Raw, input: Input, mut output: Output) -> Outcome {
     let (mut tally, mut lost, mut erased) = (Tally::default(), LostBytes::default(), 0);
     let decode = |(offset, bytes): (u64, Vec<u8>)| {
         let cells = raw.read(offset, &bytes)?;
@@ -136,4 +136,14 @@ fn decode_raw(engine: &Engine, raw: &Raw, input: Input, mut output: Output) -> O
     } else {
         Err(Failure::Result(format!("data was lost: {lost}{}", if erased > 0 { &help } else { "" })))
     }
+}
+
+/// Bare words of a rewritable code are taken to have had as many writes as the first.
+fn latest_write(code: &Code, input: &mut Input) -> Outcome<Code> {
+    let done = if code.is_rewritable() {
+        code.writes_done(&bytes_to_cells(code, &input.peek(word_bytes(code))?)).unwrap_or(0)
+    } else {
+        0
+    };
+    Ok(code.for_write(done.saturating_sub(1)).unwrap_or_else(|| code.clone()))
 }

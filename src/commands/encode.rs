@@ -1,22 +1,24 @@
+use std::path::PathBuf;
+
 use cellcode_rtl_gen::Block;
-use crc32fast::Hasher;
 
 use crate::engine::Engine;
 use crate::failure::Outcome;
-use crate::files::image::{self, Record};
+use crate::files::image;
 use crate::files::packing::{block_bytes, to_messages, words_for};
 use crate::files::raw::Raw;
 use crate::files::{Chunks, Input, Output};
 use crate::options::{Form, Pages, Spec, Streams, Workers};
 use crate::progress::{plural, say};
-use crate::text;
+use crate::{over, text};
 
 /// Turn a file into a cell image, or messages into words
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellcode encode ncc:n=13,q=8 photo.jpg -o photo.cells
   echo 1660 | cellcode encode ncc:n=5,q=8 --words
-  echo 0x67c | cellcode encode ncc:n=5,q=8 --words --engine rtl")]
+  echo 0x67c | cellcode encode ncc:n=5,q=8 --words --engine rtl
+  cellcode encode wom:n=1024,writes=3,p=0.001 new.txt --over old.cells -o new.cells")]
 pub struct Arguments {
     #[command(flatten)]
     spec: Spec,
@@ -24,6 +26,9 @@ pub struct Arguments {
     streams: Streams,
     #[command(flatten)]
     form: Form,
+    /// Write over the cells in FILE, by only raising them: an image, or with --words a word for each message
+    #[arg(long, value_name = "FILE", conflicts_with = "raw")]
+    over: Option<PathBuf>,
     #[command(flatten)]
     workers: Workers,
 }
@@ -31,6 +36,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     let engine = Engine::new(arguments.spec.code()?, Block::Encoder, &arguments.workers)?;
     let (code, streams) = (&engine.code, &arguments.streams);
+    if let Some(path) = &arguments.over {
+        return over::run(&engine, streams, path, arguments.form.words);
+    }
     if arguments.form.words {
         return text::transform(&engine, streams, |messages: Vec<u8>| {
             Ok(text::format_words(code, engine.encode(&messages)?))
@@ -41,27 +49,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if arguments.form.raw {
         encode_raw(&engine, &mut chunks, &mut output)?;
     } else {
-        encode_image(&engine, &mut chunks, &mut output)?;
+        let encode =
+            |(offset, data): (u64, Vec<u8>)| Ok((offset, engine.encode(&to_messages(code, &data))?.0, data));
+        image::write(&engine, code, 0, &mut chunks, &mut output, encode)?;
     }
     output.commit()?;
     let words = (8 * chunks.offset).div_ceil(code.data_bits() as u64);
     say(format!("{} in {} of {} cells", plural(chunks.offset, "byte"), plural(words, "word"), code.cells()));
     Ok(())
-}
-
-fn encode_image(engine: &Engine, chunks: &mut Chunks, output: &mut Output) -> Outcome {
-    let code = &engine.code;
-    output.write(&image::header(code, block_bytes(code)))?;
-    let mut whole = Hasher::new();
-    let encode = |(offset, data): (u64, Vec<u8>)| {
-        let record = Record { offset, length: data.len(), checksum: crc32fast::hash(&data) };
-        Ok((image::block_to_bytes(code, record, &engine.encode(&to_messages(code, &data))?.0), data))
-    };
-    engine.pump(chunks, encode, |(block, data)| {
-        whole.update(&data);
-        output.write(&block)
-    })?;
-    output.write(&Record { offset: chunks.offset, length: 0, checksum: whole.finalize() }.to_bytes())
 }
 
 fn encode_raw(engine: &Engine, chunks: &mut Chunks, output: &mut Output) -> Outcome {

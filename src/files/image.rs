@@ -2,9 +2,9 @@
 
 use cellcode_golden::{Code, Level};
 
-use super::Input;
-use super::packing::{bytes_to_cells, cells_to_bytes, values, word_bytes, words_for};
-use crate::engine::Jobs;
+use super::packing::{block_bytes, bytes_to_cells, cells_to_bytes, values, word_bytes, words_for};
+use super::{Input, Output};
+use crate::engine::{Engine, Jobs};
 use crate::failure::{Failure, Outcome};
 
 /// The first byte is not text, and the line ending shows if a transfer has changed those.
@@ -20,9 +20,11 @@ pub fn is_image(input: &mut Input) -> Outcome<bool> {
     Ok(input.peek(1)? == MAGIC[..1] && input.peek(MAGIC.len())? == MAGIC)
 }
 
-pub fn header(code: &Code, block_bytes: usize) -> Vec<u8> {
+/// `write` is how many times the cells were written before.
+pub fn header(code: &Code, block_bytes: usize, write: usize) -> Vec<u8> {
     let spec = code.mapping_spec();
-    let numbers = [VERSION, block_bytes as u32, spec.len() as u32].map(u32::to_le_bytes).concat();
+    let numbers =
+        [VERSION, block_bytes as u32, write as u32, spec.len() as u32].map(u32::to_le_bytes).concat();
     sealed([MAGIC, &numbers, spec.as_bytes()].concat())
 }
 
@@ -66,22 +68,58 @@ pub struct Block {
 }
 
 impl Block {
-    /// A level out of range is damage like any other: it reads as the highest, and the checksum decides.
     pub fn cells(&self, code: &Code) -> Vec<Level> {
-        let highest = (values(code) - 1) as Level;
-        bytes_to_cells(code, &self.bytes).into_iter().map(|level| level.min(highest)).collect()
+        stored_cells(code, &self.bytes)
     }
+}
+
+/// A level out of range is damage like any other: it reads as the highest, and the checksum decides.
+fn stored_cells(code: &Code, bytes: &[u8]) -> Vec<Level> {
+    let highest = (values(code) - 1) as Level;
+    bytes_to_cells(code, bytes).into_iter().map(|level| level.min(highest)).collect()
 }
 
 pub fn block_to_bytes(code: &Code, record: Record, cells: &[Level]) -> Vec<u8> {
     [record.to_bytes(), cells_to_bytes(code, cells)].concat()
 }
 
+/// Writes an image up to its end record. `encode` gives each job's offset in the file, cells and data.
+pub fn write<Job: Send>(
+    engine: &Engine,
+    code: &Code,
+    write: usize,
+    jobs: &mut impl Jobs<Job>,
+    output: &mut Output,
+    encode: impl Fn(Job) -> Outcome<(u64, Vec<Level>, Vec<u8>)> + Sync,
+) -> Outcome {
+    output.write(&header(code, block_bytes(code), write))?;
+    let (mut whole, mut length) = (crc32fast::Hasher::new(), 0);
+    let block = |job: Job| {
+        let (offset, cells, data) = encode(job)?;
+        Ok((
+            block_to_bytes(
+                code,
+                Record { offset, length: data.len(), checksum: crc32fast::hash(&data) },
+                &cells,
+            ),
+            data,
+        ))
+    };
+    engine.pump(jobs, block, |(block, data)| {
+        whole.update(&data);
+        length += data.len() as u64;
+        output.write(&block)
+    })?;
+    output.write(&Record { offset: length, length: 0, checksum: whole.finalize() }.to_bytes())
+}
+
 /// Reads an image block by block.
 pub struct Reader {
     input: Input,
-    code: Code,
+    /// With the data bits of the image's write.
+    pub code: Code,
     pub block_bytes: usize,
+    pub write: usize,
     /// Data bytes in the blocks read so far.
     pub offset: u64,
     /// After the last block: the end record, unless the image is cut short.
@@ -100,12 +138,12 @@ impl Reader {
         }
         let damaged =
             || Failure::Usage(format!("the header of the cell image {name} is damaged or cut short"));
-        let mut header = input.read_up_to(MAGIC.len() + 12)?;
-        if header.len() < MAGIC.len() + 12 {
+        let mut header = input.read_up_to(MAGIC.len() + 16)?;
+        if header.len() < MAGIC.len() + 16 {
             return Err(damaged());
         }
-        let [version, block_bytes, spec_length] =
-            [0, 4, 8].map(|place| number(&header, MAGIC.len() + place) as usize);
+        let [version, block_bytes, write, spec_length] =
+            [0, 4, 8, 12].map(|place| number(&header, MAGIC.len() + place) as usize);
         if version != VERSION as usize {
             let cause = format!(
                 "{name} is a cell image of version {version}, and this cellcode reads version {VERSION}"
@@ -117,7 +155,8 @@ impl Reader {
         if rest.len() != spec_length + 4 || !is_sealed(&header) || rest[..spec_length].contains(&b'@') {
             return Err(damaged());
         }
-        let stored = String::from_utf8_lossy(&rest[..spec_length]).parse::<Code>();
+        let text = String::from_utf8_lossy(&rest[..spec_length]);
+        let stored = if text == code.mapping_spec() { Ok(code.clone()) } else { text.parse::<Code>() };
         let stored = stored.map_err(|error| {
             Failure::usage(
                 format!("{name} has a spec that is not known here: {}", error.cause()),
@@ -130,10 +169,28 @@ impl Reader {
                 format!("use the spec {stored}"),
             ));
         }
+        let code = &code.for_write(write).ok_or_else(damaged)?;
         if block_bytes == 0 || words_for(code, block_bytes).saturating_mul(code.cells()) > MOST_BLOCK_CELLS {
             return Err(damaged());
         }
-        Ok(Self { input, code: code.clone(), block_bytes, offset: 0, end: None })
+        Ok(Self { input, code: code.clone(), block_bytes, write, offset: 0, end: None })
+    }
+
+    /// After the end record: some of the words that earlier files used and this one does not.
+    pub fn next_spare(&mut self) -> Outcome<Option<Vec<Level>>> {
+        let bytes =
+            self.input.read_up_to(words_for(&self.code, self.block_bytes) * word_bytes(&self.code))?;
+        if self.end.is_none() || !bytes.len().is_multiple_of(word_bytes(&self.code)) {
+            return Err(self.damaged());
+        }
+        Ok((!bytes.is_empty()).then(|| stored_cells(&self.code, &bytes)))
+    }
+
+    pub fn damaged(&self) -> Failure {
+        Failure::usage(
+            format!("the cell image {} is damaged or cut short", self.input.name),
+            "`cellcode decode --salvage` recovers what is left",
+        )
     }
 }
 
@@ -148,7 +205,7 @@ impl Jobs<Block> for Reader {
         // Every block but the last is full, so a damaged record need not cost the blocks after it.
         let record = whole.unwrap_or(Record { offset: self.offset, length: self.block_bytes, checksum: 0 });
         if record.length == 0 {
-            if !self.input.read_up_to(1)?.is_empty() {
+            if !self.code.is_rewritable() && !self.input.read_up_to(1)?.is_empty() {
                 return Err(Failure::usage(
                     format!("{} goes on after the end of its cell image", self.input.name),
                     "give one image at a time",

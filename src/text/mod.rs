@@ -8,10 +8,11 @@ use std::fmt::Write;
 
 use cellcode_golden::{BigUint, Code, Level, Status};
 
-use crate::engine::Engine;
+use crate::engine::{Engine, Jobs};
 use crate::failure::{Failure, Outcome};
 use crate::files::{Input, Output};
 use crate::options::Streams;
+use crate::progress::plural;
 use crate::tally::Tally;
 pub use rows::{Row, Rows};
 
@@ -25,15 +26,29 @@ pub fn transform<T: Row>(
     work: impl Fn(Vec<T>) -> Outcome<(String, Vec<Status>)> + Sync,
 ) -> Outcome {
     let mut rows = Rows::<T>::new(Input::open(streams.input.as_deref())?, &engine.code)?;
+    answer(engine, streams, &mut rows, work)
+}
+
+/// The same for jobs from anywhere.
+pub fn answer<Job: Send>(
+    engine: &Engine,
+    streams: &Streams,
+    jobs: &mut impl Jobs<Job>,
+    work: impl Fn(Job) -> Outcome<(String, Vec<Status>)> + Sync,
+) -> Outcome {
     let mut output = Output::create(streams.output.as_deref())?;
     let mut tally = Tally::default();
-    engine.pump(&mut rows, work, |(text, statuses)| {
+    engine.pump(jobs, work, |(text, statuses)| {
         tally.add(&statuses);
         output.write(text.as_bytes())
     })?;
     output.commit()?;
     match tally.failed_words {
         0 => Ok(()),
+        failed if tally.is_of_writes => Err(Failure::Result(format!(
+            "unwritable: {failed} of {}, whose cells are left as they were",
+            plural(tally.words, "word")
+        ))),
         _ => Err(Failure::Result(format!("data was lost: {}", tally.summary("word")))),
     }
 }

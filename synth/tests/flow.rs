@@ -47,6 +47,11 @@ fn polar_cores_meet_their_targets() {
 }
 
 #[test]
+fn the_wom_encoder_fits_at_its_clock() {
+    assert!(layout("wom:n=1024,writes=3,p=0.001", Block::Encoder, 8).mhz >= 50.0);
+}
+
+#[test]
 fn a_core_with_more_ports_than_pins_loses_nothing_to_optimisation() {
     let core = core("ncc:n=4,q=8", Block::Corrector, 4);
     let few_pins = Board { pins: 20, ..ALCHITRY_CU };

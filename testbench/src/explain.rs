@@ -25,7 +25,15 @@ pub(crate) fn explain(core: &Core, case: &Case, answer: &[Beat]) -> String {
         let (text, status) = show(core.output, core.block == Block::Decoder, beats);
         format!("{text}  # {status}")
     };
-    let (word, _) = show(core.input, core.block == Block::Encoder, &case.sent);
+    let (mut word, _) = show(core.input, core.block == Block::Encoder && !core.rewrites(), &case.sent);
+    if core.rewrites() && case.sent.len() == core.input.beats() {
+        let bits = from_beats(core.input, core.block, &case.sent).0.split_off(core.code.cells());
+        word = format!(
+            "{}\n  over:   {}",
+            BigUint::from_bytes_be(&core.code.message_from_bits(&bits)),
+            &word[..2 * core.code.cells() - 1]
+        );
+    }
     let length = if case.sent.len() == core.input.beats() {
         String::new()
     } else {

@@ -8,6 +8,7 @@ mod driver;
 mod error;
 mod explain;
 mod lanes;
+mod life;
 mod run;
 mod scenario;
 mod self_test;

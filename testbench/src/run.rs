@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use cellcode_golden::Level;
-use cellcode_rtl_gen::{Block, Core};
+use cellcode_rtl_gen::{Block, Core, Retries};
 use rand::RngExt;
 
 use crate::Scenario;
@@ -75,7 +75,8 @@ impl<'a> Run<'a> {
         }
         self.drain(Traffic::FULL)?;
         let (taken, stated) = (self.latest_asked - start, count.saturating_sub(1) * interval);
-        if taken != stated {
+        let (late, Retries { clocks, most }) = (taken.checked_sub(stated), self.core.retries);
+        if late.is_none_or(|late| !late.is_multiple_of(clocks) || late > count * most * clocks) {
             return Err(format!(
                 "{count} words went in over {taken} clocks; at {interval} clocks a word that should be {stated}"
             ));
@@ -108,7 +109,8 @@ impl<'a> Run<'a> {
     }
 
     fn resets(&mut self, count: usize) -> Result<(), String> {
-        let span = self.core.latency() + 2 * self.core.clocks_per_word();
+        let retrying = self.core.retries.clocks * self.core.retries.most.saturating_sub(1);
+        let span = self.core.latency() - retrying + 2 * self.core.clocks_per_word();
         while self.words < count {
             let traffic = STALLS[self.stimulus.random.random_range(..STALLS.len())];
             for _ in 0..self.stimulus.random.random_range(1..2 * span) {

@@ -8,6 +8,7 @@ use rand::seq::{IndexedRandom, index};
 use rand::{Rng, RngExt, SeedableRng};
 
 use crate::lanes::to_beats;
+use crate::life::Life;
 use crate::soft;
 
 /// Gives the same numbers on every machine, so that a seed replays.
@@ -25,6 +26,7 @@ pub(crate) struct Stimulus<'a> {
     code: &'a Code,
     faults: Faults,
     edges: Vec<BigUint>,
+    life: Life,
     pub random: Random,
     /// Whether to keep to codewords of messages with few set bits, and a few errors.
     pub is_sparse: bool,
@@ -40,6 +42,7 @@ impl<'a> Stimulus<'a> {
             code,
             faults: code.faults(),
             edges,
+            life: Life::new(code),
             random: Random::seed_from_u64(!seed),
             is_sparse: false,
         }
@@ -55,6 +58,11 @@ impl<'a> Stimulus<'a> {
     fn answer(&self, symbols: &[Level]) -> Result<(Vec<Level>, Status), cellcode_golden::Error> {
         let (code, mut cells) = (self.code, symbols.to_vec());
         let status = match self.core.block {
+            Block::Encoder if self.core.rewrites() => {
+                let message = code.message_from_bits(&cells.split_off(code.cells()));
+                // A message that is too large is an error to the model, and a refusal to the core.
+                code.rewrite(&message, &mut cells).unwrap_or(Status::Unwritable)
+            }
             Block::Encoder => {
                 cells = vec![0; code.cells()];
                 code.encode(&code.message_from_bits(symbols), &mut cells)?
@@ -109,6 +117,11 @@ impl<'a> Stimulus<'a> {
 
     /// A well-formed input: typical, extreme or hopeless.
     fn any_input(&mut self) -> Vec<Level> {
+        if self.core.rewrites() {
+            let (number, may_overflow) = (self.message_number(), self.random.random_bool(0.1));
+            let ([before, _], message) = self.life.write(self.code, &number, may_overflow, &mut self.random);
+            return [before, self.code.message_to_bits(&message)].concat();
+        }
         if self.core.block == Block::Encoder {
             let number = self.message_number();
             let mut message = vec![0; self.code.message_bytes()];
@@ -161,6 +174,10 @@ impl<'a> Stimulus<'a> {
     pub(crate) fn codeword(&mut self) -> Vec<Level> {
         let mut cells = vec![0; self.code.cells()];
         let number = self.message_number() % self.code.messages();
+        if self.code.is_rewritable() {
+            let ([_, after], _) = self.life.write(self.code, &number, false, &mut self.random);
+            return after;
+        }
         self.code
             .message(&number)
             .and_then(|message| self.code.encode(&message, &mut cells))

@@ -120,7 +120,7 @@ fn stored_images_open_and_are_still_what_encode_writes() {
         paths.filter(|path| path.extension().is_some_and(|extension| extension == "cells")).collect();
     assert!(images.len() >= cellcode_golden::FAMILIES.len());
     for image in images.iter().map(|path| fs::read(path).unwrap()) {
-        let spec = std::str::from_utf8(&image[20..20 + usize::from(image[16])]).unwrap();
+        let spec = std::str::from_utf8(&image[24..24 + usize::from(image[20])]).unwrap();
         assert!(desk.pipe(&format!("decode {spec}"), &image).ok().bytes == sample, "{spec}");
         assert!(desk.pipe(&format!("encode {spec}"), &sample).ok().bytes == image, "{spec}");
     }

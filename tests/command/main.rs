@@ -3,6 +3,7 @@
 mod common;
 mod hardware;
 mod images;
+mod rewriting;
 mod sectors;
 mod soft;
 mod text;

@@ -62,13 +62,15 @@ impl Fixed {
     pub(crate) const SIGN: u8 = 0x80;
 
     /// The largest magnitude.
+    #[inline(always)]
     pub fn most(self) -> u8 {
-        (1 << (self.bits - 1)) - 1
+        0x7f_u8.wrapping_shr(8_u32.wrapping_sub(self.bits as u32))
     }
 
     /// The largest that a sum of finite ones gives.
+    #[inline(always)]
     pub fn most_finite(self) -> u8 {
-        self.most() - u8::from(self.is_sticky)
+        self.most() ^ u8::from(self.is_sticky)
     }
 
     /// Saturates.
@@ -80,14 +82,16 @@ impl Fixed {
 impl Arithmetic for Fixed {
     type Llr = u8;
 
+    #[inline(always)]
     fn check(&self, a: u8, b: u8) -> u8 {
         (a ^ b) & Self::SIGN | (a & !Self::SIGN).min(b & !Self::SIGN)
     }
 
+    #[inline(always)]
     fn merge(&self, a: u8, b: u8, sum: u8) -> u8 {
         let (a, size_a, size_b) = (a ^ sum << 7, a & !Self::SIGN, b & !Self::SIGN);
         let finite = if (a ^ b) & Self::SIGN == 0 {
-            (size_a + size_b).min(self.most_finite())
+            size_a.wrapping_add(size_b).min(self.most_finite())
         } else {
             size_a.abs_diff(size_b)
         };

@@ -3,11 +3,12 @@
 //! E. Arikan, "Channel polarization", IEEE Trans. Inf. Theory 55(7), 2009.
 
 pub(crate) mod arithmetic;
+pub(crate) mod batch;
 mod belief;
 pub(crate) mod cancellation;
 mod crc;
 pub(crate) mod density;
-mod frozen;
+pub(crate) mod frozen;
 mod frozen_file;
 pub(crate) mod list;
 mod sequence;

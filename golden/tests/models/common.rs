@@ -51,7 +51,11 @@ pub fn mapping_digest(code: &Code) -> u64 {
         .map(|index| BigUint::from(0x9e37_79b9_u32).modpow(&(index * 9973).into(), code.messages()));
     let cells =
         messages.enumerate().flat_map(|(index, message)| encode(code, (message + index) % code.messages()));
-    cells.fold(0xcbf2_9ce4_8422_2325, |digest, level| {
+    digest(cells)
+}
+
+pub fn digest(cells: impl IntoIterator<Item = Level>) -> u64 {
+    cells.into_iter().fold(0xcbf2_9ce4_8422_2325, |digest, level| {
         (digest ^ u64::from(level)).wrapping_mul(0x100_0000_01b3)
     })
 }

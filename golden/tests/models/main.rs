@@ -7,3 +7,4 @@ mod integer;
 mod ncc;
 mod polar;
 mod specs;
+mod wom;

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::counters::Position;
-use crate::hdl::{Module, NetId, Signal};
+use crate::hdl::{Memory, Module, NetId, Signal};
 
 #[derive(Clone)]
 pub(crate) struct Pipeline {
@@ -74,6 +74,17 @@ impl Pipeline {
     /// Takes in a signal from outside that is right at `stage`.
     pub(crate) fn enter_at(&self, stage: usize, signal: &Signal) -> Signal {
         self.hold(signal, stage, stage)
+    }
+
+    /// Takes in a signal from outside that does not change while items pass.
+    pub(crate) fn steady(&self, signal: &Signal) -> Signal {
+        self.hold(signal, 0, usize::MAX)
+    }
+
+    /// A memory's word, a stage after its address.
+    pub(crate) fn read(&self, name: &str, memory: &Memory, address: &Signal) -> Signal {
+        let stage = self.stage_of([address]);
+        self.enter_at(stage + 1, &self.m.register(name, memory.read(&self.at(stage, address))))
     }
 
     /// Takes in a signal from outside that is right from one stage to another.

@@ -5,7 +5,7 @@ use cellcode_golden::bits::width_of;
 use super::counters::{Position, Window};
 use super::{Beats, Corrected};
 use crate::hdl::{Module, Signal};
-use crate::{Block, Format, Symbol};
+use crate::{Block, Format, Retries, Symbol};
 
 /// What a block's ports carry.
 #[derive(Clone, Copy)]
@@ -16,6 +16,8 @@ pub(crate) struct Ports {
     pub count_bits: usize,
     /// Clocks from one word to the next, at least the beats on either side.
     pub interval: usize,
+    /// If this is given, the block takes no word until the one before has left, however long that is.
+    pub one_at_a_time: Option<Retries>,
 }
 
 impl Ports {
@@ -26,7 +28,7 @@ impl Ports {
             Block::Corrector => (cells, cells, width_of(most_corrected)),
             Block::Decoder => (cells, message, width_of(most_corrected)),
         };
-        Self { input, output, count_bits, interval: input.beats().max(output.beats()) }
+        Self { input, output, count_bits, interval: input.beats().max(output.beats()), one_at_a_time: None }
     }
 }
 
@@ -38,6 +40,8 @@ pub(crate) struct Shell {
     ports: Ports,
     advance: Signal,
     m_ready: Signal,
+    /// High as a word's last beat leaves.
+    finished: Signal,
     /// `tvalid`, then the payload: `tuser`, `tlast`, `tdata`.
     m_outputs: [Signal; 4],
 }
@@ -60,7 +64,8 @@ impl Shell {
         m.comment("Everything between the ports moves only while advance is high.");
         let advance = m.control("advance", Signal::flag(true));
         let inside = m.gated(&advance);
-        let (beats, listening) = frame(&inside.scope("in"), ports, &s_data, &s_valid, &s_last);
+        let finished = m.forward("word_leaves", 1);
+        let (beats, listening) = frame(&inside.scope("in"), ports, [&s_data, &s_valid, &s_last], &finished);
         m.assign(&s_ready, &advance & listening);
         (
             Self {
@@ -69,14 +74,15 @@ impl Shell {
                 ports,
                 advance,
                 m_ready,
+                finished,
                 m_outputs: [m_valid, m_user, m_last, m_data],
             },
             beats,
         )
     }
 
-    /// Connects the output port. Returns the finished module and its latency.
-    pub(crate) fn close(self, result: &Corrected) -> (Module, usize) {
+    /// Connects the output port. Returns the finished module, its clocks a word and its latency, without retries.
+    pub(crate) fn close(self, result: &Corrected) -> (Module, usize, usize) {
         let (m, beats, advance) = (self.outside.scope("out"), &result.beats, &self.advance);
         let format = self.ports.output;
         let count = result.count.iter().map(|count| count.resize(self.ports.count_bits));
@@ -102,12 +108,23 @@ impl Shell {
         for (port, value) in self.m_outputs.iter().zip([valid, user, last, to_port(format, &data)]) {
             m.assign(port, value);
         }
-        (self.outside, beats.clock + 1)
+        m.assign(&self.finished, beats.last.clone());
+        let whole = beats.clock + beats.gaps + format.beats();
+        (
+            self.outside,
+            if self.ports.one_at_a_time.is_some() { whole } else { self.ports.interval },
+            beats.clock + 1,
+        )
     }
 }
 
 /// Makes one whole word of every packet. Also returns whether the port is being read.
-fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &Signal) -> (Beats, Signal) {
+fn frame(
+    m: &Module,
+    ports: Ports,
+    [s_data, s_valid, s_last]: [&Signal; 3],
+    finished: &Signal,
+) -> (Beats, Signal) {
     let format = ports.input;
     m.comment("Input: each packet becomes one word. A short one is padded, a long one loses beats, and both are flagged.");
     let position = Position::new(m, "beats_left", format.beats());
@@ -115,7 +132,13 @@ fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &S
     let padding =
         if format.beats() == 1 { Signal::flag(false) } else { m.control("padding", Signal::flag(false)) };
     let pause = ports.interval - format.beats();
-    let pausing = if pause == 0 { Signal::flag(false) } else { m.forward("pausing", 1) };
+    let pausing = if ports.one_at_a_time.is_some() {
+        m.control("pausing", Signal::flag(false))
+    } else if pause == 0 {
+        Signal::flag(false)
+    } else {
+        m.forward("pausing", 1)
+    };
     let listening = !&padding & !&pausing;
     let offered = m.wire("offered", s_valid & !&pausing);
     let step = m.wire("step", &padding | (&offered & (!&at_end | s_last)));
@@ -123,7 +146,9 @@ fn frame(m: &Module, ports: Ports, s_data: &Signal, s_valid: &Signal, s_last: &S
     if format.beats() > 1 {
         m.update(&padding, !&at_end & (&padding | (&offered & s_last)));
     }
-    if pause > 0 {
+    if ports.one_at_a_time.is_some() {
+        m.update(&pausing, (&pausing | (&step & &at_end)) & !finished);
+    } else if pause > 0 {
         m.assign(&pausing, Window::new(&m.scope("pause"), &(&step & &at_end), pause).open);
     }
 

@@ -10,29 +10,34 @@ use super::schedule::{Program, RESULT, SUMS};
 use super::sequencer::{Current, STARTUP, sequence};
 use super::tree::{Tree, tree, weakest_of_words};
 use crate::hdl::{Memory, Module, Signal};
-use crate::parts::Pipeline;
+use crate::parts::{Beats, Pipeline};
+use crate::{Format, Symbol};
 
 /// The stage at which memories give what a step has asked for.
 const READ: usize = 2;
 
 /// An engine for one or more frozen sets of one length.
 pub(crate) struct Engine {
-    pub fixed: Fixed,
-    pub elements: usize,
-    pub length: usize,
-    pub programs: Vec<Program>,
+    fixed: Fixed,
+    elements: usize,
+    length: usize,
+    programs: Vec<Program>,
 }
 
-/// The codeword, a word a clock with no gaps.
+/// What an engine sends.
 pub(crate) struct Emitted {
-    pub valid: Signal,
-    pub last: Signal,
-    pub bits: Signal,
+    /// A word a clock with no gaps. Its clock is that of the longest program.
+    pub codeword: Beats,
     /// The channel's LLRs of the same cells.
     pub channel: Signal,
 }
 
 impl Engine {
+    pub(crate) fn new(fixed: Fixed, elements: usize, frozen_sets: &[&[bool]]) -> Self {
+        let programs = frozen_sets.iter().map(|frozen| Program::new(frozen, elements)).collect();
+        Self { fixed, elements, length: frozen_sets[0].len(), programs }
+    }
+
     pub(crate) fn words(&self) -> usize {
         self.length / self.elements
     }
@@ -43,16 +48,16 @@ impl Engine {
     }
 
     /// The width of a word's address in each half of the channel.
-    pub(crate) fn address_bits(&self) -> usize {
+    fn address_bits(&self) -> usize {
         width_of(self.words() / 2 - 1)
     }
 
-    /// Runs program `choice` after `start`. Given an address, `channel` gives that word of each half of the LLRs a clock later.
+    /// Runs program `choice` for each item of `starts`. Given an address, `channel` gives that word of each half of the LLRs a clock later.
     pub(crate) fn build(
         &self,
         m: &Module,
         choice: &Signal,
-        start: &Signal,
+        starts: &Pipeline,
         channel: impl FnOnce(&Signal) -> [Signal; 2],
     ) -> Emitted {
         let word_bits = self.words().ilog2() as usize;
@@ -60,7 +65,7 @@ impl Engine {
             &m.scope("op"),
             &self.programs,
             choice,
-            start,
+            &starts.token(0),
             [word_bits, self.elements.ilog2() as usize],
         );
         let pipe = Pipeline::new(m, &now.stepping, 1, 0);
@@ -133,12 +138,29 @@ impl Engine {
         );
 
         let is_last = pipe.register("is_last", now.index.is(self.words() - 1) & &now.emits);
-        Emitted {
+        let codeword = Beats {
+            format: Format { symbol: Symbol::Bit, symbols: self.length, lanes: self.elements },
             valid: m.pulse("emitting", doing(SUMS - 1, &now.emits)),
             last: m.pulse("emitted", doing(SUMS - 1, &is_last)),
-            bits: sums,
-            channel: pipe.at(SUMS, &is_second_half).choose(&second, &first),
-        }
+            data: sums,
+            flagged: Signal::flag(false),
+            clock: starts.clock_of(self.clocks() + 1 - self.words()),
+            gaps: 0,
+            interval: starts.interval(),
+        };
+        Emitted { codeword, channel: pipe.at(SUMS, &is_second_half).choose(&second, &first) }
+    }
+
+    /// How many cells had the wrong sign, and how many clocks after the last word that is known.
+    pub(crate) fn count_changes(&self, m: &Module, emitted: &Emitted) -> (Signal, usize) {
+        m.comment("Count the cells whose signs were wrong.");
+        let (pipe, first) = emitted.codeword.each_beat(m);
+        let changed = pipe.register(
+            "changed",
+            pipe.enter(&m.wire("read", signs(&emitted.channel, self.fixed))) ^ &emitted.codeword.data,
+        );
+        let count = pipe.count_over_word("changes", &first, &changed.split(1), self.length);
+        (count.clone(), pipe.stage_of([&count]))
     }
 
     /// A step's partial sums, at stage [`READ`]. `memory` is given the step's address.
@@ -177,4 +199,19 @@ impl Engine {
         };
         read("own_sums", &place, &uses[0]) ^ read("partner_sums", &partner, &uses[1]) ^ flip
     }
+}
+
+/// Stores a word as an engine's channel, and returns the beat at `address` of each half, a clock later.
+/// With a `slot`, one word is written while the one in the other slot is read.
+pub(crate) fn halves(m: &Module, word: &Beats, slot: Option<&Signal>, address: &Signal) -> [Signal; 2] {
+    m.comment("The frame, in two halves.");
+    let index = word.index(m, word.format.beats());
+    let place = if index.width() == 1 { Signal::flag(false) } else { index.resize(address.width()) };
+    let [place, address] =
+        slot.map_or([place.clone(), address.clone()], |slot| [slot.then(&place), (!slot).then(address)]);
+    [("first", !index.top_bit()), ("second", index.top_bit())].map(|(name, is_written)| {
+        let memory =
+            m.gated(&(&word.valid & is_written)).memory(&format!("{name}_half"), &place, word.data.clone());
+        m.register(name, memory.read(&address))
+    })
 }

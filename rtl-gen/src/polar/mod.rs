@@ -17,8 +17,10 @@ use crate::hdl::{Module, Signal};
 use crate::linear::{append_remainder, check_remainder};
 use crate::parts::{Beats, Corrected, Ports, Route};
 use crate::{Block, Format, Symbol};
+pub(crate) use element::signs;
+pub(crate) use engine::{Engine, halves};
 use folded::Folded;
-use transform::transform;
+pub(crate) use transform::transform;
 
 const LONGEST_UNROLLED: usize = 1024;
 const MOST_ELEMENTS: usize = 256;

@@ -8,3 +8,4 @@ mod integer;
 mod ncc;
 mod polar;
 mod random;
+mod wom;

@@ -26,6 +26,7 @@ const TEMPLATES: &[&str] = &[
     "polar:n=8|16|32|64,k=1..64,frozen=bec,arch=unrolled,crc=0|8,systematic=true|false",
     "polar:n=64,frozen=0x80ff00a5f0c81e3f|0xffff000080000000|0x00000000ffffffff|0x8000800000ff8080,pe=32",
     "polar:n=16|64|512,k=1..512,frozen=awgn,pe=2|4|8",
+    "wom:n=64|128,writes=2..4,p=0|0.0005|0.002,form=nested",
 ];
 
 fn draw_spec(template: &str, random: &mut Xoshiro256PlusPlus) -> Code {
@@ -55,6 +56,7 @@ fn draw_cores(count: usize, seed: u64) -> impl Iterator<Item = (Code, Block, usi
         let cells = code.cells().min(elements);
         let lanes = [1, cells, random.random_range(1..=cells), random.random_range(1..=cells.min(8))];
         let block = *Block::of(&code).unwrap().choose(&mut random).unwrap();
+        let lanes = if code.is_rewritable() { [1, 2, 4, 8] } else { lanes };
         (code, block, *lanes.choose(&mut random).unwrap())
     })
 }

@@ -1,3 +1,7 @@
+//! The public face of every code. It checks each argument before the family sees it.
+
+mod rewriting;
+
 use std::any::Any;
 use std::fmt;
 use std::str::FromStr;
@@ -13,7 +17,10 @@ use crate::{BigUint, Error, Fact, Level, RawLayout, Soft, Status, bits};
 /// A spec names one mapping from messages to cells, on every machine and in every release.
 /// It displays in its canonical form, and clones are cheap.
 #[derive(Clone)]
-pub struct Code(Arc<Parts>);
+pub struct Code {
+    parts: Arc<Parts>,
+    data_bits: usize,
+}
 
 struct Parts {
     spec: Spec,
@@ -33,47 +40,51 @@ impl FromStr for Code {
         let model = (family.build)(&mut keys)?;
         let messages = model.messages();
         let last = &messages - 1_u8;
-        Ok(Self(Arc::new(Parts {
-            spec: keys.finish()?,
-            cells: model.cells(),
-            levels: model.levels(),
-            message_bits: last.bits() as usize,
-            last_message: last.to_bytes_be(),
-            messages,
-            model,
-        })))
+        let data_bits = messages.bits() as usize - 1;
+        Ok(Self {
+            parts: Arc::new(Parts {
+                spec: keys.finish()?,
+                cells: model.cells(),
+                levels: model.levels(),
+                message_bits: last.bits() as usize,
+                last_message: last.to_bytes_be(),
+                messages,
+                model,
+            }),
+            data_bits,
+        })
     }
 }
 
 impl Code {
     /// Cells in a word.
     pub fn cells(&self) -> usize {
-        self.0.cells
+        self.parts.cells
     }
 
     /// Levels that a cell can hold.
     pub fn levels(&self) -> usize {
-        self.0.levels
+        self.parts.levels
     }
 
     /// How many messages there are. They run from 0 to one less than this.
     pub fn messages(&self) -> &BigUint {
-        &self.0.messages
+        &self.parts.messages
     }
 
     /// Bits of a file in each word: every number of this many bits is a message.
     pub fn data_bits(&self) -> usize {
-        self.0.messages.bits() as usize - 1
+        self.data_bits
     }
 
     /// Bits in the largest message: one more than [`Self::data_bits`] unless the count is a power of two.
     pub fn message_bits(&self) -> usize {
-        self.0.message_bits
+        self.parts.message_bits
     }
 
     /// The length of a message, which is a big-endian integer.
     pub fn message_bytes(&self) -> usize {
-        self.0.last_message.len()
+        self.parts.last_message.len()
     }
 
     /// The information in a message over that in as many uncoded cells.
@@ -95,24 +106,24 @@ impl Code {
     pub fn encode(&self, message: &[u8], cells: &mut [Level]) -> Result<Status, Error> {
         self.check_message_length(message)?;
         self.check_word_length(cells)?;
-        if message > self.0.last_message.as_slice() {
+        if message > self.parts.last_message.as_slice() {
             return Err(self.too_large(&BigUint::from_bytes_be(message)));
         }
-        self.0.model.encode(message, cells);
+        self.parts.model.encode(message, cells);
         Ok(Status::Ok)
     }
 
     /// Moves `cells` to the nearest codeword. An uncorrectable word is left as it is.
     pub fn correct(&self, cells: &mut [Level]) -> Result<Status, Error> {
         self.check_word(cells)?;
-        Ok(self.0.model.correct(cells))
+        Ok(self.parts.model.correct(cells))
     }
 
     /// Corrects `cells`, and writes their message. For an uncorrectable word it is only a guess.
     pub fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Result<Status, Error> {
         self.check_message_length(message)?;
         self.check_word(cells)?;
-        Ok(self.0.model.decode(cells, message))
+        Ok(self.parts.model.decode(cells, message))
     }
 
     /// Decodes binary cells that are read as log-likelihood ratios, positive for 0, and writes their
@@ -130,12 +141,12 @@ impl Code {
         if llrs.iter().fold(false, |found, llr| found | llr.is_nan()) {
             return Err(Error::new("an LLR is not a number"));
         }
-        Ok(self.0.model.decode_llrs(llrs, cells, message))
+        Ok(self.parts.model.decode_llrs(llrs, cells, message))
     }
 
     /// The value that marks an erased cell in a word as read, if the code can decode those.
     pub fn erasure(&self) -> Option<Level> {
-        self.0.model.reads_erasures().then_some(self.levels() as Level)
+        self.parts.model.reads_erasures().then_some(self.levels() as Level)
     }
 
     /// Whether `cells` has the right length, and levels in range.
@@ -191,21 +202,21 @@ impl Code {
 #[doc(hidden)]
 impl Code {
     pub fn family(&self) -> &'static str {
-        self.0.spec.family()
+        self.parts.spec.family()
     }
 
     /// The spec with every default written out.
     pub fn full_spec(&self) -> String {
-        self.0.spec.text(true)
+        self.parts.spec.text(true)
     }
 
     /// The keys that decide the cells, with every default written out.
     pub fn mapping_spec(&self) -> String {
-        self.0.spec.mapping()
+        self.parts.spec.mapping()
     }
 
     pub fn soft(&self) -> Option<Soft> {
-        self.0.model.soft()
+        self.parts.model.soft()
     }
 
     /// Whether the cells can be read as LLRs.
@@ -222,7 +233,7 @@ impl Code {
 
     /// The family's own type, for its generator.
     pub fn model<T: Any>(&self) -> Option<&T> {
-        (self.0.model.as_ref() as &dyn Any).downcast_ref()
+        (self.parts.model.as_ref() as &dyn Any).downcast_ref()
     }
 
     /// The bits of a message, the most significant first.
@@ -239,15 +250,15 @@ impl Code {
     }
 
     pub fn faults(&self) -> Faults {
-        self.0.model.faults()
+        self.parts.model.faults()
     }
 
     pub fn raw_layout(&self) -> Option<RawLayout> {
-        self.0.model.raw_layout()
+        self.parts.model.raw_layout()
     }
 
     pub fn edge_messages(&self) -> Vec<BigUint> {
-        self.0.model.edge_messages()
+        self.parts.model.edge_messages()
     }
 
     /// The sizes, then what the family has to add.
@@ -261,14 +272,14 @@ impl Code {
             Fact::real("bits_per_cell", self.data_bits() as f64 / self.cells() as f64),
             Fact::count("guaranteed_errors", self.faults().guaranteed),
         ];
-        facts.extend(self.0.model.facts());
+        facts.extend(self.parts.model.facts());
         facts
     }
 }
 
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0.spec.text(false))
+        f.write_str(&self.parts.spec.text(false))
     }
 }
 

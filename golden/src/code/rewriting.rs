@@ -1,0 +1,70 @@
+//! Writing new data over old.
+
+use super::Code;
+use crate::model::Rewrite;
+use crate::{BigUint, Error, Level, Status};
+
+impl Code {
+    /// The data bits of each write that a block can take between erasures. Most codes have one.
+    pub fn write_bits(&self) -> Vec<usize> {
+        self.parts.model.rewriter().map_or(vec![self.data_bits()], Rewrite::write_bits)
+    }
+
+    /// How many of its writes a block of a rewritable code has had.
+    pub fn writes_done(&self, cells: &[Level]) -> Result<usize, Error> {
+        self.check_word(cells)?;
+        Ok(self.rewriter()?.writes_done(cells))
+    }
+
+    /// Makes `message` the block's next write, by only raising `cells`.
+    /// If that cannot be done, the status is unwritable and the cells are left as they are.
+    pub fn rewrite(&self, message: &[u8], cells: &mut [Level]) -> Result<Status, Error> {
+        let (rewriter, next) = (self.rewriter()?, self.next_write(message, cells)?);
+        Ok(next.map_or(Status::Unwritable, |number| rewriter.rewrite(number, message, cells)))
+    }
+
+    fn rewriter(&self) -> Result<&dyn Rewrite, Error> {
+        self.parts.model.rewriter().ok_or_else(|| {
+            Error::new(format!("{self} cannot be written over"))
+                .with_help("use a code such as wom:n=1024,writes=3,p=0.001")
+        })
+    }
+}
+
+/// For the other cellcode crates. Writes count from 0.
+#[doc(hidden)]
+impl Code {
+    pub fn is_rewritable(&self) -> bool {
+        self.parts.model.rewriter().is_some()
+    }
+
+    pub fn check_rewritable(&self) -> Result<(), Error> {
+        self.rewriter().map(|_| ())
+    }
+
+    /// The block's next write, if it has one left. It is an error if the message is too large for it.
+    pub fn next_write(&self, message: &[u8], cells: &[Level]) -> Result<Option<usize>, Error> {
+        self.check_message_length(message)?;
+        let (number, length) = (self.writes_done(cells)?, BigUint::from_bytes_be(message).bits() as usize);
+        match self.write_bits().get(number) {
+            Some(&bits) if length > bits => Err(Error::new(format!(
+                "a message has {length} bits, but write {} of {self} holds {bits}",
+                number + 1
+            ))
+            .with_help("`cellcode info` lists the bits of each write")),
+            bits => Ok(bits.map(|_| number)),
+        }
+    }
+
+    /// Uses up the block's writes before `number`.
+    pub fn skip_to_write(&self, number: usize, cells: &mut [Level]) -> Result<(), Error> {
+        let rewriter = self.rewriter()?;
+        (self.writes_done(cells)?..number).for_each(|skipped| rewriter.skip_write(skipped, cells));
+        Ok(())
+    }
+
+    /// The same code, with as many bits of a file in each word as that write holds.
+    pub fn for_write(&self, number: usize) -> Option<Self> {
+        Some(Self { parts: self.parts.clone(), data_bits: *self.write_bits().get(number)? })
+    }
+}

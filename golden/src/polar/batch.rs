@@ -1,0 +1,156 @@
+//! Fixed-point successive cancellation of many frames at once, a frame in each byte of a vector.
+
+use super::arithmetic::{Arithmetic, Fixed};
+use crate::simd::vectorised;
+
+/// Frames in a batch.
+pub(crate) const FRAMES: usize = 64;
+
+/// One position of every frame.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Row(pub [u8; FRAMES]);
+
+impl Row {
+    pub(crate) const ZERO: Self = Self([0; FRAMES]);
+
+    #[inline(always)]
+    pub(crate) fn of(entry: impl Fn(usize) -> u8) -> Self {
+        let mut row = Self::ZERO;
+        for frame in 0..FRAMES {
+            row.0[frame] = entry(frame);
+        }
+        row
+    }
+}
+
+/// What is done for the node of `size` positions that starts at `first`.
+#[derive(Clone, Copy)]
+struct Step {
+    action: Action,
+    first: usize,
+    size: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Action {
+    Clear,
+    Harden,
+    /// Makes its left child's LLRs.
+    Check,
+    /// Makes its right child's LLRs.
+    Merge,
+    Combine,
+}
+
+/// The decoder of one frozen set.
+pub(crate) struct Batch {
+    fixed: Fixed,
+    steps: Vec<Step>,
+}
+
+impl Batch {
+    pub(crate) fn new(fixed: Fixed, frozen: &[bool]) -> Self {
+        let mut batch = Self { fixed, steps: Vec::new() };
+        batch.plan(frozen, 0);
+        batch
+    }
+
+    fn plan(&mut self, frozen: &[bool], first: usize) {
+        let step = |action| Step { action, first, size: frozen.len() };
+        if frozen.iter().all(|&bit| bit == frozen[0]) {
+            return self.steps.push(step(if frozen[0] { Action::Clear } else { Action::Harden }));
+        }
+        let (left, right) = frozen.split_at(frozen.len() / 2);
+        self.steps.extend(left.contains(&false).then_some(step(Action::Check)));
+        self.plan(left, first);
+        self.steps.push(step(Action::Merge));
+        self.plan(right, first + left.len());
+        self.steps.push(step(Action::Combine));
+    }
+
+    /// `llrs` has room for the inner nodes in its first half, and the channel in its second.
+    /// Each bit of `codewords` is left as a sign.
+    pub(crate) fn decode(&self, llrs: &mut [Row], codewords: &mut [Row]) {
+        let bits = self.fixed.bits;
+        if self.fixed.is_sticky {
+            vectorised(
+                #[inline(always)]
+                || self.run(Fixed { bits, is_sticky: true }, llrs, codewords),
+            );
+        } else {
+            vectorised(
+                #[inline(always)]
+                || self.run(Fixed { bits, is_sticky: false }, llrs, codewords),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn run(&self, fixed: Fixed, llrs: &mut [Row], codewords: &mut [Row]) {
+        for &Step { action, first, size } in &self.steps {
+            let (below, own) = llrs[..2 * size].split_at_mut(size);
+            let (child, (a, b)) = (&mut below[size / 2..], own.split_at(size / 2));
+            let bits = &mut codewords[first..first + size];
+            match action {
+                Action::Clear => {
+                    for bits in bits {
+                        *bits = Row::ZERO;
+                    }
+                }
+                Action::Harden => {
+                    for (bits, llrs) in bits.iter_mut().zip(&*own) {
+                        *bits = Row::of(|frame| llrs.0[frame] & Fixed::SIGN);
+                    }
+                }
+                Action::Check => {
+                    for (child, (a, b)) in child.iter_mut().zip(a.iter().zip(b)) {
+                        *child = Row::of(|frame| fixed.check(a.0[frame], b.0[frame]));
+                    }
+                }
+                Action::Merge => {
+                    for ((child, sums), (a, b)) in child.iter_mut().zip(&*bits).zip(a.iter().zip(b)) {
+                        *child = Row::of(|frame| fixed.merge(a.0[frame] ^ sums.0[frame], b.0[frame], 0));
+                    }
+                }
+                Action::Combine => {
+                    let (left, right) = bits.split_at_mut(size / 2);
+                    for (left, right) in left.iter_mut().zip(&*right) {
+                        *left = Row::of(|frame| left.0[frame] ^ right.0[frame]);
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::polar::cancellation;
+    use crate::seeded::Seeded;
+    use crate::simd::Isa;
+
+    #[test]
+    fn every_instruction_set_agrees_with_bit_by_bit_decoding() {
+        let mut random = Seeded(1);
+        for (isa, round) in
+            Isa::available().into_iter().flat_map(|isa| (0..40).map(move |round| (isa, round)))
+        {
+            isa.choose();
+            let (length, fixed) =
+                (2 << (round % 8), Fixed { bits: 4 + round % 5, is_sticky: round % 3 == 0 });
+            let frozen: Vec<bool> = (0..length).map(|position| random.below(length) >= position).collect();
+            let mut llrs: Vec<Row> = (0..2 * length)
+                .map(|_| Row(std::array::from_fn(|frame| fixed.of(random.next() as i8 >> (frame % 8)))))
+                .collect();
+            let mut codewords = vec![Row::ZERO; length];
+            Batch::new(fixed, &frozen).decode(&mut llrs, &mut codewords);
+            for frame in 0..FRAMES {
+                let channel: Vec<u8> = llrs[length..].iter().map(|row| row.0[frame]).collect();
+                let found: Vec<u8> = codewords.iter().map(|row| row.0[frame] >> 7).collect();
+                assert_eq!(found, cancellation::decode(&fixed, &channel, &frozen), "{isa:?} {round}");
+            }
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Chooses vector instructions at run time.
+//!
+//! A fast path is plain loops, compiled once for each instruction set. Every set gives the same answers.
+
+use std::cell::Cell;
+
+/// A set of vector instructions that this machine has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Isa(Kind);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    /// What every machine of the target has: SSE2 on x86-64, and NEON on AArch64.
+    Baseline,
+    #[cfg(target_arch = "x86_64")]
+    Avx2,
+    #[cfg(target_arch = "x86_64")]
+    Avx512,
+}
+
+thread_local! {
+    static CHOSEN: Cell<Isa> = Cell::new(Isa::available().pop().expect("the baseline"));
+}
+
+impl Isa {
+    /// The widest comes last.
+    pub fn available() -> Vec<Self> {
+        let kinds = [
+            (Kind::Baseline, true),
+            #[cfg(target_arch = "x86_64")]
+            (Kind::Avx2, x86::has_avx2()),
+            #[cfg(target_arch = "x86_64")]
+            (Kind::Avx512, x86::has_avx2() && x86::has_avx512()),
+        ];
+        kinds.into_iter().filter(|(_, is_there)| *is_there).map(|(kind, _)| Self(kind)).collect()
+    }
+
+    /// Makes this thread use the set, in place of the widest.
+    pub fn choose(self) {
+        CHOSEN.set(self);
+    }
+}
+
+/// Runs `work`, which must be marked `#[inline(always)]` along with all that it calls in its loops.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    match CHOSEN.get().0 {
+        Kind::Baseline => work(),
+        // SAFETY: an `Isa` is made only after its features are detected.
+        #[cfg(target_arch = "x86_64")]
+        Kind::Avx2 => unsafe { x86::with_avx2(work) },
+        // SAFETY: likewise.
+        #[cfg(target_arch = "x86_64")]
+        Kind::Avx512 => unsafe { x86::with_avx512(work) },
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod x86 {
+    use std::is_x86_feature_detected as has;
+
+    pub(super) fn has_avx2() -> bool {
+        has!("avx2") && has!("bmi2") && has!("popcnt") && has!("pclmulqdq")
+    }
+
+    pub(super) fn has_avx512() -> bool {
+        has!("avx512bw") && has!("avx512vl") && has!("avx512dq")
+    }
+
+    #[target_feature(enable = "avx2,bmi2,popcnt,pclmulqdq")]
+    pub(super) fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+
+    #[target_feature(enable = "avx2,bmi2,popcnt,pclmulqdq,avx512bw,avx512vl,avx512dq")]
+    pub(super) fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+}

@@ -1,0 +1,23 @@
+//! What long codes reach.
+
+use super::design::free_shares;
+use crate::statistics::entropy;
+
+/// Theorem 6's lower bound on the sum-rate. Erasures count as flips at half the rate.
+pub fn sum_rate_bound(eps: &[f64], p: f64, erases: bool) -> f64 {
+    let (p, writes) = (if erases { p / 2.0 } else { p }, eps.len() as f64);
+    let (noise, frees) = (entropy(p), free_shares(eps, p, false));
+    let each = || frees.iter().zip(eps);
+    let frozen: f64 = each().map(|(free, &eps)| free * entropy(eps)).sum();
+    if noise == 0.0 || frozen < 1.0 - noise + noise * writes {
+        return (frozen - noise * writes).max(0.0);
+    }
+    // Each write's frozen set holds at least this share of the reading set.
+    let share = |(free, &eps): (&f64, &f64)| {
+        (free * entropy((p / free).min(0.5)) / noise)
+            .max((free * entropy(eps) + noise - entropy(free * eps)) / noise)
+            .min(1.0)
+    };
+    let shared: f64 = each().map(share).sum();
+    (1.0 - noise) * (frozen - noise * shared) / (1.0 - noise + noise * (writes - shared))
+}

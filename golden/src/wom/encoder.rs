@@ -1,0 +1,58 @@
+//! Finds new cells: the codeword, of the code whose frozen bits have given values, that is nearest the old ones.
+//!
+//! Any word of that code, the offset, turns it into the one whose frozen bits are 0.
+
+use crate::polar::arithmetic::Exact;
+use crate::polar::{Fixed, cancellation};
+use crate::seeded::Seeded;
+
+/// A cell at 1 is an infinite LLR, and a free one is the smallest.
+pub const WRITING: Fixed = Fixed { bits: 5, is_sticky: true };
+
+/// How the bits that are not frozen are chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoder {
+    /// By their signs, in fixed point, as the hardware does it.
+    Fixed,
+    /// At random by their exact likelihoods, as in the paper.
+    Randomised,
+}
+
+/// The fixed-point LLR of a cell, whose bit and offset are both given as signs.
+#[inline(always)]
+pub(super) fn fixed_llr(cell: u8, offset: u8) -> u8 {
+    (cell ^ offset) | if cell == 0 { 1 } else { WRITING.most() }
+}
+
+impl Encoder {
+    /// The new cells, some of which may have fallen. `eps` is the share of free cells that should rise.
+    pub(super) fn attempt(
+        self,
+        cells: &[u8],
+        offset: &[u8],
+        frozen: &[bool],
+        eps: f64,
+        random: &mut Seeded,
+    ) -> Vec<u8> {
+        let pairs = cells.iter().zip(offset);
+        let codeword = match self {
+            Self::Fixed => cancellation::decode(
+                &WRITING,
+                &pairs.map(|(cell, offset)| fixed_llr(cell << 7, offset << 7)).collect::<Vec<_>>(),
+                frozen,
+            ),
+            Self::Randomised => {
+                let sizes = [libm::log((1.0 - eps) / eps), f64::INFINITY];
+                let llrs: Vec<f64> = pairs
+                    .map(|(&cell, &offset)| {
+                        sizes[usize::from(cell)] * if cell == offset { 1.0 } else { -1.0 }
+                    })
+                    .collect();
+                cancellation::cancel(&Exact, &llrs, |position, llr| {
+                    u8::from(!frozen[position] && random.fraction() < 1.0 / (1.0 + libm::exp(llr)))
+                })
+            }
+        };
+        codeword.iter().zip(offset).map(|(bit, offset)| bit ^ offset).collect()
+    }
+}

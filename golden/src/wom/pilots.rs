@@ -1,0 +1,116 @@
+//! Seeded blocks that live through the writes while a code is designed.
+//!
+//! The real encoder writes them, because the cells that it leaves are not independent.
+
+use super::encoder::{Encoder, WRITING, fixed_llr};
+
+use crate::polar::batch::{Batch, FRAMES, Row};
+use crate::seeded::Seeded;
+use crate::simd::vectorised;
+
+#[derive(Clone)]
+pub(super) struct Pilots {
+    length: usize,
+    /// Batch after batch: a cell of 64 blocks in each entry.
+    cells: Vec<u64>,
+    random: Seeded,
+}
+
+/// Bit `frame` of `bits` as a sign, in each frame.
+#[inline(always)]
+fn spread(bits: u64) -> Row {
+    let eights = bits.to_le_bytes().map(|byte| {
+        (u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) & 0x8080_8080_8080_8080).to_be_bytes()
+    });
+    Row(eights.as_flattened().try_into().expect("64 bytes"))
+}
+
+#[inline(always)]
+fn gather(signs: &Row) -> u64 {
+    u64::from_le_bytes(std::array::from_fn(|byte| {
+        (u64::from_le_bytes(signs.0.as_chunks().0[byte]).wrapping_mul(0x0002_0408_1020_4081) >> 56) as u8
+    }))
+}
+
+impl Pilots {
+    pub(super) fn blank(length: usize, blocks: usize, seed: u64) -> Self {
+        Self { length, cells: vec![0; blocks / FRAMES * length], random: Seeded(seed) }
+    }
+
+    pub(super) fn blocks(&self) -> usize {
+        self.cells.len() / self.length * FRAMES
+    }
+
+    /// The share of cells at 0.
+    pub(super) fn free_share(&self) -> f64 {
+        self.cells.iter().map(|bits| bits.count_zeros() as usize).sum::<usize>() as f64
+            / (self.cells.len() * FRAMES) as f64
+    }
+
+    /// For each bit of u: in how many blocks the cells at 1 force its value, given the bits before it.
+    pub(super) fn forced(&self) -> Vec<usize> {
+        let (mut counts, mut known) = (vec![0; self.length], vec![0; self.length]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for cells in self.cells.chunks(self.length) {
+                    known.copy_from_slice(cells);
+                    for half in (0..self.length.ilog2()).rev().map(|stage| 1 << stage) {
+                        for node in known.chunks_exact_mut(2 * half) {
+                            let (left, right) = node.split_at_mut(half);
+                            left.iter_mut().zip(right).for_each(|(a, b)| (*a, *b) = (*a & *b, *a | *b));
+                        }
+                    }
+                    counts
+                        .iter_mut()
+                        .zip(&known)
+                        .for_each(|(count, known)| *count += known.count_ones() as usize);
+                }
+            },
+        );
+        counts
+    }
+
+    /// A random offset stands for the message and the dither. The few cells that would fall stay at 1.
+    pub(super) fn write(&mut self, encoder: Encoder, frozen: &[bool], eps: f64) {
+        let (batch, length) = (Batch::new(WRITING, frozen), self.length);
+        let (mut llrs, mut codewords) = (vec![Row::ZERO; 2 * length], vec![Row::ZERO; length]);
+        for cells in self.cells.chunks_mut(length) {
+            let offsets: Vec<u64> = (0..length).map(|_| self.random.next()).collect();
+            if encoder == Encoder::Randomised {
+                for frame in 0..FRAMES {
+                    let [old, offset] = [&*cells, &offsets]
+                        .map(|all| all.iter().map(|bits| (bits >> frame) as u8 & 1).collect::<Vec<_>>());
+                    let new = encoder.attempt(&old, &offset, frozen, eps, &mut self.random);
+                    cells.iter_mut().zip(new).for_each(|(bits, bit)| *bits |= u64::from(bit) << frame);
+                }
+                continue;
+            }
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (row, (&cells, &offsets)) in llrs[length..].iter_mut().zip(cells.iter().zip(&offsets))
+                    {
+                        let (cells, offsets) = (spread(cells), spread(offsets));
+                        *row = Row::of(|frame| fixed_llr(cells.0[frame], offsets.0[frame]));
+                    }
+                },
+            );
+            batch.decode(&mut llrs, &mut codewords);
+            cells
+                .iter_mut()
+                .zip(codewords.iter().zip(offsets))
+                .for_each(|(cells, (codeword, offsets))| *cells |= gather(codeword) ^ offsets);
+        }
+    }
+
+    /// Flips a share `p` of the cells, or with `only_raises` sets them.
+    pub(super) fn age(&mut self, p: f64, only_raises: bool) {
+        let all = self.cells.len() * FRAMES;
+        for _ in 0..(p * all as f64) as usize {
+            let cell = self.random.below(all);
+            let (bits, bit) = (&mut self.cells[cell / FRAMES], 1 << (cell % FRAMES));
+            *bits = if only_raises { *bits | bit } else { *bits ^ bit };
+        }
+    }
+}

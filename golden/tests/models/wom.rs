@@ -1,0 +1,203 @@
+use approx::assert_abs_diff_eq;
+use cellcode_golden::polar::transform;
+use cellcode_golden::wom::header::label_bit;
+use cellcode_golden::wom::{Wom, classic_eps, sum_rate_bound};
+use cellcode_golden::{BigUint, Code, Level, Status};
+use rand::{Rng, RngExt};
+
+use crate::common::*;
+
+fn message_of(code: &Code, bits: usize, rng: &mut impl Rng) -> BigUint {
+    random_message(code, rng) % (BigUint::from(1_u8) << bits)
+}
+
+#[derive(Debug, Default)]
+struct Counts {
+    writes: usize,
+    retried: usize,
+    unwritable: usize,
+    misread: usize,
+}
+
+/// Whole lives with the design's noise. No cell may fall, and a write after the last changes nothing.
+fn live(spec: &str, lives: usize) -> Counts {
+    let (code, mut rng, mut counts) = (code(spec), seeded(1), Counts::default());
+    let (wom, faults) = (code.model::<Wom>().unwrap(), code.faults());
+    'lives: for _ in 0..lives {
+        let mut cells = vec![0; code.cells()];
+        for (write, bits) in code.write_bits().into_iter().enumerate() {
+            let (message, old) = (message_of(&code, bits, &mut rng), cells.clone());
+            counts.writes += 1;
+            if code.rewrite(&code.message(&message).unwrap(), &mut cells) != Ok(Status::Ok) {
+                assert_eq!(cells, old);
+                counts.unwritable += 1;
+                continue 'lives;
+            }
+            let top = code.levels() as Level - 1;
+            assert!(old.iter().zip(&cells).all(|(&old, &new)| old.min(top) <= new && new <= top), "{spec}");
+            assert_eq!(code.writes_done(&cells), Ok(write + 1));
+            let (layer, slot) = (
+                write / wom.writes.len(),
+                &cells[wom.length() + write % wom.writes.len() * wom.slot_cells..],
+            );
+            counts.retried +=
+                usize::from((0..16).any(|cell| label_bit(2, cell) == 1 && usize::from(slot[cell]) <= layer));
+            for cell in &mut cells {
+                if rng.random_bool(wom.p) {
+                    *cell = faults.apply(
+                        *cell,
+                        faults.steps[rng.random_range(..faults.steps.len())],
+                        code.levels(),
+                    );
+                }
+            }
+            counts.misread += usize::from(decode(&code, &cells).0 != message);
+        }
+        let full = cells.clone();
+        assert_eq!(
+            (code.rewrite(&vec![0; code.message_bytes()], &mut cells), cells),
+            (Ok(Status::Unwritable), full)
+        );
+    }
+    counts
+}
+
+#[test]
+fn the_papers_example_has_our_transform() {
+    // u = 10001000 and the dither 10101001 give the cells 10100001.
+    let mut word = [1, 0, 0, 0, 1, 0, 0, 0];
+    transform(&mut word);
+    assert_eq!(
+        std::array::from_fn(|cell| word[cell] ^ [1, 0, 1, 0, 1, 0, 0, 1][cell]),
+        [1, 0, 1, 0, 0, 0, 0, 1]
+    );
+}
+
+/// The noise, the writes, Theorem 6, and the sum-rates that a prototype reached at N = 8192, 1024 and 256.
+const TABLE: [(f64, usize, f64, [f64; 3]); 6] = [
+    (0.0, 2, 1.585, [1.472, 1.420, 1.375]),
+    (0.0, 4, 2.322, [2.059, 1.948, 1.848]),
+    (0.001, 2, 1.562, [1.333, 1.245, 1.102]),
+    (0.001, 3, 1.964, [1.594, 1.469, 1.238]),
+    (0.005, 2, 1.491, [1.157, 1.043, 0.855]),
+    (0.005, 3, 1.853, [1.333, 1.163, 0.875]),
+];
+
+#[test]
+fn the_sum_rates_pass_the_prototypes_and_stay_below_the_bound() {
+    for (p, writes, bound, rates) in TABLE {
+        assert_abs_diff_eq!(sum_rate_bound(&classic_eps(writes), p, false), bound, epsilon = 6e-4);
+        for (length, rate) in [8192, 1024, 256].into_iter().zip(rates) {
+            let found =
+                code(&format!("wom:n={length},writes={writes},p={p}")).write_bits().iter().sum::<usize>()
+                    as f64
+                    / f64::from(length);
+            assert!(found >= rate && found < bound, "{length} {writes} {p}: {found}");
+        }
+    }
+}
+
+#[test]
+fn the_reference_code_seldom_retries_or_fails() {
+    let counts = live("wom:n=1024,writes=3,p=0.001", 6000);
+    assert!(counts.retried > 0 && 20 * counts.retried <= counts.writes, "{counts:?}");
+    assert!(counts.unwritable <= 1 && 1000 * counts.misread <= counts.writes, "{counts:?}");
+}
+
+#[test]
+fn every_form_lives_its_whole_life() {
+    for keys in [
+        "n=64,writes=8,p=0",
+        "n=64",
+        "n=256,writes=8",
+        "n=256,writes=3,encoder=random",
+        "n=256,q=4,p=0.002",
+        "n=512,noise=bec,p=0.02,writes=3",
+        "n=1024,writes=4,p=0.01",
+        "n=512,q=3,writes=3,p=0.008,form=extended",
+    ] {
+        let counts = live(&format!("wom:{keys}"), 300);
+        assert!(
+            counts.unwritable == 0 && counts.misread <= 5 && 12 * counts.retried <= counts.writes,
+            "{keys}: {counts:?}"
+        );
+    }
+    assert_eq!(fact(&code("wom:n=1024,writes=4,p=0.01"), "nested"), "no");
+    assert_eq!(code("wom:n=256,q=4").write_bits().len(), 6);
+}
+
+#[test]
+fn a_list_and_a_crc_read_better() {
+    let [plain, listed] =
+        ["", ",list=8"].map(|keys| live(&format!("wom:n=256,p=0.01,bler=0.1,crc=8{keys}"), 1500).misread);
+    assert!(plain > 30 && 4 * listed < plain, "{plain} {listed}");
+}
+
+#[test]
+fn a_refused_write_keeps_the_old_data() {
+    let code = code("wom:n=256,p=0");
+    let mut cells = encode(&code, 77_u8);
+    assert!(
+        code.rewrite(&code.message(&(code.messages() - 1_u8)).unwrap(), &mut cells)
+            .unwrap_err()
+            .to_string()
+            .contains("write 2")
+    );
+    assert_eq!(decode(&code, &cells), (77_u8.into(), Status::Ok));
+    cells[..250].fill(1);
+    let (worn, message) = (cells.clone(), code.message(&5_u8.into()).unwrap());
+    assert_eq!((code.rewrite(&message, &mut cells), cells), (Ok(Status::Unwritable), worn));
+    assert_eq!(decode(&code, &vec![0; code.cells()]).1, Status::Uncorrectable);
+}
+
+#[test]
+fn any_three_errors_in_each_slot_are_harmless() {
+    let (code, mut rng) = (code("wom:n=64,writes=3,p=0"), seeded(2));
+    for _ in 0..300 {
+        let mut cells = encode(&code, 9_u8);
+        assert_eq!(code.rewrite(&code.message(&3_u8.into()).unwrap(), &mut cells), Ok(Status::Ok));
+        for slot in cells[64..].chunks_mut(16) {
+            rand::seq::index::sample(&mut rng, 16, 3).into_iter().for_each(|cell| slot[cell] ^= 1);
+        }
+        assert_eq!((code.writes_done(&cells), decode(&code, &cells).0), (Ok(2), 3_u8.into()));
+    }
+}
+
+#[test]
+fn bad_specs_name_the_cause() {
+    for (keys, expected) in [
+        ("n=64,writes=8", "do not fit 64 cells"),
+        ("n=32", "from 64 to 8192"),
+        ("eps=0.3", "each of the 2 writes"),
+        ("q=4,noise=bec", "binary cells"),
+        ("p=0.1,writes=3", "too much noise"),
+        ("n=1024,writes=4,p=0.01,form=nested", "do not fit"),
+    ] {
+        let found = refusal(&format!("wom:{keys}"));
+        assert!(found.contains(expected), "{keys}: {found}");
+    }
+}
+
+/// The digests are of the first write. The rest is pinned by the cells at the end of a life.
+#[test]
+fn the_mapping_is_pinned() {
+    let specs = [
+        ("wom:n=1024,writes=3,p=0.001", 0xc84d30de5df6ca34),
+        ("wom:n=256,q=3,crc=8", 0x862cade9a681a9cf),
+        ("wom:n=128,noise=bec,p=0.01,encoder=random", 0xfb4e5ef1bf59b008),
+        ("wom:n=1024,writes=4,p=0.01", 0xb6fb1490b06b7b97),
+        ("wom:n=8192,p=0.005", 0x7fbe3509bad23f0d),
+    ];
+    let last_cells = |(spec, _): (&'static str, u64)| {
+        let code = code(spec);
+        assert_eq!(self::code(&code.full_spec()).write_bits(), code.write_bits());
+        let mut cells = vec![0; code.cells()];
+        for bits in code.write_bits() {
+            let message = BigUint::from(3_u8).pow(9000) % (BigUint::from(1_u8) << bits);
+            assert_eq!(code.rewrite(&code.message(&message).unwrap(), &mut cells), Ok(Status::Ok));
+        }
+        (spec, mapping_digest(&code) ^ digest(cells))
+    };
+    let found = specs.map(last_cells);
+    assert_eq!(found, specs, "{found:#x?}");
+}

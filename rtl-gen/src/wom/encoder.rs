@@ -1,0 +1,161 @@
+//! Writes a message over the present cells, and tries another dither while any cell would fall.
+
+use cellcode_golden::bits::width_of;
+use cellcode_golden::wom::header::{LABELS, dither_start};
+use cellcode_golden::wom::{WRITING, Wom};
+
+use super::BYTE;
+use super::header::{dither, label_byte, read_header};
+use super::message::{Cursor, unused_bits};
+use super::packet::{Event, Packet};
+use crate::hdl::{Memory, Module, Signal};
+use crate::parts::{Beats, relay};
+use crate::polar::{Engine, halves, signs, transform};
+use crate::{Format, Retries, Symbol};
+
+/// From the engine's last word to the next start: the check, the verdict, and the next dither.
+const TURNAROUND: usize = 4;
+
+pub(super) fn engine(wom: &Wom) -> Engine {
+    Engine::new(WRITING, BYTE, &wom.writes.iter().map(|write| write.frozen.as_slice()).collect::<Vec<_>>())
+}
+
+/// Every attempt takes as long as the slowest write's.
+pub(super) fn retries(engine: &Engine) -> Retries {
+    Retries { clocks: engine.clocks() + TURNAROUND, most: LABELS.len() - 1 }
+}
+
+pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Beats {
+    let packet = Packet::store(&m.scope("packet"), input);
+    let header = read_header(&m.scope("header"), wom, &packet, false);
+    let write = &header.writes_done;
+    let is_refused = m.register(
+        "is_refused",
+        write.select(&cannot_fit(&m.scope("fit"), wom, input, output.symbols)) | &packet.is_malformed,
+    );
+
+    let body = Format { symbol: Symbol::Bit, symbols: wom.length(), lanes: BYTE };
+    let (steps, pipe, index) = header.read.pass(&m.scope("spread"), body);
+    let u = Cursor::new(&pipe, wom, [write, &index], |write| write, output.symbols, packet.address_bits)
+        .spread(&pipe, &packet);
+    let offset = transform(&m.scope("transform"), &steps.leaving(&pipe, pipe.stage_of([&u]), &u));
+    let (pipe, _) = offset.each_beat(&m.scope("join"));
+    let both =
+        packet.read(&pipe, &pipe.enter(&offset.index(&m.scope("join"), body.beats()))).then(&offset.data);
+    let first = offset.leaving(&pipe, pipe.stage_of([&both]), &both);
+
+    let tried = attempts(&m.scope("try"), wom, &first, write, &is_refused);
+    let is_written = m.register("is_written", !&tried.has_failed & !is_refused);
+    let answer = tried.over.play(&m.scope("send"), output, &!&is_written, |pipe, address| {
+        let (body_bytes, slot_bytes) = (body.beats(), wom.slot_cells / BYTE);
+        let low = address.resize(width_of(wom.writes.len() * slot_bytes - 1));
+        let is_own = |write: usize, low_bits: usize| {
+            low_bits.wrapping_sub(body_bytes) % (1 << low.width()) / slot_bytes == write
+        };
+        let is_in_slot = pipe.register("is_in_slot", pipe.steady(write).lookup_with(&low, 1, is_own));
+        let label = label_byte(pipe, &pipe.steady(&tried.label), address).only_if(&is_in_slot);
+        let new = pipe.read("body", &tried.cells, &address.resize(width_of(body_bytes - 1)));
+        let new = pipe.register(
+            "new",
+            pipe.register("is_header", address.at_least(body_bytes))
+                .choose(&label, &new)
+                .only_if(&pipe.steady(&is_written)),
+        );
+        packet.read(pipe, address) | new
+    });
+    packet.finish(m);
+    answer
+}
+
+/// For each write, and for one after the last: whether it has no room for the message.
+fn cannot_fit(m: &Module, wom: &Wom, input: &Beats, cells: usize) -> Vec<Signal> {
+    m.comment("A later write has no room for the message's leading bits.");
+    let ((pipe, first), lanes) = (input.each_beat(m), input.format.lanes);
+    let is_cell = input.among_first(&m.scope("cells"), cells, lanes);
+    let overflows = |write: usize| {
+        let name = format!("write{write}");
+        let is_early = input.among_first(&m.scope(&name), cells + unused_bits(wom, write), lanes);
+        let set = input
+            .lanes()
+            .into_iter()
+            .zip(is_cell.iter().zip(is_early))
+            .map(|(bit, (is_cell, is_early))| pipe.enter(&(bit & !is_cell & is_early)));
+        pipe.any_over_word(&name, &first, &[pipe.register(&format!("{name}_set"), Signal::any(set))])
+    };
+    [Signal::flag(false)]
+        .into_iter()
+        .chain((1..wom.writes.len()).map(overflows))
+        .chain([Signal::flag(true)])
+        .collect()
+}
+
+/// The last attempt.
+struct Tried {
+    /// Its clock is that of a first attempt.
+    over: Event,
+    has_failed: Signal,
+    label: Signal,
+    cells: Memory,
+}
+
+/// `first` has a byte of cells and a byte of the offset in each beat. Each attempt leaves them with the next one's dither.
+fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &Signal) -> Tried {
+    let (engine, label) = (engine(wom), m.state("label", width_of(LABELS.end - 1)));
+    let start =
+        Event { pulse: m.control("start", Signal::flag(false)), clock: first.clock + first.format.beats() };
+    let (valid, last, both) = (
+        m.control("valid", Signal::flag(false)),
+        m.control("last", Signal::flag(false)),
+        m.state("both", 2 * BYTE),
+    );
+    let [cells, offset] = both.fields([BYTE; 2]);
+    let change = |write: usize, label: usize| {
+        dither_start(write, label + 1) ^ if label < LABELS.start { 0 } else { dither_start(write, label) }
+    };
+    let dithered = cells.then(&(&offset ^ dither(&m.scope("dither"), &valid, [write, &label], change)));
+    let stored = Beats { valid: valid.clone(), last: last.clone(), data: dithered, ..first.clone() };
+
+    let emitted =
+        engine.build(&m.scope("sc"), write, &start.pipeline(m, first.interval), |address| {
+            halves(&m.scope("channel"), &stored, None, address).map(|both| {
+                let [cells, offsets] = both.fields([BYTE; 2]).map(|byte| byte.split(1));
+                Signal::concat(cells.iter().zip(offsets).flat_map(|(cell, offset)| {
+                    [cell ^ offset, cell.fill(WRITING.bits - 2), Signal::flag(true)]
+                }))
+            })
+        });
+    m.comment("An LLR gives back its cell and its offset. The new cells are the codeword plus the offset.");
+    let codeword = &emitted.codeword;
+    let old = m.wire("old", Signal::concat(emitted.channel.split(WRITING.bits).iter().map(|llr| llr.bit(1))));
+    m.update(
+        &both,
+        codeword.valid.choose(&old.then(&(signs(&emitted.channel, WRITING) ^ &old)), &first.data),
+    );
+    m.update(&valid, &first.valid | &codeword.valid);
+    m.update(&last, &first.last | &codeword.last);
+    let new = m.wire("new", m.register("codeword", codeword.data.clone()) ^ offset);
+    let falls =
+        m.register("falls", (cells & !&new).is_nonzero() & m.register("is_checked", codeword.valid.clone()));
+    let has_failed = m.state("has_failed", 1);
+    m.update(&has_failed, (&has_failed | falls) & !&start.pulse);
+
+    m.comment("Go round again with the next label, or stop.");
+    let verdict = relay(&m.scope("verdict"), &start.pulse, engine.clocks() + TURNAROUND - 1, usize::MAX);
+    let goes_on = m.wire("goes_on", &has_failed & !is_refused & !label.is(LABELS.end - 1));
+    let over = Event {
+        pulse: m.pulse("over", &verdict & !&goes_on),
+        clock: start.clock + engine.clocks() + TURNAROUND,
+    };
+    m.update(&start.pulse, &first.last | (verdict & goes_on));
+    let is_under_way = m.control("is_under_way", Signal::flag(false));
+    m.update(&is_under_way, (&is_under_way | &start.pulse) & !&over.pulse);
+    m.update(
+        &label,
+        start.pulse.choose(
+            &(&label + label.like(1_u8)),
+            &is_under_way.choose(&label, &label.like(LABELS.start - 1)),
+        ),
+    );
+    let cells = m.gated(&valid).memory("cells", &stored.index(m, first.format.beats()), new);
+    Tried { label: m.gated(&over.pulse).register("last_label", label), over, has_failed, cells }
+}

@@ -1,0 +1,127 @@
+//! A packet as bytes in memory, and passes over bytes.
+
+use std::cell::RefCell;
+
+use cellcode_golden::bits::width_of;
+
+use super::BYTE;
+use crate::Format;
+use crate::hdl::{Memory, Module, Signal};
+use crate::parts::{Beats, Loops, Pipeline};
+
+/// Something that happens once for each word, at this clock.
+#[derive(Clone)]
+pub(super) struct Event {
+    pub pulse: Signal,
+    pub clock: usize,
+}
+
+impl Event {
+    /// The clock after the last beat.
+    pub(super) fn after(m: &Module, name: &str, beats: &Beats) -> Self {
+        Self {
+            pulse: m.pulse(name, beats.last.clone()),
+            clock: beats.clock + beats.gaps + beats.format.beats(),
+        }
+    }
+
+    /// A pipeline with this as its one item.
+    pub(super) fn pipeline(&self, m: &Module, interval: usize) -> Pipeline {
+        Pipeline::new(m, &self.pulse, interval, self.clock)
+    }
+
+    /// Empty beats of `format` from the next clock on, their pipeline, and the number of each.
+    pub(super) fn pass(&self, m: &Module, format: Format) -> (Beats, Pipeline, Signal) {
+        let Loops { running, index: [index], at_end: [at_end] } =
+            Loops::new(m, &self.pulse, [("step", format.beats())]);
+        let last = m.wire("last", &running & at_end);
+        let beats = Beats {
+            format,
+            valid: running,
+            last,
+            data: Signal::zero(format.lanes),
+            flagged: Signal::flag(false),
+            clock: self.clock + 1,
+            gaps: 0,
+            interval: format.beats(),
+        };
+        let (pipe, _) = beats.each_beat(m);
+        let index = pipe.enter(&index);
+        (beats, pipe, index)
+    }
+
+    /// Sends a word, whose bytes `byte` gives from their addresses.
+    pub(super) fn play(
+        &self,
+        m: &Module,
+        format: Format,
+        flagged: &Signal,
+        byte: impl FnOnce(&Pipeline, &Signal) -> Signal,
+    ) -> Beats {
+        m.comment("Send the answer.");
+        let (beats, pipe, index) = self.pass(m, format);
+        let (address, part) = split_index(&index, format.lanes);
+        let data = pipe.register("data", part.select(&byte(&pipe, &address).split(format.lanes)));
+        Beats { flagged: flagged.clone(), ..beats.leaving(&pipe, pipe.stage_of([&data]), &data) }
+    }
+}
+
+/// A beat's byte, and its place in that byte.
+fn split_index(index: &Signal, lanes: usize) -> (Signal, Signal) {
+    let low = (BYTE / lanes).ilog2() as usize;
+    let index = index.resize(index.width().max(low + 1));
+    (index.slice(low, index.width() - low), if low == 0 { Signal::flag(false) } else { index.slice(0, low) })
+}
+
+/// The input, with one read port that passes take turns at.
+pub(super) struct Packet {
+    pub memory: Memory,
+    pub address_bits: usize,
+    /// From here on it can be read.
+    pub stored: Event,
+    pub is_malformed: Signal,
+    address: Signal,
+    byte: Signal,
+    requests: RefCell<Vec<Signal>>,
+}
+
+impl Packet {
+    pub(super) fn store(m: &Module, input: &Beats) -> Self {
+        m.comment("The packet, a byte at each address.");
+        let (lanes, address_bits) = (input.format.lanes, width_of(input.format.symbols.div_ceil(BYTE) - 1));
+        let (place, part) = split_index(&input.index(m, input.format.beats()), lanes);
+        let parts = (0..BYTE / lanes).map(|index| {
+            m.gated(&(&input.valid & part.is(index))).register(&format!("part{index}"), input.data.clone())
+        });
+        let filling = Signal::concat(parts);
+        let memory = m.gated(&m.pulse("arrived", input.valid.clone())).memory(
+            "memory",
+            &m.register("place", place),
+            filling,
+        );
+        let address = m.state("address", address_bits);
+        Self {
+            byte: m.register("byte", memory.read(&address)),
+            stored: Event::after(m, "stored", input),
+            is_malformed: m.gated(&input.last).register("is_malformed", input.flagged.clone()),
+            requests: RefCell::default(),
+            memory,
+            address_bits,
+            address,
+        }
+    }
+
+    /// The byte at `address`, two stages later. No other pass may be reading.
+    pub(super) fn read(&self, pipe: &Pipeline, address: &Signal) -> Signal {
+        let stage = pipe.stage_of([address]);
+        self.requests
+            .borrow_mut()
+            .push(pipe.at(stage, address).resize(self.address_bits).only_if(&pipe.token(stage)));
+        pipe.enter_at(stage + 2, &self.byte)
+    }
+
+    /// Connects the passes that have asked to read.
+    pub(super) fn finish(self, m: &Module) {
+        m.update(&self.address, Signal::merge(self.address_bits, self.requests.into_inner()));
+    }
+}

@@ -1,0 +1,71 @@
+use cellcode_golden::wom::header::label_bit;
+use cellcode_golden::{BigUint, Status};
+use cellcode_rtl_gen::{Block, Request};
+use cellcode_testbench::Bench;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use crate::common::{check, check_in_four_states, core};
+
+#[test]
+fn the_reference_code() {
+    check("wom:n=1024,writes=3,p=0.001", Block::Encoder, 8);
+    check("wom:n=1024,writes=3,p=0.001", Block::Decoder, 8);
+}
+
+#[test]
+fn long_slots_and_narrow_beats() {
+    check("wom:n=256,writes=3,p=0.005", Block::Encoder, 2);
+    check("wom:n=256,writes=3,p=0.005", Block::Decoder, 1);
+    check_in_four_states("wom:n=64,writes=4,p=0", 4);
+}
+
+/// The encoder core writes blocks that noise has raised more and more, and the decoder core reads them back.
+#[test]
+fn whole_lives_with_retries_and_refusals() {
+    let [encoder, decoder] =
+        [Block::Encoder, Block::Decoder].map(|block| core("wom:n=64,writes=4,p=0", block, 4));
+    let (code, mut rng) = (&encoder.code, Xoshiro256PlusPlus::seed_from_u64(1));
+    let [encoder, decoder] = [&encoder, &decoder].map(|core| Bench::build(core, None).unwrap());
+    let (mut retried, mut refused) = (0, 0);
+    for life in 0..60 {
+        let mut cells = vec![0; code.cells()];
+        for (write, bits) in code.write_bits().into_iter().enumerate() {
+            let message = code.message(&BigUint::from(rng.random::<u64>() >> (64 - bits))).unwrap();
+            let answer = encoder
+                .process([[cells.clone(), code.message_to_bits(&message)].concat()])
+                .unwrap()
+                .remove(0);
+            let status = code.rewrite(&message, &mut cells).unwrap();
+            assert_eq!(answer, (cells.clone(), status));
+            if status == Status::Unwritable {
+                refused += 1;
+                break;
+            }
+            retried +=
+                usize::from((0..16).any(|cell| cells[64 + 16 * write + cell] != label_bit(2, cell).into()));
+            assert_eq!(
+                decoder.process([cells.clone()]).unwrap(),
+                [(code.message_to_bits(&message), Status::Ok)]
+            );
+            (0..life / 2).for_each(|_| cells[rng.random_range(..64_usize)] = 1);
+        }
+    }
+    assert!(retried >= 10 && refused >= 10, "{retried} {refused}");
+}
+
+#[test]
+fn a_core_that_cannot_be_made_says_why() {
+    for (spec, lanes, expected) in [
+        ("wom:n=64,q=4", 1, "multi-level cells"),
+        ("wom:n=64,list=4", 1, "a list"),
+        ("wom:n=64", 3, "1, 2, 4 or 8"),
+    ] {
+        let found = Request::new(Block::Decoder)
+            .lanes(lanes)
+            .generate(&spec.parse().unwrap())
+            .unwrap_err()
+            .to_string();
+        assert!(found.contains(expected), "{spec}: {found}");
+    }
+}

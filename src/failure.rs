@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io;
-use std::process::ExitCode;
 
 use crate::progress::say;
 
@@ -18,6 +17,8 @@ pub enum Failure {
     Tool(String),
     /// The reader of standard output has had enough.
     ClosedPipe,
+    /// The user has pressed Ctrl-C, and the results so far are out.
+    Interrupted,
 }
 
 impl Failure {
@@ -33,15 +34,17 @@ impl Failure {
         }
     }
 
-    pub fn report(self) -> ExitCode {
+    /// Says why, and returns the exit status.
+    pub fn report(self) -> u8 {
         let (status, message) = match self {
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
+            Self::Interrupted => return crate::interrupt::STATUS,
             Self::Result(message) => (1, message),
             Self::Usage(message) => (2, message),
             Self::Tool(message) => (3, message),
         };
         say(format!("error: {message}"));
-        ExitCode::from(status)
+        status
     }
 }
 

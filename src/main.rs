@@ -1,13 +1,16 @@
 //! The `cellcode` command.
 
+mod channel;
 mod commands;
 mod datasheet;
 mod engine;
 mod failure;
 mod files;
+mod interrupt;
 mod options;
 mod over;
 mod progress;
+mod report;
 mod rtl;
 mod tally;
 mod text;
@@ -38,6 +41,8 @@ enum Command {
     Decode(commands::decode::Arguments),
     Correct(commands::correct::Arguments),
     Corrupt(commands::corrupt::Arguments),
+    Sim(commands::sim::Arguments),
+    Analyze(commands::analyze::Arguments),
     Doctor(commands::doctor::Arguments),
 }
 
@@ -53,6 +58,8 @@ impl Command {
             Self::Decode(arguments) => commands::decode::run(&arguments),
             Self::Correct(arguments) => commands::correct::run(&arguments),
             Self::Corrupt(arguments) => commands::corrupt::run(&arguments),
+            Self::Sim(arguments) => commands::sim::run(&arguments),
+            Self::Analyze(arguments) => commands::analyze::run(&arguments),
             Self::Doctor(_) => commands::doctor::run(),
         }
     }
@@ -74,5 +81,5 @@ Exit status: 0 done; 1 data lost, a mismatch, or a design that misses timing or 
 }
 
 fn main() -> ExitCode {
-    Cli::parse().command.run().map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    Cli::parse().command.run().map_or_else(failure::Failure::report, |()| 0).into()
 }

@@ -23,6 +23,20 @@ impl Spec {
     }
 }
 
+/// An outer code over pages of words.
+#[derive(Args)]
+pub struct Outer {
+    /// Put a Reed-Solomon code of N rows, K of them data, over pages of words [alone: 1024/936]
+    #[arg(long, value_name = "N/K", num_args = 0..=1, require_equals = true, default_missing_value = "1024/936")]
+    outer: Option<String>,
+}
+
+impl Outer {
+    pub fn around(&self, code: Code) -> Outcome<Code> {
+        Ok(self.outer.as_ref().map_or(Ok(code.clone()), |sizes| code.with_outer(sizes))?)
+    }
+}
+
 /// Which cores to make.
 #[derive(Args)]
 pub struct Cores {

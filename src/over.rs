@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use cellcode_golden::{Code, Level};
+use cellcode_sim::Coder;
 
 use crate::engine::{Engine, Jobs};
 use crate::failure::{Failure, Outcome};

@@ -28,6 +28,11 @@ pub fn step<T>(title: String, work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// A line that is written again and again. It shows only on a terminal.
+pub fn live_line() -> ProgressBar {
+    styled(ProgressBar::new_spinner(), "{wide_msg}")
+}
+
 /// A bar for reading a file of this length. It shows only on a terminal.
 pub fn file_bar(length: Option<u64>) -> ProgressBar {
     match length {

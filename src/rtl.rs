@@ -1,10 +1,9 @@
 //! Sends the user's words through the Verilog.
 
-use cellcode_golden::{Code, Level, Status};
+use cellcode_golden::{Batch, Code, Level, Status};
 use cellcode_rtl_gen::{Block, Request};
 use cellcode_testbench::{Bench, hard_symbols, llr_symbols};
 
-use crate::engine::Batch;
 use crate::failure::Outcome;
 use crate::progress::step;
 
@@ -15,11 +14,11 @@ pub struct Rtl {
 }
 
 impl Rtl {
-    pub fn new(code: &Code, block: Block) -> Outcome<Self> {
-        let blocks = if Block::of(code)?.contains(&block) || code.is_rewritable() {
-            vec![block]
+    pub fn new(code: &Code, blocks: &[Block]) -> Outcome<Self> {
+        let blocks = if Block::of(code)?.contains(&blocks[0]) || code.is_rewritable() {
+            blocks
         } else {
-            vec![Block::Decoder, Block::Encoder]
+            &[Block::Decoder, Block::Encoder]
         };
         let build = |block: Block| -> Outcome<(Block, Bench)> {
             let core = Request::new(block).generate(code)?;
@@ -28,7 +27,7 @@ impl Rtl {
                 step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?,
             ))
         };
-        Ok(Self { code: code.clone(), benches: blocks.into_iter().map(build).collect::<Outcome<_>>()? })
+        Ok(Self { code: code.clone(), benches: blocks.iter().copied().map(build).collect::<Outcome<_>>()? })
     }
 
     pub fn encode(&self, messages: &[u8]) -> Outcome<Batch<Level>> {

@@ -21,6 +21,7 @@ const CASES: &[(&str, usize)] = &[
     ("polar:n=1024,k=512,list=8", 30),
     ("polar:n=1024,k=512,decoder=bp", 30),
     ("wom:n=1024,writes=3,p=0.001", 1),
+    ("barrier:q=3,m=7,r=3,list=32", 12),
     ("alm:q=8,l=1,base=bch,n=15,t=3", 3),
     ("alm:q=16,l=3,base=hamming,n=21", 1),
 ];

@@ -25,4 +25,5 @@ pub const FAMILIES: &[Family] = &[
     crate::integer::FAMILY,
     crate::polar::FAMILY,
     crate::wom::FAMILY,
+    crate::barrier::FAMILY,
 ];

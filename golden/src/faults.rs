@@ -26,30 +26,46 @@ impl Direction {
     }
 }
 
+/// What an error does with its step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// It moves the level, and stops at the lowest or highest.
+    Stops,
+    /// It moves the level, and past one end comes back at the other.
+    Wraps,
+    /// It erases the cell, which then has the value `levels`.
+    Erases,
+    /// It moves level 0 by the step, and takes any other level to 0.
+    Barrier,
+}
+
 /// A set of errors.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Faults {
     /// The changes of level that one error can make.
     pub steps: Vec<i32>,
-    /// Whether a step past the lowest or highest level comes back at the other end.
-    pub wraps: bool,
+    /// How they apply.
+    pub effect: Effect,
     /// Any this many errors in a word are corrected.
     pub guaranteed: usize,
     /// This many of those may be the opposite of a step.
     pub reversible: usize,
-    /// Whether the errors are erasures instead.
-    pub erases: bool,
 }
 
 impl Faults {
-    /// Errors that neither wrap nor go the other way.
-    pub fn new(steps: Vec<i32>, guaranteed: usize) -> Self {
-        Self { steps, wraps: false, guaranteed, reversible: 0, erases: false }
+    /// Errors that go one way.
+    pub fn new(effect: Effect, steps: Vec<i32>, guaranteed: usize) -> Self {
+        Self { steps, effect, guaranteed, reversible: 0 }
     }
 
-    /// The errors of a binary cell.
-    pub fn flips(guaranteed: usize) -> Self {
-        Self { wraps: true, ..Self::new(vec![1], guaranteed) }
+    /// Flips of binary cells, or else their erasures.
+    pub fn binary(erases: bool, guaranteed: usize) -> Self {
+        Self::new(if erases { Effect::Erases } else { Effect::Wraps }, vec![1], guaranteed)
+    }
+
+    /// The errors of the barrier channel.
+    pub fn barrier(levels: usize, guaranteed: usize) -> Self {
+        Self::new(Effect::Barrier, (1..levels as i32).collect(), guaranteed)
     }
 
     /// What an error may be if it is the only one.
@@ -58,13 +74,16 @@ impl Faults {
         self.steps.iter().copied().chain(reversed).collect()
     }
 
-    /// Where `step` takes a cell. Without wrapping, it stops at the lowest or highest level.
-    /// An erased cell has the value `levels`.
+    /// Where `step` takes a cell. An erased one stays erased.
+    #[inline]
     pub fn apply(&self, level: Level, step: i32, levels: usize) -> Level {
-        if self.erases {
-            return levels as Level;
-        }
         let (moved, levels) = (i32::from(level) + step, levels as i32);
-        (if self.wraps { moved.rem_euclid(levels) } else { moved.clamp(0, levels - 1) }) as Level
+        (match self.effect {
+            _ if i32::from(level) == levels => levels,
+            Effect::Stops => moved.clamp(0, levels - 1),
+            Effect::Wraps => moved.rem_euclid(levels),
+            Effect::Erases => levels,
+            Effect::Barrier => step * i32::from(level == 0),
+        }) as Level
     }
 }

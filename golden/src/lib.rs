@@ -24,6 +24,7 @@ mod code;
 mod error;
 mod families;
 mod model;
+mod page;
 mod seeded;
 mod soft;
 mod spec;
@@ -31,6 +32,8 @@ mod status;
 
 #[doc(hidden)]
 pub mod alm;
+#[doc(hidden)]
+pub mod barrier;
 #[doc(hidden)]
 pub mod binary;
 #[doc(hidden)]
@@ -54,6 +57,8 @@ pub mod text;
 #[doc(hidden)]
 pub mod wom;
 
+#[doc(hidden)]
+pub use code::Batch;
 pub use code::Code;
 pub use error::Error;
 #[doc(hidden)]

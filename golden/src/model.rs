@@ -70,6 +70,26 @@ pub(crate) trait Model: Any + Send + Sync {
         self.decode(cells, message)
     }
 
+    /// Whether finding a codeword's message takes longer than correcting it.
+    fn has_costly_messages(&self) -> bool {
+        false
+    }
+
+    /// A fast path for words end to end. It returns the statuses of those at the start that it has corrected.
+    fn correct_many(&self, _cells: &mut [Level]) -> Vec<Status> {
+        Vec::new()
+    }
+
+    /// The same for decoding. It may leave the cells as it likes.
+    fn decode_many(&self, _cells: &mut [Level], _messages: &mut [u8]) -> Vec<Status> {
+        Vec::new()
+    }
+
+    /// The same for LLRs.
+    fn decode_many_llrs(&self, _llrs: &[f32], _messages: &mut [u8]) -> Vec<Status> {
+        Vec::new()
+    }
+
     /// The inverse of `encode`, for cells that have been through `correct`.
     fn extract(&self, cells: &[Level], message: &mut [u8]);
 }
@@ -79,6 +99,9 @@ pub(crate) trait Rewrite {
     fn write_bits(&self) -> Vec<usize>;
 
     fn writes_done(&self, cells: &[Level]) -> usize;
+
+    /// Whether the latest write took more than one attempt.
+    fn was_retried(&self, cells: &[Level]) -> bool;
 
     /// Marks a write as used, with no data.
     fn skip_write(&self, number: usize, cells: &mut [Level]);
@@ -116,28 +139,35 @@ pub enum Value {
     Counts(Vec<usize>),
     /// A ratio.
     Real(f64),
+    /// Several.
+    Reals(Vec<f64>),
     /// Words, or a number too large for JSON readers.
     Text(String),
 }
 
 impl Fact {
-    pub(crate) fn count(key: &'static str, count: usize) -> Self {
+    /// A whole number.
+    pub fn count(key: &'static str, count: usize) -> Self {
         Self { key, value: Value::Count(count) }
     }
 
-    pub(crate) fn flag(key: &'static str, flag: bool) -> Self {
+    /// Yes or no.
+    pub fn flag(key: &'static str, flag: bool) -> Self {
         Self { key, value: Value::Flag(flag) }
     }
 
-    pub(crate) fn counts(key: &'static str, counts: Vec<usize>) -> Self {
+    /// Several whole numbers.
+    pub fn counts(key: &'static str, counts: Vec<usize>) -> Self {
         Self { key, value: Value::Counts(counts) }
     }
 
-    pub(crate) fn real(key: &'static str, real: f64) -> Self {
+    /// A real number.
+    pub fn real(key: &'static str, real: f64) -> Self {
         Self { key, value: Value::Real(real) }
     }
 
-    pub(crate) fn text(key: &'static str, text: impl ToString) -> Self {
+    /// Words.
+    pub fn text(key: &'static str, text: impl ToString) -> Self {
         Self { key, value: Value::Text(text.to_string()) }
     }
 }
@@ -152,6 +182,9 @@ impl fmt::Display for Value {
             }
             Self::Real(real) if *real != 0.0 && real.abs() < 0.01 => write!(f, "{real:.2e}"),
             Self::Real(real) => write!(f, "{real:.4}"),
+            Self::Reals(reals) => {
+                f.write_str(&reals.iter().map(|real| format!("{real:.4}")).collect::<Vec<_>>().join(", "))
+            }
             Self::Text(text) => f.write_str(text),
         }
     }

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use crate::{Error, FAMILIES, Family};
 
 const LONGEST_SPEC: usize = 1 << 14;
+/// The key that every family takes.
+pub(crate) const OUTER: &str = "outer";
 
 /// A key with the value that it ended up with.
 #[derive(Clone, Debug)]
@@ -32,6 +34,12 @@ impl Spec {
     pub(crate) fn mapping(&self) -> String {
         let settings = self.settings[..self.mapping_keys.unwrap_or(self.settings.len())].to_vec();
         Self { settings, ..*self }.text(true)
+    }
+
+    pub(crate) fn with_mapping_key(&self, key: &'static str, value: String) -> Self {
+        let mut settings = self.settings.clone();
+        settings.insert(self.mapping_keys.unwrap_or(settings.len()), Setting { key, value, shown: true });
+        Self { settings, mapping_keys: self.mapping_keys.map(|count| count + 1), family: self.family }
     }
 
     pub(crate) fn text(&self, with_defaults: bool) -> String {
@@ -277,6 +285,7 @@ fn parse_real(key: &str, text: &str, range: &RangeInclusive<f64>) -> Result<f64,
             range.start(),
             range.end()
         ))
+        .with_help("write it like 0.001 or 1e-3")
     })
 }
 
@@ -304,9 +313,9 @@ fn find_family(name: &str) -> Result<&'static Family, Error> {
 }
 
 fn find_key(family: &Family, key: &str) -> Result<&'static str, Error> {
-    family.keys.iter().copied().find(|known| known.eq_ignore_ascii_case(key)).ok_or_else(|| {
-        Error::new(format!("{} has no key {key:?}", family.name)).with_help(suggest(key, family.keys))
-    })
+    family.keys.iter().copied().chain([OUTER]).find(|known| known.eq_ignore_ascii_case(key)).ok_or_else(
+        || Error::new(format!("{} has no key {key:?}", family.name)).with_help(suggest(key, family.keys)),
+    )
 }
 
 fn suggest(typed: &str, known: &[&str]) -> String {

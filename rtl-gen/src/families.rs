@@ -33,7 +33,8 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
     let families =
         [family::<Ncc>, family::<Binary>, family::<Alm>, family::<Integer>, family::<Polar>, family::<Wom>];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
-        Error::new(format!("{} codes have a model but no hardware", code.family()))
+        let kind = if code.outer().is_some() { "outer" } else { code.family() };
+        Error::new(format!("{kind} codes have a model but no hardware"))
             .with_help("encode, decode and correct work with --engine model")
     })
 }

@@ -1,109 +1,144 @@
 //! Adds errors to words.
 
-use cellcode_golden::faults::Faults;
 use cellcode_golden::{Code, Error, Level};
 use rand::seq::index;
 use rand::{Rng, RngExt};
+use rand_distr::{Exp1, StandardNormal};
 
-/// How many cells are hit. A hit that would leave the range of levels stops at its end.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Amount {
-    /// Each cell, with this probability.
-    Rate(f64),
-    /// This many cells of each word, drawn evenly from all of them.
-    Exactly(usize),
-}
+use crate::{Amount, Noise};
 
-/// A set of equally likely errors, and how often they happen.
+const MOST_DECIBELS: f64 = 100.0;
+
+/// A channel for the words of one code.
 #[derive(Clone, Debug)]
 pub struct Channel {
-    faults: Faults,
-    amount: Amount,
-    levels: usize,
+    cells: usize,
+    hits: Hits,
+    /// By level.
+    outcomes: Vec<Vec<(Level, f64)>>,
+}
+
+#[derive(Clone, Debug)]
+enum Hits {
+    /// Cells are picked at the highest of the levels' chances, and each is then hit with its share of that.
+    Random {
+        mean_gap: f64,
+        shares: Vec<f64>,
+    },
+    Exactly(usize),
+    Gaussian {
+        deviation: f32,
+    },
 }
 
 impl Channel {
-    /// A channel for the words of `code`.
-    pub fn new(code: &Code, faults: Faults, amount: Amount) -> Result<Self, Error> {
-        match amount {
-            Amount::Rate(rate) if !(0.0..=1.0).contains(&rate) => {
-                Err(Error::new(format!("{rate} is not a probability"))
-                    .with_help("give the chance of an error in a cell, from 0 to 1"))
-            }
-            Amount::Exactly(errors) if errors > code.cells() => Err(Error::new(format!(
-                "a word of {code} has {} cells, too few for {errors} errors",
-                code.cells()
-            ))),
-            _ => Ok(Self { faults, amount, levels: code.levels() }),
+    /// Refuses a channel that the code cannot be read through.
+    pub fn new(code: &Code, noise: &Noise, amount: Amount) -> Result<Self, Error> {
+        if noise.erases() && code.erasure().is_none() {
+            return Err(Error::new(format!("{code} cannot decode erasures"))
+                .with_help("use another channel, a polar code, or wom with noise=bec"));
         }
+        let hits = match (noise, amount) {
+            (Noise::Gaussian, Amount::Rate(decibels)) => {
+                code.check_binary()?;
+                if !(-MOST_DECIBELS..=MOST_DECIBELS).contains(&decibels) {
+                    return Err(Error::new(format!(
+                        "an Eb/N0 of {decibels} is not from -{MOST_DECIBELS} to {MOST_DECIBELS} dB"
+                    )));
+                }
+                Hits::Gaussian {
+                    deviation: (2.0 * code.rate() * 10_f64.powf(decibels / 10.0)).powf(-0.5) as f32,
+                }
+            }
+            (_, Amount::Exactly(errors)) if errors > code.cells() => {
+                return Err(Error::new(format!(
+                    "a word of {code} has {} cells, too few for {errors} errors",
+                    code.cells()
+                )));
+            }
+            (_, Amount::Exactly(errors)) => {
+                noise.chances(code.levels(), 0.0).map(|_| Hits::Exactly(errors))?
+            }
+            (_, Amount::Rate(rate)) => {
+                let chances = noise.chances(code.levels(), rate)?;
+                let highest = chances.iter().copied().fold(0.0, f64::max);
+                Hits::Random {
+                    mean_gap: 1.0 / (-highest).ln_1p().abs(),
+                    shares: chances.iter().map(|chance| chance / highest).collect(),
+                }
+            }
+        };
+        Ok(Self { cells: code.cells(), hits, outcomes: noise.outcomes(code.levels()) })
     }
 
-    /// Adds errors to one word, and returns how many of its cells changed.
-    pub fn corrupt(&self, word: &mut [Level], random: &mut impl Rng) -> usize {
-        match self.amount {
-            Amount::Rate(rate) => word
-                .iter_mut()
-                .map(|cell| random.random_bool(rate) && self.hit(cell, random))
-                .filter(|&changed| changed)
-                .count(),
-            Amount::Exactly(errors) => index::sample(random, word.len(), errors)
-                .iter()
-                .filter(|&cell| self.hit(&mut word[cell], random))
-                .count(),
+    /// Whether it never changes a cell.
+    pub fn is_silent(&self) -> bool {
+        matches!(self.hits, Hits::Exactly(0) | Hits::Random { mean_gap: f64::INFINITY, .. })
+    }
+
+    /// Adds errors to whole words, and returns how many cells changed. Soft readings become their signs.
+    pub fn corrupt(&self, cells: &mut [Level], random: &mut impl Rng) -> usize {
+        let mut changed = 0;
+        match &self.hits {
+            Hits::Random { .. } if self.is_silent() => {}
+            Hits::Random { mean_gap, shares } => {
+                let mut place = 0_usize;
+                loop {
+                    place = place.saturating_add((random.sample::<f64, _>(Exp1) * mean_gap) as usize);
+                    let Some(cell) = cells.get_mut(place) else { break };
+                    let share = shares.get(usize::from(*cell)).copied().unwrap_or(0.0);
+                    changed += usize::from(
+                        (share == 1.0 || random.random::<f64>() < share) && self.hit(cell, random),
+                    );
+                    place += 1;
+                }
+            }
+            &Hits::Exactly(errors) => {
+                for word in cells.chunks_mut(self.cells) {
+                    changed += index::sample(random, word.len(), errors)
+                        .iter()
+                        .filter(|&cell| self.hit(&mut word[cell], random))
+                        .count();
+                }
+            }
+            Hits::Gaussian { .. } => {
+                for (llr, cell) in self.llrs(cells, random).unwrap_or_default().into_iter().zip(cells) {
+                    changed += usize::from(std::mem::replace(cell, (llr < 0.0).into()) != *cell);
+                }
+            }
         }
+        changed
+    }
+
+    /// The cells as LLRs, if the channel is soft.
+    pub fn llrs(&self, cells: &[Level], random: &mut impl Rng) -> Option<Vec<f32>> {
+        let Hits::Gaussian { deviation } = self.hits else { return None };
+        let scale = 2.0 / (deviation * deviation);
+        Some(
+            cells
+                .iter()
+                .map(|&bit| {
+                    scale * (1.0 - 2.0 * f32::from(bit) + deviation * random.sample::<f32, _>(StandardNormal))
+                })
+                .collect(),
+        )
     }
 
     fn hit(&self, cell: &mut Level, random: &mut impl Rng) -> bool {
-        let step = self.faults.steps[random.random_range(..self.faults.steps.len())];
-        let before = std::mem::replace(cell, self.faults.apply(*cell, step, self.levels));
-        before != *cell
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use approx::assert_abs_diff_eq;
-    use cellcode_golden::BigUint;
-    use rand::SeedableRng;
-    use rand::rngs::Xoshiro256PlusPlus;
-
-    use super::*;
-
-    fn word_error_rate(spec: &str, amount: Amount) -> f64 {
-        const WORDS: usize = 200_000;
-        let code: Code = spec.parse().unwrap();
-        let channel = Channel::new(&code, code.faults(), amount).unwrap();
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
-        let mut written = vec![0; code.cells()];
-        let is_lost = |_: &usize| {
-            let message = BigUint::from(random.random::<u128>()) % code.messages();
-            code.encode(&code.message(&message).unwrap(), &mut written).unwrap();
-            let mut read = written.clone();
-            channel.corrupt(&mut read, &mut random);
-            code.correct(&mut read).unwrap();
-            read != written
+        let read = match self.outcomes.get(usize::from(*cell)).map(Vec::as_slice) {
+            None | Some([]) => *cell,
+            Some([(only, _)]) => *only,
+            Some([others @ .., (last, _)]) => {
+                let mut draw: f64 = random.random();
+                others
+                    .iter()
+                    .find(|(_, chance)| {
+                        draw -= chance;
+                        draw < 0.0
+                    })
+                    .map_or(*last, |&(read, _)| read)
+            }
         };
-        (0..WORDS).filter(is_lost).count() as f64 / WORDS as f64
-    }
-
-    /// The rates are exact ones, from enumerating histograms. The margins are four standard errors.
-    #[test]
-    fn ncc_loses_words_at_the_exact_rates() {
-        assert_abs_diff_eq!(word_error_rate("ncc:n=7,q=8", Amount::Rate(0.1)), 0.06862, epsilon = 0.0023);
-        assert_abs_diff_eq!(
-            word_error_rate("ncc:n=13,q=8,dir=up", Amount::Rate(0.1)),
-            0.01443,
-            epsilon = 0.0011
-        );
-        assert_abs_diff_eq!(
-            word_error_rate("ncc:n=13,q=8", Amount::Exactly(4)),
-            1.0 - 0.92655,
-            epsilon = 0.0024
-        );
-        assert_abs_diff_eq!(
-            word_error_rate("ncc:n=17,q=8", Amount::Exactly(6)),
-            1.0 - 0.95172,
-            epsilon = 0.002
-        );
+        std::mem::replace(cell, read) != read
     }
 }

@@ -1,5 +1,17 @@
-//! Error channels. It serves the `cellcode` command, and may change.
+//! Channels, Monte-Carlo runs, analysis and plots. It serves the `cellcode` command, and may change.
 
+pub mod analysis;
 mod channel;
+mod counts;
+mod noise;
+pub mod plot;
+mod run;
+mod team;
+mod trial;
 
-pub use channel::{Amount, Channel};
+pub use channel::Channel;
+pub use counts::{Counts, Estimate};
+pub use noise::{Amount, Leaving, Noise};
+pub use run::{Limits, Run};
+pub use team::Team;
+pub use trial::{Coder, Experiment, FailedWord};

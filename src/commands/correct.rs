@@ -28,7 +28,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let engine = Engine::new(arguments.spec.code()?, Block::Corrector, &arguments.workers)?;
+    let engine = Engine::new(arguments.spec.code()?, &[Block::Corrector], &arguments.workers)?;
     if arguments.llr {
         engine.code.check_binary()?;
         return text::transform(&engine, &arguments.streams, |llrs: Vec<f32>| {

@@ -1,12 +1,12 @@
-use cellcode_golden::faults::{Direction, Faults};
 use cellcode_golden::{Code, Level, Status};
-use cellcode_sim::{Amount, Channel};
+use cellcode_sim::Channel;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
+use crate::channel::ChannelArguments;
 use crate::engine::Jobs;
 use crate::failure::{Failure, Outcome};
-use crate::files::packing::cells_to_bytes;
+use crate::files::packing::{cells_to_bytes, values};
 use crate::files::raw::Raw;
 use crate::files::{Input, Output, image};
 use crate::options::{Form, Pages, Spec, Streams};
@@ -19,8 +19,8 @@ use crate::text::{self, Rows};
   cellcode corrupt ncc:n=13,q=8 photo.cells --at 0.001 --seed 7 -o aged.cells
   echo 6 6 6 6 6 2 2 2 2 2 | cellcode corrupt ncc:n=10,q=8 --channel down --exactly 2
 
-A cell image is recognised by its header. Anything else is read as text, unless --raw is given.")]
-#[command(group = clap::ArgGroup::new("amount").required(true))]
+A cell image is recognised by its header. Anything else is read as text, unless --raw is given.
+Through awgn, text becomes LLRs, and an image keeps their signs.")]
 pub struct Arguments {
     #[command(flatten)]
     spec: Spec,
@@ -28,111 +28,98 @@ pub struct Arguments {
     streams: Streams,
     #[command(flatten)]
     form: Form,
-    /// What an error does [default: the errors that the code is made for]
-    #[arg(long, value_enum)]
-    channel: Option<Kind>,
-    /// The largest error of down or up; each size up to it is as likely
-    #[arg(long, default_value_t = 1, requires = "channel")]
-    magnitude: usize,
-    /// The chance that a cell is hit
-    #[arg(long, value_name = "P", group = "amount", allow_negative_numbers = true)]
-    at: Option<f64>,
-    /// How many cells of each word are hit
-    #[arg(long, value_name = "T", group = "amount")]
-    exactly: Option<usize>,
     /// Chooses the errors [default: a new one, which is shown]
     #[arg(long)]
     seed: Option<u64>,
+    #[command(flatten)]
+    channel: ChannelArguments,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Kind {
-    /// The level falls, and stops at 0
-    Down,
-    /// The level rises, and stops at the highest
-    Up,
-    /// A bit flips
-    Bsc,
+/// A channel at work.
+struct Ageing {
+    channel: Channel,
+    random: Xoshiro256PlusPlus,
+    seen: usize,
+    changed: usize,
 }
 
-impl Arguments {
-    fn faults(&self, code: &Code) -> Outcome<Faults> {
-        let direction = match self.channel {
-            None => return Ok(code.faults()),
-            Some(Kind::Bsc) if code.levels() == 2 => {
-                return Ok(Faults::flips(0));
-            }
-            Some(Kind::Bsc) => {
-                return Err(Failure::usage(
-                    format!("bsc flips bits, and {code} has {} levels", code.levels()),
-                    "use --channel down or up",
-                ));
-            }
-            Some(Kind::Down) => Direction::Down,
-            Some(Kind::Up) => Direction::Up,
+impl Ageing {
+    fn cells(&mut self, mut cells: Vec<Level>) -> Vec<Level> {
+        self.seen += cells.len();
+        self.changed += self.channel.corrupt(&mut cells, &mut self.random);
+        cells
+    }
+
+    fn text(&mut self, code: &Code, cells: Vec<Level>) -> String {
+        let Some(llrs) = self.channel.llrs(&cells, &mut self.random) else {
+            let statuses = vec![Status::Ok; cells.len() / code.cells()];
+            return text::format_words(code, (self.cells(cells), statuses)).0;
         };
-        if !(1..code.levels()).contains(&self.magnitude) {
-            let cause =
-                format!("--magnitude {} is out of range for {} levels", self.magnitude, code.levels());
-            return Err(Failure::usage(cause, format!("use from 1 to {}", code.levels() - 1)));
+        self.seen += cells.len();
+        self.changed += llrs.iter().zip(cells).filter(|&(&llr, cell)| Level::from(llr < 0.0) != cell).count();
+        let mut lines = String::new();
+        for word in llrs.chunks(code.cells()) {
+            text::format_llrs(word, &mut lines);
+            lines += " # ok\n";
         }
-        Ok(Faults::new((1..=self.magnitude).map(|size| direction.step(size)).collect(), 0))
+        lines
     }
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let code = &arguments.spec.code()?;
-    let amount = arguments.exactly.map_or(Amount::Rate(arguments.at.unwrap_or_default()), Amount::Exactly);
-    let channel = Channel::new(code, arguments.faults(code)?, amount)?;
-    let seed = arguments.seed.unwrap_or_else(|| rand::random::<u32>().into());
-    let (mut random, mut cells_seen, mut changed) = (Xoshiro256PlusPlus::seed_from_u64(seed), 0, 0);
-    let mut corrupt = |mut cells: Vec<Level>| {
-        cells_seen += cells.len() as u64;
-        changed +=
-            cells.chunks_mut(code.cells()).map(|word| channel.corrupt(word, &mut random) as u64).sum::<u64>();
-        cells
+    let (code, chosen) = (&arguments.spec.code()?, arguments.channel.choose()?);
+    let [amount] = chosen.required_amounts()?[..] else {
+        return Err(Failure::usage("corrupt takes one point", "give one number"));
+    };
+    let (noise, seed) =
+        (chosen.noise_for(code)?, arguments.seed.unwrap_or_else(|| rand::random::<u32>().into()));
+    let mut ageing = Ageing {
+        channel: Channel::new(code, &noise, amount)?,
+        random: Xoshiro256PlusPlus::seed_from_u64(seed),
+        seen: 0,
+        changed: 0,
     };
 
     let Form { raw: is_raw, words } = arguments.form;
     let mut input = Input::open(arguments.streams.input.as_deref())?;
     let is_text = words || !(is_raw || image::is_image(&mut input)?);
+    if !is_text && noise.erases() && values(code) == code.levels() {
+        return Err(Failure::usage(
+            format!("the stored cells of {code} have no room for erasures"),
+            "use text, or a code made for them, such as polar:frozen=bec",
+        ));
+    }
     let path = arguments.streams.output.as_deref();
     let mut output = if is_text { Output::create(path) } else { Output::create_binary(path) }?;
     if is_text {
         let mut rows = Rows::new(input, code)?;
         while let Some(cells) = rows.next_job()? {
-            let statuses = vec![Status::Ok; cells.len() / code.cells()];
-            output.write(text::format_words(code, (corrupt(cells), statuses)).0.as_bytes())?;
+            output.write(ageing.text(code, cells).as_bytes())?;
         }
     } else if is_raw {
         let raw = Raw::new(code, &Pages::default())?;
         let mut chunks = raw.chunks(input)?;
         while let Some((offset, bytes)) = chunks.next_job()? {
-            output.write(&raw.write(&corrupt(raw.read(offset, &bytes)?)))?;
+            output.write(&raw.write(&ageing.cells(raw.read(offset, &bytes)?)))?;
         }
     } else {
-        corrupt_image(code, input, &mut output, corrupt)?;
+        corrupt_image(image::Reader::open(input, code)?, &mut output, &mut ageing)?;
     }
     output.commit()?;
-    say(format!("changed {changed} of {} (--seed {seed})", plural(cells_seen, "cell")));
+    say(format!("changed {} of {} (--seed {seed})", ageing.changed, plural(ageing.seen, "cell")));
     Ok(())
 }
 
 /// Only the cells change: the header and the records are not stored in cells.
-fn corrupt_image(
-    code: &Code,
-    input: Input,
-    output: &mut Output,
-    mut corrupt: impl FnMut(Vec<Level>) -> Vec<Level>,
-) -> Outcome {
-    let mut reader = image::Reader::open(input, code)?;
+fn corrupt_image(mut reader: image::Reader, output: &mut Output, ageing: &mut Ageing) -> Outcome {
+    let code = &reader.code.clone();
     output.write(&image::header(code, reader.block_bytes, reader.write))?;
     while let Some(block) = reader.next_job()?.filter(|block| block.record_is_whole) {
-        output.write(&image::block_to_bytes(code, block.record, &corrupt(block.cells(code))))?;
+        output.write(&image::block_to_bytes(code, block.record, &ageing.cells(block.cells(code))))?;
     }
     output.write(&reader.end.ok_or_else(|| reader.damaged())?.to_bytes())?;
     while let Some(cells) = reader.next_spare()? {
-        output.write(&cells_to_bytes(code, &corrupt(cells)))?;
+        output.write(&cells_to_bytes(code, &ageing.cells(cells)))?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 use cellcode_golden::{Code, Level};
 use cellcode_rtl_gen::Block;
+use cellcode_sim::Coder;
 use crc32fast::Hasher;
 
 use crate::engine::Engine;
@@ -7,7 +8,7 @@ use crate::failure::{Failure, Outcome};
 use crate::files::packing::{bytes_to_cells, from_messages, word_bytes};
 use crate::files::raw::Raw;
 use crate::files::{Input, Output, image};
-use crate::options::{Form, Pages, Spec, Streams, Workers};
+use crate::options::{Form, Outer, Pages, Spec, Streams, Workers};
 use crate::progress::{plural, say};
 use crate::tally::{LostBytes, Tally};
 use crate::text;
@@ -34,37 +35,40 @@ pub struct Arguments {
     #[arg(long, conflicts_with_all = ["raw", "words"])]
     salvage: bool,
     #[command(flatten)]
+    outer: Outer,
+    #[command(flatten)]
     workers: Workers,
     #[command(flatten)]
     pages: Pages,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let engine = Engine::new(arguments.spec.code()?, Block::Decoder, &arguments.workers)?;
-    let streams = &arguments.streams;
+    let (code, streams) = (arguments.outer.around(arguments.spec.code()?)?, &arguments.streams);
+    let engine = |code: &Code| Engine::new(code.clone(), &[Block::Decoder], &arguments.workers);
     if arguments.llr {
-        engine.code.check_binary()?;
+        code.check_binary()?;
+        let engine = engine(&code)?;
         return text::transform(&engine, streams, |llrs: Vec<f32>| {
-            Ok(text::format_messages(&engine.code, engine.decode_llrs(&llrs)?))
+            Ok(text::format_messages(&code, engine.decode_llrs(&llrs)?))
         });
     }
     if arguments.form.words {
+        let engine = engine(&code)?;
         return text::transform(&engine, streams, |cells: Vec<Level>| {
-            Ok(text::format_messages(&engine.code, engine.decode(cells)?))
+            Ok(text::format_messages(&code, engine.decode(cells)?))
         });
     }
     let (mut input, output) =
         (Input::open(streams.input.as_deref())?, Output::create(streams.output.as_deref())?);
     if arguments.form.raw {
-        let code = latest_write(&engine.code, &mut input)?;
-        decode_raw(&engine, &code, &Raw::new(&code, &arguments.pages)?, input, output)
-    } else {
-        decode_image(&engine, input, output, arguments.salvage)
+        let written = latest_write(&code, &mut input)?;
+        return decode_raw(&engine(&code)?, &written, &Raw::new(&written, &arguments.pages)?, input, output);
     }
+    let reader = image::Reader::open(input, &code)?;
+    decode_image(&engine(&reader.code.for_write(0).unwrap_or(code))?, reader, output, arguments.salvage)
 }
 
-fn decode_image(engine: &Engine, input: Input, mut output: Output, salvage: bool) -> Outcome {
-    let mut reader = image::Reader::open(input, &engine.code)?;
+fn decode_image(engine: &Engine, mut reader: image::Reader, mut output: Output, salvage: bool) -> Outcome {
     let code = &reader.code.clone();
     let (mut tally, mut lost, mut whole) = (Tally::default(), LostBytes::default(), Hasher::new());
     let decode = |block: image::Block| {

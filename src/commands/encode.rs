@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use cellcode_rtl_gen::Block;
+use cellcode_sim::Coder;
 
 use crate::engine::Engine;
 use crate::failure::Outcome;
@@ -8,7 +9,7 @@ use crate::files::image;
 use crate::files::packing::{block_bytes, to_messages, words_for};
 use crate::files::raw::Raw;
 use crate::files::{Chunks, Input, Output};
-use crate::options::{Form, Pages, Spec, Streams, Workers};
+use crate::options::{Form, Outer, Pages, Spec, Streams, Workers};
 use crate::progress::{plural, say};
 use crate::{over, text};
 
@@ -30,11 +31,14 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with = "raw")]
     over: Option<PathBuf>,
     #[command(flatten)]
+    outer: Outer,
+    #[command(flatten)]
     workers: Workers,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let engine = Engine::new(arguments.spec.code()?, Block::Encoder, &arguments.workers)?;
+    let engine =
+        Engine::new(arguments.outer.around(arguments.spec.code()?)?, &[Block::Encoder], &arguments.workers)?;
     let (code, streams) = (&engine.code, &arguments.streams);
     if let Some(path) = &arguments.over {
         return over::run(&engine, streams, path, arguments.form.words);

@@ -1,9 +1,7 @@
-use cellcode_golden::{Fact, Value};
-use serde_json::json;
-
 use crate::failure::Outcome;
 use crate::files::print;
 use crate::options::Spec;
+use crate::report::to_json;
 
 /// Show a code's sizes and guarantees
 #[derive(clap::Args)]
@@ -21,17 +19,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Outcome {
     let facts = arguments.spec.code()?.facts();
     if arguments.json {
-        let entry = |fact: Fact| {
-            let value = match fact.value {
-                Value::Count(count) => json!(count),
-                Value::Flag(flag) => flag.into(),
-                Value::Counts(counts) => counts.into(),
-                Value::Real(real) => json!(real),
-                Value::Text(text) => json!(text),
-            };
-            (fact.key, value)
-        };
-        return print(&format!("{:#}\n", facts.into_iter().map(entry).collect::<serde_json::Value>()));
+        return print(&format!("{:#}\n", to_json(&facts)));
     }
     let width = facts.iter().map(|fact| fact.key.len()).max().unwrap_or(0);
     print(

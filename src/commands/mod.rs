@@ -1,5 +1,6 @@
 //! One file for each subcommand.
 
+pub mod analyze;
 pub mod build;
 pub mod correct;
 pub mod corrupt;
@@ -8,5 +9,6 @@ pub mod doctor;
 pub mod encode;
 pub mod generate;
 pub mod info;
+pub mod sim;
 pub mod synth;
 pub mod verify;

@@ -9,6 +9,7 @@ use crate::failure::{Failure, Outcome};
 use crate::files::{Input, Output, print};
 use crate::options::Cores;
 use crate::progress::{say, step};
+use crate::report::shell_word;
 
 const LONGEST_VERILOG: usize = 1 << 28;
 
@@ -65,10 +66,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
             Ok(report) => print(&format!("{}: ok, {}\n", core.name(), describe(&report)))?,
             Err(Error::Mismatch(mismatch)) => {
                 traced = (core, mismatch.replay.as_ref().map_or(traced.1, |replay| replay.scenario));
-                let copy = arguments
-                    .verilog
-                    .iter()
-                    .map(|path| format!(" --name {} --verilog {}", core.name(), shell_word(path)));
+                let copy = arguments.verilog.iter().map(|path| {
+                    format!(" --name {} --verilog {}", core.name(), shell_word(&path.to_string_lossy()))
+                });
                 result = Err(Failure::Result(format!("{mismatch}{}", copy.collect::<String>())));
                 break;
             }
@@ -118,8 +118,4 @@ fn read_verilog(path: &Path, top: &str) -> Outcome<String> {
         ));
     }
     Ok(text)
-}
-
-fn shell_word(path: &Path) -> String {
-    format!("'{}'", path.display().to_string().replace('\'', r"'\''"))
 }

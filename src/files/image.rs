@@ -163,6 +163,10 @@ impl Reader {
                 "use a newer cellcode",
             )
         })?;
+        // The image says whether it has an outer code, so the user need not.
+        let paged =
+            stored.outer().filter(|_| code.outer().is_none()).and_then(|sizes| code.with_outer(&sizes).ok());
+        let code = paged.as_ref().unwrap_or(code);
         if stored.mapping_spec() != code.mapping_spec() {
             return Err(Failure::usage(
                 format!("{name} was written with {stored}, not {code}"),

@@ -3,15 +3,14 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use tempfile::{NamedTempFile, TempPath};
 
 use crate::failure::{Failure, Outcome};
+use crate::interrupt::drafts;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
-const INTERRUPTED: i32 = 130;
 
 /// A file, or standard output. Dropped without [`Output::commit`], it leaves a file as it was.
 pub struct Output {
@@ -97,21 +96,6 @@ fn open(path: &Path) -> io::Result<Sink> {
     let (file, draft) = draft.into_parts();
     existing.iter().try_for_each(|metadata| file.set_permissions(metadata.permissions()))?;
     Ok(Sink::Staged { file, draft, target })
-}
-
-/// The drafts to remove if the user interrupts the command.
-fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
-    static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(|| {
-        // Without the handler an interrupt leaves a draft behind, and nothing worse.
-        _ = ctrlc::try_set_handler(|| {
-            let drafts = drafts();
-            drafts.iter().for_each(|draft| _ = fs::remove_file(draft));
-            std::process::exit(INTERRUPTED);
-        });
-    });
-    DRAFTS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Writes text to standard output.

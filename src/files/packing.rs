@@ -1,5 +1,6 @@
 //! A file's bytes as messages, and cells as bytes.
 
+use cellcode_golden::faults::Effect;
 use cellcode_golden::{Code, Level, Status, bits};
 
 /// A block holds about this many data bytes, or fewer if they would take more than the cells below.
@@ -43,7 +44,7 @@ pub fn from_messages(code: &Code, messages: &[u8], statuses: &mut [Status]) -> V
 
 /// How many values a stored cell has. A code that is made for erasures stores those too.
 pub fn values(code: &Code) -> usize {
-    code.levels() + usize::from(code.faults().erases)
+    code.levels() + usize::from(code.faults().effect == Effect::Erases)
 }
 
 /// The bytes that a word takes: a bit for each binary cell, else one byte a cell, or two past 256 levels.

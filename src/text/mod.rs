@@ -2,6 +2,7 @@
 
 mod fields;
 mod lines;
+mod matrix;
 mod rows;
 
 use std::fmt::Write;
@@ -14,6 +15,7 @@ use crate::files::{Input, Output};
 use crate::options::Streams;
 use crate::progress::plural;
 use crate::tally::Tally;
+pub use matrix::read_matrix;
 pub use rows::{Row, Rows};
 
 /// Stands for an erased cell.
@@ -56,13 +58,7 @@ pub fn answer<Job: Send>(
 pub fn format_words(code: &Code, (cells, statuses): (Vec<Level>, Vec<Status>)) -> (String, Vec<Status>) {
     let mut text = String::new();
     for (word, status) in cells.chunks(code.cells()).zip(&statuses) {
-        for &level in word {
-            _ = if usize::from(level) == code.levels() {
-                write!(text, "{ERASED} ")
-            } else {
-                write!(text, "{level} ")
-            };
-        }
+        format_word(code, word, &mut text);
         _ = writeln!(text, " # {status}");
     }
     (text, statuses)
@@ -74,4 +70,19 @@ pub fn format_messages(code: &Code, (messages, statuses): (Vec<u8>, Vec<Status>)
         _ = writeln!(text, "{}  # {status}", BigUint::from_bytes_be(message));
     }
     (text, statuses)
+}
+
+/// A word's levels, each with a space after it.
+pub fn format_word(code: &Code, word: &[Level], text: &mut String) {
+    for &level in word {
+        _ = if usize::from(level) == code.levels() {
+            write!(text, "{ERASED} ")
+        } else {
+            write!(text, "{level} ")
+        };
+    }
+}
+
+pub fn format_llrs(llrs: &[f32], text: &mut String) {
+    llrs.iter().for_each(|llr| _ = write!(text, "{llr} "));
 }

@@ -5,6 +5,7 @@ mod hardware;
 mod images;
 mod rewriting;
 mod sectors;
+mod simulation;
 mod soft;
 mod text;
 mod usage;

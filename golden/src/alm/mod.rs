@@ -11,7 +11,7 @@ mod spec;
 
 pub(crate) use spec::FAMILY;
 
-use crate::faults::{Direction, Faults};
+use crate::faults::{Direction, Effect, Faults};
 use crate::linear::Linear;
 use crate::model::Model;
 use crate::{BigUint, Fact, Level, Status, bits};
@@ -103,7 +103,10 @@ impl Model for Alm {
     fn faults(&self) -> Faults {
         let steps = (1..=self.magnitude).map(|size| self.direction.step(size)).collect();
         let reversible = if let Form::Mixed { upper, .. } = &self.form { upper.errors } else { 0 };
-        Faults { wraps: self.wraps, reversible, ..Faults::new(steps, self.base.errors) }
+        Faults {
+            reversible,
+            ..Faults::new(if self.wraps { Effect::Wraps } else { Effect::Stops }, steps, self.base.errors)
+        }
     }
 
     fn facts(&self) -> Vec<Fact> {

@@ -44,7 +44,7 @@ impl Model for Binary {
     }
 
     fn faults(&self) -> Faults {
-        Faults::flips(self.code.errors)
+        Faults::binary(false, self.code.errors)
     }
 
     fn facts(&self) -> Vec<Fact> {

@@ -1,5 +1,6 @@
 //! The public face of every code. It checks each argument before the family sees it.
 
+mod batches;
 mod rewriting;
 
 use std::any::Any;
@@ -7,9 +8,12 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+pub use batches::Batch;
+
 use crate::faults::Faults;
 use crate::model::Model;
-use crate::spec::{Keys, Spec};
+use crate::page::Page;
+use crate::spec::{Keys, OUTER, Spec};
 use crate::{BigUint, Error, Fact, Level, RawLayout, Soft, Status, bits};
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
@@ -37,26 +41,29 @@ impl FromStr for Code {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let (family, mut keys) = Keys::parse(text)?;
+        let outer = keys.take(OUTER);
         let model = (family.build)(&mut keys)?;
-        let messages = model.messages();
-        let last = &messages - 1_u8;
-        let data_bits = messages.bits() as usize - 1;
-        Ok(Self {
-            parts: Arc::new(Parts {
-                spec: keys.finish()?,
-                cells: model.cells(),
-                levels: model.levels(),
-                message_bits: last.bits() as usize,
-                last_message: last.to_bytes_be(),
-                messages,
-                model,
-            }),
-            data_bits,
-        })
+        let code = Self::new(keys.finish()?, model);
+        outer.map_or(Ok(code.clone()), |sizes| code.with_outer(&sizes))
     }
 }
 
 impl Code {
+    fn new(spec: Spec, model: Box<dyn Model>) -> Self {
+        let messages = model.messages();
+        let (last, data_bits) = (&messages - 1_u8, messages.bits() as usize - 1);
+        let parts = Parts {
+            spec,
+            cells: model.cells(),
+            levels: model.levels(),
+            message_bits: last.bits() as usize,
+            last_message: last.to_bytes_be(),
+            messages,
+            model,
+        };
+        Self { parts: Arc::new(parts), data_bits }
+    }
+
     /// Cells in a word.
     pub fn cells(&self) -> usize {
         self.parts.cells
@@ -134,13 +141,11 @@ impl Code {
         cells: &mut [Level],
         message: &mut [u8],
     ) -> Result<Status, Error> {
-        self.check_binary()?;
+        self.check_llrs(llrs)?;
         self.check_message_length(message)?;
         self.check_word_length(llrs)?;
         self.check_word_length(cells)?;
-        if llrs.iter().fold(false, |found, llr| found | llr.is_nan()) {
-            return Err(Error::new("an LLR is not a number"));
-        }
+
         Ok(self.parts.model.decode_llrs(llrs, cells, message))
     }
 
@@ -213,6 +218,17 @@ impl Code {
     /// The keys that decide the cells, with every default written out.
     pub fn mapping_spec(&self) -> String {
         self.parts.spec.mapping()
+    }
+
+    /// Pages of this code's words under a Reed-Solomon code. `sizes` is its length and dimension, as `N/K`.
+    pub fn with_outer(&self, sizes: &str) -> Result<Self, Error> {
+        let page = Page::new(self, sizes)?;
+        Ok(Self::new(self.parts.spec.with_mapping_key(OUTER, page.sizes()), Box::new(page)))
+    }
+
+    /// The sizes of its outer code, if it has one.
+    pub fn outer(&self) -> Option<String> {
+        self.model::<Page>().map(Page::sizes)
     }
 
     pub fn soft(&self) -> Option<Soft> {

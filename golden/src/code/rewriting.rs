@@ -38,6 +38,10 @@ impl Code {
         self.parts.model.rewriter().is_some()
     }
 
+    pub fn was_retried(&self, cells: &[Level]) -> bool {
+        self.check_word(cells).is_ok() && self.rewriter().is_ok_and(|rewriter| rewriter.was_retried(cells))
+    }
+
     pub fn check_rewritable(&self) -> Result<(), Error> {
         self.rewriter().map(|_| ())
     }

@@ -9,7 +9,7 @@ mod theorem;
 
 pub(crate) use spec::FAMILY;
 
-use crate::faults::Faults;
+use crate::faults::{Effect, Faults};
 use crate::model::Model;
 use crate::{BigUint, Fact, Level, Status, bits};
 
@@ -83,7 +83,7 @@ impl Model for Integer {
     }
 
     fn faults(&self) -> Faults {
-        Faults { wraps: true, ..Faults::new(self.steps.clone(), 1) }
+        Faults::new(Effect::Wraps, self.steps.clone(), 1)
     }
 
     fn facts(&self) -> Vec<Fact> {

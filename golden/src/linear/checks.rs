@@ -54,7 +54,7 @@ impl Checks {
         }
     }
 
-    pub(super) fn columns(&self, field: &Field, length: usize) -> Vec<Vec<Level>> {
+    pub(crate) fn columns(&self, field: &Field, length: usize) -> Vec<Vec<Level>> {
         match self {
             Self::Generator { generator, first_column } => {
                 let degree = generator.bits() as usize - 1;
@@ -70,7 +70,13 @@ impl Checks {
 }
 
 /// Adds `column` times `symbol`.
-pub(super) fn add_column(field: &Field, syndrome: &mut [Level], column: &[Level], symbol: Level) {
+pub(crate) fn add_column(field: &Field, syndrome: &mut [Level], column: &[Level], symbol: Level) {
+    if field.characteristic == 2 && symbol < 2 {
+        return syndrome
+            .iter_mut()
+            .zip(column)
+            .for_each(|(sum, entry)| *sum ^= entry & symbol.wrapping_neg());
+    }
     for (sum, &entry) in syndrome.iter_mut().zip(column) {
         *sum = field.add(*sum, field.multiply(entry, symbol));
     }

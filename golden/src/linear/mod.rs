@@ -8,6 +8,7 @@ mod table;
 
 pub(crate) use bch::check_symbols;
 pub use bch::{Bch, cosets};
+pub(crate) use checks::add_column;
 pub use checks::{Checks, binary_polynomial};
 pub(crate) use designs::{default_polynomial, hamming_checks, hamming_length, root_field_size};
 pub use field::Field;

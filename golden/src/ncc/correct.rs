@@ -35,6 +35,15 @@ pub(super) fn raise_to_nearest(cells: &mut [Level], levels: usize) -> usize {
     plan.cost
 }
 
+/// The levels whose cells the decoder raises in a word with this histogram.
+pub fn cheapest_moves(histogram: &[u16]) -> u64 {
+    cheapest_plan(
+        histogram,
+        histogram.iter().rfold(0, |occupied, &count| occupied << 1 | u64::from(count > 0)),
+    )
+    .moves
+}
+
 fn cheapest_plan(histogram: &[u16], mut occupied: u64) -> Plan {
     // The best plan that keeps the last burst's top level, and the best of all.
     let mut top_kept = Plan { cost: 0, moves: 0 };

@@ -19,11 +19,8 @@ impl<N: Number> Enumeration for Counts<N> {
         let message = N::read(message);
         let used = (1..self.most_used()).take_while(|&k| message >= *self.first(k + 1)).count() + 1;
         let (choice, partition) = (message - self.first(used)).div_rem(self.partitions(self.cells, used));
-        let (order, level_set) = choice.div_rem(&N::from(level_sets(self.levels, used)));
-
         let block_levels = &mut [0; MOST_BLOCKS][..used];
-        unrank_level_set(small(&level_set), self.levels, block_levels);
-        unrank_order(order, block_levels);
+        unrank_choice(choice, self.levels, block_levels);
         self.unrank_partition(partition, block_levels, cells);
     }
 
@@ -41,7 +38,7 @@ impl<N: Number> Enumeration for Counts<N> {
 
 impl<N: Number> Counts<N> {
     /// Algorithm 3, from the last cell to the first. A cell that opens a block takes the first one.
-    fn unrank_partition(&self, mut index: N, mut block_levels: &[Level], cells: &mut [Level]) {
+    pub(super) fn unrank_partition(&self, mut index: N, mut block_levels: &[Level], cells: &mut [Level]) {
         let mut left = cells.len();
         while left > block_levels.len() {
             left -= 1;
@@ -77,6 +74,13 @@ impl<N: Number> Counts<N> {
         }
         (index, blocks)
     }
+}
+
+/// The level of each block.
+pub(super) fn unrank_choice<N: Number>(choice: N, levels: usize, block_levels: &mut [Level]) {
+    let (order, level_set) = choice.div_rem(&N::from(level_sets(levels, block_levels.len())));
+    unrank_level_set(small(&level_set), levels, block_levels);
+    unrank_order(order, block_levels);
 }
 
 /// How many sets of `used` levels have `lowest` as their lowest.

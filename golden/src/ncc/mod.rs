@@ -3,13 +3,16 @@
 //! E. Hemo and Y. Cassuto, "A Constrained Coding Scheme for Correcting Asymmetric Magnitude-1
 //! Errors in q-ary Channels". The paper's errors go down; `dir=up` is its mirror image.
 
+mod batch;
 mod correct;
 mod counts;
 mod enumerate;
+mod tabled;
 
+pub use correct::cheapest_moves;
 pub use counts::{Counts, level_sets};
 
-use crate::faults::{Direction, Faults};
+use crate::faults::{Direction, Effect, Faults};
 use crate::model::Model;
 use crate::spec::Keys;
 use crate::{BigUint, Error, Fact, Family, Level, Status};
@@ -46,7 +49,13 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let direction = Direction::read(keys)?;
     let counts = Counts::<BigUint>::new(cells, levels);
     let enumeration: Box<dyn Enumeration> = match counts.size().bits() {
-        0..=64 => Box::new(Counts::<u64>::new(cells, levels)),
+        0..=64 => {
+            let counts = Counts::<u64>::new(cells, levels);
+            match tabled::Tabled::new(&counts) {
+                Some(tabled) => Box::new(tabled),
+                None => Box::new(counts),
+            }
+        }
         65..=128 => Box::new(Counts::<u128>::new(cells, levels)),
         _ => Box::new(counts.clone()),
     };
@@ -76,7 +85,7 @@ impl Model for Ncc {
     }
 
     fn faults(&self) -> Faults {
-        Faults::new(vec![self.direction.step(1)], 0)
+        Faults::new(Effect::Stops, vec![self.direction.step(1)], 0)
     }
 
     fn facts(&self) -> Vec<Fact> {
@@ -107,6 +116,25 @@ impl Model for Ncc {
         let moved = correct::raise_to_nearest(cells, self.levels);
         self.mirror(cells);
         Status::corrected(moved)
+    }
+
+    fn has_costly_messages(&self) -> bool {
+        true
+    }
+
+    fn correct_many(&self, cells: &mut [Level]) -> Vec<Status> {
+        self.correct_in_lanes(cells)
+    }
+
+    fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
+        let (statuses, size) =
+            (self.correct_in_lanes(cells), messages.len() * self.cells / cells.len().max(1));
+        cells
+            .chunks(self.cells)
+            .zip(messages.chunks_mut(size.max(1)))
+            .take(statuses.len())
+            .for_each(|(word, message)| self.extract(word, message));
+        statuses
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {

@@ -10,6 +10,9 @@ const LOWEST_LLR: f64 = 1.0 / 16.0;
 #[derive(Clone, Debug)]
 pub(crate) struct Symmetric(Vec<(f64, f64)>);
 
+/// Adds the outputs that two pairs make together.
+type Join = dyn Fn((f64, f64), (f64, f64), &mut dyn FnMut(f64, f64));
+
 impl Symmetric {
     /// Outputs of like LLRs become one, which can only make the channel worse.
     fn merged(add_all: impl FnOnce(&mut dyn FnMut(f64, f64))) -> Self {
@@ -66,7 +69,7 @@ impl Symmetric {
 
     /// The channels of the first and the second bit of a pair.
     fn split(&self) -> [Self; 2] {
-        let child = |join: &dyn Fn((f64, f64), (f64, f64), &mut dyn FnMut(f64, f64))| {
+        let child = |join: &Join| {
             Self::merged(|add| {
                 for (index, &a) in self.0.iter().enumerate() {
                     join(a, a, add);

@@ -115,7 +115,7 @@ impl Model for Polar {
     }
 
     fn faults(&self) -> Faults {
-        Faults { erases: self.design.erases, ..Faults::flips(0) }
+        Faults::binary(self.design.erases, 0)
     }
 
     fn facts(&self) -> Vec<Fact> {

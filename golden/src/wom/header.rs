@@ -17,7 +17,7 @@ const MOST_COPIES: usize = 32;
 
 /// Cell `index` of a slot that holds `label`.
 pub fn label_bit(label: usize, index: usize) -> u8 {
-    ((label >> 1 & index % LABEL_CELLS).count_ones() as u8 ^ label as u8) & 1
+    (((label >> 1) & (index % LABEL_CELLS)).count_ones() as u8 ^ label as u8) & 1
 }
 
 /// The first 31 bits of a dither, the first on top.

@@ -17,11 +17,11 @@ pub use design::classic_eps;
 pub use encoder::{Encoder, WRITING};
 pub(crate) use spec::FAMILY;
 
-use crate::faults::Faults;
+use crate::faults::{Effect, Faults};
 use crate::model::{Model, Rewrite};
 use crate::polar::{Crc, Fixed, cancellation, list, transform};
 use crate::seeded::Seeded;
-use crate::{BigUint, Code, Fact, Level, Status, bits};
+use crate::{BigUint, Code, Fact, Level, Status, Value, bits};
 
 /// The arithmetic of reading. A cell is an LLR of 1, and an erasure 0.
 pub const READING: Fixed = Fixed { bits: 4, is_sticky: false };
@@ -162,6 +162,10 @@ impl Rewrite for Wom {
         layer * self.writes.len() + latest.map_or(0, |(slot, _)| slot + 1)
     }
 
+    fn was_retried(&self, cells: &[Level]) -> bool {
+        self.latest(cells).1.is_some_and(|(_, label)| label > Some(header::LABELS.start))
+    }
+
     fn skip_write(&self, number: usize, cells: &mut [Level]) {
         self.raise(cells, vec![0; cells.len()], number, header::LABELS.start);
     }
@@ -211,9 +215,9 @@ impl Model for Wom {
 
     fn faults(&self) -> Faults {
         if self.levels > 2 {
-            Faults::new(vec![1, -1], 0)
+            Faults::new(Effect::Stops, vec![1, -1], 0)
         } else {
-            Faults { erases: self.erases, ..Faults::flips(0) }
+            Faults::binary(self.erases, 0)
         }
     }
 
@@ -229,6 +233,7 @@ impl Model for Wom {
                 layers * sum_rate_bound(&classic_eps(self.writes.len()), self.p, self.erases),
             ),
             Fact::real("noiseless_limit", layers * (self.writes.len() as f64 + 1.0).log2()),
+            Fact { key: "eps", value: Value::Reals(self.writes.iter().map(|write| write.eps).collect()) },
             Fact::flag("nested", annexes == 0),
             Fact::count("header_cells", self.writes.len() * self.slot_cells),
             Fact::count("annex_cells", annexes),

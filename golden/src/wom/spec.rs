@@ -73,7 +73,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         let checks = reading.iter().filter(|&&frozen| frozen).count() + crc.bits();
         Error::new(format!("{count} writes do not fit {length} cells: with {checks} check bits in each, one has no room for data")).with_help(ADVICE)
     })?;
-    keys.record_list("eps", &eps, given_eps.is_some());
+    given_eps.iter().for_each(|eps| keys.record_list("eps", eps, true));
     keys.end_mapping();
     keys.record("list", paths, paths > 1);
 

@@ -1,3 +1,4 @@
+use cellcode_golden::faults::Effect;
 use cellcode_golden::{BigUint, Code, Level, Status};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
@@ -75,7 +76,7 @@ pub fn for_each_error(
     errors: usize,
     visit: &mut impl FnMut(&[Level], &[i32]),
 ) {
-    let (levels, wraps) = (code.levels() as i32, code.faults().wraps);
+    let (levels, wraps) = (code.levels() as i32, code.faults().effect == Effect::Wraps);
     let mut waiting = vec![(word.to_vec(), Vec::new(), 0)];
     while let Some((read, taken, from)) = waiting.pop() {
         visit(&read, &taken);

@@ -1,10 +1,13 @@
 //! The models against answers from elsewhere: papers, brute force and peers.
 
 mod alm;
+mod barrier;
+mod batches;
 mod binary;
 mod common;
 mod integer;
 mod ncc;
+mod pages;
 mod polar;
 mod specs;
 mod wom;

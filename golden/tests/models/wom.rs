@@ -190,7 +190,10 @@ fn the_mapping_is_pinned() {
     ];
     let last_cells = |(spec, _): (&'static str, u64)| {
         let code = code(spec);
-        assert_eq!(self::code(&code.full_spec()).write_bits(), code.write_bits());
+        assert_eq!(
+            self::code(&format!("{spec},eps={}", fact(&code, "eps").replace(", ", "/"))).write_bits(),
+            code.write_bits()
+        );
         let mut cells = vec![0; code.cells()];
         for bits in code.write_bits() {
             let message = BigUint::from(3_u8).pow(9000) % (BigUint::from(1_u8) << bits);

@@ -1,0 +1,88 @@
+//! Each fast path, with each instruction set that this machine has, against the plain model.
+
+use cellcode_golden::simd::Isa;
+use cellcode_golden::{BigUint, Level};
+use rand::RngExt;
+
+use crate::common::*;
+
+/// Words with from no errors to far too many.
+fn assert_batches_agree(spec: &str, words: usize) {
+    let (code, mut rng) = (code(spec), seeded(1));
+    let faults = code.faults();
+    let mut noisy = |index: usize| {
+        let mut word = encode(&code, random_message(&code, &mut rng));
+        let errors = if index.is_multiple_of(4) {
+            rng.random_range(..=word.len() / 2)
+        } else {
+            rng.random_range(..=faults.guaranteed + 2)
+        };
+        for _ in 0..errors {
+            let cell = rng.random_range(..word.len());
+            word[cell] = if index.is_multiple_of(8) {
+                rng.random_range(..code.levels()) as Level
+            } else {
+                faults.apply(word[cell], faults.steps[0], code.levels())
+            };
+        }
+        word
+    };
+    let read: Vec<Vec<Level>> = (0..words).map(&mut noisy).collect();
+    let (corrected, statuses): (Vec<_>, Vec<_>) = read.iter().map(|word| correct(&code, word)).unzip();
+    let decoded: Vec<_> = read.iter().map(|word| decode(&code, word)).collect();
+    let numbers = |(messages, statuses): (Vec<u8>, Vec<_>)| {
+        messages.chunks(code.message_bytes()).map(BigUint::from_bytes_be).zip(statuses).collect::<Vec<_>>()
+    };
+    let llrs: Vec<f32> = read
+        .concat()
+        .iter()
+        .enumerate()
+        .map(|(index, &bit)| {
+            (1.0 - 2.0 * f32::from(bit % 2))
+                * rng.random_range(-0.5..2.0_f32 + (index / code.cells() % 9).pow(3) as f32)
+        })
+        .collect();
+    for isa in Isa::available() {
+        isa.choose();
+        assert!(
+            code.correct_all(read.concat()) == Ok((corrected.concat(), statuses.clone())),
+            "{spec} {isa:?}"
+        );
+        assert!(numbers(code.decode_all(read.concat()).unwrap()) == decoded, "{spec} {isa:?}");
+        if code.soft().is_some() {
+            let (messages, statuses) = code.decode_all_llrs(&llrs).unwrap();
+            let (mut cells, mut plain) = (vec![0; code.cells()], vec![0; code.message_bytes()]);
+            for (llrs, fast) in llrs.chunks(code.cells()).zip(messages.chunks(plain.len()).zip(statuses)) {
+                let status = code.decode_llrs(llrs, &mut cells, &mut plain).unwrap();
+                assert_eq!(fast, (&plain[..], status), "{spec} {isa:?}");
+            }
+        }
+    }
+    assert!(
+        code.correct_all(vec![999; code.cells()]).is_err()
+            && code.decode_all(vec![0; code.cells() + 1]).is_err()
+    );
+}
+
+#[test]
+fn ncc_words_in_lanes() {
+    for keys in
+        ["n=13,q=8", "n=13,q=8,dir=up", "n=2,q=3", "n=15,q=7,dir=up", "n=5,q=4", "n=16,q=8", "n=7,q=9"]
+    {
+        assert_batches_agree(&format!("ncc:{keys}"), 3000);
+    }
+}
+
+#[test]
+fn polar_frames_in_lanes() {
+    for keys in [
+        "n=1024,k=512",
+        "n=2,k=1",
+        "n=32,k=13,llr=4",
+        "n=64,k=64",
+        "n=128,k=70,crc=11,systematic=true,llr=8",
+        "n=256,k=100,crc=8,frozen=bec",
+    ] {
+        assert_batches_agree(&format!("polar:{keys}"), 150);
+    }
+}

@@ -1,0 +1,64 @@
+//! Capacity and dispersion of a discrete memoryless channel, by Blahut and Arimoto's iteration.
+
+/// It stops when its two bounds are this close, or after this many terms.
+const TOLERANCE: f64 = 1e-10;
+const MOST_TERMS: usize = 1 << 24;
+
+pub(super) struct Capacity {
+    pub bits: f64,
+    /// The variance of the information density, given the input.
+    pub dispersion: f64,
+    pub input: Vec<f64>,
+}
+
+impl Capacity {
+    /// Each row has the outputs of one input, with their chances.
+    pub(super) fn of(rows: &[Vec<(usize, f64)>]) -> Self {
+        let mut input = vec![1.0 / rows.len() as f64; rows.len()];
+        let mut rounds_left = (MOST_TERMS / rows.iter().map(Vec::len).sum::<usize>()).max(200);
+        loop {
+            let mut output = vec![f64::MIN_POSITIVE; rows.len() + 1];
+            rows.iter().zip(&input).for_each(|(row, share)| {
+                row.iter().for_each(|&(read, chance)| output[read] += share * chance)
+            });
+            let moment = |row: &Vec<(usize, f64)>, power: i32| {
+                row.iter()
+                    .map(|&(read, chance)| chance * (chance / output[read]).log2().powi(power))
+                    .sum::<f64>()
+            };
+            let gains: Vec<f64> = rows.iter().map(|row| moment(row, 1)).collect();
+            let bits: f64 = gains.iter().zip(&input).map(|(gain, share)| gain * share).sum();
+            if rounds_left == 0 || gains.iter().all(|gain| gain - bits < TOLERANCE) {
+                let dispersion = rows
+                    .iter()
+                    .zip(gains)
+                    .zip(&input)
+                    .map(|((row, gain), share)| share * (moment(row, 2) - gain * gain))
+                    .sum::<f64>()
+                    .max(0.0);
+                return Self { bits: bits.max(0.0), dispersion, input };
+            }
+            input
+                .iter_mut()
+                .zip(gains)
+                .for_each(|(share, gain)| *share = (*share * (gain - bits).exp2()).max(1e-100));
+            let total: f64 = input.iter().sum();
+            input.iter_mut().for_each(|share| *share /= total);
+            rounds_left -= 1;
+        }
+    }
+
+    /// nC - sqrt(nV) Q^-1(error rate) + log(n) / 2, which leaves out a term that does not grow with n.
+    pub(super) fn most_bits(&self, cells: usize, error_rate: f64) -> f64 {
+        let halve = |(low, high): (f64, f64), _| {
+            let middle = (low + high) / 2.0;
+            if libm::erfc(middle / std::f64::consts::SQRT_2) / 2.0 > error_rate {
+                (middle, high)
+            } else {
+                (low, middle)
+            }
+        };
+        let (cells, (deviations, _)) = (cells as f64, (0..80).fold((-40.0, 40.0), halve));
+        (cells * self.bits - (cells * self.dispersion).sqrt() * deviations + cells.log2() / 2.0).max(0.0)
+    }
+}

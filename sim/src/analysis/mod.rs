@@ -1,0 +1,164 @@
+//! Computes rates and bounds in place of sampling them.
+
+mod barrier;
+mod capacity;
+mod limited;
+mod ncc;
+
+use cellcode_golden::alm::Alm;
+use cellcode_golden::barrier::Barrier;
+use cellcode_golden::faults::Effect;
+use cellcode_golden::ncc::Ncc;
+use cellcode_golden::statistics::binomial_tail;
+use cellcode_golden::wom::Wom;
+use cellcode_golden::{Code, Error, Fact, Value};
+pub use ncc::confusability;
+
+use crate::Noise;
+use capacity::Capacity;
+
+/// The word error rate of the finite-length bound, unless the code's own is known.
+const USUAL_ERROR_RATE: f64 = 1e-3;
+
+/// Rows with the same columns.
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// Its key in JSON.
+    pub name: &'static str,
+    /// What it holds.
+    pub title: &'static str,
+    /// The rows.
+    pub rows: Vec<Vec<Fact>>,
+    /// The column to plot across, then those to plot up. It may be empty.
+    pub plotted: &'static [&'static str],
+    /// Whether those take a log axis.
+    pub is_log: bool,
+}
+
+impl Table {
+    fn new(name: &'static str, title: &'static str, rows: impl IntoIterator<Item = Vec<Fact>>) -> Self {
+        Self { name, title, rows: rows.into_iter().collect(), plotted: &[], is_log: false }
+    }
+
+    fn plotting(self, plotted: &'static [&'static str]) -> Self {
+        Self { plotted, ..self }
+    }
+
+    fn plotting_rates(self, plotted: &'static [&'static str]) -> Self {
+        Self { plotted, is_log: true, ..self }
+    }
+}
+
+/// A discrete channel at some points.
+pub struct Question<'a> {
+    /// The channel.
+    pub noise: &'a Noise,
+    /// Its rates.
+    pub points: &'a [f64],
+    /// The word error rate of the finite-length bound.
+    pub error_rate: Option<f64>,
+}
+
+/// What is known of a code, and of its channel at the points.
+pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
+    question.points.iter().try_for_each(|&at| question.noise.chances(code.levels(), at).map(drop))?;
+    let is_own_channel = matches!(question.noise, Noise::Steps { faults, leaving: crate::Leaving::Times(1.0), .. } if faults.effect == code.faults().effect && faults.steps.iter().all(|step| code.faults().steps.contains(step)));
+    let own_points = if is_own_channel { question.points } else { &[] };
+    let (mut tables, mut exact) = (Vec::new(), Vec::new());
+    if let Some(model) = code.model::<Ncc>() {
+        (tables, exact) = ncc::tables(model, own_points);
+    }
+    tables.extend(code.model::<Alm>().into_iter().flat_map(|model| limited::tables(code, model)));
+    tables.extend(code.model::<Barrier>().map(|model| barrier::propositions(model, code.cells())));
+    tables.extend(code.model::<Wom>().map(|_| {
+        Table::new(
+            "sum_rate",
+            "The sum-rate, in bits a cell, and its bounds",
+            [facts(code, &["sum_rate", "sum_rate_without_header", "theorem_6_bound", "noiseless_limit"])],
+        )
+    }));
+    let errors = code.faults().guaranteed;
+    if errors > 0 {
+        let row = |&at: &f64| {
+            vec![
+                Fact::real("at", at),
+                Fact::count("guaranteed_errors", errors),
+                Fact::real("word_error_bound", binomial_tail(code.cells(), at, errors)),
+            ]
+        };
+        let title = "The chance of more hits than are guaranteed: for BCH and Hamming codes, the word error rate itself";
+        tables.push(
+            Table::new("binomial_tail", title, own_points.iter().map(row))
+                .plotting_rates(&["at", "word_error_bound"]),
+        );
+    }
+    let own_rate = Fact::real("rate", code.rate());
+    tables.extend(channel_tables(question, code.levels(), &[code.cells()], &exact, Some(own_rate))?);
+    tables.retain(|table| !table.rows.is_empty());
+    Ok(tables)
+}
+
+/// What is known of a channel, and of codes of these lengths on it.
+pub fn of_channel(question: &Question, levels: usize, lengths: &[usize]) -> Result<Vec<Table>, Error> {
+    Ok(channel_tables(question, levels, lengths, &[], None)?
+        .into_iter()
+        .filter(|table| !table.rows.is_empty())
+        .collect())
+}
+
+/// `exact` has the code's word error rate at each point, or nothing.
+fn channel_tables(
+    question: &Question,
+    levels: usize,
+    lengths: &[usize],
+    exact: &[f64],
+    own_rate: Option<Fact>,
+) -> Result<[Table; 2], Error> {
+    let (mut capacities, mut bounds, cell_bits) = (Vec::new(), Vec::new(), (levels as f64).log2());
+    for (index, &at) in question.points.iter().enumerate() {
+        let found = Capacity::of(&question.noise.transitions(levels, at)?);
+        let mut row = vec![
+            Fact::real("at", at),
+            Fact::real("capacity", found.bits),
+            Fact::real("dispersion", found.dispersion),
+        ];
+        if matches!(question.noise, Noise::Steps { faults, .. } if faults.effect == Effect::Barrier && levels == 3)
+        {
+            let chances = question.noise.chances(levels, at)?;
+            row.extend(barrier::closed_form(chances[1], chances[0]));
+        }
+        row.push(Fact { key: "best_input", value: Value::Reals(found.input.clone()) });
+        capacities.push(row);
+        let error_rate = question
+            .error_rate
+            .or(exact.get(index).copied().filter(|&rate| rate > 0.0 && rate < 1.0))
+            .unwrap_or(USUAL_ERROR_RATE);
+        for &cells in lengths {
+            let bits = found.most_bits(cells, error_rate);
+            let limits = [
+                Fact::real("most_bits", bits),
+                Fact::real("most_rate", bits / (cells as f64 * cell_bits)),
+                Fact::real("capacity_rate", found.bits / cell_bits),
+            ];
+            bounds.push(
+                [
+                    Fact::real("at", at),
+                    Fact::count("cells", cells),
+                    Fact::real("word_error_rate", error_rate),
+                ]
+                .into_iter()
+                .chain(limits)
+                .chain(own_rate.clone())
+                .collect(),
+            );
+        }
+    }
+    Ok([
+        Table::new("capacity", "Capacity in bits a cell, dispersion in bits squared, and the chance of each level that reaches them", capacities).plotting(&["at", "capacity"]),
+        Table::new("finite_length", "The most that a word can hold, by the normal approximation", bounds).plotting(&["cells", "rate", "most_rate", "capacity_rate"]),
+    ])
+}
+
+fn facts(code: &Code, keys: &[&str]) -> Vec<Fact> {
+    code.facts().into_iter().filter(|fact| keys.contains(&fact.key)).collect()
+}

@@ -1,0 +1,226 @@
+//! Draws curves as SVG or PNG.
+
+use std::ops::Range;
+
+use cellcode_golden::Error;
+use plotters::coord::Shift;
+use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
+use plotters::prelude::*;
+
+const WIDTH: u32 = 900;
+const PLOT_HEIGHT: u32 = 520;
+const LINE_HEIGHT: u32 = 20;
+const FONT: &str = "sans-serif";
+/// The most letters of a line below the plot.
+const LABEL_LETTERS: usize = 100;
+const NOTE_LETTERS: usize = 130;
+/// Okabe and Ito's, which most people can tell apart.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 114, 178),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(0, 0, 0),
+];
+
+/// A value, and its error bar.
+#[derive(Clone, Copy, Debug)]
+pub struct Point {
+    /// Across.
+    pub x: f64,
+    /// Up. On a log axis a 0 is drawn as an arrow down from the bar's top.
+    pub y: f64,
+    /// The bar's ends.
+    pub bar: (f64, f64),
+}
+
+/// A picture.
+#[derive(Clone, Debug)]
+pub struct Plot {
+    /// Across and up.
+    pub axes: [String; 2],
+    /// Whether the second is logarithmic.
+    pub is_log: bool,
+    /// Each with its label.
+    pub curves: Vec<(String, Vec<Point>)>,
+    /// What made it.
+    pub command: String,
+}
+
+impl Plot {
+    /// The picture as SVG.
+    pub fn to_svg(&self) -> Result<Vec<u8>, Error> {
+        let mut text = String::new();
+        self.draw(SVGBackend::with_string(&mut text, self.size()).into_drawing_area())?;
+        Ok(text.into_bytes())
+    }
+
+    /// The picture as PNG.
+    pub fn to_png(&self) -> Result<Vec<u8>, Error> {
+        let ((width, height), mut file) = (self.size(), Vec::new());
+        let mut pixels = vec![0; 3 * (width * height) as usize];
+        self.draw(BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area())?;
+        let mut encoder = png::Encoder::new(&mut file, width, height);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.add_itxt_chunk("Source".to_owned(), self.command.clone()).map_err(failed)?;
+        encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).map_err(failed)?;
+        Ok(file)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        let letters: Vec<char> = printable(&self.command).collect();
+        letters.chunks(NOTE_LETTERS).take(6).map(String::from_iter).collect()
+    }
+
+    fn size(&self) -> (u32, u32) {
+        (WIDTH, PLOT_HEIGHT + LINE_HEIGHT * (self.curves.len() + self.notes().len() + 1) as u32)
+    }
+
+    fn draw<B: DrawingBackend>(&self, area: DrawingArea<B, Shift>) -> Result<(), Error> {
+        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+            .map_err(|_| failed("its font is damaged"))?;
+        area.fill(&WHITE).map_err(failed)?;
+        let (chart, below) = area.split_vertically(PLOT_HEIGHT);
+        let points = || self.curves.iter().flat_map(|(_, points)| points);
+        let across = padded(span(points().map(|point| point.x)));
+        let heights = points().flat_map(|point| [point.y, point.bar.0, point.bar.1]);
+        if self.is_log {
+            let Range { start, end } = span(heights.filter(|&height| height > 0.0).map(f64::log10));
+            let (bottom, top) = ((start - 0.05).floor(), end.ceil().max(start.floor() + 1.0));
+            self.draw_curves(
+                &chart,
+                across,
+                (10_f64.powf(bottom)..10_f64.powf(top)).log_scale(),
+                10_f64.powf(bottom),
+            )?;
+        } else {
+            self.draw_curves(&chart, across, padded(span(heights)), f64::MIN)?;
+        }
+        let line = |index: usize| (index as u32 * LINE_HEIGHT) as i32;
+        for (index, (label, _)) in self.curves.iter().enumerate() {
+            let (colour, y) = (COLOURS[index % COLOURS.len()], line(index) + 8);
+            below.draw(&PathElement::new([(80, y), (110, y)], colour.stroke_width(2))).map_err(failed)?;
+            below.draw(&Circle::new((95, y), 4, marker(index))).map_err(failed)?;
+            below
+                .draw(&Text::new(
+                    printable(label).take(LABEL_LETTERS).collect::<String>(),
+                    (120, line(index) + 1),
+                    (FONT, 16),
+                ))
+                .map_err(failed)?;
+        }
+        for (index, note) in self.notes().into_iter().enumerate() {
+            below
+                .draw(&Text::new(
+                    note,
+                    (12, line(self.curves.len() + index) + 12),
+                    (FONT, 13).into_font().color(&RGBColor(90, 90, 90)),
+                ))
+                .map_err(failed)?;
+        }
+        area.present().map_err(failed)
+    }
+
+    fn draw_curves<B: DrawingBackend, Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>>(
+        &self,
+        area: &DrawingArea<B, Shift>,
+        across: Range<f64>,
+        up: Y,
+        floor: f64,
+    ) -> Result<(), Error> {
+        let mut chart = ChartBuilder::on(area)
+            .margin(14)
+            .margin_right(28)
+            .x_label_area_size(46)
+            .y_label_area_size(70)
+            .build_cartesian_2d(across, up)
+            .map_err(failed)?;
+        let plain = |value: &f64| format!("{}", format!("{value:.6e}").parse::<f64>().unwrap_or(0.0) + 0.0);
+        let height = |value: &f64| if self.is_log { format!("{value:.0e}") } else { plain(value) };
+        let mut mesh = chart.configure_mesh();
+        mesh.x_desc(&self.axes[0])
+            .y_desc(&self.axes[1])
+            .label_style((FONT, 16))
+            .x_label_formatter(&plain)
+            .y_label_formatter(&height);
+        mesh.x_max_light_lines(0)
+            .light_line_style(BLACK.mix(0.05))
+            .bold_line_style(BLACK.mix(0.15))
+            .draw()
+            .map_err(failed)?;
+        for (index, (_, points)) in self.curves.iter().enumerate() {
+            let colour = COLOURS[index % COLOURS.len()];
+            let (mut seen, unseen): (Vec<Point>, Vec<Point>) =
+                points.iter().partition(|point| point.y > 0.0 || !self.is_log);
+            seen.sort_by(|a, b| a.x.total_cmp(&b.x));
+            chart
+                .draw_series(LineSeries::new(
+                    seen.iter().map(|point| (point.x, point.y)),
+                    colour.stroke_width(2),
+                ))
+                .map_err(failed)?;
+            let bars = seen
+                .iter()
+                .filter(|point| point.bar.0 < point.bar.1)
+                .map(|point| [point.bar.0.max(floor), point.bar.1].map(|y| (point.x, y)));
+            chart.draw_series(bars.clone().map(|ends| PathElement::new(ends, colour))).map_err(failed)?;
+            chart
+                .draw_series(
+                    bars.flatten()
+                        .map(|end| EmptyElement::at(end) + PathElement::new([(-5, 0), (5, 0)], colour)),
+                )
+                .map_err(failed)?;
+            chart
+                .draw_series(seen.iter().map(|point| Circle::new((point.x, point.y), 3, marker(index))))
+                .map_err(failed)?;
+            let arrow = [(-5, 0), (5, 0), (0, 0), (0, 14), (-4, 9), (0, 14), (4, 9)];
+            chart
+                .draw_series(
+                    unseen.iter().filter(|point| point.bar.1 > 0.0).map(|point| {
+                        EmptyElement::at((point.x, point.bar.1)) + PathElement::new(arrow, colour)
+                    }),
+                )
+                .map_err(failed)?;
+        }
+        Ok(())
+    }
+}
+
+/// Once the colours run out, the markers are hollow.
+fn marker(index: usize) -> ShapeStyle {
+    ShapeStyle {
+        color: COLOURS[index % COLOURS.len()].into(),
+        filled: (index / COLOURS.len()).is_multiple_of(2),
+        stroke_width: 1,
+    }
+}
+
+/// XML has no way to write a control character.
+fn printable(text: &str) -> impl Iterator<Item = char> {
+    text.chars().map(|letter| if letter.is_control() { '?' } else { letter })
+}
+
+fn span(values: impl Iterator<Item = f64>) -> Range<f64> {
+    values
+        .filter(|value| value.is_finite())
+        .map(|value| value..value)
+        .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+        .unwrap_or(0.0..0.0)
+}
+
+fn padded(Range { start, end }: Range<f64>) -> Range<f64> {
+    let margin = if end > start {
+        (end - start) * 0.04
+    } else if start == 0.0 {
+        1.0
+    } else {
+        start.abs() * 0.2
+    };
+    start - margin..end + margin
+}
+
+fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot draw the plot: {cause}"))
+}

@@ -1,0 +1,128 @@
+//! Runs an experiment's jobs, a round at a time, until a limit is met.
+//!
+//! Jobs are added up in their order, and those after the one that meets a limit are dropped. So the
+//! counts do not depend on the threads, the ranks, or the size of a round.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+
+use crate::{Coder, Counts, Experiment, FailedWord, Team};
+
+/// Rounds grow until they take about this long.
+const ROUND_SECONDS: f64 = 0.2;
+const MOST_JOBS_A_ROUND: u64 = 1 << 14;
+
+/// When to stop: at the first that is met.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Failed words.
+    pub errors: u64,
+    /// Words.
+    pub words: u64,
+    /// Time.
+    pub seconds: f64,
+}
+
+/// An experiment under way.
+#[derive(Clone, Debug, Default)]
+pub struct Run {
+    /// So far.
+    pub counts: Counts,
+    /// The time that they took.
+    pub seconds: f64,
+    /// For each rank.
+    jobs_a_round: u64,
+    /// The words of the jobs of the latest round in which one failed.
+    failed_jobs: Vec<(u64, u64)>,
+}
+
+impl Run {
+    /// Goes on from these counts. Every rank takes those of the first.
+    pub fn resume(team: &Team, counts: Counts, seconds: f64) -> Self {
+        let first = team.share([counts.to_vec(), vec![seconds.to_bits()]].concat()).swap_remove(0);
+        let (seconds, counts) = first.split_last().expect("a time");
+        Self {
+            counts: Counts::from_slice(counts).expect("counts"),
+            seconds: f64::from_bits(*seconds),
+            ..Self::default()
+        }
+    }
+
+    /// Whether a limit is met.
+    pub fn is_over(&self, limits: Limits) -> bool {
+        self.counts.word_errors() >= limits.errors
+            || self.counts.words >= limits.words
+            || self.seconds >= limits.seconds
+    }
+
+    /// Runs one round on `pool`. Returns whether any rank has been `interrupted`.
+    pub fn advance<C: Coder>(
+        &mut self,
+        experiment: &Experiment,
+        coder: &C,
+        limits: Limits,
+        (team, pool): (&Team, &rayon::ThreadPool),
+        interrupted: impl Fn() -> bool,
+    ) -> Result<bool, C::Error> {
+        let (started, size, done) = (Instant::now(), experiment.job_words(), self.counts.words);
+        let (ranks, threads) = (team.size as u64, pool.current_num_threads() as u64);
+        let jobs = self.jobs_a_round.max(1);
+        let words_of = |job: u64| {
+            ((done / size + job) * size).max(done)..((done / size + job + 1) * size).min(limits.words)
+        };
+        let run_job = |index: u64| match words_of(index * ranks + team.rank as u64) {
+            words if words.is_empty() => Ok(Counts::default().to_vec()),
+            words => experiment.job(coder, words.start, words.end, drop).map(Counts::to_vec),
+        };
+        let mut own = pool
+            .install(|| {
+                (0..jobs as usize)
+                    .into_par_iter()
+                    .with_max_len(1)
+                    .map(|index| run_job(index as u64))
+                    .collect::<Result<Vec<_>, _>>()
+            })?
+            .concat();
+        own.extend([started.elapsed().as_nanos() as u64, threads, interrupted().into()]);
+        let all = team.share(own);
+        let [nanoseconds, threads, is_interrupted] =
+            [3, 2, 1].map(|back| all.iter().map(|own| own[own.len() - back]).max().unwrap_or(0));
+
+        self.failed_jobs.clear();
+        for job in 0..jobs * ranks {
+            let counts = all[(job % ranks) as usize]
+                .chunks(Counts::NAMES.len())
+                .nth((job / ranks) as usize)
+                .and_then(Counts::from_slice)
+                .expect("a job's counts");
+            if self.counts.word_errors() < limits.errors {
+                self.counts += counts;
+                self.failed_jobs
+                    .extend((counts.word_errors() > 0).then(|| (words_of(job).start, words_of(job).end)));
+            }
+        }
+        let seconds = nanoseconds as f64 * 1e-9;
+        self.seconds += seconds;
+        let in_time = (jobs as f64 * ROUND_SECONDS / seconds) as u64;
+        self.jobs_a_round = in_time.min(2 * jobs).clamp(1, MOST_JOBS_A_ROUND).next_multiple_of(threads);
+        Ok(is_interrupted == 1)
+    }
+
+    /// Up to `most` of the words that failed in the latest round. Their jobs are run again.
+    pub fn failed_words<C: Coder>(
+        &self,
+        experiment: &Experiment,
+        coder: &C,
+        most: usize,
+    ) -> Result<Vec<FailedWord>, C::Error> {
+        let mut words = Vec::new();
+        for &(first, end) in &self.failed_jobs {
+            if words.len() < most {
+                experiment.job(coder, first, end, |word| words.push(word))?;
+            }
+        }
+        words.truncate(most);
+        Ok(words)
+    }
+}

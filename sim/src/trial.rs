@@ -1,0 +1,316 @@
+//! One job: a run of words through the encoder, the channel and the decoder.
+
+use cellcode_golden::{Batch, BigUint, Code, Error, Level, Status};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt, SeedableRng};
+
+use crate::{Amount, Channel, Counts, Noise};
+
+/// A job has about this many cells, and a whole number of vectors of words unless they are huge.
+const JOB_CELLS: usize = 1 << 16;
+const MOST_JOB_CELLS: usize = 1 << 21;
+const VECTOR: usize = 64;
+
+/// What encodes and decodes batches of words: the model, or a core.
+pub trait Coder: Sync {
+    /// Why it stopped.
+    type Error: From<Error> + Send;
+
+    /// Messages to cells.
+    fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Self::Error>;
+    /// Messages over present cells.
+    fn rewrite(&self, messages: &[u8], cells: Vec<Level>) -> Result<Batch<Level>, Self::Error>;
+    /// Cells to messages.
+    fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Self::Error>;
+    /// LLRs to messages.
+    fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Self::Error>;
+    /// Cells to corrected cells, if that is quicker than decoding them.
+    fn screen(&self, _cells: &[Level]) -> Option<Batch<Level>> {
+        None
+    }
+}
+
+impl Coder for Code {
+    type Error = Error;
+
+    fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Error> {
+        self.encode_all(messages)
+    }
+
+    fn rewrite(&self, messages: &[u8], cells: Vec<Level>) -> Result<Batch<Level>, Error> {
+        self.rewrite_all(messages, cells)
+    }
+
+    fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Error> {
+        self.decode_all(cells)
+    }
+
+    fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Error> {
+        self.decode_all_llrs(llrs)
+    }
+
+    fn screen(&self, cells: &[Level]) -> Option<Batch<Level>> {
+        self.has_costly_messages().then(|| self.correct_all(cells.to_vec()).ok())?
+    }
+}
+
+/// A word that failed, as it was read.
+#[derive(Clone, Debug)]
+pub struct FailedWord {
+    /// The cells, or their signs.
+    pub cells: Vec<Level>,
+    /// The LLRs of a soft channel.
+    pub llrs: Option<Vec<f32>>,
+    /// The message that was written.
+    pub message: BigUint,
+    /// What the decoder said.
+    pub status: Status,
+}
+
+/// One code at one point of one channel. Its words are numbered, and each is the same on every run.
+pub struct Experiment {
+    code: Code,
+    channel: Channel,
+    seed: u64,
+    /// Whether messages are those of files, rather than all that the code has.
+    is_of_files: bool,
+}
+
+/// The words of one round, from the message to the verdict.
+struct Round<'a> {
+    messages: &'a [u8],
+    written: &'a [Level],
+    read: &'a [Level],
+    llrs: Option<&'a [f32]>,
+}
+
+/// A word that has failed.
+struct Failure {
+    word: FailedWord,
+    cell_errors: u64,
+    bit_errors: u64,
+}
+
+impl Experiment {
+    /// Refuses a channel that does not suit the code.
+    pub fn new(
+        code: &Code,
+        noise: &Noise,
+        amount: Amount,
+        seed: u64,
+        is_of_files: bool,
+    ) -> Result<Self, Error> {
+        let seed = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64() ^ amount.value().to_bits();
+        Ok(Self {
+            code: code.clone(),
+            channel: Channel::new(code, noise, amount)?,
+            seed: Xoshiro256PlusPlus::seed_from_u64(seed).next_u64(),
+            is_of_files,
+        })
+    }
+
+    /// Whether no word can fail by noise.
+    pub fn is_silent(&self) -> bool {
+        self.channel.is_silent()
+    }
+
+    fn blocks(&self) -> usize {
+        (JOB_CELLS / self.code.cells())
+            .max(1)
+            .next_multiple_of(VECTOR)
+            .min(MOST_JOB_CELLS / self.code.cells())
+    }
+
+    /// Words in a job. Each write of a rewritable block is a word.
+    pub(crate) fn job_words(&self) -> u64 {
+        (self.blocks() * self.code.write_bits().len()) as u64
+    }
+
+    /// Runs the job that has word `first`, and counts its words from that one up to word `end`.
+    pub fn job<C: Coder>(
+        &self,
+        coder: &C,
+        first: u64,
+        end: u64,
+        mut keep: impl FnMut(FailedWord),
+    ) -> Result<Counts, C::Error> {
+        let (code, job) = (&self.code, first / self.job_words());
+        let counted = (first % self.job_words()) as usize
+            ..(end - job * self.job_words()).min(self.job_words()) as usize;
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed.wrapping_add(job));
+        let (mut counts, write_bits) = (Counts::default(), code.write_bits());
+        let blocks = self.blocks();
+        let mut cells = vec![0; if code.is_rewritable() { blocks * code.cells() } else { 0 }];
+        for round in 0..write_bits.len() {
+            let is_counted = |block: usize| counted.contains(&(block * write_bits.len() + round));
+            let (messages, (written, statuses), bits) = if code.is_rewritable() {
+                let (messages, bits) = self.next_writes(&mut cells, &write_bits, &mut random)?;
+                (messages.clone(), coder.rewrite(&messages, cells)?, bits)
+            } else {
+                let messages = self.draw(blocks, &mut random);
+                let bits = if self.is_of_files { code.data_bits() } else { code.message_bits() };
+                (messages.clone(), coder.encode(&messages)?, vec![bits; blocks])
+            };
+            let llrs = self.channel.llrs(&written, &mut random);
+            cells = llrs
+                .as_ref()
+                .map_or_else(|| written.clone(), |llrs| llrs.iter().map(|&llr| (llr < 0.0).into()).collect());
+            if llrs.is_none() {
+                self.channel.corrupt(&mut cells, &mut random);
+            }
+            let words = Round { messages: &messages, written: &written, read: &cells, llrs: llrs.as_deref() };
+            for (_, Failure { word, cell_errors, bit_errors }) in
+                self.failures(coder, &words, &statuses)?.into_iter().filter(|&(block, _)| is_counted(block))
+            {
+                let (detected, unwritable) =
+                    (u64::from(word.status.is_failure()), u64::from(word.status == Status::Unwritable));
+                let (cell_error_squares, bit_error_squares) = (cell_errors.pow(2), bit_errors.pow(2));
+                counts += Counts {
+                    detected,
+                    silent: 1 - detected,
+                    unwritable,
+                    cell_errors,
+                    cell_error_squares,
+                    bit_errors,
+                    bit_error_squares,
+                    ..Counts::default()
+                };
+                keep(word);
+            }
+            for (block, word) in
+                written.chunks(code.cells()).enumerate().filter(|&(block, _)| is_counted(block))
+            {
+                counts.words += 1;
+                counts.bits += bits[block] as u64;
+                counts.retried += u64::from(
+                    write_bits.len() > 1 && (statuses[block].is_failure() || code.was_retried(word)),
+                );
+            }
+            // A block that has refused a write is erased, and starts a new life.
+            cells
+                .chunks_mut(code.cells())
+                .zip(&statuses)
+                .filter(|(_, status)| status.is_failure())
+                .for_each(|(word, _)| word.fill(0));
+        }
+        counts.cells = counts.words * code.cells() as u64;
+        Ok(counts)
+    }
+
+    /// Messages drawn evenly.
+    fn draw(&self, count: usize, random: &mut impl Rng) -> Vec<u8> {
+        let (code, size) = (&self.code, self.code.message_bytes());
+        let bound =
+            if self.is_of_files { BigUint::from(1_u8) << code.data_bits() } else { code.messages().clone() };
+        let mut messages = vec![0; count * size + 8];
+        if let Ok(bound) = u64::try_from(&bound) {
+            (0..count).for_each(|index| {
+                messages[index * size..][..8]
+                    .copy_from_slice(&(random.random_range(..bound) << (64 - 8 * size)).to_be_bytes())
+            });
+        } else {
+            let last = code.message(&(bound - 1_u8)).expect("a message");
+            for message in messages.chunks_exact_mut(size).take(count) {
+                while {
+                    random.fill_bytes(message);
+                    message[0] &= (0xff_u16 >> last[0].leading_zeros()) as u8;
+                    *message > last[..]
+                } {}
+            }
+        }
+        messages.truncate(count * size);
+        messages
+    }
+
+    /// A message for each block's next write, and its bits. A block with no write left is erased.
+    fn next_writes(
+        &self,
+        cells: &mut [Level],
+        write_bits: &[usize],
+        random: &mut impl Rng,
+    ) -> Result<(Vec<u8>, Vec<usize>), Error> {
+        let (mut messages, mut sizes) = (self.draw(cells.len() / self.code.cells(), random), Vec::new());
+        for (word, message) in
+            cells.chunks_mut(self.code.cells()).zip(messages.chunks_mut(self.code.message_bytes()))
+        {
+            let bits = write_bits.get(self.code.writes_done(word)?).copied().unwrap_or_else(|| {
+                word.fill(0);
+                write_bits[0]
+            });
+            (0..8 * message.len() - bits).for_each(|bit| cellcode_golden::bits::set(message, bit, false));
+            sizes.push(bits);
+        }
+        Ok((messages, sizes))
+    }
+
+    /// The words that fail, each with its place in the round.
+    fn failures<C: Coder>(
+        &self,
+        coder: &C,
+        round: &Round,
+        writes: &[Status],
+    ) -> Result<Vec<(usize, Failure)>, C::Error> {
+        let (length, size) = (self.code.cells(), self.code.message_bytes());
+        let cells_of = |all: &'_ [Level], block: usize| all[block * length..][..length].to_vec();
+        let (suspects, (decoded, statuses)): (Vec<usize>, _) =
+            match round.llrs.map_or_else(|| coder.screen(round.read), |_| None) {
+                Some((corrected, statuses)) => {
+                    let differs = corrected
+                        .chunks_exact(length)
+                        .zip(round.written.chunks_exact(length))
+                        .zip(statuses)
+                        .map(|((corrected, written), status)| corrected != written || status.is_failure());
+                    let suspects: Vec<usize> =
+                        differs.enumerate().filter_map(|(block, differs)| differs.then_some(block)).collect();
+                    let answers = coder
+                        .decode(suspects.iter().flat_map(|&block| cells_of(round.read, block)).collect())?;
+                    (suspects, answers)
+                }
+                None => (
+                    (0..writes.len()).collect(),
+                    round
+                        .llrs
+                        .map_or_else(|| coder.decode(round.read.to_vec()), |llrs| coder.decode_llrs(llrs))?,
+                ),
+            };
+        let mut failures = Vec::new();
+        for ((block, decoded), status) in suspects.into_iter().zip(decoded.chunks(size)).zip(statuses) {
+            let (message, status) = (
+                &round.messages[block * size..][..size],
+                if writes[block].is_failure() { writes[block] } else { status },
+            );
+            if decoded == message && !status.is_failure() {
+                continue;
+            }
+            let (cells, llrs) = (
+                cells_of(round.read, block),
+                round.llrs.map(|llrs| llrs[block * length..][..length].to_vec()),
+            );
+            let mut after = cells.clone();
+            match (status.is_failure(), self.code.is_rewritable()) {
+                (true, _) => {}
+                (_, true) => _ = self.code.correct(&mut after)?,
+                (_, false) => _ = self.code.encode(decoded, &mut after)?,
+            }
+            let cell_errors = after
+                .iter()
+                .zip(&round.written[block * length..])
+                .filter(|(after, written)| after != written)
+                .count() as u64;
+            let bit_errors = decoded
+                .iter()
+                .zip(message)
+                .map(|(decoded, sent)| u64::from((decoded ^ sent).count_ones()))
+                .sum();
+            failures.push((
+                block,
+                Failure {
+                    word: FailedWord { cells, llrs, message: BigUint::from_bytes_be(message), status },
+                    cell_errors,
+                    bit_errors,
+                },
+            ));
+        }
+        Ok(failures)
+    }
+}

@@ -1,0 +1,259 @@
+//! The arguments that choose a channel, for `corrupt`, `sim` and `analyze`.
+
+use std::path::PathBuf;
+
+use cellcode_golden::Code;
+use cellcode_golden::faults::{Direction, Effect, Faults};
+use cellcode_sim::{Amount, Leaving, Noise};
+use clap::{Args, ValueEnum};
+
+use crate::failure::{Failure, Outcome};
+use crate::files::Input;
+use crate::text::read_matrix;
+
+const MOST_POINTS: usize = 10_000;
+
+#[derive(Args)]
+#[command(next_help_heading = "Channel")]
+pub struct ChannelArguments {
+    /// What an error does [default: the errors that the code is made for]
+    #[arg(long, value_enum)]
+    channel: Option<Kind>,
+    /// The largest error of down or up; each size up to it is as likely [default: 1]
+    #[arg(long)]
+    magnitude: Option<usize>,
+    /// A set of errors, each with its weight if they differ: 1/-1/2, or 1=0.6/-1=0.3/2=0.1
+    #[arg(long, value_name = "SET", allow_hyphen_values = true, value_parser = parse_steps)]
+    steps: Option<Steps>,
+    /// A step past the lowest or highest level comes back at the other end
+    #[arg(long)]
+    wrap: bool,
+    /// For barrier: the chance that a 0 becomes another level, or a multiple of --at such as 2x [default: 1x]
+    #[arg(long, value_name = "Q", value_parser = parse_leaving)]
+    p_out: Option<Leaving>,
+    /// Your own transition matrix: a row for each level written, a column for each level read
+    #[arg(long, value_name = "FILE", conflicts_with = "steps")]
+    matrix: Option<PathBuf>,
+    /// The chance that a cell is hit; Eb/N0 in dB for awgn; a factor on a matrix's errors. A list is 0.1,0.2 and a range FROM:TO:STEP
+    #[arg(long, value_name = "POINTS", allow_hyphen_values = true, value_parser = parse_points)]
+    at: Option<Points>,
+    /// How many cells of each word are hit: a number, a list or a range
+    #[arg(long, value_name = "T", conflicts_with = "at", value_parser = parse_counts)]
+    exactly: Option<Points>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Kind {
+    /// The level falls, and stops at 0
+    Down,
+    /// The level rises, and stops at the highest
+    Up,
+    /// One of --steps, by default +1, -1 or +2
+    Steps,
+    /// A bit flips
+    Bsc,
+    /// A bit is erased
+    Bec,
+    /// A bit is sent as +1 or -1 through Gaussian noise
+    Awgn,
+    /// A level falls to 0, or a 0 becomes any other level
+    Barrier,
+    /// As --matrix says
+    Matrix,
+}
+
+#[derive(Clone)]
+struct Steps(Vec<(i32, f64)>);
+
+#[derive(Clone)]
+pub struct Points(pub Vec<f64>);
+
+fn number(text: &str) -> Result<f64, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .ok_or(format!("{text:?} is not a number"))
+}
+
+fn parse_steps(text: &str) -> Result<Steps, String> {
+    let step = |item: &str| {
+        let (step, weight) = item.split_once(['=', ':']).unwrap_or((item, "1"));
+        let step = step
+            .trim()
+            .parse::<i16>()
+            .ok()
+            .filter(|&step| step != 0)
+            .ok_or(format!("{step:?} is not a change of level"))?;
+        Ok((
+            step.into(),
+            Some(number(weight)?)
+                .filter(|weight| (1e-300..1e300).contains(weight))
+                .ok_or("a weight is above 0")?,
+        ))
+    };
+    text.split(['/', ',']).map(step).collect::<Result<_, String>>().map(Steps)
+}
+
+fn parse_leaving(text: &str) -> Result<Leaving, String> {
+    text.strip_suffix('x')
+        .map_or_else(|| number(text).map(Leaving::Fixed), |factor| number(factor).map(Leaving::Times))
+}
+
+fn parse_points(text: &str) -> Result<Points, String> {
+    let mut points = Vec::new();
+    for item in text.split(',') {
+        let (from, to, step) = match item.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..] {
+            [only] => (only, only, 1.0),
+            [from, to] if from.fract() == 0.0 && to.fract() == 0.0 => (from, to, 1.0),
+            [from, to, step] => (from, to, step),
+            _ => return Err("a range is FROM:TO:STEP".to_owned()),
+        };
+        let steps = ((to - from) / step + 1e-9).floor();
+        if !(0.0..(MOST_POINTS - points.len()) as f64).contains(&steps) {
+            return Err(format!(
+                "the step of {item} must lead from its start to its end, in at most {MOST_POINTS} points"
+            ));
+        }
+        // Twelve digits of the step drop the noise of binary fractions.
+        let digits = (12.0 - step.abs().log10()).max(0.0) as usize;
+        points.extend((0..=steps as usize).map(|index| if index == 0 { from } else { format!("{:.digits$}", from + index as f64 * step).parse().unwrap_or(from) } + 0.0));
+    }
+    Ok(Points(points))
+}
+
+pub fn parse_counts(text: &str) -> Result<Points, String> {
+    Some(parse_points(text)?)
+        .filter(|points| points.0.iter().all(|count| *count >= 0.0 && count.fract() == 0.0))
+        .ok_or("a count is a whole number from 0 up".to_owned())
+}
+
+/// A channel, but for the cells that it will act on.
+pub struct Chosen<'a> {
+    arguments: &'a ChannelArguments,
+    kind: Option<Kind>,
+    matrix: Option<Vec<Vec<f64>>>,
+}
+
+impl ChannelArguments {
+    pub fn choose(&self) -> Outcome<Chosen<'_>> {
+        let implied = [
+            (self.matrix.is_some(), Kind::Matrix),
+            (self.steps.is_some(), Kind::Steps),
+            (self.p_out.is_some(), Kind::Barrier),
+        ];
+        let kind = self.channel.or(implied.iter().find(|(is_given, _)| *is_given).map(|&(_, kind)| kind));
+        let uses: [(&str, bool, &[Kind], &str); 5] = [
+            ("--matrix", self.matrix.is_some(), &[Kind::Matrix], "matrix"),
+            ("--steps", self.steps.is_some(), &[Kind::Steps], "steps"),
+            ("--p-out", self.p_out.is_some(), &[Kind::Barrier], "barrier"),
+            ("--magnitude", self.magnitude.is_some(), &[Kind::Down, Kind::Up], "down or up"),
+            ("--wrap", self.wrap, &[Kind::Down, Kind::Up, Kind::Steps], "down, up or steps"),
+        ];
+        if let Some((flag, _, _, names)) = uses
+            .iter()
+            .find(|(_, is_given, kinds, _)| *is_given && !kind.is_some_and(|kind| kinds.contains(&kind)))
+        {
+            return Err(Failure::usage(
+                format!("{flag} has no meaning for this channel"),
+                format!("it goes with --channel {names}"),
+            ));
+        }
+        Ok(Chosen {
+            arguments: self,
+            kind,
+            matrix: self.matrix.as_deref().map(|path| read_matrix(Input::open(Some(path))?)).transpose()?,
+        })
+    }
+}
+
+impl Chosen<'_> {
+    /// The points, which may be none. A matrix is by default as it was measured.
+    pub fn amounts(&self) -> Vec<Amount> {
+        match (&self.arguments.at, &self.arguments.exactly) {
+            (Some(rates), _) => rates.0.iter().copied().map(Amount::Rate).collect(),
+            (_, Some(counts)) => counts.0.iter().map(|&count| Amount::Exactly(count as usize)).collect(),
+            _ => self.matrix.iter().map(|_| Amount::Rate(1.0)).collect(),
+        }
+    }
+
+    /// The points, of which there must be some.
+    pub fn required_amounts(&self) -> Outcome<Vec<Amount>> {
+        Some(self.amounts())
+            .filter(|amounts| !amounts.is_empty())
+            .ok_or_else(|| Failure::usage("the amount of noise is not given", "add --at P, or --exactly T"))
+    }
+
+    /// What a point is.
+    pub fn axis(&self) -> &'static str {
+        match self.kind {
+            _ if self.arguments.exactly.is_some() => "cells hit in each word",
+            Some(Kind::Awgn) => "Eb/N0 in dB",
+            Some(Kind::Matrix) => "factor on the matrix's errors",
+            _ => "chance that a cell is hit",
+        }
+    }
+
+    /// The levels, if the channel itself says.
+    pub fn levels(&self) -> Option<usize> {
+        match self.kind? {
+            Kind::Bsc | Kind::Bec | Kind::Awgn => Some(2),
+            _ => self.matrix.as_ref().map(Vec::len),
+        }
+    }
+
+    pub fn noise_for(&self, code: &Code) -> Outcome<Noise> {
+        if self.kind.is_none() { Ok(Noise::even(code.faults())) } else { self.noise(code.levels()) }
+    }
+
+    pub fn noise(&self, levels: usize) -> Outcome<Noise> {
+        let ChannelArguments { magnitude, steps, wrap, p_out, .. } = self.arguments;
+        let kind = self.kind.ok_or_else(|| {
+            Failure::usage("there is neither a spec nor a channel", "give a spec, or --channel")
+        })?;
+        if let Some(own) = self.levels().filter(|&own| own != levels) {
+            return Err(Failure::usage(
+                format!("this channel is of cells with {own} levels, and these have {levels} levels"),
+                "use --channel down, up or steps, or another code",
+            ));
+        }
+        let moving = |steps: Vec<(i32, f64)>| match steps
+            .iter()
+            .find(|(step, _)| step.unsigned_abs() as usize >= levels)
+        {
+            Some((step, _)) => Err(Failure::usage(
+                format!("an error of {step:+} is out of range for {levels} levels"),
+                format!("use sizes from 1 to {}", levels - 1),
+            )),
+            None if steps.is_empty() => Err(Failure::usage("--magnitude 0 is no error", "use 1 or more")),
+            None => {
+                let (steps, weights) = steps.into_iter().unzip();
+                Ok(Noise::Steps {
+                    faults: Faults::new(if *wrap { Effect::Wraps } else { Effect::Stops }, steps, 0),
+                    weights,
+                    leaving: Leaving::Times(1.0),
+                })
+            }
+        };
+        let one_way = |direction: Direction| {
+            moving((1..=magnitude.unwrap_or(1).min(levels)).map(|size| (direction.step(size), 1.0)).collect())
+        };
+        match kind {
+            Kind::Down => one_way(Direction::Down),
+            Kind::Up => one_way(Direction::Up),
+            Kind::Steps => moving(steps.clone().map_or(vec![(1, 1.0), (-1, 1.0), (2, 1.0)], |steps| steps.0)),
+            Kind::Bsc | Kind::Bec => Ok(Noise::even(Faults::binary(kind == Kind::Bec, 0))),
+            Kind::Awgn => Ok(Noise::Gaussian),
+            Kind::Barrier => Ok(Noise::Steps {
+                faults: Faults::barrier(levels, 0),
+                weights: vec![1.0; levels - 1],
+                leaving: p_out.unwrap_or(Leaving::Times(1.0)),
+            }),
+            Kind::Matrix => self
+                .matrix
+                .clone()
+                .map(Noise::Matrix)
+                .ok_or_else(|| Failure::usage("the matrix is not given", "add --matrix FILE")),
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! The `sim` command.
+
+mod checkpoint;
+mod results;
+
+use std::path::PathBuf;
+
+use cellcode_golden::{Code, FAMILIES};
+use cellcode_rtl_gen::Block;
+use cellcode_sim::{Amount, Experiment, Limits, Run, Team};
+
+use crate::channel::ChannelArguments;
+use crate::engine::Engine;
+use crate::failure::{Failure, Outcome};
+use crate::interrupt;
+use crate::options::{Outer, Workers};
+use crate::progress::say;
+use checkpoint::Checkpoint;
+use results::{Rate, Results};
+
+/// With no limit given, a point stops at this many errors, words or cells.
+const USUAL_ERRORS: u64 = 100;
+const USUAL_WORDS: u64 = 10_000_000;
+const USUAL_CELLS: u64 = 200_000_000;
+
+/// Measure error rates by simulation
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellcode sim ncc:n=7,q=8 alm:q=8,l=1,base=bch,n=15,t=3 --channel down --at 0.05:0.3:0.05 --plot compare.svg
+  cellcode sim polar:n=1024,k=512 --channel awgn --at 1:3.5:0.5 --errors 200 --csv polar.csv
+  cellcode sim barrier:q=3,m=7,r=3 --exactly 7:13:2 --words 10000
+
+A point stops at the first limit that it meets. With none given: 100 errors, or at most 10 million words.")]
+pub struct Arguments {
+    /// The codes
+    #[arg(value_name = "SPEC")]
+    specs: Vec<String>,
+    /// Stop a point at this many failed words
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    errors: Option<u64>,
+    /// Stop a point at this many words, such as 1e6
+    #[arg(long, value_name = "N", alias = "max-words", value_parser = parse_count)]
+    words: Option<u64>,
+    /// Stop a point after this long: seconds, or with m or h
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    time: Option<f64>,
+    /// Chooses the words and the noise
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Draw only the messages that files use, not all that the code has
+    #[arg(long)]
+    file_messages: bool,
+    /// Write JSON, to FILE or in place of the table
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    json: Option<PathBuf>,
+    /// Write CSV, likewise
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    csv: Option<PathBuf>,
+    /// Draw the curves, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// The error rate to draw
+    #[arg(long, value_enum, default_value_t = Rate::Word, requires = "plot")]
+    plot_rate: Rate,
+    /// Keep the counts in FILE, and go on from those that are there
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    /// Write failing words as text that correct and decode read, up to 1000 for each point
+    #[arg(long, value_name = "FILE")]
+    save_failures: Option<PathBuf>,
+    #[command(flatten)]
+    outer: Outer,
+    #[command(flatten)]
+    workers: Workers,
+    #[command(flatten)]
+    channel: ChannelArguments,
+}
+
+fn parse_count(text: &str) -> Result<u64, String> {
+    let count = text
+        .replace('_', "")
+        .parse::<f64>()
+        .ok()
+        .filter(|count| (1.0..=1e18).contains(count) && count.fract() == 0.0);
+    count.map(|count| count as u64).ok_or("a limit is a whole number from 1 to 1e18".to_owned())
+}
+
+fn parse_time(text: &str) -> Result<f64, String> {
+    let (number, unit) = [("s", 1.0), ("m", 60.0), ("h", 3600.0)]
+        .iter()
+        .find_map(|&(suffix, unit)| Some((text.strip_suffix(suffix)?, unit)))
+        .unwrap_or((text, 1.0));
+    number
+        .parse::<f64>()
+        .ok()
+        .filter(|&number| number > 0.0)
+        .map(|number| number * unit)
+        .ok_or("a time is like 30, 5m or 2h".to_owned())
+}
+
+impl Arguments {
+    fn limits(&self, code: &Code, experiment: &Experiment) -> Limits {
+        let is_open = self.words.is_none() && self.time.is_none();
+        let usual_words = if is_open && (self.errors.is_none() || experiment.is_silent()) {
+            USUAL_WORDS.min(USUAL_CELLS / code.cells() as u64)
+        } else {
+            u64::MAX
+        };
+        Limits {
+            errors: self.errors.unwrap_or(if is_open { USUAL_ERRORS } else { u64::MAX }),
+            words: self.words.unwrap_or(usual_words),
+            seconds: self.time.unwrap_or(f64::INFINITY),
+        }
+    }
+}
+
+/// One code at one amount of noise.
+struct Point {
+    amount: Amount,
+    experiment: Experiment,
+    /// All that decides its counts.
+    identity: String,
+}
+
+pub fn run(arguments: &Arguments) -> Outcome {
+    let team = Team::join()?;
+    match simulate(arguments, &team) {
+        Err(failure) if team.size > 1 && !matches!(failure, Failure::Interrupted) => {
+            team.abandon(failure.report().into());
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
+    let is_spec = |path: &&PathBuf| {
+        FAMILIES.iter().any(|family| path.to_string_lossy().starts_with(&format!("{}:", family.name)))
+    };
+    if let Some(spec) = arguments.json.iter().chain(&arguments.csv).find(is_spec) {
+        return Err(Failure::usage(
+            format!("{} stands where a file's name can", spec.display()),
+            "put the specs before --json and --csv",
+        ));
+    }
+    let (codes, axis) = plan(arguments)?;
+    let engine = |(code, _): &(Code, _)| {
+        Engine::new(code.clone(), &[Block::Encoder, Block::Decoder], &arguments.workers)
+    };
+    let engines: Vec<Engine> = codes.iter().map(engine).collect::<Outcome<_>>()?;
+    let mut checkpoint = Checkpoint::open(arguments.checkpoint.as_deref().filter(|_| team.rank == 0))?;
+    let mut results = (team.rank == 0)
+        .then(|| Results::open(arguments, codes.iter().map(|(code, _)| code), axis))
+        .transpose()?;
+
+    interrupt::wind_up();
+    let mut is_interrupted = false;
+    for (engine, point) in engines
+        .iter()
+        .zip(&codes)
+        .flat_map(|(engine, (_, points))| points.iter().map(move |point| (engine, point)))
+    {
+        let (limits, (counts, seconds)) =
+            (arguments.limits(&engine.code, &point.experiment), checkpoint.get(&point.identity));
+        let mut run = Run::resume(team, counts, seconds);
+        while !run.is_over(limits) && !is_interrupted {
+            is_interrupted =
+                run.advance(&point.experiment, engine, limits, (team, &engine.pool), interrupt::has_come)?;
+            checkpoint.set(&point.identity, &run)?;
+            results.iter_mut().try_for_each(|results| results.progress(engine, point, &run))?;
+        }
+        results.iter_mut().try_for_each(|results| results.add(&engine.code, point.amount, &run))?;
+        if is_interrupted {
+            break;
+        }
+    }
+    checkpoint.save()?;
+    results.map_or(Ok(()), Results::close)?;
+    if is_interrupted && team.rank == 0 {
+        say("interrupted: these are the counts so far");
+    }
+    if is_interrupted { Err(Failure::Interrupted) } else { Ok(()) }
+}
+
+type Plan = Vec<(Code, Vec<Point>)>;
+
+/// Every point, checked before any is run, and what their amounts are.
+fn plan(arguments: &Arguments) -> Outcome<(Plan, &'static str)> {
+    if arguments.specs.is_empty() || (arguments.specs.len() > 1 && arguments.save_failures.is_some()) {
+        return Err(Failure::usage(
+            "sim takes at least one spec, and with --save-failures only one",
+            "try: cellcode sim ncc:n=7,q=8 --at 0.1",
+        ));
+    }
+    let chosen = arguments.channel.choose()?;
+    let (amounts, Arguments { seed, file_messages, .. }) = (chosen.required_amounts()?, arguments);
+    let points_of = |spec: &String| {
+        let code = arguments.outer.around(spec.parse()?)?;
+        let noise = chosen.noise_for(&code)?;
+        let channel = crc32fast::hash(format!("{noise:?}").as_bytes());
+        let point = |&amount: &Amount| {
+            let identity = format!(
+                "{} channel {channel:08x} {amount:?} seed {seed} files {file_messages}",
+                code.full_spec()
+            );
+            Ok(Point {
+                amount,
+                experiment: Experiment::new(&code, &noise, amount, *seed, *file_messages)?,
+                identity,
+            })
+        };
+        Ok((code.clone(), amounts.iter().map(point).collect::<Outcome<_>>()?))
+    };
+    Ok((arguments.specs.iter().map(points_of).collect::<Outcome<_>>()?, chosen.axis()))
+}

@@ -1,0 +1,237 @@
+//! `sim`, `analyze`, and pages.
+
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use approx::assert_abs_diff_eq;
+use serde_json::Value;
+
+use crate::common::{Desk, Ran, random_bytes};
+
+/// The points without their times.
+fn counts(ran: &Ran) -> Vec<Value> {
+    let mut points = ran.json()["points"].as_array().unwrap().clone();
+    points
+        .iter_mut()
+        .for_each(|point| point.as_object_mut().unwrap().retain(|key, _| !key.contains("second")));
+    points
+}
+
+#[test]
+fn two_codes_over_a_range_with_every_output() {
+    let desk = Desk::new();
+    let command = "sim ncc:n=7,q=8 alm:q=8,l=1,base=bch,n=15,t=3 --channel down --at 0.05:0.3:0.05 --plot a<&>.svg --csv out.csv --json out.json";
+    assert_eq!(desk.run(command).ok().out.lines().count(), 14);
+    let json: Value = serde_json::from_str(&desk.text("out.json")).unwrap();
+    assert_eq!(json["command"], format!("cellcode {}", command.replace("a<&>.svg", "'a<&>.svg'")));
+    assert_eq!((&json["points"][2]["at"], &json["points"][11]["at"]), (&0.15.into(), &0.3.into()));
+    assert!(
+        json["points"].as_array().unwrap().iter().all(|point| point["word_errors"].as_u64() >= Some(100))
+    );
+    assert!(desk.text("out.csv").lines().nth(1).unwrap().starts_with("\"ncc:n=7,q=8\",0.05,"));
+    let picture = desk.text("a<&>.svg");
+    assert!(picture.contains("alm:q=8") && picture.contains("a&lt;&amp;&gt;.svg"));
+    desk.run("sim ncc --exactly 0 --words 10 --plot zero.PNG").ok();
+    assert!(desk.read("zero.PNG").starts_with(b"\x89PNG"));
+}
+
+#[test]
+fn threads_and_engines_give_the_same_counts() {
+    let desk = Desk::new();
+    for point in [
+        "ncc:n=5,q=8 --at 0.1 --errors 3000",
+        "polar:n=4,k=1 --channel awgn --at -1,2 --words 2e4",
+        "wom:n=256,writes=3,p=0.001 --at 0.01 --words 100",
+    ] {
+        let [one, many, rtl] = ["--threads 1", "--threads 3", "--engine rtl"]
+            .map(|flag| counts(&desk.run(&format!("sim {point} {flag} --seed 9 --json")).ok()));
+        assert!(one == many && one == rtl && one[0]["word_errors"] != 0, "{one:?} {rtl:?}");
+    }
+}
+
+#[test]
+fn saved_failures_fail_again() {
+    let desk = Desk::new();
+    for (spec, channel, form) in [
+        ("bch:m=5,t=2", "--at 0.05", "--words"),
+        ("polar:n=16", "--channel awgn --at 1", "--llr"),
+        ("polar:n=16", "--channel bec --at 0.4", "--words"),
+    ] {
+        let point =
+            desk.run(&format!("sim {spec} {channel} --words 500 --save-failures bad.txt --json")).ok().json()
+                ["points"][0]
+                .clone();
+        let (saved, decoded) = (desk.text("bad.txt"), desk.run(&format!("decode {spec} bad.txt {form}")).out);
+        assert!(
+            point["word_errors"] == saved.lines().count()
+                && point["word_errors"] == decoded.lines().count()
+                && !saved.is_empty()
+        );
+        for (saved, decoded) in saved.lines().zip(decoded.lines()) {
+            assert!(
+                decoded.ends_with("uncorrectable")
+                    || !saved.contains(&format!("message {},", decoded.split(' ').next().unwrap()))
+            );
+        }
+    }
+}
+
+/// Starts a run that does not end, and waits until its checkpoint has counts.
+fn endless(desk: &Desk) -> Child {
+    let child = desk
+        .command("sim ncc:n=7,q=8 --at 0.1,0.2 --words 1e15 --threads 1 --checkpoint state --json")
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
+    while !std::fs::read_to_string(desk.path("state")).is_ok_and(|state| state.contains("words")) {
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    child
+}
+
+#[test]
+fn an_interrupt_prints_the_counts_so_far() {
+    let desk = Desk::new();
+    let child = endless(&desk);
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    let output = child.wait_with_output().unwrap();
+    let json: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(
+        output.status.code() == Some(130)
+            && json["points"][0]["words"].as_u64() > Some(0)
+            && json["points"][1].is_null()
+    );
+}
+
+#[test]
+fn a_killed_run_goes_on_to_the_same_counts() {
+    let desk = Desk::new();
+    let mut child = endless(&desk);
+    child.kill().and_then(|()| child.wait()).unwrap();
+    let state: Value = serde_json::from_str(&desk.text("state")).unwrap();
+    let words = state["points"].as_object().unwrap().values().next().unwrap()["words"].as_u64().unwrap();
+    let run = |words: u64, flag: &str| {
+        counts(&desk.run(&format!("sim ncc:n=7,q=8 --at 0.1 --words {words} {flag} --json")).ok())
+    };
+    assert_eq!(run(1, "--checkpoint state")[0]["words"], words);
+    assert_eq!(run(words + 50_000, "--checkpoint state"), run(words + 50_000, ""));
+    desk.write("notes", "mine");
+    desk.run("sim ncc --at 0.1 --checkpoint notes").fails(2, "not a checkpoint");
+    assert_eq!(desk.text("notes"), "mine");
+}
+
+#[cfg(feature = "mpi")]
+#[test]
+fn two_ranks_give_the_counts_of_one_process() {
+    let (desk, arguments) =
+        (Desk::new(), "sim ncc:n=7,q=8 bch:m=5,t=2 --at 0.01,0.1 --errors 500 --threads 1 --json");
+    let launch = |arguments: &str| {
+        let mut command = Command::new("mpirun");
+        command
+            .args("--allow-run-as-root --oversubscribe --mca btl self,vader -n 2".split(' '))
+            .arg(env!("CARGO_BIN_EXE_cellcode"));
+        Ran::of(command.args(arguments.split(' ')).current_dir(desk.path(".")), b"")
+    };
+    assert_eq!(
+        counts(&launch(&format!("{arguments} --checkpoint state")).ok()),
+        counts(&desk.run(arguments).ok())
+    );
+    launch(&format!("{arguments} --csv no/such/folder")).fails(2, "its folder does not exist");
+}
+
+#[test]
+fn a_measured_matrix_is_read_as_people_save_it() {
+    let desk = Desk::new();
+    let capacity = |matrix: &str| {
+        desk.write("m.csv", matrix);
+        desk.run("analyze --matrix m.csv --json")
+    };
+    for matrix in [
+        "1,0\n0.1,0.9",
+        "\u{feff},0,1\r\n0,1,0\r\n1,0.1,0.9\r\n",
+        "written;read 0;read 1\nL0;500;0\nL1;10;90",
+        "[[100% 0%]\n [10% 90%]]",
+        "from,0,1\n0,7,0\n1,1,9",
+    ] {
+        assert_abs_diff_eq!(
+            capacity(matrix).ok().json()["tables"]["capacity"][0]["capacity"].as_f64().unwrap(),
+            0.762_848,
+            epsilon = 1e-6
+        );
+    }
+    assert_eq!(desk.pipe("corrupt hamming:k=1 --matrix m.csv --at 10", "0 1 1").ok().out, "0 0 0  # ok\n");
+    desk.run("sim ncc --matrix m.csv").fails(2, "these have 8 levels");
+    for (matrix, cause) in [
+        ("1,0.1\n0,0.9", "transpose"),
+        ("1,0\n0.1,0.9,0", "line 2: it has 3 numbers"),
+        ("1,0\n-1,2", "line 2: \"-1\""),
+        ("", "0 rows"),
+    ] {
+        capacity(matrix).fails(2, cause);
+    }
+}
+
+#[test]
+fn bad_requests_are_refused_before_any_work() {
+    let desk = Desk::new();
+    for (arguments, cause) in [
+        ("sim ncc", "add --at"),
+        ("sim --at 0.1", "at least one spec"),
+        ("sim ncc --at 0.1,1.5", "1.5 is not a probability"),
+        ("sim ncc --at 0.3:0.1:0.1", "must lead from"),
+        ("sim ncc --at 0:1:1e-9", "at most 10000 points"),
+        ("sim ncc --channel awgn --at 1", "have 8 levels"),
+        ("sim bch --channel bec --at 0.1", "cannot decode erasures"),
+        ("sim ncc --at 0.1 --plot x.pdf", ".svg or .png"),
+        ("sim ncc --at 0.1 --json --csv", "two outputs"),
+        ("sim ncc --steps 1/9 --at 0.1", "+9 is out of range"),
+        ("sim ncc --at 0.1 --magnitude 2", "goes with --channel down or up"),
+        ("sim polar --channel awgn --exactly 2", "not a discrete channel"),
+        ("analyze", "nothing to analyse"),
+        ("analyze ncc --table x", "the choices are correction, rates"),
+        ("analyze polar", "add --at"),
+        ("analyze --confusable 1/2 3", "differ"),
+    ] {
+        assert_eq!(desk.run(arguments).fails(2, cause).out, "", "{arguments}");
+    }
+    assert!(desk.list(".").is_empty());
+}
+
+#[test]
+fn analyze_has_tables_for_every_family() {
+    let desk = Desk::new();
+    for family in cellcode_golden::FAMILIES {
+        assert!(
+            desk.run(&format!("analyze {} --at 0.001,0.01 --plot curve.svg", family.example))
+                .ok()
+                .out
+                .contains("finite_length")
+        );
+    }
+    let json = desk.run("analyze wom:n=256,writes=3 --json").ok().json();
+    assert_abs_diff_eq!(
+        json["tables"]["sum_rate"][0]["theorem_6_bound"].as_f64().unwrap(),
+        1.964,
+        epsilon = 6e-4
+    );
+}
+
+#[test]
+fn ten_megabytes_survive_ncc_at_a_tenth_more_cells() {
+    let (desk, data) = (Desk::new(), random_bytes(10_000_000));
+    desk.write("data", &data);
+    for (name, flag) in [("plain", ""), ("paged", "--outer")] {
+        desk.run(&format!("encode ncc:n=13,q=8 {flag} data -o {name}")).ok();
+        desk.run(&format!("corrupt ncc:n=13,q=8 {name} -o {name} --at 0.095 --seed 1")).ok();
+    }
+    assert!(10 * desk.read("paged").len() <= 11 * desk.read("plain").len());
+    assert!(desk.run("decode ncc:n=13,q=8 paged").ok().bytes == data);
+    desk.run("decode ncc:n=13,q=8 plain -o out").fails(1, "data was lost");
+    assert_eq!(
+        desk.run("sim ncc:n=13,q=8 --outer --at 0.095 --words 64 --json").ok().json()["points"][0]["word_errors"],
+        0
+    );
+}

@@ -52,7 +52,8 @@ impl Coder for Engine {
 impl Engine {
     /// It will do the jobs of `blocks`.
     pub fn new(code: Code, blocks: &[Block], workers: &Workers) -> Outcome<Self> {
-        let rtl = (workers.engine == EngineKind::Rtl).then(|| Rtl::new(&code, blocks)).transpose()?;
+        let link = workers.port.open(workers.engine, &code)?;
+        let rtl = (workers.engine != EngineKind::Model).then(|| Rtl::new(&code, blocks, link)).transpose()?;
         Ok(Self { code, rtl, pool: workers.pool()? })
     }
 

@@ -67,7 +67,7 @@ impl From<cellcode_testbench::Error> for Failure {
         match error {
             Error::Mismatch(_) => Self::Result(message),
             Error::Generator(_) => Self::Usage(message),
-            Error::Tool(_) | Error::File { .. } => Self::Tool(message),
+            Error::Tool(_) | Error::File { .. } | Error::Link(_) => Self::Tool(message),
         }
     }
 }

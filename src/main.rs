@@ -2,23 +2,24 @@
 
 mod channel;
 mod commands;
-mod datasheet;
 mod engine;
 mod failure;
 mod files;
 mod interrupt;
 mod options;
 mod over;
+mod package;
 mod progress;
 mod report;
 mod rtl;
 mod tally;
+mod target;
 mod text;
 
 use std::process::ExitCode;
 
 use cellcode_golden::FAMILIES;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::Outcome;
 
@@ -44,6 +45,7 @@ enum Command {
     Sim(commands::sim::Arguments),
     Analyze(commands::analyze::Arguments),
     Doctor(commands::doctor::Arguments),
+    Completions(commands::completions::Arguments),
 }
 
 impl Command {
@@ -61,6 +63,7 @@ impl Command {
             Self::Sim(arguments) => commands::sim::run(&arguments),
             Self::Analyze(arguments) => commands::analyze::run(&arguments),
             Self::Doctor(_) => commands::doctor::run(),
+            Self::Completions(arguments) => commands::completions::run(&arguments, Cli::command()),
         }
     }
 }

@@ -1,10 +1,12 @@
 //! Arguments that several commands share.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use cellcode_constraints::{BOARDS, Board};
 use cellcode_golden::Code;
+use cellcode_rtl_gen::tops::board::BAUD;
 use cellcode_rtl_gen::{Block, Core, Request};
+use cellcode_testbench::board::Link;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
@@ -71,19 +73,6 @@ impl Cores {
     }
 }
 
-#[derive(Args)]
-pub struct Target {
-    /// The board
-    #[arg(long, default_value = BOARDS[0].name, value_parser = PossibleValuesParser::new(BOARDS.iter().map(|board| board.name)))]
-    target: String,
-}
-
-impl Target {
-    pub fn board(&self) -> &'static Board {
-        BOARDS.iter().find(|board| board.name == self.target).expect("clap has checked the name")
-    }
-}
-
 /// Where words come from and go to.
 #[derive(Args)]
 pub struct Streams {
@@ -128,6 +117,8 @@ pub struct Workers {
     /// What computes the answers
     #[arg(long, value_enum, default_value_t = EngineKind::Model)]
     pub engine: EngineKind,
+    #[command(flatten)]
+    pub port: Port,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=256))]
     pub threads: Option<u16>,
@@ -148,4 +139,40 @@ pub enum EngineKind {
     Model,
     /// The generated Verilog, simulated by Verilator
     Rtl,
+    /// A board on --port, with a bitstream from build
+    Board,
+}
+
+/// The serial port of a board.
+#[derive(Args)]
+pub struct Port {
+    /// For --engine board: its serial port, such as /dev/ttyUSB1
+    #[arg(long, value_name = "DEVICE")]
+    port: Option<String>,
+    /// How long the board may be silent before a request is sent again
+    #[arg(long, value_name = "MS", default_value_t = 500, requires = "port", value_parser = clap::value_parser!(u32).range(1..=600_000))]
+    timeout: u32,
+}
+
+/// The link to a board.
+pub type SerialLink = Link<Box<dyn serialport::SerialPort>>;
+
+impl Port {
+    /// The link, if `engine` is the board.
+    pub fn open(&self, engine: EngineKind, code: &Code) -> Outcome<Option<SerialLink>> {
+        match (&self.port, engine == EngineKind::Board) {
+            (None, false) => Ok(None),
+            (Some(path), true) => {
+                let port =
+                    serialport::new(path, BAUD).timeout(Duration::from_millis(self.timeout.into())).open();
+                let port = port
+                    .map_err(|error| Failure::Tool(format!("cannot open the serial port {path}: {error}")))?;
+                Ok(Some(Link::open(port, path, code)?))
+            }
+            _ => Err(Failure::usage(
+                "--engine board and --port go together",
+                "give both, as in --engine board --port /dev/ttyUSB1",
+            )),
+        }
+    }
 }

@@ -1,33 +1,48 @@
-//! Sends the user's words through the Verilog.
+//! Sends the user's words through the Verilog, in Verilator or on a board.
+
+use std::sync::{Mutex, PoisonError};
 
 use cellcode_golden::{Batch, Code, Level, Status};
 use cellcode_rtl_gen::{Block, Request};
 use cellcode_testbench::{Bench, hard_symbols, llr_symbols};
 
 use crate::failure::Outcome;
+use crate::options::SerialLink;
 use crate::progress::step;
 
 /// The cores that do one block's job. Where there is no corrector, a word is decoded and encoded again.
 pub struct Rtl {
     code: Code,
-    benches: Vec<(Block, Bench)>,
+    blocks: Vec<Block>,
+    runner: Runner,
+}
+
+enum Runner {
+    /// One for each block.
+    Simulated(Vec<Bench>),
+    Board(Mutex<SerialLink>),
 }
 
 impl Rtl {
-    pub fn new(code: &Code, blocks: &[Block]) -> Outcome<Self> {
+    /// With a `link` the cores are the board's.
+    pub fn new(code: &Code, blocks: &[Block], link: Option<SerialLink>) -> Outcome<Self> {
         let blocks = if Block::of(code)?.contains(&blocks[0]) || code.is_rewritable() {
             blocks
         } else {
             &[Block::Decoder, Block::Encoder]
         };
-        let build = |block: Block| -> Outcome<(Block, Bench)> {
+        let build = |&block: &Block| -> Outcome<Bench> {
             let core = Request::new(block).generate(code)?;
-            Ok((
-                block,
-                step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?,
-            ))
+            Ok(step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?)
         };
-        Ok(Self { code: code.clone(), benches: blocks.iter().copied().map(build).collect::<Outcome<_>>()? })
+        let runner = match link {
+            Some(link) => blocks
+                .iter()
+                .try_for_each(|&block| link.core(block).map(drop))
+                .map(|()| Runner::Board(link.into()))?,
+            None => Runner::Simulated(blocks.iter().map(build).collect::<Outcome<_>>()?),
+        };
+        Ok(Self { code: code.clone(), blocks: blocks.to_vec(), runner })
     }
 
     pub fn encode(&self, messages: &[u8]) -> Outcome<Batch<Level>> {
@@ -84,7 +99,7 @@ impl Rtl {
 
     fn correct_symbols(&self, symbols: &[Level], as_read: &[Level]) -> Outcome<Batch<Level>> {
         let length = self.code.cells();
-        if self.benches[0].0 == Block::Corrector {
+        if self.blocks[0] == Block::Corrector {
             return self.run(Block::Corrector, symbols.chunks(length).map(<[Level]>::to_vec), |cells| cells);
         }
         let (messages, statuses) = self.decode_symbols(symbols)?;
@@ -102,9 +117,18 @@ impl Rtl {
         words: impl Iterator<Item = Vec<Level>>,
         convert: impl Fn(Vec<Level>) -> Vec<T>,
     ) -> Outcome<Batch<T>> {
-        let (_, bench) =
-            self.benches.iter().find(|(built, _)| *built == block).expect("the engine was made for this job");
-        let (words, statuses): (Vec<_>, Vec<Status>) = bench.process(words)?.into_iter().unzip();
+        let answers = match &self.runner {
+            Runner::Simulated(benches) => benches[self
+                .blocks
+                .iter()
+                .position(|&built| built == block)
+                .expect("the engine was made for this job")]
+            .process(words),
+            Runner::Board(link) => {
+                link.lock().unwrap_or_else(PoisonError::into_inner).process(block, &words.collect::<Vec<_>>())
+            }
+        };
+        let (words, statuses): (Vec<_>, Vec<Status>) = answers?.into_iter().unzip();
         Ok((words.into_iter().flat_map(convert).collect(), statuses))
     }
 }

@@ -7,27 +7,37 @@ use rust_hdl::core::prelude::*;
 use rust_hdl::fpga::toolchains::icestorm::generate_pcf;
 use rust_hdl_bsp_alchitry_cu::pins;
 
-use crate::Board;
-
-/// The support package lacks this pin. It is from Alchitry's own table.
-const RESET_PIN: &str = "P8";
+use crate::{Board, Family};
 
 /// An iCE40 HX8K at 100 MHz.
-pub const ALCHITRY_CU: Board = Board {
-    name: "alchitry-cu",
-    title: "Alchitry Cu (iCE40 HX8K)",
-    device: "hx8k",
-    package: "cb132",
-    logic_cells: 7680,
-    pins: 95,
-    clock_mhz: pins::CLOCK_SPEED_100MHZ as f64 / 1e6,
-    pin_file,
-};
+pub fn alchitry_cu() -> Board {
+    Board {
+        name: "alchitry-cu",
+        title: "Alchitry Cu (iCE40 HX8K)".to_owned(),
+        family: Family::Ice40,
+        device: "hx8k",
+        package: "cb132".to_owned(),
+        logic_cells: 7680,
+        pins: 95,
+        clock_mhz: pins::CLOCK_SPEED_100MHZ as f64 / 1e6,
+        // The support package lacks three pins. They are from Alchitry's own table, which names them from the FPGA's side.
+        pin_file: generate_pcf(&Pins {
+            clock: pins::clock(),
+            reset_n: at("P8"),
+            usb_rx: at("P14"),
+            usb_tx: at("M9"),
+            leds: pins::leds(),
+        }),
+        loader: "iceprog",
+    }
+}
 
 #[derive(LogicBlock)]
 struct Pins {
     clock: Signal<In, Clock>,
     reset_n: Signal<In, Bit>,
+    usb_rx: Signal<In, Bit>,
+    usb_tx: Signal<Out, Bit>,
     leds: Signal<Out, Bits<8>>,
 }
 
@@ -35,25 +45,18 @@ impl Logic for Pins {
     fn update(&mut self) {}
 }
 
-fn pin_file() -> String {
-    let mut reset_n = Signal::default();
-    reset_n.add_location(0, RESET_PIN);
-    generate_pcf(&Pins { clock: pins::clock(), reset_n, leds: pins::leds() })
+fn at<D: Direction>(pin: &str) -> Signal<D, Bit> {
+    let mut signal = Signal::default();
+    signal.add_location(0, pin);
+    signal
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::{CLOCK_PORT, LEDS_PORT, RESET_PORT};
-
     #[test]
     fn the_pin_file_has_the_shared_port_names() {
-        let file = super::pin_file();
-        assert!(
-            file.starts_with(&format!(
-                "set_io {CLOCK_PORT} P7\nset_io {RESET_PORT} P8\nset_io {LEDS_PORT}[0] J11\n"
-            )),
-            "{file}"
-        );
-        assert_eq!(file.lines().count(), 10);
+        let file = super::alchitry_cu().pin_file;
+        assert!(file.starts_with("set_io clock P7\n") && file.contains("leds[0] J11"), "{file}");
+        assert!(file.lines().map(|line| line.split(' ').nth(1).unwrap()).eq(crate::PORTS));
     }
 }

@@ -1,27 +1,39 @@
 //! The boards that cellcode builds for. It serves the other cellcode crates, and may change.
 
 mod alchitry_cu;
+mod others;
 
-pub use alchitry_cu::ALCHITRY_CU;
+pub use alchitry_cu::alchitry_cu;
+pub use others::{icebreaker, ulx3s};
 
-/// The name of the clock port in every pin file.
-pub const CLOCK_PORT: &str = "clock";
-/// The name of the reset button's port, which is low while it is pressed.
-pub const RESET_PORT: &str = "reset_n";
-/// The name of the port of eight LEDs.
-pub const LEDS_PORT: &str = "leds";
+/// The ports of a board's top, as a pin file names them. The button is low while it is pressed.
+pub const PORTS: [&str; 12] = [
+    "clock", "reset_n", "usb_rx", "usb_tx", "leds[0]", "leds[1]", "leds[2]", "leds[3]", "leds[4]", "leds[5]",
+    "leds[6]", "leds[7]",
+];
+
+/// A family of devices, which has its own tools.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    /// Lattice iCE40.
+    Ice40,
+    /// Lattice ECP5.
+    Ecp5,
+}
 
 /// A device on a board.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Board {
     /// Its name for `--target`.
     pub name: &'static str,
     /// Its name for people.
-    pub title: &'static str,
+    pub title: String,
+    /// The device's family.
+    pub family: Family,
     /// nextpnr's name of the device.
     pub device: &'static str,
     /// nextpnr's name of the package.
-    pub package: &'static str,
+    pub package: String,
     /// Logic cells in the device.
     pub logic_cells: usize,
     /// Pins that a design can use.
@@ -29,8 +41,12 @@ pub struct Board {
     /// The frequency of the board's oscillator.
     pub clock_mhz: f64,
     /// The text of the pin file.
-    pub pin_file: fn() -> String,
+    pub pin_file: String,
+    /// The command that loads a bitstream.
+    pub loader: &'static str,
 }
 
 /// Every board. The first is the default.
-pub const BOARDS: &[&Board] = &[&ALCHITRY_CU];
+pub fn boards() -> [Board; 3] {
+    [alchitry_cu(), icebreaker(), ulx3s()]
+}

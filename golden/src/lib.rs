@@ -18,6 +18,26 @@
 //! # Ok::<(), cellcode_golden::Error>(())
 //! ```
 //!
+//! A binary code also reads log-likelihood ratios, and a `wom` code writes over its own cells:
+//!
+//! ```
+//! use cellcode_golden::{Code, Status};
+//!
+//! let polar: Code = "polar:n=4,k=1".parse()?;
+//! let (mut cells, mut message) = ([0; 4], [0]);
+//! polar.decode_llrs(&[0.9, 1.1, -6.0, 1.0], &mut cells, &mut message)?;
+//! assert_eq!((cells, message), ([1; 4], [1]));
+//!
+//! let wom: Code = "wom:n=64,writes=2,p=0".parse()?;
+//! let (mut cells, mut message) = (vec![0; wom.cells()], vec![0; wom.message_bytes()]);
+//! for number in [5_u8, 9] {
+//!     assert_eq!(wom.rewrite(&wom.message(&number.into())?, &mut cells)?, Status::Ok);
+//! }
+//! wom.decode(&mut cells, &mut message)?;
+//! assert_eq!(message.last(), Some(&9));
+//! # Ok::<(), cellcode_golden::Error>(())
+//! ```
+//!
 //! Items hidden from this documentation serve the other cellcode crates, and may change.
 
 mod code;

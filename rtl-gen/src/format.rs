@@ -32,7 +32,7 @@ impl Symbol {
     }
 
     /// Its width inside a core.
-    pub(crate) fn width(self) -> usize {
+    pub fn width(self) -> usize {
         match self {
             Self::Bit => 1,
             Self::Llr { bits } => bits,
@@ -70,6 +70,11 @@ impl Format {
     /// Lanes in use in the last beat.
     pub fn last_lanes(self) -> usize {
         self.symbols - (self.beats() - 1) * self.lanes
+    }
+
+    /// The bits of a word's symbols, with those of its unused lanes.
+    pub fn padded_bits(self) -> usize {
+        self.beats() * self.lanes * self.symbol.width()
     }
 
     /// The width of `tdata` in bytes.

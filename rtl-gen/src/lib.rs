@@ -10,6 +10,24 @@
 //! # Ok::<(), cellcode_golden::Error>(())
 //! ```
 //!
+//! A build script can write a core for the rest of its build:
+//!
+//! ```
+//! use std::{env, fs, path::PathBuf};
+//! use cellcode_rtl_gen::{Block, Request};
+//!
+//! # let scratch = tempfile::tempdir()?;
+//! let folder = env::var_os("OUT_DIR").map(PathBuf::from);
+//! # let folder = Some(scratch.path().to_owned());
+//! let path = folder.ok_or("this is not a build script")?.join("sector_decoder.v");
+//! let code = "bch:m=13,t=8,k=4096".parse()?;
+//! let core = Request::new(Block::Decoder).lanes(8).name("sector_decoder").generate(&code)?;
+//! fs::write(&path, core.verilog())?;
+//! println!("cargo::rerun-if-changed=build.rs");
+//! # assert!(fs::read_to_string(path)?.contains("module sector_decoder ("));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! Items hidden from this documentation serve the other cellcode crates, and may change.
 
 mod alm;

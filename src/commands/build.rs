@@ -1,82 +1,129 @@
 use std::path::PathBuf;
 
-use cellcode_constraints::{CLOCK_PORT, LEDS_PORT, RESET_PORT};
-use cellcode_rtl_gen::base_name;
-use cellcode_rtl_gen::tops::TopPorts;
-use cellcode_testbench::{Plan, Report, SelfTest};
-use cellcode_toolchain::REQUIRED;
+use cellcode_constraints::{Board, Family};
+use cellcode_rtl_gen::tops::board::Pll;
+use cellcode_rtl_gen::{Core, base_name};
+use cellcode_synth::{Error, Layout, WITHIN_LUCK};
+use cellcode_testbench::board::BoardTop;
+use cellcode_testbench::{Plan, Report};
+use cellcode_toolchain::{COMPILER, VERILATOR, YOSYS};
 use rayon::prelude::*;
 
-use super::generate::verilog_files;
 use super::synth::{Measured, table};
 use super::verify::verify;
-use crate::datasheet::Datasheet;
 use crate::failure::{Failure, Outcome};
 use crate::files::write_folder;
-use crate::options::{Cores, Target};
+use crate::options::Cores;
+use crate::package::datasheet::{Built, Datasheet};
+use crate::package::{self, File};
 use crate::progress::{say, step};
+use crate::target::Target;
 
 /// Generate, co-simulate, place and route, pack a bitstream, and write the datasheet
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellcode build ncc:n=13,q=8
   cellcode build ncc:n=13,q=8 --block corrector --lanes 13 -o wide
+  cellcode build bch:m=8,t=4 --target up5k --pins mine.pcf --clock-mhz 12
 
-The bitstream is a self-test of the cores. Nothing is written unless every step passes.")]
+The bitstream has a serial link to the cores, and a self-test. Nothing is written unless every step passes.")]
 pub struct Arguments {
     #[command(flatten)]
     cores: Cores,
-    #[command(flatten)]
-    target: Target,
     /// The folder to write to [default: named after the spec]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    target: Target,
+}
+
+/// Some cores on a board.
+pub struct Bitstream<'a> {
+    pub file: File,
+    pub cores: &'a [Core],
+    pub layout: Layout,
+    /// Its speed, and where that comes from.
+    pub clock: String,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (cores, board) = (arguments.cores.generate()?, arguments.target.board());
+    let (cores, board) = (arguments.cores.generate()?, &arguments.target.board()?);
     let code = &cores[0].code;
     let name = arguments.cores.name.clone().unwrap_or_else(|| base_name(code));
     let folder = arguments.output.clone().unwrap_or_else(|| name.clone().into());
     if let Some(file) = folder.ancestors().find(|path| path.exists()).filter(|path| !path.is_dir()) {
         return Err(Failure::usage(format!("{} is not a folder", file.display()), "name a folder with -o"));
     }
-    let tools = REQUIRED.map(|tool| tool.version()).into_iter().collect::<Result<Vec<_>, _>>()?;
-    let ports = TopPorts { clock: CLOCK_PORT, reset_button: RESET_PORT, leds: LEDS_PORT };
-    let self_test = SelfTest::new(&format!("{name}_self_test"), &ports, &cores)?;
-    let top = &self_test.design;
-    cellcode_synth::refuse_if_hopeless(top, &top.name, board)?;
+    let flow = cellcode_synth::tools(board);
+    let tools = [VERILATOR, COMPILER, YOSYS, flow.router, flow.packer]
+        .map(|tool| tool.version())
+        .into_iter()
+        .collect::<Result<Vec<_>, _>>()?;
+    cores.iter().try_for_each(|core| cellcode_synth::refuse_if_hopeless(&core.design, core.name(), board))?;
 
     let reports: Vec<Report> =
         cores.par_iter().map(|core| verify(core, Plan::default())).collect::<Result<_, _>>()?;
-    step(format!("Co-simulating {}", top.name), || self_test.verify())?;
-    let (packed, measured) = rayon::join(
-        || step(format!("Placing and routing {}", top.name), || cellcode_synth::bitstream(top, board)),
+    let (bitstreams, measured) = rayon::join(
+        || bitstreams(&name, &cores, board),
         || cores.par_iter().map(|core| Measured::new(core, board, 1)).collect::<Result<Vec<_>, _>>(),
     );
-    let (measured, (bitstream, layout)) = (measured?, packed?);
+    let (measured, bitstreams) = (measured?, bitstreams?);
 
-    let datasheet = Datasheet {
-        name: &name,
-        board,
-        measured: &measured,
-        reports: &reports,
-        self_test: &self_test,
-        layout,
-        tools: &tools,
-    };
-    let mut files = verilog_files(&cores);
-    files.extend([(format!("{name}.md"), datasheet.to_string().into()), (format!("{name}.bin"), bitstream)]);
+    let built =
+        Built { board, measured: &measured, reports: &reports, bitstreams: &bitstreams, tools: &tools };
+    let mut files: Vec<File> = cores.iter().flat_map(package::files).collect();
+    files.push(Datasheet { name: &name, cores: &cores, built: Some(built) }.to_file());
+    files.extend(bitstreams.iter().map(|bitstream| bitstream.file.clone()));
     write_folder(&folder, &files)?;
 
-    let words: usize = reports.iter().map(Report::words).sum();
-    let names: Vec<&str> = files.iter().map(|(name, _)| name.as_str()).collect();
     say(format!("\n{code} on the {}\n\n{}", board.title, table(&measured)));
-    say(format!("Co-simulation: {words} words agree with the model."));
     say(format!(
-        "Self-test bitstream: {} of {} logic cells, placed and routed at {:.1} MHz.",
-        layout.logic_cells.used, layout.logic_cells.available, layout.mhz
+        "Co-simulation: {} words agree with the model.",
+        reports.iter().map(Report::words).sum::<usize>()
     ));
-    say(format!("Wrote to {}: {}", folder.display(), names.join(", ")));
+    for Bitstream { file: (file, _), layout: Layout { logic_cells, mhz, .. }, clock, .. } in &bitstreams {
+        say(format!(
+            "{file}: {} of {} logic cells, placed and routed at {mhz:.1} MHz; it runs at {clock}.",
+            logic_cells.used, logic_cells.available
+        ));
+    }
+    say(format!("Wrote {} files to {}. Start with {name}.md.", files.len(), folder.display()));
     Ok(())
+}
+
+/// One with every core, or one for each if they do not fit together.
+fn bitstreams<'a>(name: &str, cores: &'a [Core], board: &Board) -> Outcome<Vec<Bitstream<'a>>> {
+    match bitstream(name, cores, board)? {
+        Err(Error::DoesNotFit { .. }) if cores.len() > 1 => {
+            say("note: the cores do not fit the board together, so each gets a bitstream of its own");
+            cores.par_chunks(1).map(|core| Ok(bitstream(core[0].name(), core, board)??)).collect()
+        }
+        whole => Ok(vec![whole?]),
+    }
+}
+
+/// At the oscillator's speed if that can be met, and else through a PLL. The top that is packed is also simulated.
+fn bitstream<'a>(name: &str, cores: &'a [Core], board: &Board) -> Outcome<Result<Bitstream<'a>, Error>> {
+    let mut pll: Option<Pll> = None;
+    loop {
+        let mhz = pll.map_or(board.clock_mhz, |pll| pll.mhz);
+        let top = BoardTop::new(&format!("{name}_board"), cores, mhz.round() as usize)?;
+        let design = pll.map_or_else(|| top.design.clone(), |pll| pll.around(&top.design));
+        match step(format!("Placing and routing {}", design.name), || {
+            cellcode_synth::bitstream(&design, board, mhz)
+        }) {
+            Ok((bytes, layout)) => {
+                step(format!("Co-simulating {}", top.design.name), || top.verify(cores))?;
+                let clock = format!("{mhz:.1} MHz{}", if pll.is_some() { " from a PLL" } else { "" });
+                return Ok(Ok(Bitstream { file: (format!("{name}.bin"), bytes), cores, layout, clock }));
+            }
+            Err(Error::TimingMissed { reached, .. })
+                if board.family == Family::Ice40
+                    && let Some(slower) = Pll::below(board.clock_mhz, WITHIN_LUCK * reached) =>
+            {
+                pll = Some(slower)
+            }
+            Err(error) => return Ok(Err(error)),
+        }
+    }
 }

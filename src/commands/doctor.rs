@@ -1,4 +1,4 @@
-use cellcode_toolchain::{Error, IVERILOG, REQUIRED};
+use cellcode_toolchain::{ECPPACK, Error, IVERILOG, NEXTPNR_ECP5, REQUIRED};
 
 use crate::failure::{Failure, Outcome};
 use crate::files::print;
@@ -13,7 +13,7 @@ pub struct Arguments {}
 
 pub fn run() -> Outcome {
     let mut packages = Vec::new();
-    for tool in REQUIRED.into_iter().chain([IVERILOG]) {
+    for tool in REQUIRED.into_iter().chain([IVERILOG, NEXTPNR_ECP5, ECPPACK]) {
         let version = tool.version();
         if version.is_err() && REQUIRED.contains(&tool) {
             packages.push(tool.package);

@@ -5,9 +5,10 @@ use cellcode_rtl_gen::Core;
 use crate::failure::Outcome;
 use crate::files::write_folder;
 use crate::options::Cores;
+use crate::package::{self, datasheet::Datasheet};
 use crate::progress::say;
 
-/// Write the Verilog, with no outside tool
+/// Write the Verilog and its package, with no outside tool
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellcode gen ncc:n=13,q=8 -o rtl
@@ -18,15 +19,33 @@ pub struct Arguments {
     /// The folder to write to
     #[arg(short, long, value_name = "DIR", default_value = ".")]
     output: PathBuf,
+    /// Write each core's Verilog and nothing else
+    #[arg(long)]
+    verilog_only: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let files = verilog_files(&arguments.cores.generate()?);
+    let cores = arguments.cores.generate()?;
+    let package = |core: &Core| {
+        [
+            package::files(core),
+            vec![Datasheet { name: core.name(), cores: std::slice::from_ref(core), built: None }.to_file()],
+        ]
+        .concat()
+    };
+    let files: Vec<_> = if arguments.verilog_only {
+        cores.iter().map(package::verilog).collect()
+    } else {
+        cores.iter().flat_map(package).collect()
+    };
     write_folder(&arguments.output, &files)?;
-    files.iter().for_each(|(name, _)| say(format!("wrote {}", arguments.output.join(name).display())));
+    let beside = if arguments.verilog_only {
+        ""
+    } else {
+        ", with its datasheet, manifest, test bench and FuseSoC core"
+    };
+    cores.iter().for_each(|core| {
+        say(format!("wrote {}{beside}", arguments.output.join(format!("{}.v", core.name())).display()))
+    });
     Ok(())
-}
-
-pub fn verilog_files(cores: &[Core]) -> Vec<(String, Vec<u8>)> {
-    cores.iter().map(|core| (format!("{}.v", core.name()), core.verilog().into())).collect()
 }

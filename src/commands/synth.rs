@@ -6,8 +6,9 @@ use serde_json::json;
 
 use crate::failure::Outcome;
 use crate::files::print;
-use crate::options::{Cores, Target};
+use crate::options::Cores;
 use crate::progress::step;
+use crate::target::Target;
 
 /// Place and route each core, and report its size and speed
 #[derive(clap::Args)]
@@ -19,14 +20,14 @@ Logic cells include a register on every port. Mbit/s counts data bits at the hig
 pub struct Arguments {
     #[command(flatten)]
     cores: Cores,
-    #[command(flatten)]
-    target: Target,
     /// How many placements to take the median clock of
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u8).range(1..=99))]
     seeds: u8,
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    target: Target,
 }
 
 /// A core, placed and routed on its own.
@@ -63,7 +64,7 @@ impl<'a> Measured<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (cores, board) = (arguments.cores.generate()?, arguments.target.board());
+    let (cores, board) = (arguments.cores.generate()?, &arguments.target.board()?);
     let outcomes: Vec<_> =
         cores.par_iter().map(|core| Measured::new(core, board, arguments.seeds.into())).collect();
     let (mut measured, mut failure) = (Vec::new(), None);
@@ -82,13 +83,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     } else if !measured.is_empty() {
         print(&table(&measured))?;
     }
-    let slow = measured.iter().find(|core| core.layout.mhz < board.clock_mhz);
-    let slow = slow.map(|slow| Error::TimingMissed {
-        design: slow.core.name().to_owned(),
-        reached: slow.layout.mhz,
-        needed: board.clock_mhz,
-    });
-    failure.or(slow).map_or(Ok(()), |error| Err(error.into()))
+    failure.map_or(Ok(()), |error| Err(error.into()))
 }
 
 /// A table that reads well both in a terminal and as Markdown.

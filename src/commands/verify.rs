@@ -1,14 +1,15 @@
 use std::path::{Path, PathBuf};
 
-use cellcode_rtl_gen::Core;
+use cellcode_rtl_gen::{Block, Core};
+use cellcode_testbench::formal::{self, Verdict};
 use cellcode_testbench::{Bench, Error, Plan, Report, Scenario};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rayon::prelude::*;
 
 use crate::failure::{Failure, Outcome};
 use crate::files::{Input, Output, print};
-use crate::options::Cores;
-use crate::progress::{say, step};
+use crate::options::{Cores, EngineKind, Port, SerialLink};
+use crate::progress::{plural, say, step};
 use crate::report::shell_word;
 
 const LONGEST_VERILOG: usize = 1 << 28;
@@ -18,7 +19,9 @@ const LONGEST_VERILOG: usize = 1 << 28;
 #[command(after_help = "Examples:
   cellcode verify ncc:n=13,q=8 --lanes 4
   cellcode verify ncc:n=13,q=8 --block decoder --only stalls --count 10 --vcd stalls.vcd
-  cellcode verify ncc:n=13,q=8 --block corrector --name fix --verilog rtl/fix.v")]
+  cellcode verify ncc:n=13,q=8 --block corrector --name fix --verilog rtl/fix.v
+  cellcode verify bch:m=4,t=2 --block corrector --formal
+  cellcode verify ncc:n=13,q=8 --engine board --port /dev/ttyUSB1")]
 pub struct Arguments {
     #[command(flatten)]
     cores: Cores,
@@ -37,6 +40,14 @@ pub struct Arguments {
     /// Test this copy of the core in place of a new one
     #[arg(long, value_name = "FILE", requires = "block")]
     verilog: Option<PathBuf>,
+    /// Prove with yosys, in place of simulating
+    #[arg(long, conflicts_with_all = ["only", "vcd", "count", "port"])]
+    formal: bool,
+    /// What to compare with the model
+    #[arg(long, default_value = "rtl", value_parser = PossibleValuesParser::new(["rtl", "board"]))]
+    engine: String,
+    #[command(flatten)]
+    port: Port,
 }
 
 fn scenario_named(name: String) -> Scenario {
@@ -44,9 +55,24 @@ fn scenario_named(name: String) -> Scenario {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    let engine = if arguments.engine == "board" { EngineKind::Board } else { EngineKind::Rtl };
+    if engine == EngineKind::Board
+        && (arguments.only.is_some() || arguments.vcd.is_some() || arguments.verilog.is_some())
+    {
+        return Err(Failure::usage(
+            "a board has no scenarios, waveform or Verilog to choose",
+            "leave out --only, --vcd and --verilog",
+        ));
+    }
+    if let Some(link) = arguments.port.open(engine, &arguments.cores.spec.code()?)? {
+        return verify_board(link, arguments);
+    }
     let mut cores = arguments.cores.generate()?;
     if let Some(path) = &arguments.verilog {
         cores[0].design.verilog = read_verilog(path, cores[0].name())?;
+    }
+    if arguments.formal {
+        return prove(&cores);
     }
     let waveform = arguments.vcd.as_deref().map(|path| Output::create(Some(path))).transpose()?;
     let plan = Plan {
@@ -83,6 +109,45 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 pub fn verify(core: &Core, plan: Plan) -> Result<Report, Error> {
     step(format!("Co-simulating {}", core.name()), || Bench::build(core, None)?.verify(plan))
+}
+
+/// The board has its own lanes and blocks.
+fn verify_board(mut link: SerialLink, arguments: &Arguments) -> Outcome {
+    let blocks: Vec<Block> = arguments
+        .cores
+        .block
+        .map_or_else(|| link.cores.iter().map(|core| core.block).collect(), |block| vec![block]);
+    for block in blocks {
+        let count = arguments.count.map_or(Plan::usual_count(link.core(block)?.1), |count| count as usize);
+        step(format!("Testing the board's {block}"), || link.verify(block, arguments.seed, count))?;
+        print(&format!("{block}: ok, {count} words through the board\n"))?;
+    }
+    if link.repeats > 0 {
+        say(format!("note: {} had to be sent again", plural(link.repeats, "request")));
+    }
+    Ok(())
+}
+
+fn prove(cores: &[Core]) -> Outcome {
+    let proofs: Vec<_> = cores
+        .par_iter()
+        .map(|core| step(format!("Proving {}", core.name()), || formal::prove(core)))
+        .collect();
+    for (core, verdicts) in cores.iter().zip(proofs) {
+        let line = |(property, verdict): (&str, Verdict)| match verdict {
+            Verdict::Induction => format!("  proved by induction, for every clock: {property}\n"),
+            Verdict::Bounded(clocks) => {
+                format!("  bounded check of {clocks} clocks, for every input: {property}\n")
+            }
+            Verdict::EveryWord(clocks) => format!(
+                "  proved for every word, over the {clocks} clocks from a reset to its answer: {property}\n"
+            ),
+            Verdict::Open(reason) => format!("  not proved: {property} ({reason})\n"),
+        };
+        let lines: String = verdicts?.into_iter().map(line).collect();
+        print(&format!("{}:\n{lines}  each proof has a witness that meets its assumptions\n", core.name()))?;
+    }
+    Ok(())
 }
 
 fn describe(report: &Report) -> String {

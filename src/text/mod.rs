@@ -86,3 +86,20 @@ pub fn format_word(code: &Code, word: &[Level], text: &mut String) {
 pub fn format_llrs(llrs: &[f32], text: &mut String) {
     llrs.iter().for_each(|llr| _ = write!(text, "{llr} "));
 }
+
+/// A short text file, whatever its encoding and line endings.
+pub fn read_all(path: &std::path::Path) -> Outcome<String> {
+    const MOST_BYTES: usize = 1 << 20;
+    let (mut lines, mut text) = (lines::Lines::new(Input::open(Some(path))?)?, String::new());
+    while let Some(line) = lines.next()? {
+        _ = writeln!(
+            text,
+            "{}",
+            line.replace(|letter| cellcode_golden::text::is_gap(letter) && !letter.is_ascii(), " ").trim()
+        );
+        if text.len() > MOST_BYTES {
+            return Err(lines.error(lines.number, format!("the file is longer than {MOST_BYTES} bytes")));
+        }
+    }
+    Ok(text)
+}

@@ -18,7 +18,7 @@ pub enum Error {
         /// The core or top.
         design: String,
         /// The board.
-        board: &'static str,
+        board: String,
         /// What ran out.
         resource: &'static str,
         /// How many the design needs.

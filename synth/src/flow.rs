@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use cellcode_constraints::Board;
+use cellcode_constraints::{Board, Family};
 use cellcode_rtl_gen::Design;
-use cellcode_toolchain::{ICEPACK, NEXTPNR, YOSYS};
+use cellcode_toolchain::{ECPPACK, ICEPACK, NEXTPNR, NEXTPNR_ECP5, Tool, YOSYS};
 use tempfile::TempDir;
 
 use crate::{Error, Layout, report};
@@ -12,6 +12,32 @@ use crate::{Error, Layout, report};
 /// Synthesis removes well under half of a core's flip-flops, so this many cannot fit,
 /// and finding that out from yosys takes minutes.
 const HOPELESS_FLIP_FLOPS_A_CELL: usize = 2;
+
+/// What differs between families of devices.
+pub struct Tools {
+    synthesis: &'static str,
+    /// Places and routes.
+    pub router: Tool,
+    /// The router's flags for the pin file and for its result.
+    flags: [&'static str; 2],
+    /// Packs the bitstream.
+    pub packer: Tool,
+}
+
+/// The tools of a board.
+pub fn tools(board: &Board) -> Tools {
+    match board.family {
+        Family::Ice40 => {
+            Tools { synthesis: "synth_ice40", router: NEXTPNR, flags: ["--pcf", "--asc"], packer: ICEPACK }
+        }
+        Family::Ecp5 => Tools {
+            synthesis: "synth_ecp5",
+            router: NEXTPNR_ECP5,
+            flags: ["--lpf", "--textcfg"],
+            packer: ECPPACK,
+        },
+    }
+}
 
 /// A netlist for one board.
 pub(crate) struct Synthesised<'a> {
@@ -26,23 +52,28 @@ impl<'a> Synthesised<'a> {
         refuse_if_hopeless(design, name, board)?;
         let this = Self { folder: tempfile::tempdir()?, name, board };
         fs::write(this.folder.path().join("design.v"), &design.verilog)?;
-        fs::write(this.folder.path().join("pins.pcf"), (board.pin_file)())?;
+        fs::write(this.folder.path().join("pins"), &board.pin_file)?;
         // The generator has checked that the name is a plain identifier.
-        let script = format!("read_verilog design.v; synth_ice40 -top {} -json netlist.json", design.name);
+        let script = format!(
+            "read_verilog design.v; {} -top {} -json netlist.json",
+            tools(board).synthesis,
+            design.name
+        );
         YOSYS.run(this.folder.path(), ["-q", "-p", &script])?;
         Ok(this)
     }
 
     /// Without the board's pins, nextpnr chooses its own.
     pub(crate) fn place_and_route(&self, seed: usize, with_pins: bool) -> Result<Layout, Error> {
-        let Board { device, package, clock_mhz, .. } = self.board;
+        let (Board { device, package, clock_mhz, .. }, Tools { router, flags: [pins, result], .. }) =
+            (self.board, tools(self.board));
         let mut arguments = format!(
             "--{device} --package {package} --freq {clock_mhz} --timing-allow-fail --seed {seed} --json netlist.json --report report{seed}.json"
         );
         if with_pins {
-            arguments += &format!(" --pcf pins.pcf --asc layout{seed}.asc");
+            arguments += &format!(" {pins} pins {result} layout{seed}.asc");
         }
-        if let Err(error) = NEXTPNR.run(self.folder.path(), arguments.split(' ')) {
+        if let Err(error) = router.run(self.folder.path(), arguments.split(' ')) {
             let shortage = match &error {
                 cellcode_toolchain::Error::Failed { log, .. } => report::shortage(log),
                 cellcode_toolchain::Error::Missing { .. } => None,
@@ -54,14 +85,15 @@ impl<'a> Synthesised<'a> {
         let text =
             fs::read_to_string(self.folder.path().join(format!("report{seed}.json"))).unwrap_or_default();
         Ok(report::layout(&text)
-            .ok_or_else(|| NEXTPNR.failed("it left no report of its resources and clock"))?)
+            .ok_or_else(|| router.failed("it left no report of its resources and clock"))?)
     }
 
     pub(crate) fn pack(&self, seed: usize) -> Result<Vec<u8>, Error> {
-        ICEPACK.run(self.folder.path(), [&format!("layout{seed}.asc"), "bitstream.bin"])?;
+        let packer = tools(self.board).packer;
+        packer.run(self.folder.path(), [&format!("layout{seed}.asc"), "bitstream.bin"])?;
         let bitstream =
             fs::read(self.folder.path().join("bitstream.bin")).ok().filter(|bytes| !bytes.is_empty());
-        Ok(bitstream.ok_or_else(|| ICEPACK.failed("it left no bitstream"))?)
+        Ok(bitstream.ok_or_else(|| packer.failed("it left no bitstream"))?)
     }
 }
 
@@ -86,5 +118,5 @@ fn does_not_fit(
     needed: String,
     available: usize,
 ) -> Error {
-    Error::DoesNotFit { design: name.to_owned(), board: board.title, resource, needed, available }
+    Error::DoesNotFit { design: name.to_owned(), board: board.title.clone(), resource, needed, available }
 }

@@ -12,11 +12,13 @@ use rayon::prelude::*;
 
 pub use error::Error;
 use flow::Synthesised;
-pub use flow::refuse_if_hopeless;
+pub use flow::{refuse_if_hopeless, tools};
 pub use report::{Layout, Usage};
 
 /// How many placements a bitstream may try to meet the board's clock.
 const BITSTREAM_SEEDS: usize = 3;
+/// A placement slower than this share of the clock is not worth another try.
+pub const WITHIN_LUCK: f64 = 0.9;
 
 /// Places and routes `core` with a register on every port, once for each of `seeds` seeds.
 /// Returns the layout with the median clock, whether or not that reaches the board's.
@@ -30,16 +32,19 @@ pub fn measure(core: &Core, board: &Board, seeds: usize) -> Result<Layout, Error
     Ok(layouts[(layouts.len() - 1) / 2])
 }
 
-/// The bitstream of a top with the board's pins, which meets the board's clock, and its layout.
-pub fn bitstream(top: &Design, board: &Board) -> Result<(Vec<u8>, Layout), Error> {
+/// The bitstream of a top with the board's pins, which meets `mhz`, and its layout.
+pub fn bitstream(top: &Design, board: &Board, mhz: f64) -> Result<(Vec<u8>, Layout), Error> {
     let netlist = Synthesised::new(top, &top.name, board)?;
     let mut best: f64 = 0.0;
     for seed in 1..=BITSTREAM_SEEDS {
         let layout = netlist.place_and_route(seed, true)?;
-        if layout.mhz >= board.clock_mhz {
+        if layout.mhz >= mhz {
             return Ok((netlist.pack(seed)?, layout));
         }
         best = best.max(layout.mhz);
+        if best < WITHIN_LUCK * mhz {
+            break;
+        }
     }
-    Err(Error::TimingMissed { design: top.name.clone(), reached: best, needed: board.clock_mhz })
+    Err(Error::TimingMissed { design: top.name.clone(), reached: best, needed: mhz })
 }

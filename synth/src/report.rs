@@ -2,8 +2,9 @@
 
 use serde_json::Value;
 
-const LOGIC_CELLS: &str = "ICESTORM_LC";
-const RAMS: &str = "ICESTORM_RAM";
+/// The iCE40's names, and the ECP5's.
+const LOGIC_CELLS: [&str; 2] = ["ICESTORM_LC", "TRELLIS_COMB"];
+const RAMS: [&str; 2] = ["ICESTORM_RAM", "DP16KD"];
 /// Cells that share a tile share its clock enable and reset, so placement can fail short of 100%.
 const CROWDED_PERCENT: usize = 80;
 
@@ -19,9 +20,9 @@ pub struct Usage {
 /// A design, placed and routed.
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
-    /// A logic cell is a LUT of four inputs, a flip-flop and a carry.
+    /// A logic cell is a LUT of four inputs, a flip-flop and a carry. On the ECP5 it is the LUT alone.
     pub logic_cells: Usage,
-    /// Block RAMs of 4 kbit.
+    /// Block RAMs: of 4 kbit on the iCE40, and 18 on the ECP5.
     pub rams: Usage,
     /// The highest clock.
     pub mhz: f64,
@@ -34,7 +35,11 @@ pub(crate) fn layout(report: &str) -> Option<Layout> {
         Some(Usage { used: count("used")?, available: count("available")? })
     };
     let clocks = report["fmax"].as_object()?.values().filter_map(|clock| clock["achieved"].as_f64());
-    Some(Layout { logic_cells: usage(LOGIC_CELLS)?, rams: usage(RAMS)?, mhz: clocks.reduce(f64::min)? })
+    Some(Layout {
+        logic_cells: LOGIC_CELLS.into_iter().find_map(usage)?,
+        rams: RAMS.into_iter().find_map(usage)?,
+        mhz: clocks.reduce(f64::min)?,
+    })
 }
 
 /// What ran out, from the log of a failed run.
@@ -46,7 +51,10 @@ pub(crate) fn shortage(log: &str) -> Option<(&'static str, Usage)> {
             available: rest.split_whitespace().next()?.parse().ok()?,
         })
     };
-    let (cells, rams) = (usage(LOGIC_CELLS)?, usage(RAMS).unwrap_or(Usage { used: 0, available: 0 }));
+    let (cells, rams) = (
+        LOGIC_CELLS.into_iter().find_map(usage)?,
+        RAMS.into_iter().find_map(usage).unwrap_or(Usage { used: 0, available: 0 }),
+    );
     let crowded = 100 * cells.used > CROWDED_PERCENT * cells.available && log.contains("Unable to");
     [
         (cells.used > cells.available, "logic cells", cells),

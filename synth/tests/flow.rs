@@ -1,6 +1,6 @@
 //! The real tools on real cores. Sizes and clocks come from seeded runs, not from a stopwatch.
 
-use cellcode_constraints::{ALCHITRY_CU, Board};
+use cellcode_constraints::{Board, alchitry_cu};
 use cellcode_rtl_gen::{Block, Core, Request, tops};
 use cellcode_synth::{Error, Layout, measure};
 
@@ -9,7 +9,7 @@ fn core(spec: &str, block: Block, lanes: usize) -> Core {
 }
 
 fn layout(spec: &str, block: Block, lanes: usize) -> Layout {
-    measure(&core(spec, block, lanes), &ALCHITRY_CU, 1).unwrap()
+    measure(&core(spec, block, lanes), &alchitry_cu(), 1).unwrap()
 }
 
 #[test]
@@ -54,18 +54,18 @@ fn the_wom_encoder_fits_at_its_clock() {
 #[test]
 fn a_core_with_more_ports_than_pins_loses_nothing_to_optimisation() {
     let core = core("ncc:n=4,q=8", Block::Corrector, 4);
-    let few_pins = Board { pins: 20, ..ALCHITRY_CU };
+    let few_pins = Board { pins: 20, ..alchitry_cu() };
     assert!(
         tops::harness(&core, few_pins.pins).unwrap().ports.iter().map(|port| port.width).sum::<usize>() <= 20
     );
-    let [direct, chained] = [&ALCHITRY_CU, &few_pins].map(|board| measure(&core, board, 1).unwrap());
+    let [direct, chained] = [&alchitry_cu(), &few_pins].map(|board| measure(&core, board, 1).unwrap());
     assert!(chained.logic_cells.used >= direct.logic_cells.used, "{chained:?} {direct:?}");
     assert_eq!(chained.rams, direct.rams);
 }
 
 #[test]
 fn a_core_that_does_not_fit_names_what_ran_out() {
-    let small = Board { device: "lp384", package: "cm49", pins: 20, ..ALCHITRY_CU };
+    let small = Board { device: "lp384", package: "cm49".into(), pins: 20, ..alchitry_cu() };
     let error = measure(&core("ncc:n=5,q=8", Block::Encoder, 1), &small, 1).unwrap_err();
     assert!(matches!(error, Error::DoesNotFit { resource: "logic cells", available: 384, .. }), "{error}");
     assert!(error.to_string().contains("help: use fewer --lanes"));
@@ -73,7 +73,7 @@ fn a_core_that_does_not_fit_names_what_ran_out() {
 
 #[test]
 fn a_core_far_too_large_is_refused_before_synthesis() {
-    let error = measure(&core("ncc:n=64,q=16", Block::Encoder, 64), &ALCHITRY_CU, 1).unwrap_err();
+    let error = measure(&core("ncc:n=64,q=16", Block::Encoder, 64), &alchitry_cu(), 1).unwrap_err();
     assert!(matches!(error, Error::DoesNotFit { resource: "flip-flops", .. }), "{error}");
 }
 
@@ -81,6 +81,6 @@ fn a_core_far_too_large_is_refused_before_synthesis() {
 fn a_failure_of_yosys_is_reported_with_its_words() {
     let mut core = core("ncc:n=2,q=3", Block::Corrector, 1);
     core.design.verilog += "not verilog";
-    let error = measure(&core, &ALCHITRY_CU, 1).unwrap_err().to_string();
+    let error = measure(&core, &alchitry_cu(), 1).unwrap_err().to_string();
     assert!(error.starts_with("yosys failed") && error.contains("syntax error"), "{error}");
 }

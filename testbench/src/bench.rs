@@ -26,6 +26,13 @@ pub struct Plan {
     pub only: Option<Scenario>,
 }
 
+impl Plan {
+    /// Random words in a scenario, unless the plan says.
+    pub fn usual_count(core: &Core) -> usize {
+        (200_000 / core.code.cells()).clamp(48, 4000)
+    }
+}
+
 impl Default for Plan {
     fn default() -> Self {
         Self { seed: 1, count: None, only: None }
@@ -56,10 +63,15 @@ impl Bench {
         Ok(Self { core: core.clone(), simulator: Simulator::build(&core.design, trace)? })
     }
 
+    /// Holds an extra input port of an edited core at `value`.
+    pub fn tie(&mut self, port: &str, value: u8) {
+        self.simulator.tied = Some((self.simulator.port(port), value));
+    }
+
     /// Compares the core with the model, up to the first difference.
     pub fn verify(&self, plan: Plan) -> Result<Report, Error> {
         let core = &self.core;
-        let count = plan.count.unwrap_or((200_000 / core.code.cells()).clamp(48, 4000));
+        let count = plan.count.unwrap_or(Plan::usual_count(core));
         let mut report = Report::default();
         for scenario in
             Scenario::ALL.into_iter().filter(|&scenario| plan.only.is_none_or(|only| only == scenario))

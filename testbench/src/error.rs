@@ -20,6 +20,9 @@ pub enum Error {
     /// The design cannot be generated.
     #[error(transparent)]
     Generator(#[from] cellcode_golden::Error),
+    /// The board does not answer, or is not the right one.
+    #[error("{0}")]
+    Link(String),
     /// The hardware is wrong.
     #[error("{0}")]
     Mismatch(Mismatch),

@@ -25,7 +25,7 @@ pub(crate) fn to_beats(format: Format, symbols: &[Level], status: Status) -> Vec
     let mut beats: Vec<Beat> = symbols.chunks(format.lanes).map(pack).collect();
     if let Some(beat) = beats.last_mut() {
         beat.last = true;
-        beat.user = (status.corrected_cells() as u32) << 1 | u32::from(status.is_failure());
+        beat.user = to_user(status);
     }
     beats
 }
@@ -43,13 +43,19 @@ pub(crate) fn from_beats(format: Format, block: Block, beats: &[Beat]) -> (Vec<L
         }
     }
     symbols.truncate(format.symbols);
-    let user = beats.last().map_or(0, |beat| beat.user);
-    let status = match (user & 1, block) {
+    (symbols, from_user(beats.last().map_or(0, |beat| beat.user), block))
+}
+
+pub(crate) fn to_user(status: Status) -> u32 {
+    (status.corrected_cells() as u32) << 1 | u32::from(status.is_failure())
+}
+
+pub(crate) fn from_user(user: u32, block: Block) -> Status {
+    match (user & 1, block) {
         (0, _) => Status::corrected(user as usize >> 1),
         (_, Block::Encoder) => Status::Unwritable,
         _ => Status::Uncorrectable,
-    };
-    (symbols, status)
+    }
 }
 
 #[cfg(test)]

@@ -3,15 +3,16 @@
 //! It serves the `cellcode` command, and may change.
 
 mod bench;
+pub mod board;
 mod cache;
 mod driver;
 mod error;
 mod explain;
+pub mod formal;
 mod lanes;
 mod life;
 mod run;
 mod scenario;
-mod self_test;
 mod shim;
 mod simulator;
 mod soft;
@@ -21,5 +22,5 @@ mod verilate;
 pub use bench::{Bench, Plan, Report};
 pub use error::{Error, Mismatch, Replay};
 pub use scenario::Scenario;
-pub use self_test::SelfTest;
 pub use soft::{hard_symbols, llr_symbols};
+pub use stimulus::vectors;

@@ -18,6 +18,8 @@ pub(crate) struct Simulator {
     destroy: unsafe extern "C" fn(*mut c_void),
     ports: Vec<Port>,
     trace: Option<PathBuf>,
+    /// An input that is not low, and its value.
+    pub tied: Option<(usize, u8)>,
 }
 
 /// Verilator seeds its registers through a global, so simulations come and go one at a time.
@@ -39,6 +41,7 @@ impl Simulator {
                     destroy: *library.get(b"cellcode_destroy")?,
                     ports: design.ports.clone(),
                     trace: trace.map(Path::to_owned),
+                    tied: None,
                 })
             }
         };
@@ -76,6 +79,7 @@ impl Simulator {
         (0..self.ports.len())
             .filter(|&port| self.ports[port].is_input)
             .for_each(|port| simulation.bytes_mut(port).fill(0));
+        self.tied.iter().for_each(|&(port, value)| simulation.bytes_mut(port)[0] = value);
         Ok(simulation)
     }
 }

@@ -14,6 +14,20 @@ use crate::soft;
 /// Gives the same numbers on every machine, so that a seed replays.
 pub(crate) type Random = rand::rngs::Xoshiro256PlusPlus;
 
+/// The symbols of a word that comes out, and its status.
+pub(crate) type Answer = (Vec<Level>, Status);
+
+/// The beats of `count` words for a core, and of the model's answers.
+pub fn vectors(core: &Core, count: usize) -> [Vec<Beat>; 2] {
+    let (mut stimulus, mut beats) = (Stimulus::new(core, 0), [Vec::new(), Vec::new()]);
+    for _ in 0..count {
+        let (symbols, (answer, status)) = stimulus.answered();
+        beats[0].extend(to_beats(core.input, &symbols, Status::Ok));
+        beats[1].extend(to_beats(core.output, &answer, status));
+    }
+    beats
+}
+
 /// A packet, and what the core must answer.
 pub(crate) struct Case {
     pub sent: Vec<Beat>,
@@ -28,8 +42,6 @@ pub(crate) struct Stimulus<'a> {
     edges: Vec<BigUint>,
     life: Life,
     pub random: Random,
-    /// Whether to keep to codewords of messages with few set bits, and a few errors.
-    pub is_sparse: bool,
 }
 
 impl<'a> Stimulus<'a> {
@@ -44,7 +56,6 @@ impl<'a> Stimulus<'a> {
             edges,
             life: Life::new(code),
             random: Random::seed_from_u64(!seed),
-            is_sparse: false,
         }
     }
 
@@ -55,7 +66,7 @@ impl<'a> Stimulus<'a> {
         Case { sent: to_beats(self.core.input, symbols, Status::Ok), expected }
     }
 
-    fn answer(&self, symbols: &[Level]) -> Result<(Vec<Level>, Status), cellcode_golden::Error> {
+    pub(crate) fn answer(&self, symbols: &[Level]) -> Result<Answer, cellcode_golden::Error> {
         let (code, mut cells) = (self.code, symbols.to_vec());
         let status = match self.core.block {
             Block::Encoder if self.core.rewrites() => {
@@ -115,6 +126,16 @@ impl<'a> Stimulus<'a> {
         self.case(&symbols)
     }
 
+    /// An input that the model has an answer to, and that answer.
+    pub(crate) fn answered(&mut self) -> (Vec<Level>, Answer) {
+        loop {
+            let symbols = self.any_input();
+            if let Ok(answer) = self.answer(&symbols) {
+                return (symbols, answer);
+            }
+        }
+    }
+
     /// A well-formed input: typical, extreme or hopeless.
     fn any_input(&mut self) -> Vec<Level> {
         if self.core.rewrites() {
@@ -128,7 +149,7 @@ impl<'a> Stimulus<'a> {
             cellcode_golden::bits::write_number(&number, &mut message);
             return self.code.message_to_bits(&message);
         }
-        if self.soft().is_some() && !self.is_sparse && self.random.random_bool(0.8) {
+        if self.soft().is_some() && self.random.random_bool(0.8) {
             return soft::noisy(&self.codeword(), &mut self.random);
         }
         let cells = self.any_cells();
@@ -139,7 +160,6 @@ impl<'a> Stimulus<'a> {
         let (cells, levels, promised) =
             (self.code.cells(), self.code.levels() as Level, self.faults.guaranteed);
         let errors = match self.random.random_range(0..12) {
-            _ if self.is_sparse => promised.max(1),
             0 => return (0..cells).map(|_| self.random.random_range(0..levels)).collect(),
             1 => return self.crowded_word(),
             2 => 0,
@@ -155,12 +175,6 @@ impl<'a> Stimulus<'a> {
 
     /// The smallest and largest messages, those at the model's edges, and any of any length.
     fn message_number(&mut self) -> BigUint {
-        if self.is_sparse {
-            let bits = self.code.data_bits();
-            return (0..8).fold(BigUint::ZERO, |number, _| {
-                number | BigUint::from(1_u8) << self.random.random_range(..bits)
-            });
-        }
         let mut bytes = vec![0; self.code.message_bytes() + 4];
         self.random.fill_bytes(&mut bytes);
         let number = BigUint::from_bytes_be(&bytes) % self.code.messages();

@@ -22,6 +22,11 @@ impl Desk {
         Self(tempfile::Builder::new().prefix("a desk; $(with) 'odd' name").tempdir().unwrap())
     }
 
+    /// One whose name any tool can take.
+    pub fn plain() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -11,8 +11,14 @@ fn build_makes_cores_a_datasheet_and_a_bitstream_of_all_three_blocks() {
         summary.contains("words agree with the model") && summary.contains("placed and routed"),
         "{summary}"
     );
-    let files = [".bin", ".md", "_corrector.v", "_decoder.v", "_encoder.v"];
-    assert_eq!(desk.list("ncc_n13_q8"), files.map(|end| format!("ncc_n13_q8{end}")));
+    let files = desk.list("ncc_n13_q8");
+    assert!(
+        files.len() == 20
+            && ["_corrector.v", "_decoder_tb.v", "_encoder.core"]
+                .iter()
+                .all(|end| files.contains(&format!("ncc_n13_q8{end}"))),
+        "{files:?}"
+    );
     let bitstream = desk.read("ncc_n13_q8/ncc_n13_q8.bin");
     assert!(
         bitstream.len() > 100_000 && bitstream[..16].windows(4).any(|word| word == [0x7e, 0xaa, 0x99, 0x7e])
@@ -71,7 +77,7 @@ fn build_with(tool: &str, script: &str) -> Ran {
     fs::set_permissions(desk.path(tool), fs::Permissions::from_mode(0o755)).unwrap();
     let path = format!("{}:{}", desk.path("").display(), env::var("PATH").unwrap());
     let ran = Ran::of(desk.command("build ncc:n=2,q=3 --block corrector").env("PATH", path), b"");
-    assert_eq!(desk.list("."), [tool]);
+    assert!(ran.status == 0 || desk.list(".") == [tool]);
     ran
 }
 
@@ -83,8 +89,26 @@ fn a_tool_that_fails_or_leaves_nothing_stops_the_build() {
     build_with("icepack", "exit 0").fails(3, "it left no bitstream");
 }
 
+/// nextpnr, but it reports this clock.
+fn router_reaching(mhz: &str) -> String {
+    format!(
+        r#"nextpnr-ice40 "$@" || exit; [ $1 = --version ] || sed -i 's/"achieved": *[0-9.]*/"achieved": {mhz}/' report*.json"#
+    )
+}
+
 #[test]
-fn missed_timing_stops_the_build() {
-    let slow = r#"nextpnr-ice40 "$@" || exit; [ $1 = --version ] || sed -i 's/"achieved": *[0-9.]*/"achieved": 99.5/' report*.json"#;
-    build_with("nextpnr-ice40", slow).fails(1, "misses timing: it reaches 99.5 MHz");
+fn a_slow_top_gets_a_pll_and_one_too_slow_for_that_stops_the_build() {
+    assert!(build_with("nextpnr-ice40", &router_reaching("70")).ok().err.contains("MHz from a PLL"));
+    build_with("nextpnr-ice40", &router_reaching("9.5")).fails(1, "misses timing: it reaches 9.5 MHz");
+}
+
+#[test]
+fn formal_says_how_each_property_was_shown() {
+    let out = Desk::new().run("verify hamming:k=4 --block corrector --lanes 7 --formal").ok().out;
+    assert!(
+        ["proved by induction", "bounded check of", "proved for every word"]
+            .iter()
+            .all(|kind| out.contains(kind)),
+        "{out}"
+    );
 }

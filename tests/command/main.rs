@@ -1,8 +1,10 @@
 //! The command, run as a user runs it.
 
+mod board;
 mod common;
 mod hardware;
 mod images;
+mod package;
 mod rewriting;
 mod sectors;
 mod simulation;

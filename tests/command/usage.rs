@@ -37,7 +37,7 @@ fn bad_usage_names_the_cause_and_writes_nothing() {
         ("encode ncc -o no/such/out", "its folder does not exist"),
         ("encode ncc --threads 0", "--threads"),
         ("corrupt ncc --at 1.5", "not a probability"),
-        ("corrupt ncc --at NaN", "not a probability"),
+        ("corrupt ncc --at NaN", "not a number"),
         ("corrupt ncc --exactly 14", "too few for 14 errors"),
         ("corrupt ncc --at 0.1 --channel up --magnitude 8", "use from 1 to 7"),
         ("synth ncc --target other", "alchitry-cu"),

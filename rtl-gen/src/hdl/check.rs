@@ -24,13 +24,21 @@ pub(super) fn check(module: &str, netlist: &Netlist, bits_read: &[Option<Vec<boo
             | (Kind::Register { .. } | Kind::Memory { .. }, [Driver::Clocked { .. }]) => {}
             _ => return Err(bug(&net.name, "needs exactly one driver of its own kind")),
         }
-        if follows_an_input(netlist, id, &mut paths)? && matches!(net.kind, Kind::Output) {
-            return Err(bug(&net.name, "follows an input without a register"));
-        }
+        follows_an_input(netlist, id, &mut paths)?;
     }
     if names.contains(module) {
         return Err(Error::new(format!("the name {module} is taken by a signal inside the module"))
             .with_help(format!("choose another, such as {module}_core")));
+    }
+    Ok(())
+}
+
+pub(super) fn check_outputs(netlist: &Netlist) -> Result<(), Error> {
+    let mut paths = vec![Path::Unknown; netlist.nets.len()];
+    for (id, net) in netlist.nets.iter().enumerate() {
+        if matches!(net.kind, Kind::Output) && follows_an_input(netlist, id, &mut paths)? {
+            return Err(bug(&net.name, "follows an input without a register"));
+        }
     }
     Ok(())
 }

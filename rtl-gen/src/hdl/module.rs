@@ -186,6 +186,13 @@ impl Module {
 
     /// Checks the module and returns its Verilog, without the nets that no output needs.
     pub(crate) fn finish(&self, name: &str) -> Result<Design, Error> {
+        let design = self.finish_unregistered(name)?;
+        check::check_outputs(&self.netlist.borrow())?;
+        Ok(design)
+    }
+
+    /// The same for a module whose outputs may follow its inputs.
+    pub(crate) fn finish_unregistered(&self, name: &str) -> Result<Design, Error> {
         let netlist = self.netlist.borrow();
         let bits_read = netlist.bits_read();
         check::check(name, &netlist, &bits_read)?;

@@ -25,7 +25,7 @@ pub(crate) use buffer::{gather, spread, word_buffer};
 pub(crate) use counters::{Loops, Position, Window, up_counter};
 pub(crate) use delay::{Delays, relay};
 pub(crate) use pipeline::Pipeline;
-pub(crate) use ports::{Ports, Shell};
+pub(crate) use ports::{Ports, Shell, from_port, to_port};
 pub(crate) use repair::{rejoin, settle};
 pub(crate) use rom::read_columns;
 pub(crate) use route::Route;

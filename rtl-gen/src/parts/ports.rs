@@ -200,16 +200,20 @@ fn layout(format: Format) -> (usize, impl Iterator<Item = usize>) {
     (format.symbol.lane_bits(), (0..format.lanes).map(low))
 }
 
-fn from_port(format: Format, port: &Signal) -> Vec<Signal> {
+/// The lanes of `tdata`, the first first.
+pub(crate) fn from_port(format: Format, port: &Signal) -> Vec<Signal> {
     let (width, lows) = layout(format);
     lows.map(|low| port.slice(low, width)).collect()
 }
 
-fn to_port(format: Format, data: &Signal) -> Signal {
+/// The `tdata` of symbols that have the first on top. An LLR is in two's complement.
+pub(crate) fn to_port(format: Format, data: &Signal) -> Signal {
     let (width, lows) = layout(format);
     let mut slots = vec![Signal::zero(width); 8 * format.bytes() / width];
     for (low, lane) in lows.zip(data.split(format.symbol.width())) {
-        slots[low / width] = lane.resize(width);
+        let fill =
+            if matches!(format.symbol, Symbol::Llr { .. }) { lane.top_bit() } else { Signal::flag(false) };
+        slots[low / width] = fill.fill(width).then(&lane).resize(width);
     }
     Signal::concat(slots.into_iter().rev())
 }

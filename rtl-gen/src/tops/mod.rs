@@ -1,16 +1,27 @@
 //! Top modules around cores.
 
+pub mod board;
 mod harness;
-mod self_test;
-mod stored;
+pub mod proofs;
 
 pub use harness::harness;
-pub use self_test::{Beat, Exercise, FAIL_LED, PASS_LED, TopPorts, self_test};
 
 use crate::Core;
 use crate::hdl::{Module, Signal};
 
+/// One transfer on a stream.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Beat {
+    /// `tdata`, its lowest byte first.
+    pub data: Vec<u8>,
+    /// `tlast`.
+    pub last: bool,
+    /// `tuser`; 0 on an input.
+    pub user: u32,
+}
+
 /// What goes into a core, other than its clock.
+#[derive(Clone)]
 struct Inputs {
     reset: Signal,
     data: Signal,

@@ -1,12 +1,10 @@
 use std::fs;
 
 use cellcode_golden::Code;
-use cellcode_rtl_gen::tops::TopPorts;
 use cellcode_rtl_gen::{Block, Core, Design, Request};
-use cellcode_testbench::{Bench, Plan, Report, Scenario, SelfTest};
+use cellcode_testbench::board::BoardTop;
+use cellcode_testbench::{Bench, Plan, Report, Scenario};
 use cellcode_toolchain::{IVERILOG, VERILATOR, VVP, YOSYS};
-
-pub const TOP_PORTS: TopPorts = TopPorts { clock: "clock", reset_button: "button", leds: "leds" };
 
 pub fn core(spec: &str, block: Block, lanes: usize) -> Core {
     let code: Code = spec.parse().unwrap_or_else(|error| panic!("{spec}: {error}"));
@@ -55,10 +53,10 @@ pub fn lint(design: &Design) {
 pub fn check_in_four_states(spec: &str, lanes: usize) {
     let cores: Vec<Core> =
         Block::of(&spec.parse().unwrap()).unwrap().iter().map(|&block| core(spec, block, lanes)).collect();
-    let test = SelfTest::new("top", &TOP_PORTS, &cores).unwrap();
+    let test = BoardTop::new("top", &cores, 8).unwrap();
     lint(&test.design);
     let bench = format!(
-        "module bench; reg clock = 0; wire [7:0] leds; top top (clock, 1'b1, leds);
+        "module bench; reg clock = 0; wire [7:0] leds; top top (clock, 1'b1, 1'b1, , leds);
          always #1 clock = !clock; initial begin #{} $display(\"leds %b\", leds); $finish; end endmodule\n",
         2 * test.clocks
     );

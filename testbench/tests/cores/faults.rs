@@ -1,9 +1,10 @@
 //! The bench can fail: each fault planted here is caught by the scenario that is there for it.
 
 use cellcode_rtl_gen::{Block, Core};
-use cellcode_testbench::{Bench, Error, Mismatch, Plan, Scenario, SelfTest};
+use cellcode_testbench::board::{BoardTop, Simulated};
+use cellcode_testbench::{Bench, Error, Mismatch, Plan, Scenario};
 
-use crate::common::{TOP_PORTS, core};
+use crate::common::core;
 
 const SPEC: &str = "ncc:n=5,q=6";
 
@@ -131,7 +132,8 @@ fn a_fault_in_one_word_of_thousands() {
 fn the_self_test_shows_which_core_is_wrong_or_silent() {
     let leds = |corrector| {
         let cores = [core(SPEC, Block::Encoder, 2), corrector];
-        SelfTest::new("top", &TOP_PORTS, &cores).unwrap().leds().unwrap()
+        Simulated::run(&BoardTop::new("top", &cores, 8).unwrap(), |mut board| board.leds_around_a_reset())
+            .unwrap()
     };
     assert_eq!(leds(core(SPEC, Block::Corrector, 2)), [0b1, 0, 0b1]);
     assert_eq!(

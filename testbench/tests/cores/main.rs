@@ -7,5 +7,6 @@ mod faults;
 mod integer;
 mod ncc;
 mod polar;
+mod proofs;
 mod random;
 mod wom;

@@ -1,13 +1,14 @@
-//! The Markdown page that `build` writes beside the cores.
+//! The Markdown page that goes beside the cores.
 
 use std::fmt::{self, Formatter};
 
 use cellcode_constraints::Board;
-use cellcode_rtl_gen::tops::{FAIL_LED, PASS_LED};
+use cellcode_rtl_gen::tops::board::{FAIL_LED, PASS_LED};
 use cellcode_rtl_gen::{Block, Core};
 use cellcode_synth::Layout;
-use cellcode_testbench::{Report, Scenario, SelfTest};
+use cellcode_testbench::{Report, Scenario};
 
+use crate::commands::build::Bitstream;
 use crate::commands::synth::{Measured, table};
 
 const RULES: &str = "\
@@ -16,28 +17,42 @@ const RULES: &str = "\
 - `tlast` marks a word's last beat. Bits of `tdata` that hold nothing are ignored on the way in, and zero on the way out.
 - Each packet in gives one word out. A packet of the wrong length, or with a level out of range, is malformed: its word is flagged, and what it holds has no meaning.";
 
+/// The page of some cores of one code.
 pub struct Datasheet<'a> {
     pub name: &'a str,
+    pub cores: &'a [Core],
+    /// What `build` adds.
+    pub built: Option<Built<'a>>,
+}
+
+pub struct Built<'a> {
     pub board: &'a Board,
+    /// One of each for each core.
     pub measured: &'a [Measured<'a>],
-    /// One for each measured core.
     pub reports: &'a [Report],
-    pub self_test: &'a SelfTest,
-    /// Of the self-test.
-    pub layout: Layout,
+    pub bitstreams: &'a [Bitstream<'a>],
     /// Their versions.
     pub tools: &'a [String],
 }
 
+impl Datasheet<'_> {
+    pub fn to_file(&self) -> super::File {
+        (format!("{}.md", self.name), self.to_string().into())
+    }
+}
+
 impl fmt::Display for Datasheet<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let first = self.measured[0].core;
-        let block =
-            if self.measured.len() == 1 { format!(" --block {}", first.block) } else { String::new() };
+        let first = &self.cores[0];
+        let block = if self.cores.len() == 1 { format!(" --block {}", first.block) } else { String::new() };
+        let (command, target) = self
+            .built
+            .as_ref()
+            .map_or(("gen", String::new()), |built| ("build", format!(" --target {}", built.board.name)));
         writeln!(f, "# {}\n\nMade by cellcode {} with:\n", first.code, env!("CARGO_PKG_VERSION"))?;
         writeln!(
             f,
-            "    cellcode build {}{block} --lanes {} --name {}\n",
+            "    cellcode {command} {}{block} --lanes {} --name {}{target}\n",
             first.code, first.lanes, self.name
         )?;
         writeln!(f, "The files are yours to use for any purpose, with no conditions and no warranty.\n")?;
@@ -46,27 +61,23 @@ impl fmt::Display for Datasheet<'_> {
         for fact in first.code.facts() {
             writeln!(f, "| {} | {} |", fact.key.replace('_', " "), fact.value)?;
         }
+        writeln!(f, "\n## Ports\n\n{RULES}")?;
+        self.cores.iter().try_for_each(|core| ports(f, core).and_then(|()| usage(f, core)))?;
+        let Some(built) = &self.built else { return Ok(()) };
         writeln!(
             f,
             "\n## Resources and speed\n\nEach core alone on the {}, placed and routed once, with a register on every port.",
-            self.board.title
+            built.board.title
         )?;
-        writeln!(
-            f,
-            "Latency is the most clocks from a word's first beat in to its first beat out, without stalls."
-        )?;
-        writeln!(f, "Mbit/s counts data bits at the highest clock.\n\n{}", table(self.measured))?;
-
-        writeln!(f, "## Ports\n\n{RULES}")?;
-        self.measured.iter().try_for_each(|measured| ports(f, measured.core))?;
-        self.verification(f)?;
-        self.bitstream(f)?;
+        writeln!(f, "Mbit/s counts data bits at the highest clock.\n\n{}", table(built.measured))?;
+        built.verification(f)?;
+        built.bitstreams.iter().try_for_each(|bitstream| built.bitstream(f, bitstream))?;
         writeln!(f, "\n## Tools\n")?;
-        self.tools.iter().try_for_each(|version| writeln!(f, "- {version}"))
+        built.tools.iter().try_for_each(|version| writeln!(f, "- {version}"))
     }
 }
 
-impl Datasheet<'_> {
+impl Built<'_> {
     fn verification(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
@@ -92,29 +103,56 @@ impl Datasheet<'_> {
         Ok(())
     }
 
-    fn bitstream(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (Self { name, board, .. }, Layout { logic_cells, rams, mhz }) = (self, self.layout);
+    fn bitstream(&self, f: &mut Formatter<'_>, bitstream: &Bitstream) -> fmt::Result {
+        let (Bitstream { file: (file, _), layout: Layout { logic_cells, rams, mhz }, .. }, board) =
+            (bitstream, self.board);
         writeln!(
             f,
-            "\n## Bitstream\n\n`{name}.bin` is a self-test for the {}. It runs {} stored words through each core,",
-            board.title, self.self_test.words
+            "\n## {file}\n\nA bitstream for the {}, with a serial link and a self-test that runs after each reset.\n",
+            board.title
         )?;
         writeln!(
             f,
-            "at power-up and after each press of the reset button. Load it with `iceprog {name}.bin`.\n"
+            "    {} {file}\n    cellcode verify {} --engine board --port /dev/ttyUSB1\n",
+            board.loader, bitstream.cores[0].code
         )?;
         writeln!(f, "| LED | Lit when |\n| --- | --- |\n| {PASS_LED} | every answer was right |")?;
-        for (led, measured) in (1..).zip(self.measured) {
-            writeln!(f, "| {led} | the {} failed |", measured.core.block)?;
+        for (led, core) in (1..).zip(bitstream.cores) {
+            writeln!(f, "| {led} | the {} failed |", core.block)?;
         }
         writeln!(f, "| {FAIL_LED} | any core failed |\n")?;
         writeln!(
             f,
-            "It takes {} of {} logic cells and {} of {} RAMs, and reaches {mhz:.1} MHz against the board's {}.",
-            logic_cells.used, logic_cells.available, rams.used, rams.available, board.clock_mhz
+            "It takes {} of {} logic cells and {} of {} RAMs, reaches {mhz:.1} MHz, and runs at {}.",
+            logic_cells.used, logic_cells.available, rams.used, rams.available, bitstream.clock
         )?;
         writeln!(f, "It was simulated, placed and routed. It has not been run on a board.")
     }
+}
+
+fn usage(f: &mut Formatter<'_>, core: &Core) -> fmt::Result {
+    let (name, ports) = (core.name(), &core.design.ports);
+    let wire = |port: &str| port.replace("s_axis_t", "in_").replace("m_axis_t", "out_");
+    writeln!(f, "\n```verilog")?;
+    for port in ports.iter().filter(|port| port.name.contains("axis")) {
+        writeln!(
+            f,
+            "wire {}{};",
+            if port.width > 1 { format!("[{}:0] ", port.width - 1) } else { String::new() },
+            wire(&port.name)
+        )?;
+    }
+    let connections: Vec<String> =
+        ports.iter().map(|port| format!("    .{}({})", port.name, wire(&port.name))).collect();
+    writeln!(
+        f,
+        "\n{name} {name}_0 (\n{}\n);\n```\n\nTo test it with Icarus, alone or through FuseSoC:\n",
+        connections.join(",\n")
+    )?;
+    writeln!(
+        f,
+        "    iverilog -o {name}_tb {name}_tb.v {name}.v && vvp {name}_tb\n    fusesoc --cores-root . run --target sim cellcode:ecc:{name}"
+    )
 }
 
 fn ports(f: &mut Formatter<'_>, core: &Core) -> fmt::Result {

@@ -1,0 +1,70 @@
+//! Bytes on a serial line: a start bit, 8 bits from the lowest, and a stop bit.
+
+use cellcode_golden::bits::width_of;
+
+use crate::hdl::{Module, Signal};
+
+/// A byte, which holds until the next one starts, and a pulse when it is whole.
+pub(super) struct Received {
+    pub byte: Signal,
+    pub is_new: Signal,
+}
+
+/// A pulse `first` clocks after `is_idle` falls, and then every `period`.
+fn timer(m: &Module, is_idle: &Signal, first: usize, period: usize) -> Signal {
+    let left = m.state("left", width_of(period) + 1);
+    let is_due = m.wire("is_due", left.top_bit() & !is_idle);
+    m.update(
+        &left,
+        is_idle.choose(
+            &left.like(first - 2),
+            &is_due.choose(&left.like(period - 2), &(&left - left.like(1_u8))),
+        ),
+    );
+    is_due
+}
+
+pub(super) fn receive(m: &Module, pin: &Signal, divisor: usize) -> Received {
+    m.comment("Sample each bit in its middle. The start bit leaves the register when the stop bit comes.");
+    let line = m.register("line", m.register("pin", pin.clone()));
+    let (is_idle, bits) = (m.control("is_idle", Signal::flag(true)), m.state("bits", 9));
+    let is_due = timer(m, &is_idle, divisor / 2, divisor);
+    let (is_stop, is_false_start) = (!bits.bit(0), bits.is(0x1ff_u16) & &line);
+    m.update(&is_idle, is_idle.choose(&line, &(&is_due & (&is_stop | is_false_start))));
+    m.gated(&(&is_idle | &is_due))
+        .update(&bits, is_idle.choose(&bits.like(0x1ff_u16), &bits.push_high(&line)));
+    let ends = m.wire("ends", is_due & is_stop);
+    Received {
+        byte: m.gated(&ends).register("byte", bits.slice(1, 8)),
+        is_new: m.pulse("is_new", ends & line),
+    }
+}
+
+pub(super) struct Transmitter {
+    m: Module,
+    /// It falls in the clock after a byte is sent.
+    pub is_idle: Signal,
+}
+
+impl Transmitter {
+    pub(super) fn declare(m: &Module) -> Self {
+        Self { m: m.clone(), is_idle: m.control("is_idle", Signal::flag(true)) }
+    }
+
+    /// Returns the line.
+    pub(super) fn drive(&self, send: &Signal, byte: &Signal, divisor: usize) -> Signal {
+        let (m, is_idle) = (&self.m, &self.is_idle);
+        m.comment("Shift the bits out, until the stop bit is the only one left.");
+        let (bits, is_due) = (m.state("bits", 10), timer(m, is_idle, divisor, divisor));
+        let framed = Signal::concat([Signal::flag(true), byte.clone(), Signal::flag(false)]);
+        m.gated(&(is_idle | &is_due))
+            .update(&bits, is_idle.choose(&framed, &bits.push_high(&Signal::flag(false))));
+        m.update(
+            is_idle,
+            is_idle.choose(&!send, &(is_due & m.register("is_stop", !bits.slice(1, 9).is_nonzero()))),
+        );
+        let is_low = m.power_up_state("is_low", 1);
+        m.update(&is_low, !is_idle & !bits.bit(0) & m.pulse("is_ready", Signal::flag(true)));
+        !is_low
+    }
+}

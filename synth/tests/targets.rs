@@ -1,0 +1,66 @@
+//! Other devices. The slow ones are `make targets`.
+
+use std::fs;
+
+use cellcode_constraints::{icebreaker, ulx3s};
+use cellcode_rtl_gen::{Block, Core, Request};
+use cellcode_synth::measure;
+use cellcode_toolchain::YOSYS;
+
+fn core(spec: &str, block: Block, lanes: usize) -> Core {
+    Request::new(block).lanes(lanes).generate(&spec.parse().unwrap()).unwrap()
+}
+
+#[test]
+fn a_core_is_placed_on_the_up5k() {
+    let layout = measure(&core("integer:q=16", Block::Corrector, 1), &icebreaker(), 1).unwrap();
+    assert!(layout.logic_cells.available == 5280 && layout.mhz > 12.0, "{layout:?}");
+}
+
+#[test]
+#[ignore = "slow, and needs the ECP5's tools: make targets"]
+fn targets_large_cores_are_placed_on_the_ecp5() {
+    for (spec, lanes) in [("bch:m=14,t=40,k=8192", 8), ("polar:n=64,k=32", 64)] {
+        let layout = measure(&core(spec, Block::Decoder, lanes), &ulx3s(), 1).unwrap();
+        println!("{spec}: {layout:?}");
+        assert!(layout.mhz > ulx3s().clock_mhz, "{spec}");
+    }
+}
+
+#[test]
+#[ignore = "slow: make targets"]
+fn targets_every_family_maps_to_xilinx_with_its_memories_in_ram() {
+    for (spec, lanes) in [
+        ("ncc:n=13,q=8", 1),
+        ("bch:m=13,t=8,k=4096", 8),
+        ("hamming:k=64,secded=true", 1),
+        ("alm:q=8,l=1,base=bch,n=15,t=3", 1),
+        ("integer:q=256", 1),
+        ("polar:n=1024,k=512", 8),
+        ("wom:n=256", 8),
+    ] {
+        let (core, folder) = (core(spec, Block::Decoder, lanes), tempfile::tempdir().unwrap());
+        fs::write(folder.path().join("core.v"), core.verilog()).unwrap();
+        let log = YOSYS
+            .run(
+                folder.path(),
+                [
+                    "-p",
+                    &format!(
+                        "read_verilog core.v; synth_xilinx -family xc7 -top {}; check -assert",
+                        core.name()
+                    ),
+                ],
+            )
+            .unwrap();
+        let memories = core
+            .verilog()
+            .lines()
+            .filter(|line| line.contains("no_rw_check"))
+            .map(|line| line.rsplit(' ').nth(1).unwrap());
+        let mapped = memories
+            .map(|name| log.contains(&format!("mapping memory {}.{name} via $__XILINX_", core.name())))
+            .collect::<Vec<_>>();
+        assert!(!mapped.is_empty() && !mapped.contains(&false), "{spec}: {mapped:?}");
+    }
+}

@@ -1,0 +1,118 @@
+//! The files beside the Verilog, in the tools of the people who use them.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::common::{Desk, Ran};
+
+fn python_tool(desk: &Desk, name: &str) -> Command {
+    let tools = Path::new(env!("CARGO_MANIFEST_DIR")).join(".venv/bin");
+    let mut command = Command::new(tools.join(name));
+    command
+        .current_dir(desk.path(""))
+        .env("PATH", format!("{}:{}", tools.display(), std::env::var("PATH").unwrap()))
+        .env("HOME", desk.path(""));
+    command
+}
+
+fn icarus(desk: &Desk, files: &str) -> Ran {
+    Ran::of(
+        Command::new("sh")
+            .args(["-c", &format!("iverilog -g2005 -Wall -o bench {files} && vvp bench")])
+            .current_dir(desk.path("")),
+        b"",
+    )
+}
+
+#[test]
+fn the_test_bench_passes_a_core_and_fails_a_wrong_one() {
+    let desk = Desk::new();
+    for core in [
+        "polar:n=32,k=20 --block decoder --lanes 3",
+        "wom:n=64 --block encoder --lanes 8",
+        "ncc:n=4,q=8 --block corrector",
+    ] {
+        desk.run(&format!("gen {core} --name fix")).ok();
+        let ran = icarus(&desk, "fix_tb.v fix.v").ok();
+        assert!(ran.out.contains("PASS") && ran.err.is_empty(), "{core}: {}", ran.err);
+    }
+    let right = desk.text("fix.v");
+    for (old, new, problem) in [
+        ("buffer_data_s1 +", "buffer_data_s1 -", "FAIL: beat"),
+        ("m_axis_tvalid = out_valid", "m_axis_tvalid = 1'b0", "hangs"),
+    ] {
+        desk.write("fix.v", right.replace(old, new));
+        let ran = icarus(&desk, "fix_tb.v fix.v");
+        assert!(ran.status != 0 && ran.out.contains(problem), "{}", ran.out);
+    }
+    desk.write("fix_out.hex", "");
+    assert!(icarus(&desk, "fix_tb.v fix.v").out.contains("missing or cut short"));
+}
+
+#[test]
+fn two_cores_live_in_one_design_as_their_datasheets_and_manifests_say() {
+    let (desk, mut design) = (Desk::new(), "module both (input clk, input rst);\n".to_owned());
+    for (name, core) in [("one", "bch:m=6,t=2 --lanes 8"), ("two", "bch:m=7,t=3 --lanes 16")] {
+        desk.run(&format!("gen {core} --block decoder --name {name}")).ok();
+        let page = desk.text(&format!("{name}.md"));
+        design += &format!(
+            "if (1) begin : {name}_part\n{}end\n",
+            page.split("```verilog").nth(1).unwrap().split("```").next().unwrap()
+        );
+        let manifest: serde_json::Value = serde_json::from_str(&desk.text(&format!("{name}.json"))).unwrap();
+        assert_eq!(
+            manifest["ports"][2],
+            serde_json::json!({"name": "s_axis_tdata", "direction": "input", "width": manifest["lanes"]})
+        );
+    }
+    desk.write("both.v", design + "endmodule\n");
+    assert_eq!(icarus(&desk, "both.v one.v two.v").ok().err, "");
+    desk.run("gen hamming --verilog-only -o bare").ok();
+    assert_eq!(desk.list("bare").len(), 3);
+}
+
+#[test]
+fn fusesoc_lints_and_simulates_a_core() {
+    // FuseSoC's makefiles cannot have spaces in their paths.
+    let desk = Desk::plain();
+    desk.run("gen integer:q=16 --lanes 2 -o cores").ok();
+    let run = |target: &str| {
+        Ran::of(
+            python_tool(&desk, "fusesoc").args([
+                "--cores-root",
+                "cores",
+                "run",
+                "--target",
+                target,
+                "cellcode:ecc:integer_q16_decoder",
+            ]),
+            b"",
+        )
+    };
+    run("lint").ok();
+    assert!(run("sim").ok().out.contains("PASS"));
+    desk.write(
+        "cores/integer_q16_decoder_in.hex",
+        desk.text("cores/integer_q16_decoder_in.hex").replace('3', "4"),
+    );
+    assert_ne!(run("sim").status, 0);
+}
+
+#[test]
+fn the_cocotb_example_passes() {
+    let (desk, example) =
+        (Desk::plain(), Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/cocotb/sectors.py"));
+    let ran = Ran::of(
+        python_tool(&desk, "python").arg("-B").arg(example).env("CELLCODE", env!("CARGO_BIN_EXE_cellcode")),
+        b"",
+    )
+    .ok();
+    assert!(ran.out.contains("TESTS=1 PASS=1"), "{}", ran.out);
+}
+
+#[test]
+fn bash_reads_the_completions() {
+    let desk = Desk::new();
+    desk.write("script", desk.run("completions bash").ok().out + "COMP_WORDS=(cellcode sim --check) COMP_CWORD=2; _cellcode cellcode --check sim; echo $COMPREPLY");
+    assert_eq!(Ran::of(Command::new("bash").arg(desk.path("script")), b"").ok().out, "--checkpoint\n");
+}

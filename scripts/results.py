@@ -73,7 +73,12 @@ def ncc_converse(part: Part) -> list[str]:
     paper = {7: 0.0686, 9: 0.0407, 13: 0.0144, 17: 0.0054}
     specs = " ".join(f"ncc:n={cells},q=8" for cells in paper)
     lines = [
-        [row["cells"], f"{row['word_error_rate']:.5f} ({paper[row['cells']]})", f"{row['rate']:.4f}", f"{row['most_rate']:.4f}"]
+        [
+            row["cells"],
+            f"{row['word_error_rate']:.5f} ({paper[row['cells']]})",
+            f"{row['rate']:.4f}",
+            f"{row['most_rate']:.4f}",
+        ]
         for row in part.rows(f"{specs} --at 0.1 --plot pictures/ncc-converse.svg", "finite_length")
     ]
     return [table(["n", "Word error rate", "Rate", "Bound"], lines), picture("ncc-converse", "Rates and their bound")]
@@ -100,8 +105,13 @@ def wom_lives(part: Part) -> list[str]:
     points = part.points("wom:n=1024,writes=3,p=0.001 wom:n=256,writes=3,p=0.001 --at 0.001 --words 6e5")
     points += part.points("wom:n=8192,writes=3,p=0.001 --at 0.001 --words 6e5")
     lines = [
-        [f"`{at['spec']}`", at["words"], f"{at['retried'] / at['words']:.1%}", at["unwritable"],
-         f"{(at['word_errors'] - at['unwritable']) / at['words']:.1e}"]
+        [
+            f"`{at['spec']}`",
+            at["words"],
+            f"{at['retried'] / at['words']:.1%}",
+            at["unwritable"],
+            f"{(at['word_errors'] - at['unwritable']) / at['words']:.1e}",
+        ]
         for at in points
     ]
     return [table(["Code", "Writes", "Retried", "Unwritable", "Reads that fail"], lines)]
@@ -112,20 +122,32 @@ def barrier_capacity(part: Part) -> list[str]:
     for into, out in [(0.009, 0.13), (0.1, 0.1), (0.1, 0.5)]:
         [row] = part.rows(f"--channel barrier --levels 3 --at {into} --p-out {out}", "capacity")
         lines.append([into, out, f"{row['capacity']:.6f} ({row['closed_form']:.6f})", f"{row['nonzero_share']:.6f}"])
-    part.rows("--channel barrier --levels 3 --at 0:0.33:0.01 --p-out 2x --plot pictures/barrier-capacity.svg", "capacity")
+    part.rows(
+        "--channel barrier --levels 3 --at 0:0.33:0.01 --p-out 2x --plot pictures/barrier-capacity.svg", "capacity"
+    )
     return [table(["p", "q", "Bits a cell", "Share of cells not at 0"], lines), picture("barrier-capacity", "Capacity")]
 
 
 def barrier_lists(part: Part) -> list[str]:
-    decoders = {"decoder=unique": "Unique", "decoder=closest": "Closest of 32", "list=4": "PCLD 4", "list=8": "PCLD 8", "list=32": "PCLD 32"}
+    decoders = {
+        "decoder=unique": "Unique",
+        "decoder=closest": "Closest of 32",
+        "list=4": "PCLD 4",
+        "list=8": "PCLD 8",
+        "list=32": "PCLD 32",
+    }
     specs = " ".join(f"barrier:m=7,r=3,{keys}" for keys in decoders)
     points = part.points(f"{specs} --exactly 7:15 --words 1e4 --plot pictures/barrier-lists.svg")
     # RM(0,7) keeps every cell off level 0, which leaves the residual code alone: BCH on the two outer levels.
     points += part.points("barrier:m=7,r=0,distance=8,decoder=unique --exactly 7:15 --words 1e4")
     lines = [
-        [errors, *(f"{1 - at['word_error_rate']:.4f}" for at in points if at["at"] == errors)] for errors in [7, 9, 11, 12, 13]
+        [errors, *(f"{1 - at['word_error_rate']:.4f}" for at in points if at["at"] == errors)]
+        for errors in [7, 9, 11, 12, 13]
     ]
-    return [table(["Errors", *decoders.values(), "BCH(128,106)"], lines), picture("barrier-lists", "Failures by the number of errors")]
+    return [
+        table(["Errors", *decoders.values(), "BCH(128,106)"], lines),
+        picture("barrier-lists", "Failures by the number of errors"),
+    ]
 
 
 def polar_curves(part: Part) -> list[str]:
@@ -140,11 +162,23 @@ def polar_curves(part: Part) -> list[str]:
     for at, rate in [(0.4, 2.89e-1), (0.35, 2.29e-2), (0.3, 6.72e-4)]:
         [point] = part.points(f"polar:frozen=bec,p={at} --at {at} --errors 500")
         lines.append([f"BEC, {at}", f"{rate:.2e}", "", "", f"{point['word_error_rate']:.2e}"])
-    return [table(["Channel", "AFF3CT", "Min-sum", "Exact", "Fixed point"], lines), picture("polar", "Frame error rates")]
+    return [
+        table(["Channel", "AFF3CT", "Min-sum", "Exact", "Fixed point"], lines),
+        picture("polar", "Frame error rates"),
+    ]
 
 
 PARTS: list[Callable[[Part], list[str]]] = [
-    ncc_table, ncc_rates, ncc_symbols, ncc_converse, programming, wom_rates, wom_lives, barrier_capacity, barrier_lists, polar_curves,
+    ncc_table,
+    ncc_rates,
+    ncc_symbols,
+    ncc_converse,
+    programming,
+    wom_rates,
+    wom_lives,
+    barrier_capacity,
+    barrier_lists,
+    polar_curves,
 ]
 
 if __name__ == "__main__":

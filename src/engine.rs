@@ -1,5 +1,6 @@
 //! Encodes, corrects and decodes batches of words, with the model or the Verilog.
 
+use cellcode_golden::binary::Sectors;
 use cellcode_golden::{Batch, Code, Level};
 use cellcode_rtl_gen::Block;
 use cellcode_sim::Coder;
@@ -57,6 +58,11 @@ impl Engine {
         Ok(Self { code, rtl, pool: workers.pool()? })
     }
 
+    /// The model's fast path for raw sectors, if that is what is asked for.
+    pub fn sectors(&self) -> Option<&Sectors> {
+        self.code.sectors().filter(|_| self.rtl.is_none())
+    }
+
     pub fn correct(&self, cells: Vec<Level>) -> Outcome<Batch<Level>> {
         match &self.rtl {
             Some(rtl) => rtl.correct(&cells),
@@ -76,7 +82,8 @@ impl Engine {
         work: impl Fn(Job) -> Outcome<Done> + Sync,
         mut write: impl FnMut(Done) -> Outcome,
     ) -> Outcome {
-        let size = JOBS_A_BATCH.max(self.pool.current_num_threads());
+        let threads = self.pool.current_num_threads();
+        let size = if threads == 1 { 1 } else { JOBS_A_BATCH.max(threads) };
         let mut end = None;
         while end.is_none() {
             let mut batch = Vec::new();
@@ -86,8 +93,11 @@ impl Engine {
                     last => end = Some(last.map(|_| ())),
                 }
             }
-            let results: Vec<Outcome<Done>> =
-                self.pool.install(|| batch.into_par_iter().map(&work).collect());
+            let results: Vec<Outcome<Done>> = if threads == 1 {
+                batch.into_iter().map(&work).collect()
+            } else {
+                self.pool.install(|| batch.into_par_iter().map(&work).collect())
+            };
             results.into_iter().try_for_each(|done| write(done?))?;
         }
         end.unwrap_or(Ok(()))

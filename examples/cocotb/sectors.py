@@ -57,7 +57,9 @@ async def sectors_come_back(core: Any) -> None:
 def main() -> None:
     cellcode("gen", SPEC, "--block", "decoder", "--lanes", "8", "--name", "sector_decoder", "-o", "build")
     runner = get_runner("icarus")
-    runner.build(sources=["build/sector_decoder.v"], hdl_toplevel="sector_decoder", build_dir="build", timescale=("1ns", "1ns"))
+    runner.build(
+        sources=["build/sector_decoder.v"], hdl_toplevel="sector_decoder", build_dir="build", timescale=("1ns", "1ns")
+    )
     tests, failures = get_results(runner.test(hdl_toplevel="sector_decoder", test_module="sectors"))
     sys.exit(0 if tests and not failures else 1)
 

@@ -1,11 +1,13 @@
 //! Times each model on a batch of words. `copy` moves the same cells with memcpy, as a yardstick.
 
 use std::hint::black_box;
+use std::time::Duration;
 
 use cellcode_golden::{BigUint, Code, Level};
 use criterion::{Criterion, Throughput};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
+use rand_distr::StandardNormal;
 
 /// Specs, with the errors put into each word that is corrected or decoded.
 const CASES: &[(&str, usize)] = &[
@@ -25,6 +27,12 @@ const CASES: &[(&str, usize)] = &[
     ("alm:q=8,l=1,base=bch,n=15,t=3", 3),
     ("alm:q=16,l=3,base=hamming,n=21", 1),
 ];
+/// Specs, with their Eb/N0 in dB.
+const LLR_CASES: &[(&str, f64)] = &[
+    ("polar:n=1024,k=512", 2.5),
+    ("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5", 3.5),
+    ("polar:n=1024,k=512,list=8", 2.5),
+];
 const WORDS: usize = 256;
 
 fn random_messages(code: &Code, rng: &mut impl Rng) -> Vec<u8> {
@@ -34,12 +42,6 @@ fn random_messages(code: &Code, rng: &mut impl Rng) -> Vec<u8> {
         code.message(&(BigUint::from_bytes_be(&bytes) % code.messages())).expect("a message")
     };
     (0..WORDS).flat_map(|_| message()).collect()
-}
-
-fn encode_all(code: &Code, messages: &[u8], words: &mut [Level]) {
-    for (message, word) in messages.chunks(code.message_bytes()).zip(words.chunks_mut(code.cells())) {
-        code.encode(message, word).expect("a message");
-    }
 }
 
 fn add_errors(code: &Code, words: &mut [Level], errors: usize, rng: &mut impl Rng) {
@@ -56,43 +58,54 @@ fn bench_code(criterion: &mut Criterion, spec: &str, errors: usize) {
     let code: Code = spec.parse().expect("a spec");
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
     let messages = random_messages(&code, &mut rng);
-    let mut read = vec![0; WORDS * code.cells()];
-    encode_all(&code, &messages, &mut read);
+    let (mut read, _) = code.encode_all(&messages).expect("messages");
     add_errors(&code, &mut read, errors, &mut rng);
     let (mut words, mut message) = (read.clone(), vec![0; code.message_bytes()]);
 
     let mut group = criterion.benchmark_group(spec);
     group.throughput(Throughput::Elements(read.len() as u64));
     group.bench_function("copy", |b| b.iter(|| black_box(&mut words).copy_from_slice(black_box(&read))));
-    group.bench_function("encode", |b| b.iter(|| encode_all(&code, black_box(&messages), &mut words)));
+    group.bench_function("encode", |b| b.iter(|| code.encode_all(black_box(&messages))));
+    group.bench_function("correct", |b| b.iter(|| code.correct_all(read.clone())));
+    group.bench_function("decode", |b| b.iter(|| code.decode_all(read.clone())));
+    group.bench_function("decode word by word", |b| {
+        b.iter(|| {
+            read.clone()
+                .chunks_mut(code.cells())
+                .for_each(|word| drop(black_box(code.decode(word, &mut message))))
+        })
+    });
     if code.is_rewritable() {
-        let blank = vec![0; code.message_bytes()];
         group.bench_function("rewrite", |b| {
-            b.iter(|| {
-                words.copy_from_slice(&read);
-                words.chunks_mut(code.cells()).for_each(|word| drop(black_box(code.rewrite(&blank, word))));
-            })
+            b.iter(|| code.rewrite_all(&vec![0; messages.len()], read.clone()))
         });
     }
-    group.bench_function("correct", |b| {
-        b.iter(|| {
-            words.copy_from_slice(&read);
-            words.chunks_mut(code.cells()).for_each(|word| drop(black_box(code.correct(word))));
-        })
-    });
-    group.bench_function("decode", |b| {
-        b.iter(|| {
-            words.copy_from_slice(&read);
-            words.chunks_mut(code.cells()).for_each(|word| drop(black_box(code.decode(word, &mut message))));
-        })
-    });
+    group.finish();
+}
+
+/// Counts data bits, from LLRs in floating point to packed messages.
+fn bench_llrs(criterion: &mut Criterion, spec: &str, eb_n0: f64) {
+    let (code, mut rng): (Code, _) = (spec.parse().expect("a spec"), Xoshiro256PlusPlus::seed_from_u64(1));
+    let (cells, _) =
+        code.encode_all(&random_messages(&code, &mut rng)[..64 * code.message_bytes()]).expect("messages");
+    let variance = 1.0 / (2.0 * code.rate() * 10_f64.powf(eb_n0 / 10.0));
+    let read = |&bit: &Level| {
+        2.0 * (1.0 - 2.0 * f64::from(bit) + variance.sqrt() * rng.sample::<f64, _>(StandardNormal)) / variance
+    };
+    let llrs: Vec<f32> = cells.iter().map(read).map(|llr| llr as f32).collect();
+    let mut group = criterion.benchmark_group(spec);
+    group.throughput(Throughput::Elements(64 * code.data_bits() as u64));
+    group.bench_function("data bits from LLRs", |b| b.iter(|| code.decode_all_llrs(black_box(&llrs))));
     group.finish();
 }
 
 fn main() {
-    let mut criterion = Criterion::default().configure_from_args();
-    for &(spec, errors) in CASES {
-        bench_code(&mut criterion, spec, errors);
-    }
+    let mut criterion = Criterion::default()
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(1))
+        .sample_size(20)
+        .configure_from_args();
+    CASES.iter().for_each(|&(spec, errors)| bench_code(&mut criterion, spec, errors));
+    LLR_CASES.iter().for_each(|&(spec, eb_n0)| bench_llrs(&mut criterion, spec, eb_n0));
     criterion.final_summary();
 }

@@ -50,15 +50,31 @@ pub fn copy(from: &[u8], mut from_bit: usize, to: &mut [u8], mut to_bit: usize, 
 
 /// Spreads the bits of `bytes` from bit `first` on over `cells`, one each.
 pub fn unpack(bytes: &[u8], first: usize, cells: &mut [Level]) {
-    cells.iter_mut().enumerate().for_each(|(index, cell)| *cell = get(bytes, first + index).into());
+    let (head, cells) = cells.split_at_mut(cells.len().min(first.next_multiple_of(8) - first));
+    let (eights, tail) = cells.as_chunks_mut::<8>();
+    let (whole, rest) = bytes[first.div_ceil(8)..].split_at(eights.len());
+    for (eight, &byte) in eights.iter_mut().zip(whole) {
+        *eight = std::array::from_fn(|bit| Level::from(Level::from(byte) & (0x80 >> bit) != 0));
+    }
+    head.iter_mut().enumerate().for_each(|(index, cell)| *cell = get(bytes, first + index).into());
+    tail.iter_mut().enumerate().for_each(|(index, cell)| *cell = get(rest, index).into());
 }
 
 /// Writes the low bit of each cell from bit `first` on, and clears the other bits of `bytes`.
 pub fn pack(cells: &[Level], bytes: &mut [u8], first: usize) {
     bytes.fill(0);
-    for (index, cell) in (first..).zip(cells) {
-        bytes[index / 8] |= (*cell as u8 & 1) << (7 - index % 8);
+    let (head, cells) = cells.split_at(cells.len().min(first.next_multiple_of(8) - first));
+    let (eights, tail) = cells.as_chunks::<8>();
+    for (byte, eight) in bytes[first.div_ceil(8)..].iter_mut().zip(eights) {
+        *byte = gathered(eight.map(|cell| cell as u8 & 1));
     }
+    let ends = (first..).zip(head).chain((first + head.len() + 8 * eights.len()..).zip(tail));
+    ends.for_each(|(index, cell)| set(bytes, index, cell & 1 == 1));
+}
+
+/// The byte of eight bits, the first on top.
+fn gathered(bits: [u8; 8]) -> u8 {
+    (u64::from_le_bytes(bits).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8
 }
 
 /// The last `count` bits, one in each byte.
@@ -72,10 +88,7 @@ pub(crate) fn unpack_right(bytes: &[u8], count: usize) -> Vec<u8> {
 /// The inverse, with zeros before the bits.
 pub(crate) fn pack_right(bits: &[u8], bytes: &mut [u8]) {
     let (head, eights) = bits.as_rchunks::<8>();
-    let whole = eights
-        .iter()
-        .rev()
-        .map(|&eight| (u64::from_le_bytes(eight).wrapping_mul(0x8040_2010_0804_0201) >> 56) as u8);
+    let whole = eights.iter().rev().copied().map(gathered);
     let mut packed = whole.chain([head.iter().fold(0, |byte, bit| byte << 1 | bit)]);
     bytes.iter_mut().rev().for_each(|byte| *byte = packed.next().unwrap_or(0));
 }

@@ -80,6 +80,11 @@ pub(crate) trait Model: Any + Send + Sync {
         Vec::new()
     }
 
+    /// The same for encoding.
+    fn encode_many(&self, _messages: &[u8], _cells: &mut [Level]) -> Vec<Status> {
+        Vec::new()
+    }
+
     /// The same for decoding. It may leave the cells as it likes.
     fn decode_many(&self, _cells: &mut [Level], _messages: &mut [u8]) -> Vec<Status> {
         Vec::new()

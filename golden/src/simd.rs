@@ -41,6 +41,13 @@ impl Isa {
     }
 }
 
+/// Whether the chosen set has `pclmulqdq`, and AVX2.
+#[cfg(target_arch = "x86_64")]
+#[inline]
+pub(crate) fn has_carry_less_multiply() -> bool {
+    CHOSEN.get().0 != Kind::Baseline
+}
+
 /// Runs `work`, which must be marked `#[inline(always)]` along with all that it calls in its loops.
 #[inline(always)]
 #[allow(unsafe_code)]

@@ -25,6 +25,7 @@ impl Soft {
     }
 
     /// The nearest step, with ties to the even one, as a core's input.
+    #[inline(always)]
     pub fn quantise(self, llr: f32) -> i8 {
         // Adding 1.5 * 2^23 rounds, and leaves the result in the low bits.
         ((llr * self.scale).clamp(-127.0, 127.0) + 12_582_912.0).to_bits() as i8

@@ -115,17 +115,26 @@ fn decode_image(engine: &Engine, mut reader: image::Reader, mut output: Output, 
 fn decode_raw(engine: &Engine, code: &Code, raw: &Raw, input: Input, mut output: Output) -> Outcome {
     let (mut tally, mut lost, mut erased) = (Tally::default(), LostBytes::default(), 0);
     let decode = |(offset, bytes): (u64, Vec<u8>)| {
+        if let Some(sectors) = engine.sectors() {
+            return raw.decode_sectors(sectors, offset, &bytes);
+        }
         let cells = raw.read(offset, &bytes)?;
         let looks_erased: Vec<bool> = cells.chunks(code.cells()).map(|word| raw.looks_erased(word)).collect();
         let (messages, mut statuses) = engine.decode(cells)?;
-        Ok((from_messages(code, &messages, &mut statuses), statuses, looks_erased))
+        let data = from_messages(code, &messages, &mut statuses);
+        let erased = statuses
+            .iter()
+            .zip(looks_erased)
+            .filter(|(status, looks_erased)| status.is_failure() && *looks_erased)
+            .count();
+        Ok(((data, statuses), erased))
     };
-    engine.pump(&mut raw.chunks(input)?, decode, |(data, statuses, looks_erased)| {
+    engine.pump(&mut raw.chunks(input)?, decode, |((data, statuses), look_erased)| {
+        erased += look_erased;
         let bits = code.data_bits() as u64;
         for (index, _) in statuses.iter().enumerate().filter(|(_, status)| status.is_failure()) {
             let word = tally.words + index as u64;
             lost.add(word * bits / 8..((word + 1) * bits).div_ceil(8));
-            erased += u64::from(looks_erased[index]);
         }
         tally.add(&statuses);
         output.write(&data)

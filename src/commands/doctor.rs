@@ -21,7 +21,8 @@ pub fn run() -> Outcome {
         let state = match version {
             Ok(version) => format!("ok       {version}"),
             Err(Error::Missing { .. }) => {
-                format!("missing  needed for {}; Debian package {}", tool.needed_for, tool.package)
+                let state = if REQUIRED.contains(&tool) { "missing " } else { "optional" };
+                format!("{state} needed for {}; Debian package {}", tool.needed_for, tool.package)
             }
             Err(Error::Failed { reason, .. }) => format!("broken   {reason}; needed for {}", tool.needed_for),
         };

@@ -48,10 +48,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
             Ok(text::format_words(code, engine.encode(&messages)?))
         });
     }
-    let mut chunks = Chunks::new(Input::open(streams.input.as_deref())?, block_bytes(code));
+    let raw = arguments.form.raw.then(|| Raw::new(code, &Pages::default())).transpose()?;
+    let mut chunks = Chunks::new(
+        Input::open(streams.input.as_deref())?,
+        raw.as_ref().map_or(block_bytes(code), Raw::job_bytes),
+    );
     let mut output = Output::create_binary(streams.output.as_deref())?;
-    if arguments.form.raw {
-        encode_raw(&engine, &mut chunks, &mut output)?;
+    if let Some(raw) = &raw {
+        encode_raw(&engine, raw, &mut chunks, &mut output)?;
     } else {
         let encode =
             |(offset, data): (u64, Vec<u8>)| Ok((offset, engine.encode(&to_messages(code, &data))?.0, data));
@@ -63,10 +67,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
     Ok(())
 }
 
-fn encode_raw(engine: &Engine, chunks: &mut Chunks, output: &mut Output) -> Outcome {
+fn encode_raw(engine: &Engine, raw: &Raw, chunks: &mut Chunks, output: &mut Output) -> Outcome {
     let code = &engine.code;
-    let raw = Raw::new(code, &Pages::default())?;
-    let encode = |(_, data): (u64, Vec<u8>)| Ok(raw.write(&engine.encode(&to_messages(code, &data))?.0));
+
+    let encode = |(_, data): (u64, Vec<u8>)| match engine.sectors() {
+        Some(sectors) => Ok(raw.encode_sectors(sectors, &data)),
+        None => Ok(raw.write(&engine.encode(&to_messages(code, &data))?.0)),
+    };
     engine.pump(chunks, encode, |bytes| output.write(&bytes))?;
     let tail = (chunks.offset % block_bytes(code) as u64) as usize;
     let padding = words_for(code, tail) * code.data_bits() / 8 - tail;

@@ -1,6 +1,7 @@
 //! Bare codewords: end to end, or in the pages of a NAND dump.
 
-use cellcode_golden::{Code, Level, RawLayout, bits};
+use cellcode_golden::binary::Sectors;
+use cellcode_golden::{Batch, Code, Level, RawLayout, bits};
 
 use super::packing::{block_bytes, bytes_to_cells, cells_to_bytes, word_bytes, words_for};
 use super::{Chunks, Input, image};
@@ -31,6 +32,11 @@ impl Raw {
         Ok(Self { code: code.clone(), word, page: Page::new(code, pages)? })
     }
 
+    /// The data bytes of a job. Sectors are so quick that they go in larger ones.
+    pub fn job_bytes(&self) -> usize {
+        block_bytes(&self.code) * if self.code.raw_layout().is_some() { 4 } else { 1 }
+    }
+
     /// What to call a word.
     pub fn noun(&self) -> &'static str {
         if self.code.raw_layout().is_some() { "sector" } else { "word" }
@@ -50,12 +56,12 @@ impl Raw {
                 "leave out --raw",
             ));
         }
-        let words = words_for(&self.code, block_bytes(&self.code));
+        let words = words_for(&self.code, self.job_bytes());
         Ok(Chunks::new(input, words.div_ceil(self.page.map_or(1, |page| page.sectors)) * self.unit().0))
     }
 
-    /// The cells of the chunk at `offset`.
-    pub fn read(&self, offset: u64, bytes: &[u8]) -> Outcome<Vec<Level>> {
+    /// The two parts of each word in the chunk at `offset`: a sector's data, and its checks.
+    fn parts<'a>(&self, offset: u64, bytes: &'a [u8]) -> Outcome<impl Iterator<Item = [&'a [u8]; 2]>> {
         let (code, (size, unit)) = (&self.code, self.unit());
         if !bytes.len().is_multiple_of(size) {
             let length = offset + bytes.len() as u64;
@@ -66,21 +72,54 @@ impl Raw {
                 HELP,
             ));
         }
-        let used = word_bytes(code);
-        let words: Vec<&[u8]> = match self.page {
-            None => bytes.chunks(size).map(|word| &word[..used]).collect(),
-            Some(page) => {
-                let data = code.data_bits() / 8;
-                let ecc = |sector: usize| page.first_ecc + sector * (self.word.bytes - data);
-                let sectors =
-                    bytes.chunks(size).flat_map(|bytes| (0..page.sectors).map(move |sector| (bytes, sector)));
-                sectors
-                    .flat_map(|(bytes, sector)| {
-                        [&bytes[sector * data..][..data], &bytes[ecc(sector)..][..used - data]]
-                    })
-                    .collect()
-            }
-        };
+        let (used, data) =
+            (word_bytes(code), if code.raw_layout().is_some() { code.data_bits() / 8 } else { 0 });
+        let (Page { sectors, first_ecc, .. }, stride) =
+            (self.page.unwrap_or(Page { bytes: size, sectors: 1, first_ecc: data }), self.word.bytes - data);
+        Ok(bytes.chunks(size).flat_map(move |page| {
+            (0..sectors).map(move |sector| {
+                [&page[sector * data..][..data], &page[first_ecc + sector * stride..][..used - data]]
+            })
+        }))
+    }
+
+    /// The chunk's data, by the fast path, and how many of its lost sectors look erased.
+    pub fn decode_sectors(
+        &self,
+        sectors: &Sectors,
+        offset: u64,
+        bytes: &[u8],
+    ) -> Outcome<(Batch<u8>, usize)> {
+        let (mut data, mut statuses, mut erased) =
+            (Vec::with_capacity(bytes.len()), Vec::with_capacity(bytes.len() / self.word.bytes), 0);
+        for parts @ [read, checks] in self.parts(offset, bytes)? {
+            let start = data.len();
+            data.extend_from_slice(read);
+            let status = sectors.correct(&mut data[start..], checks);
+            erased += usize::from(
+                status.is_failure() && self.looks_erased(&bytes_to_cells(&self.code, &parts.concat())),
+            );
+            statuses.push(status);
+        }
+        Ok(((data, statuses), erased))
+    }
+
+    /// Sectors end to end, by the fast path. The last is padded with zeros.
+    pub fn encode_sectors(&self, sectors: &Sectors, data: &[u8]) -> Vec<u8> {
+        let size = self.code.data_bits() / 8;
+        let mut bytes = vec![0; data.len().div_ceil(size) * self.word.bytes];
+        for (sector, data) in bytes.chunks_mut(self.word.bytes).zip(data.chunks(size)) {
+            let (stored, checks) = sector.split_at_mut(size);
+            stored[..data.len()].copy_from_slice(data);
+            sectors.encode(stored, checks);
+        }
+        bytes
+    }
+
+    /// The cells of the chunk at `offset`.
+    pub fn read(&self, offset: u64, bytes: &[u8]) -> Outcome<Vec<Level>> {
+        let (code, (size, _)) = (&self.code, self.unit());
+        let words: Vec<&[u8]> = self.parts(offset, bytes)?.flatten().collect();
         let cells = bytes_to_cells(code, &words.concat());
         for (word, offset) in cells.chunks(code.cells()).zip((offset..).step_by(size)) {
             code.check_word(word)

@@ -1,17 +1,18 @@
-//! Proves things of a core with yosys's SAT solver.
+//! Proves things of a core with yosys: by induction with its SAT solver, or for some clocks with its ABC.
 
 use std::fs;
+use std::path::Path;
 
 use cellcode_rtl_gen::tops::proofs;
 use cellcode_rtl_gen::{Core, Design};
-use cellcode_toolchain::YOSYS;
+use cellcode_toolchain::{ABC, YOSYS};
 
 use crate::{Error, Mismatch};
 
 /// Framing is checked for cores whose word passes in this many clocks.
 const MOST_FRAMED_CLOCKS: usize = 40;
 const INDUCTION_STEPS: usize = 4;
-const SOLVER_SECONDS: usize = 300;
+const SOLVER_SECONDS: usize = 120;
 
 /// What was shown of one property.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,115 +29,152 @@ pub enum Verdict {
 
 /// Each property and its verdict. A property that fails is a mismatch, and so is one with no witness.
 pub fn prove(core: &Core) -> Result<Vec<(&'static str, Verdict)>, Error> {
-    let stalls = Proof {
-        core,
-        property: "a stalled beat holds, and a reset leaves none",
-        design: proofs::stalls(core)?,
-        keeps_memories: false,
-    };
-    let log = stalls.solve(&format!("-tempinduct -maxsteps {INDUCTION_STEPS}"), 2)?;
-    let verdict = if log.contains("Induction step proven: SUCCESS") {
-        Verdict::Induction
-    } else {
-        Verdict::Bounded(INDUCTION_STEPS)
-    };
-    let mut verdicts = vec![(stalls.property, decided(&log, verdict))];
-
-    let (property, clocks) = (
+    let [stalls, framing, correction] = [
+        "a stalled beat holds, and a reset leaves none",
         "each word is of one packet, with tlast in its place",
-        core.latency() + core.output.beats() + core.clocks_per_word() + 4,
-    );
-    verdicts.push((
-        property,
+        "every promised error is corrected",
+    ]
+    .map(|property| Proof { core, property });
+    let clocks = core.latency() + core.output.beats() + core.clocks_per_word() + 4;
+    let verdicts = [
+        stalls.by_induction(&proofs::stalls(core)?)?,
         match clocks {
-            ..=MOST_FRAMED_CLOCKS => decided(
-                &Proof { core, property, design: proofs::framing(core, clocks)?, keeps_memories: true }
-                    .solve(&format!("-seq {clocks}"), clocks)?,
-                Verdict::Bounded(clocks),
-            ),
+            ..=MOST_FRAMED_CLOCKS => {
+                framing.bounded(&proofs::framing(core, clocks)?, clocks, Verdict::Bounded)?
+            }
             _ => {
                 Verdict::Open(format!("it needs {clocks} clocks, and the check goes to {MOST_FRAMED_CLOCKS}"))
             }
         },
-    ));
-
-    let property = "every promised error is corrected";
-    verdicts.push((
-        property,
         match proofs::beyond_proof(core) {
             Some(reason) => Verdict::Open(reason),
-            None => {
-                let (design, clocks) = proofs::correction(core)?;
-                decided(
-                    &Proof { core, property, design, keeps_memories: true }
-                        .solve(&format!("-seq {clocks} -show written -show read"), clocks)?,
-                    Verdict::EveryWord(clocks),
-                )
-            }
+            None => proofs::correction(core)
+                .map(|(design, clocks)| correction.bounded(&design, clocks, Verdict::EveryWord))??,
         },
-    ));
-    Ok(verdicts)
-}
-
-fn decided(log: &str, verdict: Verdict) -> Verdict {
-    if log.contains("TIMEOUT") {
-        Verdict::Open(format!("the solver had no answer in {SOLVER_SECONDS} s"))
-    } else {
-        verdict
-    }
+    ];
+    Ok([stalls.property, framing.property, correction.property].into_iter().zip(verdicts).collect())
 }
 
 struct Proof<'a> {
     core: &'a Core,
     property: &'static str,
-    design: Design,
-    /// If not, a memory may give anything, which only makes the claim stronger.
-    keeps_memories: bool,
+}
+
+/// Reads the design into yosys in a new folder, and goes on with `script`.
+fn with_yosys(design: &Design, script: &str) -> Result<tempfile::TempDir, Error> {
+    let folder = tempfile::tempdir().map_err(Error::file("a temporary folder"))?;
+    fs::write(folder.path().join("design.v"), &design.verilog).map_err(Error::file(folder.path()))?;
+    YOSYS.run(
+        folder.path(),
+        [
+            "-q",
+            "-p",
+            &format!(
+                "read_verilog design.v; hierarchy -top {}; proc; flatten; memory_collect; {script}",
+                design.name
+            ),
+        ],
+    )?;
+    Ok(folder)
+}
+
+fn read(folder: &Path, name: &str) -> String {
+    fs::read_to_string(folder.join(name)).unwrap_or_default()
 }
 
 impl Proof<'_> {
-    /// Runs the proof with these options, then looks for a witness in `clocks` clocks. Returns the proof's log.
-    fn solve(&self, options: &str, clocks: usize) -> Result<String, Error> {
-        let folder = tempfile::tempdir().map_err(Error::file("a temporary folder"))?;
-        fs::write(folder.path().join("design.v"), &self.design.verilog)
-            .map_err(Error::file(folder.path()))?;
-        let (top, sat) = (&self.design.name, format!("sat -timeout {SOLVER_SECONDS} -set assumed 1"));
-        let memories = if self.keeps_memories { "memory_map" } else { "cutpoint t:$mem_v2" };
+    /// A memory may give anything, which only makes the claim stronger.
+    fn by_induction(&self, design: &Design) -> Result<Verdict, Error> {
         let script = format!(
-            "read_verilog design.v; hierarchy -top {top}; proc; flatten; memory_collect; {memories}; opt -keepdc -fast; wreduce -keepdc; opt_clean; \
-             tee -o proof.log {sat} {options} -prove holds 1; tee -o witness.log {sat} -seq {clocks} -prove witness 0"
+            "cutpoint t:$mem_v2; opt_clean; tee -o proof sat -tempinduct -maxsteps {INDUCTION_STEPS} -prove fails 0; tee -o witness sat -seq 2 -prove witness 0"
         );
-        YOSYS.run(folder.path(), ["-q", "-p", &script])?;
-        let [log, witness] = ["proof.log", "witness.log"]
-            .map(|name| fs::read_to_string(folder.path().join(name)).unwrap_or_default());
-        let mismatch = |problem: String| {
-            Err(Error::Mismatch(Mismatch { place: self.core.name().to_owned(), problem, replay: None }))
-        };
-        if log.contains("FAIL!") {
-            return mismatch(format!("it is false that {}{}", self.property, self.counterexample(&log)));
-        }
-        if !["SUCCESS!", "Reached maximum number of time steps", "TIMEOUT"]
-            .iter()
-            .any(|end| log.contains(end))
+        let folder = with_yosys(design, &script)?;
+        let log = read(folder.path(), "proof");
+        self.judge(
+            log.contains("FAIL!").then(String::new),
+            read(folder.path(), "witness").contains("FAIL!"),
+        )?;
+        match ["Induction step proven: SUCCESS", "Reached maximum number of time steps"]
+            .map(|end| log.contains(end))
         {
-            return Err(YOSYS.failed("it left no verdict").into());
+            [true, _] => Ok(Verdict::Induction),
+            [_, true] => Ok(Verdict::Bounded(INDUCTION_STEPS)),
+            _ => Err(YOSYS.failed("it left no verdict").into()),
         }
-        if !witness.contains("FAIL!") && !witness.contains("TIMEOUT") {
-            return mismatch(format!("nothing ever happens to test that {}", self.property));
-        }
-        Ok(log + if witness.contains("TIMEOUT") { "TIMEOUT" } else { "" })
     }
 
-    /// The words of the first clock, if the log has them.
-    fn counterexample(&self, log: &str) -> String {
+    fn bounded(
+        &self,
+        design: &Design,
+        clocks: usize,
+        passed: fn(usize) -> Verdict,
+    ) -> Result<Verdict, Error> {
+        let write = |kept: &str, dropped: &str| {
+            format!(
+                "design -load whole; delete -port o:{dropped}; opt_clean; write_aiger -zinit -map {kept}.map {kept}.aig"
+            )
+        };
+        let script = format!(
+            "memory_map; setundef -zero -undriven; techmap; opt_expr -keepdc; dffunmap; aigmap; opt_clean; design -save whole; {}; {}",
+            write("fails", "witness"),
+            write("witness", "fails")
+        );
+        let folder = with_yosys(design, &script)?;
+        let rises = |output: &str| -> Result<Option<bool>, Error> {
+            let log = ABC.run(folder.path(), ["-c", &format!("read {output}.aig; strash; bmc3 -g -F {clocks} -T {SOLVER_SECONDS}; write_cex -a {output}.trace")])?;
+            match [
+                "was asserted in frame",
+                "Reached timeout",
+                "No output asserted in",
+                "Explored all reachable states",
+            ]
+            .map(|end| log.contains(end))
+            {
+                [true, ..] => Ok(Some(true)),
+                [_, true, ..] => Ok(None),
+                [_, _, false, false] => Err(ABC.failed("it left no verdict").into()),
+                _ => Ok(Some(false)),
+            }
+        };
+        let (fails, has_witness) = (rises("fails")?, rises("witness")?);
+        self.judge(
+            (fails == Some(true)).then(|| self.counterexample(folder.path())),
+            has_witness != Some(false),
+        )?;
+        Ok(fails
+            .and(has_witness)
+            .map_or(Verdict::Open(format!("the solver had no answer in {SOLVER_SECONDS} s")), |_| {
+                passed(clocks)
+            }))
+    }
+
+    fn judge(&self, counterexample: Option<String>, has_witness: bool) -> Result<(), Error> {
+        let problem = match counterexample {
+            Some(words) => format!("it is false that {}{words}", self.property),
+            None if has_witness => return Ok(()),
+            None => format!("nothing ever happens to test that {}", self.property),
+        };
+        Err(Error::Mismatch(Mismatch { place: self.core.name().to_owned(), problem, replay: None }))
+    }
+
+    /// The words of the first clock, if the proof has them. A trace's second line is that clock's inputs.
+    fn counterexample(&self, folder: &Path) -> String {
+        let (map, trace) = (read(folder, "fails.map"), read(folder, "fails.trace"));
         let word = |name: &str| {
-            let line =
-                log.lines().find(|line| line.split_whitespace().take(2).eq(["1", &format!("\\{name}")]))?;
-            let cells = line.split_whitespace().last()?.as_bytes().chunks(self.core.input.symbol.width());
-            let levels: Vec<String> = cells
-                .map(|bits| bits.iter().fold(0, |level, bit| 2 * level + u16::from(bit & 1)).to_string())
+            let places = map.lines().filter_map(|line| match line.split(' ').collect::<Vec<_>>()[..] {
+                ["input", input, bit, port] if port == name => Some((
+                    bit.parse::<usize>().ok()?,
+                    *trace.lines().nth(1)?.as_bytes().get(input.parse::<usize>().ok()?)? & 1,
+                )),
+                _ => None,
+            });
+            let bits: Vec<u8> =
+                places.collect::<std::collections::BTreeMap<_, _>>().into_values().rev().collect();
+            let levels: Vec<String> = bits
+                .chunks(self.core.input.symbol.width())
+                .map(|bits| bits.iter().fold(0, |level, &bit| 2 * level + u16::from(bit)).to_string())
                 .collect();
-            Some(format!("\n  {:9}{}", format!("{name}:"), levels.join(" ")))
+            (!levels.is_empty()).then(|| format!("\n  {:9}{}", format!("{name}:"), levels.join(" ")))
         };
         ["written", "read"].into_iter().filter_map(word).collect()
     }

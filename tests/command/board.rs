@@ -105,8 +105,9 @@ fn a_wrong_core_a_silent_port_and_no_port_are_reported() {
     let (_near, far) = TTYPort::pair().unwrap();
     desk.run(&format!("verify ncc --engine board --timeout 10 --port {}", far.name().unwrap()))
         .fails(3, "no good answer");
-    desk.run("decode ncc --engine board --port missing").fails(3, "cannot open the serial port missing");
-    desk.run("decode ncc --engine board").fails(2, "go together");
+    desk.run("decode ncc --words --engine board --port missing")
+        .fails(3, "cannot open the serial port missing");
+    desk.run("decode ncc --words --engine board").fails(2, "go together");
 }
 
 /// The user's pin file here is the Alchitry Cu's own, with a slower oscillator.
@@ -123,6 +124,10 @@ fn a_bitstream_unpacked_again_passes_its_self_test_and_answers() {
         ICEBOX_VLOG.run(&desk.path(""), ["-s", "-c", "-d", "cb132", "-p", "mine.pcf", "core.asc"]).unwrap();
     YOSYS.run(&desk.path(""), ["-q", "-p", "write_file cells.v +/ice40/cells_sim.v"]).unwrap();
 
+    // It declares each port a second time, which Verilator refuses.
+    let chip = ["wire clock;", "wire reset_n;", "wire usb_rx;", "wire usb_tx;"]
+        .iter()
+        .fold(chip, |chip, line| chip.replace(line, ""));
     let cores = &cores(spec, 7)[1..2];
     let mut top = BoardTop::new("chip", cores, 8).unwrap();
     top.design.verilog = format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}\n{chip}", desk.text("cells.v"));

@@ -39,7 +39,7 @@ fn bad_usage_names_the_cause_and_writes_nothing() {
         ("corrupt ncc --at 1.5", "not a probability"),
         ("corrupt ncc --at NaN", "not a number"),
         ("corrupt ncc --exactly 14", "too few for 14 errors"),
-        ("corrupt ncc --at 0.1 --channel up --magnitude 8", "use from 1 to 7"),
+        ("corrupt ncc --at 0.1 --channel up --magnitude 8", "use sizes from 1 to 7"),
         ("synth ncc --target other", "alchitry-cu"),
     ] {
         desk.run(arguments).fails(2, cause);

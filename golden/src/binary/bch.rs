@@ -47,7 +47,13 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
 
     let code = Linear::bch_with_roots(2, field, data + check_bits(degree, errors), errors);
     let raw = RawLayout { bytes: data / 8 + (degree * errors).div_ceil(8), padded_with_ones: inverted };
-    Ok(Box::new(Binary { code, inverted, raw: data.is_multiple_of(8).then_some(raw), detects: errors }))
+    Ok(Box::new(Binary {
+        sectors: Default::default(),
+        code,
+        inverted,
+        raw: data.is_multiple_of(8).then_some(raw),
+        detects: errors,
+    }))
 }
 
 fn full_length(degree: usize) -> usize {

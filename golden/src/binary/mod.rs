@@ -1,14 +1,19 @@
 //! BCH and Hamming codes on binary cells: the data bits, then their checks.
 
 mod bch;
+mod fast;
 mod hamming;
+
+use std::sync::OnceLock;
+
+pub use fast::Sectors;
 
 pub(crate) use bch::FAMILY as BCH;
 pub(crate) use bch::MOST_ERRORS;
 pub(crate) use hamming::FAMILY as HAMMING;
 
 use crate::faults::Faults;
-use crate::linear::{Checks, Kind, Linear};
+use crate::linear::{Checks, Kind, Linear, Locator};
 use crate::model::{Model, RawLayout};
 use crate::{BigUint, Fact, Level, Status, bits};
 
@@ -20,9 +25,55 @@ pub struct Binary {
     pub inverted: bool,
     raw: Option<RawLayout>,
     detects: usize,
+    sectors: OnceLock<Option<Sectors>>,
 }
 
 impl Binary {
+    /// The fast path of a BCH code. Its tables are made when it is first needed.
+    pub fn sectors(&self) -> Option<&Sectors> {
+        let make = || match &self.code.kind {
+            Kind::Checked(checked)
+                if let (Checks::Generator { generator, .. }, Locator::Bch(bch)) =
+                    (&checked.checks, &checked.locator) =>
+            {
+                Some(Sectors::new(&bch.field, generator, self.code.errors, self.code.data, self.inverted))
+            }
+            _ => None,
+        };
+        self.sectors.get_or_init(make).as_ref()
+    }
+
+    /// Calls `work` on each word, its message, and room for its checks.
+    fn each_sector<Word, Message>(
+        &self,
+        words: impl Iterator<Item = (Word, Message)>,
+        work: impl Fn(&Sectors, Word, Message, &mut [u8]) -> Status,
+    ) -> Vec<Status> {
+        let mut checks = vec![0; self.code.checks().div_ceil(8)];
+        self.sectors().map_or(Vec::new(), |sectors| {
+            words.map(|(word, message)| work(sectors, word, message, &mut checks)).collect()
+        })
+    }
+
+    fn decode_sector(
+        &self,
+        sectors: &Sectors,
+        word: &[Level],
+        message: &mut [u8],
+        checks: &mut [u8],
+    ) -> Status {
+        self.extract(word, message);
+        bits::pack(&word[self.code.data..], checks, 0);
+        sectors.correct(message, checks)
+    }
+
+    fn encode_sector(&self, sectors: &Sectors, word: &mut [Level], message: &[u8], checks: &mut [u8]) {
+        let (data, rest) = word.split_at_mut(self.code.data);
+        sectors.encode(message, checks);
+        bits::unpack(message, 8 * message.len() - data.len(), data);
+        bits::unpack(checks, 0, rest);
+    }
+
     fn invert(&self, cells: &mut [Level]) {
         if self.inverted {
             cells.iter_mut().for_each(|bit| *bit ^= 1);
@@ -75,6 +126,36 @@ impl Model for Binary {
         let changed = self.code.correct(cells);
         self.invert(cells);
         changed.map_or(Status::Uncorrectable, Status::corrected)
+    }
+
+    fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
+        self.each_sector(
+            cells.chunks_mut(self.code.length).zip(messages.chunks(self.code.data.div_ceil(8))),
+            |sectors, word, message, checks| {
+                self.encode_sector(sectors, word, message, checks);
+                Status::Ok
+            },
+        )
+    }
+
+    fn correct_many(&self, cells: &mut [Level]) -> Vec<Status> {
+        self.each_sector(
+            cells.chunks_mut(self.code.length).zip(std::iter::repeat(vec![0; self.code.data.div_ceil(8)])),
+            |sectors, word, mut message, checks| {
+                let status = self.decode_sector(sectors, word, &mut message, checks);
+                if status.corrected_cells() > 0 {
+                    self.encode_sector(sectors, word, &message, checks);
+                }
+                status
+            },
+        )
+    }
+
+    fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
+        self.each_sector(
+            cells.chunks(self.code.length).zip(messages.chunks_mut(self.code.data.div_ceil(8))),
+            |sectors, word, message, checks| self.decode_sector(sectors, word, message, checks),
+        )
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {

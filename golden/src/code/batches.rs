@@ -1,6 +1,7 @@
 //! Many words at a time, end to end. A family's fast paths start here.
 
 use super::Code;
+use crate::binary::{Binary, Sectors};
 use crate::simd::vectorised;
 use crate::{Error, Level, Status};
 
@@ -15,13 +16,20 @@ impl Code {
     }
 
     pub fn encode_all(&self, messages: &[u8]) -> Result<Batch<Level>, Error> {
-        let messages = messages.chunks(self.message_bytes());
-        let mut cells = vec![0; messages.len() * self.cells()];
-        let mut statuses = Vec::with_capacity(messages.len());
-        for (message, word) in messages.zip(cells.chunks_mut(self.cells())) {
-            statuses.push(self.encode(message, word)?);
-        }
+        let each = messages.chunks(self.message_bytes());
+        each.clone().try_for_each(|message| self.check_message(message))?;
+        let mut cells = vec![0; each.len() * self.cells()];
+        let mut statuses = self.parts.model.encode_many(messages, &mut cells);
+        each.zip(cells.chunks_mut(self.cells()))
+            .skip(statuses.len())
+            .for_each(|(message, word)| self.parts.model.encode(message, word));
+        statuses.resize(cells.len() / self.cells(), Status::Ok);
         Ok((cells, statuses))
+    }
+
+    /// The same code on packed bytes, if it is BCH with a raw layout.
+    pub fn sectors(&self) -> Option<&Sectors> {
+        self.model::<Binary>().filter(|_| self.raw_layout().is_some())?.sectors()
     }
 
     pub fn rewrite_all(&self, messages: &[u8], mut cells: Vec<Level>) -> Result<Batch<Level>, Error> {

@@ -111,11 +111,8 @@ impl Code {
 
     /// Writes the codeword of `message` to `cells`.
     pub fn encode(&self, message: &[u8], cells: &mut [Level]) -> Result<Status, Error> {
-        self.check_message_length(message)?;
+        self.check_message(message)?;
         self.check_word_length(cells)?;
-        if message > self.parts.last_message.as_slice() {
-            return Err(self.too_large(&BigUint::from_bytes_be(message)));
-        }
         self.parts.model.encode(message, cells);
         Ok(Status::Ok)
     }
@@ -178,6 +175,17 @@ impl Code {
         Ok(())
     }
 
+    #[inline]
+    fn check_message(&self, message: &[u8]) -> Result<(), Error> {
+        self.check_message_length(message)?;
+        let last = &self.parts.last_message;
+        if message[0] >= last[0] && message > last.as_slice() {
+            return Err(self.too_large(&BigUint::from_bytes_be(message)));
+        }
+        Ok(())
+    }
+
+    #[inline]
     fn check_message_length(&self, message: &[u8]) -> Result<(), Error> {
         if message.len() != self.message_bytes() {
             return Err(Error::new(format!(

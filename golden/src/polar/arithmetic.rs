@@ -74,6 +74,7 @@ impl Fixed {
     }
 
     /// Saturates.
+    #[inline(always)]
     pub(crate) fn of(self, value: i8) -> u8 {
         value as u8 & Self::SIGN | value.unsigned_abs().min(self.most())
     }

@@ -13,14 +13,39 @@ pub(crate) struct Row(pub [u8; FRAMES]);
 
 impl Row {
     pub(crate) const ZERO: Self = Self([0; FRAMES]);
+}
 
+/// A byte of each of some frames.
+pub(crate) trait Lanes: Copy {
+    fn of(entry: impl Fn(usize) -> u8) -> Self;
+    fn at(&self, frame: usize) -> u8;
+}
+
+impl Lanes for Row {
     #[inline(always)]
-    pub(crate) fn of(entry: impl Fn(usize) -> u8) -> Self {
+    fn of(entry: impl Fn(usize) -> u8) -> Self {
         let mut row = Self::ZERO;
         for frame in 0..FRAMES {
             row.0[frame] = entry(frame);
         }
         row
+    }
+
+    #[inline(always)]
+    fn at(&self, frame: usize) -> u8 {
+        self.0[frame]
+    }
+}
+
+impl Lanes for u8 {
+    #[inline(always)]
+    fn of(entry: impl Fn(usize) -> u8) -> Self {
+        entry(0)
+    }
+
+    #[inline(always)]
+    fn at(&self, _: usize) -> u8 {
+        *self
     }
 }
 
@@ -71,7 +96,7 @@ impl Batch {
 
     /// `llrs` has room for the inner nodes in its first half, and the channel in its second.
     /// Each bit of `codewords` is left as a sign.
-    pub(crate) fn decode(&self, llrs: &mut [Row], codewords: &mut [Row]) {
+    pub(crate) fn decode<L: Lanes>(&self, llrs: &mut [L], codewords: &mut [L]) {
         let bits = self.fixed.bits;
         if self.fixed.is_sticky {
             vectorised(
@@ -86,8 +111,18 @@ impl Batch {
         }
     }
 
+    /// The codeword of one frame, whose vectors run along its nodes.
+    pub(crate) fn decode_one(&self, channel: impl ExactSizeIterator<Item = u8>) -> Vec<u8> {
+        let mut codeword = vec![0; channel.len()];
+        self.decode(
+            &mut std::iter::repeat_n(0, codeword.len()).chain(channel).collect::<Vec<_>>(),
+            &mut codeword,
+        );
+        codeword.iter().map(|sign| sign >> 7).collect()
+    }
+
     #[inline(always)]
-    fn run(&self, fixed: Fixed, llrs: &mut [Row], codewords: &mut [Row]) {
+    fn run<L: Lanes>(&self, fixed: Fixed, llrs: &mut [L], codewords: &mut [L]) {
         for &Step { action, first, size } in &self.steps {
             let (below, own) = llrs[..2 * size].split_at_mut(size);
             let (child, (a, b)) = (&mut below[size / 2..], own.split_at(size / 2));
@@ -95,28 +130,28 @@ impl Batch {
             match action {
                 Action::Clear => {
                     for bits in bits {
-                        *bits = Row::ZERO;
+                        *bits = L::of(|_| 0);
                     }
                 }
                 Action::Harden => {
                     for (bits, llrs) in bits.iter_mut().zip(&*own) {
-                        *bits = Row::of(|frame| llrs.0[frame] & Fixed::SIGN);
+                        *bits = L::of(|frame| llrs.at(frame) & Fixed::SIGN);
                     }
                 }
                 Action::Check => {
                     for (child, (a, b)) in child.iter_mut().zip(a.iter().zip(b)) {
-                        *child = Row::of(|frame| fixed.check(a.0[frame], b.0[frame]));
+                        *child = L::of(|frame| fixed.check(a.at(frame), b.at(frame)));
                     }
                 }
                 Action::Merge => {
                     for ((child, sums), (a, b)) in child.iter_mut().zip(&*bits).zip(a.iter().zip(b)) {
-                        *child = Row::of(|frame| fixed.merge(a.0[frame] ^ sums.0[frame], b.0[frame], 0));
+                        *child = L::of(|frame| fixed.merge(a.at(frame) ^ sums.at(frame), b.at(frame), 0));
                     }
                 }
                 Action::Combine => {
                     let (left, right) = bits.split_at_mut(size / 2);
                     for (left, right) in left.iter_mut().zip(&*right) {
-                        *left = Row::of(|frame| left.0[frame] ^ right.0[frame]);
+                        *left = L::of(|frame| left.at(frame) ^ right.at(frame));
                     }
                 }
             }
@@ -150,6 +185,7 @@ mod tests {
                 let channel: Vec<u8> = llrs[length..].iter().map(|row| row.0[frame]).collect();
                 let found: Vec<u8> = codewords.iter().map(|row| row.0[frame] >> 7).collect();
                 assert_eq!(found, cancellation::decode(&fixed, &channel, &frozen), "{isa:?} {round}");
+                assert_eq!(found, Batch::new(fixed, &frozen).decode_one(channel.into_iter()));
             }
         }
     }

@@ -8,6 +8,7 @@ mod belief;
 pub(crate) mod cancellation;
 mod crc;
 pub(crate) mod density;
+mod frames;
 pub(crate) mod frozen;
 mod frozen_file;
 pub(crate) mod list;
@@ -46,6 +47,7 @@ pub struct Polar {
     /// How the decoder's core is built.
     pub architecture: Architecture,
     design: frozen::Design,
+    frames: std::sync::OnceLock<frames::Frames>,
 }
 
 impl Polar {
@@ -89,6 +91,10 @@ impl Polar {
                 })
             }
         }
+    }
+
+    fn frames(&self) -> Option<&frames::Frames> {
+        (self.decoder == Decoder::Fixed).then(|| self.frames.get_or_init(|| frames::Frames::new(self)))
     }
 
     fn write_message(&self, codeword: &[u8], message: &mut [u8]) {
@@ -178,6 +184,32 @@ impl Model for Polar {
         }
         cells.iter_mut().zip(codeword).for_each(|(cell, bit)| *cell = bit.into());
         Status::corrected(changed)
+    }
+
+    fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
+        let size = self.reading().quantise(self.reading().hard) as u8;
+        self.frames().map_or(Vec::new(), |frames| {
+            frames.decode(
+                self,
+                cells,
+                #[inline(always)]
+                |cell| if cell > 1 { 0 } else { (cell as u8) << 7 | size },
+                messages,
+            )
+        })
+    }
+
+    fn decode_many_llrs(&self, llrs: &[f32], messages: &mut [u8]) -> Vec<Status> {
+        let (soft, fixed) = (self.reading(), self.fixed);
+        self.frames().map_or(Vec::new(), |frames| {
+            frames.decode(
+                self,
+                llrs,
+                #[inline(always)]
+                move |llr| fixed.of(soft.quantise(llr)),
+                messages,
+            )
+        })
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {

@@ -97,6 +97,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         fixed: Fixed { bits, is_sticky: false },
         architecture,
         design,
+        frames: Default::default(),
     }))
 }
 

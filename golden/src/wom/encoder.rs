@@ -3,6 +3,7 @@
 //! Any word of that code, the offset, turns it into the one whose frozen bits are 0.
 
 use crate::polar::arithmetic::Exact;
+use crate::polar::batch::Batch;
 use crate::polar::{Fixed, cancellation};
 use crate::seeded::Seeded;
 
@@ -30,17 +31,13 @@ impl Encoder {
         self,
         cells: &[u8],
         offset: &[u8],
-        frozen: &[bool],
+        (frozen, tree): (&[bool], &Batch),
         eps: f64,
         random: &mut Seeded,
     ) -> Vec<u8> {
         let pairs = cells.iter().zip(offset);
         let codeword = match self {
-            Self::Fixed => cancellation::decode(
-                &WRITING,
-                &pairs.map(|(cell, offset)| fixed_llr(cell << 7, offset << 7)).collect::<Vec<_>>(),
-                frozen,
-            ),
+            Self::Fixed => tree.decode_one(pairs.map(|(cell, offset)| fixed_llr(cell << 7, offset << 7))),
             Self::Randomised => {
                 let sizes = [libm::log((1.0 - eps) / eps), f64::INFINITY];
                 let llrs: Vec<f64> = pairs

@@ -19,7 +19,8 @@ pub(crate) use spec::FAMILY;
 
 use crate::faults::{Effect, Faults};
 use crate::model::{Model, Rewrite};
-use crate::polar::{Crc, Fixed, cancellation, list, transform};
+use crate::polar::batch::Batch;
+use crate::polar::{Crc, Fixed, list, transform};
 use crate::seeded::Seeded;
 use crate::{BigUint, Code, Fact, Level, Status, Value, bits};
 
@@ -47,6 +48,7 @@ pub struct Wom {
     /// The chance that noise hits a cell between two writes.
     pub p: f64,
     cells: usize,
+    tree: Batch,
 }
 
 /// One write.
@@ -59,6 +61,7 @@ pub struct Write {
     pub eps: f64,
     /// The frozen bits of the reading code that it does not set. The annex keeps their values.
     pub spilled: Vec<usize>,
+    tree: Batch,
     annex: Option<Code>,
     annex_cells: Range<usize>,
 }
@@ -126,11 +129,7 @@ impl Wom {
             signs.map(|(bit, &cell)| if usize::from(cell) == self.levels { 0 } else { 1 - 2 * bit as i8 });
         let information = |codeword: &[u8]| pick(codeword, &write.information);
         let codeword = match self.paths {
-            1 => cancellation::decode(
-                &READING,
-                &llrs.map(|llr| READING.of(llr)).collect::<Vec<_>>(),
-                &self.reading,
-            ),
+            1 => self.tree.decode_one(llrs.map(|llr| READING.of(llr))),
             paths => list::best(&llrs.map(f32::from).collect::<Vec<_>>(), &self.reading, paths, |codeword| {
                 self.crc.holds(&information(codeword))
             }),
@@ -181,7 +180,8 @@ impl Rewrite for Wom {
             let mut random = Seeded(
                 offset.iter().fold(0, |hash: u64, &bit| hash.wrapping_mul(0x100_0000_01b3) ^ u64::from(bit)),
             );
-            let new = self.encoder.attempt(old, &offset, &write.frozen, write.eps, &mut random);
+            let new =
+                self.encoder.attempt(old, &offset, (&write.frozen, &write.tree), write.eps, &mut random);
             if old.iter().zip(&new).any(|(old, new)| old > new) {
                 continue;
             }

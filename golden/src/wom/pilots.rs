@@ -4,7 +4,7 @@
 
 use super::encoder::{Encoder, WRITING, fixed_llr};
 
-use crate::polar::batch::{Batch, FRAMES, Row};
+use crate::polar::batch::{Batch, FRAMES, Lanes, Row};
 use crate::seeded::Seeded;
 use crate::simd::vectorised;
 
@@ -81,7 +81,7 @@ impl Pilots {
                 for frame in 0..FRAMES {
                     let [old, offset] = [&*cells, &offsets]
                         .map(|all| all.iter().map(|bits| (bits >> frame) as u8 & 1).collect::<Vec<_>>());
-                    let new = encoder.attempt(&old, &offset, frozen, eps, &mut self.random);
+                    let new = encoder.attempt(&old, &offset, (frozen, &batch), eps, &mut self.random);
                     cells.iter_mut().zip(new).for_each(|(bits, bit)| *bits |= u64::from(bit) << frame);
                 }
                 continue;

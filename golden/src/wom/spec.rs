@@ -1,8 +1,9 @@
 //! The `wom` spec.
 
 use super::design::{Problem, Set};
-use super::{Encoder, Wom, Write, header};
+use super::{Encoder, READING, WRITING, Wom, Write, header};
 use crate::model::Model;
+use crate::polar::batch::Batch;
 use crate::polar::density::{self, Symmetric};
 use crate::polar::{Crc, frozen};
 use crate::spec::Keys;
@@ -88,9 +89,29 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
             .transpose()?;
         let annex_cells = cells..cells + annex.as_ref().map_or(0, Code::cells);
         cells = annex_cells.end;
-        writes.push(Write { frozen, information, eps, spilled, annex, annex_cells });
+        writes.push(Write {
+            tree: Batch::new(WRITING, &frozen),
+            frozen,
+            information,
+            eps,
+            spilled,
+            annex,
+            annex_cells,
+        });
     }
-    Ok(Box::new(Wom { reading, writes, slot_cells, levels, erases, crc, encoder, paths, p, cells }))
+    Ok(Box::new(Wom {
+        tree: Batch::new(READING, &reading),
+        reading,
+        writes,
+        slot_cells,
+        levels,
+        erases,
+        crc,
+        encoder,
+        paths,
+        p,
+        cells,
+    }))
 }
 
 /// A code that keeps `bits` bits through this noise with this chance of failing: BCH if one is strong enough, or else polar.

@@ -42,8 +42,11 @@ fn assert_batches_agree(spec: &str, words: usize) {
                 * rng.random_range(-0.5..2.0_f32 + (index / code.cells() % 9).pow(3) as f32)
         })
         .collect();
+    let messages: Vec<Vec<u8>> = decoded.iter().map(|(number, _)| code.message(number).unwrap()).collect();
+    let written: Vec<Level> = decoded.iter().flat_map(|(number, _)| encode(&code, number.clone())).collect();
     for isa in Isa::available() {
         isa.choose();
+        assert!(code.encode_all(&messages.concat()).unwrap().0 == written, "{spec} {isa:?}");
         assert!(
             code.correct_all(read.concat()) == Ok((corrected.concat(), statuses.clone())),
             "{spec} {isa:?}"
@@ -84,5 +87,26 @@ fn polar_frames_in_lanes() {
         "n=256,k=100,crc=8,frozen=bec",
     ] {
         assert_batches_agree(&format!("polar:{keys}"), 150);
+    }
+}
+
+#[test]
+fn bch_by_multiplication_and_traces() {
+    for (keys, words) in [
+        ("m=13,t=8,k=4096", 300),
+        ("m=13,t=8,k=4096,erased=true", 60),
+        ("m=14,t=40,k=8192", 100),
+        ("m=15,t=64,k=333", 100),
+        ("m=3,t=1", 100),
+        ("m=3,t=3", 100),
+        ("m=4,t=3", 3000),
+        ("m=4,t=7", 1000),
+        ("m=5,t=5,erased=true", 5000),
+        ("m=6,t=13", 3000),
+        ("m=7,t=4,k=29", 3000),
+        ("m=8,t=8,poly=0x12b", 1000),
+        ("m=8,t=20", 1000),
+    ] {
+        assert_batches_agree(&format!("bch:{keys}"), words);
     }
 }

@@ -114,11 +114,6 @@ pub fn assert_random_errors_are_undone(spec: &str, words: usize) {
     }
 }
 
-/// A standard normal draw, by Box and Muller.
-pub fn gaussian(rng: &mut impl Rng) -> f64 {
-    (-2.0 * (1.0 - rng.random::<f64>()).ln()).sqrt() * (std::f64::consts::TAU * rng.random::<f64>()).cos()
-}
-
 /// Two measured rates agree within four standard errors. Each comes with the failures that it counted.
 #[track_caller]
 pub fn assert_rates_agree(ours: (f64, usize), theirs: (f64, usize)) {

@@ -20,7 +20,9 @@ fn decode_llrs(code: &Code, llrs: &[f32]) -> (Vec<Level>, BigUint, Status) {
 fn through_noise(code: &Code, cells: &[Level], eb_n0: f64, rng: &mut impl Rng) -> Vec<f32> {
     let variance = 1.0 / (2.0 * code.rate() * 10_f64.powf(eb_n0 / 10.0));
     let read = |&bit: &Level| {
-        (2.0 * (1.0 - 2.0 * f64::from(bit) + variance.sqrt() * gaussian(rng)) / variance) as f32
+        (2.0 * (1.0 - 2.0 * f64::from(bit)
+            + variance.sqrt() * rng.sample::<f64, _>(rand_distr::StandardNormal))
+            / variance) as f32
     };
     cells.iter().map(read).collect()
 }

@@ -1,7 +1,7 @@
 //! Tops that state what is to be proved of a core. Their inputs are free, and so is the core's state at power-up.
 //!
-//! Each has three outputs: `holds` must always be high, as long as `assumed` always is; and `witness`
-//! shows that the assumptions leave something to prove.
+//! Each has two outputs, which stay low once an assumption is broken. `fails` must never be high.
+//! `witness` must be able to be, which shows that the assumptions leave something to prove.
 
 use cellcode_golden::binary::Binary;
 use cellcode_golden::bits::width_of;
@@ -19,9 +19,11 @@ const MOST_PROVED_BITS: usize = 40;
 const MOST_PROVED_LEVELS: usize = 32;
 
 fn finish(m: &Module, core: &Core, [holds, assumed, witness]: [Signal; 3]) -> Result<Design, Error> {
-    for (name, value) in [("holds", holds), ("assumed", assumed), ("witness", witness)] {
-        m.assign(&m.output(name, 1), value);
-    }
+    let is_void = m.power_up_state("is_void", 1);
+    let counts = m.wire("counts", assumed & !&is_void);
+    m.update(&is_void, !&counts);
+    m.assign(&m.output("fails", 1), &counts & !holds);
+    m.assign(&m.output("witness", 1), counts & witness);
     let mut design = m.finish_unregistered(&format!("{}_proof", core.name()))?;
     design.include(&core.design);
     Ok(design)

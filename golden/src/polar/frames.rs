@@ -1,0 +1,199 @@
+//! Moves frames into the lanes of a [`Batch`], and their messages out again.
+
+use std::cell::RefCell;
+
+use super::Polar;
+use super::batch::{Batch, FRAMES, Lanes, Row};
+use crate::simd::vectorised;
+use crate::{Status, bits};
+
+/// Fewer frames than this are quicker one at a time.
+const FEWEST_FRAMES: usize = 3;
+
+thread_local! {
+    static ROWS: RefCell<Vec<Row>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Some bits that move together from a byte of u to a byte of the message.
+struct Piece {
+    from: usize,
+    to: usize,
+    mask: u8,
+    rotation: u32,
+}
+
+/// The fast path of the fixed-point decoder.
+pub(super) struct Frames {
+    batch: Batch,
+    pieces: Vec<Piece>,
+}
+
+impl Frames {
+    pub(super) fn new(code: &Polar) -> Self {
+        let (mut pieces, count): (Vec<Piece>, usize) = (Vec::new(), code.information.len());
+        for (place, &position) in (count.next_multiple_of(8) - count..).zip(&code.information) {
+            let piece = Piece {
+                from: position / 8,
+                to: place / 8,
+                mask: 0x80 >> (place % 8),
+                rotation: ((position + 8 - place % 8) % 8) as u32,
+            };
+            match pieces
+                .last_mut()
+                .filter(|last| (last.from, last.to, last.rotation) == (piece.from, piece.to, piece.rotation))
+            {
+                Some(last) => last.mask |= piece.mask,
+                None => pieces.push(piece),
+            }
+        }
+        Self { batch: Batch::new(code.fixed, &code.frozen), pieces }
+    }
+
+    /// `llr` makes a fixed-point LLR of a reading.
+    #[inline(always)]
+    pub(super) fn decode<T: Copy>(
+        &self,
+        code: &Polar,
+        readings: &[T],
+        llr: impl Fn(T) -> u8,
+        messages: &mut [u8],
+    ) -> Vec<Status> {
+        let (length, size, mut statuses) = (code.frozen.len(), code.data_bits().div_ceil(8), Vec::new());
+        if length < FRAMES || readings.len() < FEWEST_FRAMES * length {
+            return statuses;
+        }
+        ROWS.with_borrow_mut(|rows| {
+            rows.resize(3 * length, Row::ZERO);
+            let (llrs, codewords) = rows.split_at_mut(2 * length);
+            for (readings, messages) in
+                readings.chunks(FRAMES * length).zip(messages.chunks_mut(FRAMES * size))
+            {
+                vectorised(
+                    #[inline(always)]
+                    || load(readings, &llr, &mut llrs[length..]),
+                );
+                self.batch.decode(llrs, codewords);
+                vectorised(
+                    #[inline(always)]
+                    || self.store(code, llrs, codewords, messages, &mut statuses),
+                );
+            }
+        });
+        statuses
+    }
+
+    #[inline(always)]
+    fn store(
+        &self,
+        code: &Polar,
+        llrs: &mut [Row],
+        codewords: &[Row],
+        messages: &mut [u8],
+        statuses: &mut Vec<Status>,
+    ) {
+        let (length, size) = (codewords.len(), code.information.len().div_ceil(8));
+        let (scratch, channel) = llrs.split_at_mut(length);
+        let (bytes, found) = scratch[..length / 8 + size.next_multiple_of(8)].split_at_mut(length / 8);
+        let mut counts = [0_u16; FRAMES];
+        for ((bytes, signs), read) in
+            bytes.iter_mut().zip(codewords.as_chunks::<8>().0).zip(channel.as_chunks::<8>().0)
+        {
+            let (mut packed, mut changes) = (Row::ZERO, Row::ZERO);
+            for (signs, read) in signs.iter().zip(read) {
+                packed = Row::of(|frame| packed.0[frame] << 1 | signs.0[frame] >> 7);
+                changes =
+                    Row::of(|frame| changes.0[frame].wrapping_add((signs.0[frame] ^ read.0[frame]) >> 7));
+            }
+            (0..FRAMES).for_each(|frame| counts[frame] = counts[frame].wrapping_add(changes.0[frame].into()));
+            *bytes = packed;
+        }
+        if !code.is_systematic {
+            transform(bytes);
+        }
+        found.fill(Row::ZERO);
+        for &Piece { from, to, mask, rotation } in &self.pieces {
+            found[to] = Row::of(|frame| {
+                found[to].0[frame]
+                    | (u16::from(bytes[from].0[frame]).wrapping_mul(0x101).wrapping_shl(rotation) >> 8) as u8
+                        & mask
+            });
+        }
+        found.as_chunks_mut().0.iter_mut().for_each(transpose);
+
+        let mut information = vec![0; found.len()];
+        for (frame, message) in messages.chunks_mut(code.data_bits().div_ceil(8)).enumerate() {
+            for (eight, rows) in information.as_chunks_mut::<8>().0.iter_mut().zip(found.as_chunks::<8>().0) {
+                *eight = rows[frame % 8].0.as_chunks().0[frame / 8];
+            }
+            let mut status = Status::corrected(counts[frame].into());
+            if code.crc.bits() == 0 {
+                message.copy_from_slice(&information[..size]);
+            } else {
+                let all = bits::unpack_right(&information[..size], code.information.len());
+                bits::pack_right(&all[..code.data_bits()], message);
+                status = if code.crc.holds(&all) { status } else { Status::Uncorrectable };
+            }
+            statuses.push(status);
+        }
+    }
+}
+
+/// Lanes past the last frame keep what they had.
+#[inline(always)]
+fn load<T: Copy>(readings: &[T], llr: &impl Fn(T) -> u8, channel: &mut [Row]) {
+    let length = channel.len();
+    for (tile, rows) in channel.as_chunks_mut::<FRAMES>().0.iter_mut().enumerate() {
+        for (frame, readings) in readings.chunks_exact(length).take(FRAMES).enumerate() {
+            let readings: &[T; FRAMES] = &readings.as_chunks().0[tile];
+            for (block, eight) in
+                Row::of(|position| llr(readings[position])).0.as_chunks::<8>().0.iter().enumerate()
+            {
+                rows[8 * block + frame % 8].0.as_chunks_mut().0[frame / 8] = *eight;
+            }
+        }
+        rows.as_chunks_mut().0.iter_mut().for_each(transpose);
+    }
+}
+
+/// Turns each square of 8 by 8 bytes over its diagonal.
+#[inline(always)]
+fn transpose(rows: &mut [Row; 8]) {
+    let mut words = [[0; 8]; 8];
+    (0..64).for_each(|index| {
+        words[index / 8][index % 8] = u64::from_le_bytes(rows[index / 8].0.as_chunks().0[index % 8])
+    });
+    for (distance, mask) in
+        [(1, 0x00ff_00ff_00ff_00ff_u64), (2, 0x0000_ffff_0000_ffff), (4, 0x0000_0000_ffff_ffff)]
+    {
+        for pair in 0..4 {
+            let upper = pair / distance * 2 * distance + pair % distance;
+            let (a, b) = (words[upper], words[upper + distance]);
+            words[upper] = std::array::from_fn(|lane| a[lane] & mask | b[lane] << (8 * distance) & !mask);
+            words[upper + distance] =
+                std::array::from_fn(|lane| a[lane] >> (8 * distance) & mask | b[lane] & !mask);
+        }
+    }
+    (0..64).for_each(|index| {
+        rows[index / 8].0.as_chunks_mut().0[index % 8] = words[index / 8][index % 8].to_le_bytes()
+    });
+}
+
+/// The polar transform, with 8 positions in each byte and the first on top.
+#[inline(always)]
+fn transform(bytes: &mut [Row]) {
+    for row in bytes.iter_mut() {
+        *row = Row::of(|frame| {
+            [(1, 0xaa), (2, 0xcc), (4, 0xf0)]
+                .iter()
+                .fold(row.0[frame], |byte, (shift, mask)| byte ^ (byte << shift & mask))
+        });
+    }
+    for half in (0..bytes.len().ilog2()).map(|stage| 1 << stage) {
+        for node in bytes.chunks_exact_mut(2 * half) {
+            let (left, right) = node.split_at_mut(half);
+            for (left, right) in left.iter_mut().zip(&*right) {
+                *left = Row::of(|frame| left.0[frame] ^ right.0[frame]);
+            }
+        }
+    }
+}

@@ -42,7 +42,12 @@ def build(m: int, t: int) -> Path:
             for name in ["bch.c", "bch.h"]:
                 file = package.extractfile(f"bchlib-{VERSION}/src/{name}")
                 (source / name).write_bytes(file.read() if file else b"")
-    constants = ["-DCONFIG_BCH_CONST_PARAMS", f"-DCONFIG_BCH_CONST_M={m}", f"-DCONFIG_BCH_CONST_T={t}"]
+    constants = [
+        "-Dprintk(...)=",
+        "-DCONFIG_BCH_CONST_PARAMS",
+        f"-DCONFIG_BCH_CONST_M={m}",
+        f"-DCONFIG_BCH_CONST_T={t}",
+    ]
     run(
         "cc",
         "-O3",

@@ -3,6 +3,7 @@
 use std::hint::black_box;
 use std::time::Duration;
 
+use cellcode_golden::polar::{Decoder, Polar};
 use cellcode_golden::{BigUint, Code, Level};
 use criterion::{Criterion, Throughput};
 use rand::rngs::Xoshiro256PlusPlus;
@@ -96,6 +97,14 @@ fn bench_llrs(criterion: &mut Criterion, spec: &str, eb_n0: f64) {
     let mut group = criterion.benchmark_group(spec);
     group.throughput(Throughput::Elements(64 * code.data_bits() as u64));
     group.bench_function("data bits from LLRs", |b| b.iter(|| code.decode_all_llrs(black_box(&llrs))));
+    if let Some((polar, soft)) =
+        code.model::<Polar>().filter(|polar| polar.decoder == Decoder::Fixed).zip(code.soft())
+    {
+        let bytes: Vec<i8> = llrs.iter().map(|&llr| soft.quantise(llr)).collect();
+        group.bench_function("data bits from 8-bit LLRs", |b| {
+            b.iter(|| polar.decode_bytes(black_box(&bytes)))
+        });
+    }
     group.finish();
 }
 

@@ -122,15 +122,16 @@ fn a_bitstream_unpacked_again_passes_its_self_test_and_answers() {
     ICEUNPACK.run(&desk.path(""), ["core.bin", "core.asc"]).unwrap();
     let chip =
         ICEBOX_VLOG.run(&desk.path(""), ["-s", "-c", "-d", "cb132", "-p", "mine.pcf", "core.asc"]).unwrap();
-    YOSYS.run(&desk.path(""), ["-q", "-p", "write_file cells.v +/ice40/cells_sim.v"]).unwrap();
+    // It declares each port a second time, which Verilator refuses and yosys mends.
+    desk.write("chip.v", chip);
+    let script =
+        "read_verilog chip.v; proc; write_verilog -noattr chip.v; write_file cells.v +/ice40/cells_sim.v";
+    YOSYS.run(&desk.path(""), ["-q", "-p", script]).unwrap();
 
-    // It declares each port a second time, which Verilator refuses.
-    let chip = ["wire clock;", "wire reset_n;", "wire usb_rx;", "wire usb_tx;"]
-        .iter()
-        .fold(chip, |chip, line| chip.replace(line, ""));
     let cores = &cores(spec, 7)[1..2];
     let mut top = BoardTop::new("chip", cores, 8).unwrap();
-    top.design.verilog = format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}\n{chip}", desk.text("cells.v"));
+    top.design.verilog =
+        format!("`define NO_ICE40_DEFAULT_ASSIGNMENTS\n{}\n{}", desk.text("cells.v"), desk.text("chip.v"));
     top.verify(cores).unwrap();
 
     desk.write("mine.pcf", desk.text("mine.pcf").replace("usb_tx", "tx"));

@@ -66,6 +66,11 @@ enum Action {
     /// Makes its right child's LLRs.
     Merge,
     Combine,
+    /// The same two for a left child that is all frozen, and so has no codeword in memory.
+    Sum,
+    Repeat,
+    /// Merges, hardens and combines, for a right child that is all free.
+    Finish,
 }
 
 /// The decoder of one frozen set.
@@ -87,11 +92,17 @@ impl Batch {
             return self.steps.push(step(if frozen[0] { Action::Clear } else { Action::Harden }));
         }
         let (left, right) = frozen.split_at(frozen.len() / 2);
-        self.steps.extend(left.contains(&false).then_some(step(Action::Check)));
-        self.plan(left, first);
-        self.steps.push(step(Action::Merge));
+        let has_left = left.contains(&false);
+        if has_left {
+            self.steps.push(step(Action::Check));
+            self.plan(left, first);
+            if !right.contains(&true) {
+                return self.steps.push(step(Action::Finish));
+            }
+        }
+        self.steps.push(step(if has_left { Action::Merge } else { Action::Sum }));
         self.plan(right, first + left.len());
-        self.steps.push(step(Action::Combine));
+        self.steps.push(step(if has_left { Action::Combine } else { Action::Repeat }));
     }
 
     /// `llrs` has room for the inner nodes in its first half, and the channel in its second.
@@ -127,33 +138,40 @@ impl Batch {
             let (below, own) = llrs[..2 * size].split_at_mut(size);
             let (child, (a, b)) = (&mut below[size / 2..], own.split_at(size / 2));
             let bits = &mut codewords[first..first + size];
+            if let Action::Clear | Action::Harden = action {
+                let mask = if matches!(action, Action::Harden) { Fixed::SIGN } else { 0 };
+                for (bits, llrs) in bits.iter_mut().zip(&*own) {
+                    *bits = L::of(|frame| llrs.at(frame) & mask);
+                }
+                continue;
+            }
+            let (left, right) = bits.split_at_mut(size / 2);
+            let rows = child.iter_mut().zip(a.iter().zip(b)).zip(left.iter_mut().zip(right));
+            // Each arm is a loop of its own, which reads only what it needs.
+            macro_rules! each {
+                (|$child:pat_param, $a:pat_param, $b:pat_param, $left:pat_param, $right:pat_param| $work:expr) => {
+                    for (($child, ($a, $b)), ($left, $right)) in rows {
+                        $work
+                    }
+                };
+            }
             match action {
-                Action::Clear => {
-                    for bits in bits {
-                        *bits = L::of(|_| 0);
-                    }
-                }
-                Action::Harden => {
-                    for (bits, llrs) in bits.iter_mut().zip(&*own) {
-                        *bits = L::of(|frame| llrs.at(frame) & Fixed::SIGN);
-                    }
-                }
                 Action::Check => {
-                    for (child, (a, b)) in child.iter_mut().zip(a.iter().zip(b)) {
-                        *child = L::of(|frame| fixed.check(a.at(frame), b.at(frame)));
-                    }
+                    each!(|child, a, b, _, _| *child = L::of(|at| fixed.check(a.at(at), b.at(at))))
                 }
-                Action::Merge => {
-                    for ((child, sums), (a, b)) in child.iter_mut().zip(&*bits).zip(a.iter().zip(b)) {
-                        *child = L::of(|frame| fixed.merge(a.at(frame) ^ sums.at(frame), b.at(frame), 0));
-                    }
+                Action::Merge => each!(|child, a, b, left, _| *child =
+                    L::of(|at| fixed.merge(a.at(at) ^ left.at(at), b.at(at), 0))),
+                Action::Sum => {
+                    each!(|child, a, b, _, _| *child = L::of(|at| fixed.merge(a.at(at), b.at(at), 0)))
                 }
                 Action::Combine => {
-                    let (left, right) = bits.split_at_mut(size / 2);
-                    for (left, right) in left.iter_mut().zip(&*right) {
-                        *left = L::of(|frame| left.at(frame) ^ right.at(frame));
-                    }
+                    each!(|_, _, _, left, right| *left = L::of(|at| left.at(at) ^ right.at(at)))
                 }
+                Action::Repeat => each!(|_, _, _, left, right| *left = *right),
+                _ => each!(|_, a, b, left, right| {
+                    let found = L::of(|at| fixed.merge(a.at(at) ^ left.at(at), b.at(at), 0) & Fixed::SIGN);
+                    (*left, *right) = (L::of(|at| left.at(at) ^ found.at(at)), found);
+                }),
             }
         }
     }

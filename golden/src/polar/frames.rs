@@ -93,18 +93,25 @@ impl Frames {
     ) {
         let (length, size) = (codewords.len(), code.information.len().div_ceil(8));
         let (scratch, channel) = llrs.split_at_mut(length);
-        let (bytes, found) = scratch[..length / 8 + size.next_multiple_of(8)].split_at_mut(length / 8);
+        let (bytes, found) = scratch[..length / 8 + size].split_at_mut(length / 8);
         let mut counts = [0_u16; FRAMES];
         for ((bytes, signs), read) in
             bytes.iter_mut().zip(codewords.as_chunks::<8>().0).zip(channel.as_chunks::<8>().0)
         {
             let (mut packed, mut changes) = (Row::ZERO, Row::ZERO);
             for (signs, read) in signs.iter().zip(read) {
-                packed = Row::of(|frame| packed.0[frame] << 1 | signs.0[frame] >> 7);
-                changes =
-                    Row::of(|frame| changes.0[frame].wrapping_add((signs.0[frame] ^ read.0[frame]) >> 7));
+                packed = Row::of(|frame| {
+                    packed.0[frame]
+                        .wrapping_add(packed.0[frame])
+                        .wrapping_add(u8::from(signs.0[frame] >= 0x80))
+                });
+                changes = Row::of(|frame| {
+                    changes.0[frame].wrapping_add(u8::from(signs.0[frame] ^ read.0[frame] >= 0x80))
+                });
             }
-            (0..FRAMES).for_each(|frame| counts[frame] = counts[frame].wrapping_add(changes.0[frame].into()));
+            for (count, changes) in counts.iter_mut().zip(changes.0) {
+                *count = count.wrapping_add(changes.into());
+            }
             *bytes = packed;
         }
         if !code.is_systematic {
@@ -118,13 +125,19 @@ impl Frames {
                         & mask
             });
         }
-        found.as_chunks_mut().0.iter_mut().for_each(transpose);
-
-        let mut information = vec![0; found.len()];
-        for (frame, message) in messages.chunks_mut(code.data_bits().div_ceil(8)).enumerate() {
-            for (eight, rows) in information.as_chunks_mut::<8>().0.iter_mut().zip(found.as_chunks::<8>().0) {
-                *eight = rows[frame % 8].0.as_chunks().0[frame / 8];
+        let (mut all, mut tile) = (vec![[0; FRAMES]; FRAMES * size.div_ceil(FRAMES)], Tile::ZERO);
+        for (index, rows) in found.chunks(FRAMES).enumerate() {
+            for (position, &row) in rows.iter().enumerate() {
+                tile.set(position, row);
             }
+            tile.transpose();
+            for (frame, own) in all.chunks_exact_mut(size.div_ceil(FRAMES)).enumerate() {
+                tile.get(frame, &mut own[index]);
+            }
+        }
+
+        for (frame, message) in messages.chunks_mut(code.data_bits().div_ceil(8)).enumerate() {
+            let information = all[frame * size.div_ceil(FRAMES)..].as_flattened();
             let mut status = Status::corrected(counts[frame].into());
             if code.crc.bits() == 0 {
                 message.copy_from_slice(&information[..size]);
@@ -138,44 +151,64 @@ impl Frames {
     }
 }
 
-/// Lanes past the last frame keep what they had.
+/// Lanes past the last frame hold noise.
 #[inline(always)]
 fn load<T: Copy>(readings: &[T], llr: &impl Fn(T) -> u8, channel: &mut [Row]) {
-    let length = channel.len();
-    for (tile, rows) in channel.as_chunks_mut::<FRAMES>().0.iter_mut().enumerate() {
+    let (length, mut tile) = (channel.len(), Tile::ZERO);
+    for (index, rows) in channel.as_chunks_mut::<FRAMES>().0.iter_mut().enumerate() {
         for (frame, readings) in readings.chunks_exact(length).take(FRAMES).enumerate() {
-            let readings: &[T; FRAMES] = &readings.as_chunks().0[tile];
-            for (block, eight) in
-                Row::of(|position| llr(readings[position])).0.as_chunks::<8>().0.iter().enumerate()
-            {
-                rows[8 * block + frame % 8].0.as_chunks_mut().0[frame / 8] = *eight;
-            }
+            let readings: &[T; FRAMES] = &readings.as_chunks().0[index];
+            std::hint::black_box(&mut tile).set(frame, Row::of(|position| llr(readings[position])));
         }
-        rows.as_chunks_mut().0.iter_mut().for_each(transpose);
+        tile.transpose();
+        for (position, row) in rows.iter_mut().enumerate() {
+            tile.get(position, &mut row.0);
+        }
     }
 }
 
-/// Turns each square of 8 by 8 bytes over its diagonal.
-#[inline(always)]
-fn transpose(rows: &mut [Row; 8]) {
-    let mut words = [[0; 8]; 8];
-    (0..64).for_each(|index| {
-        words[index / 8][index % 8] = u64::from_le_bytes(rows[index / 8].0.as_chunks().0[index % 8])
-    });
-    for (distance, mask) in
-        [(1, 0x00ff_00ff_00ff_00ff_u64), (2, 0x0000_ffff_0000_ffff), (4, 0x0000_0000_ffff_ffff)]
-    {
-        for pair in 0..4 {
-            let upper = pair / distance * 2 * distance + pair % distance;
-            let (a, b) = (words[upper], words[upper + distance]);
-            words[upper] = std::array::from_fn(|lane| a[lane] & mask | b[lane] << (8 * distance) & !mask);
-            words[upper + distance] =
-                std::array::from_fn(|lane| a[lane] >> (8 * distance) & mask | b[lane] & !mask);
+/// A square of 64 by 64 bytes, which goes in by rows and comes out by columns. Row 8g + f is at `[f][g]`.
+#[repr(align(64))]
+struct Tile([[[u64; 8]; 8]; 8]);
+
+impl Tile {
+    const ZERO: Self = Self([[[0; 8]; 8]; 8]);
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, row: Row) {
+        self.0[index % 8][index / 8] =
+            std::array::from_fn(|block| u64::from_le_bytes(row.0.as_chunks().0[block]));
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize, column: &mut [u8; FRAMES]) {
+        for (bytes, words) in
+            std::hint::black_box(column).as_chunks_mut().0.iter_mut().zip(&self.0[index % 8])
+        {
+            *bytes = words[index / 8].to_le_bytes();
         }
     }
-    (0..64).for_each(|index| {
-        rows[index / 8].0.as_chunks_mut().0[index % 8] = words[index / 8][index % 8].to_le_bytes()
-    });
+
+    /// Turns each small square of 8 by 8 bytes over. [`Self::get`] does the rest.
+    #[inline(always)]
+    fn transpose(&mut self) {
+        self.exchange::<1>(0x00ff_00ff_00ff_00ff);
+        self.exchange::<2>(0x0000_ffff_0000_ffff);
+        self.exchange::<4>(0x0000_0000_ffff_ffff);
+    }
+
+    /// Swaps the blocks of `N` bytes that lie off the diagonal. `mask` has those that come first.
+    #[inline(always)]
+    fn exchange<const N: usize>(&mut self, mask: u64) {
+        for both in self.0.chunks_exact_mut(2 * N) {
+            // Hidden from the optimiser, which would otherwise run its vectors across the outer loop.
+            let (upper, lower) =
+                std::hint::black_box(both.as_flattened_mut().as_flattened_mut()).split_at_mut(64 * N);
+            for (a, b) in upper.iter_mut().zip(lower) {
+                (*a, *b) = (*a & mask | *b << (8 * N) & !mask, *a >> (8 * N) & mask | *b & !mask);
+            }
+        }
+    }
 }
 
 /// The polar transform, with 8 positions in each byte and the first on top.

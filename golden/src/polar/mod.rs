@@ -25,7 +25,7 @@ pub use transform::transform;
 use crate::faults::Faults;
 use crate::model::Model;
 use crate::soft::{Soft, hard_bit};
-use crate::{BigUint, Fact, Level, Status, bits};
+use crate::{Batch, BigUint, Fact, Level, Status, bits};
 
 /// A larger LLR counts as this, so that sums stay finite.
 const MOST_LLR: f32 = 1e9;
@@ -91,6 +91,26 @@ impl Polar {
                 })
             }
         }
+    }
+
+    /// Decodes frames of a core's own inputs, signed bytes, into messages end to end.
+    pub fn decode_bytes(&self, llrs: &[i8]) -> Batch<u8> {
+        let (length, size, fixed) = (self.frozen.len(), self.data_bits().div_ceil(8), self.fixed);
+        let mut messages = vec![0; llrs.len() / length * size];
+        let mut statuses = self.frames().map_or(Vec::new(), |frames| {
+            frames.decode(
+                self,
+                llrs,
+                #[inline(always)]
+                move |llr| fixed.of(llr),
+                &mut messages,
+            )
+        });
+        for (frame, message) in llrs.chunks(length).zip(messages.chunks_mut(size)).skip(statuses.len()) {
+            let llrs: Vec<f32> = frame.iter().map(|&llr| f32::from(llr) / self.reading().scale).collect();
+            statuses.push(self.decode_llrs(&llrs, &mut vec![0; length], message));
+        }
+        (messages, statuses)
     }
 
     fn frames(&self) -> Option<&frames::Frames> {

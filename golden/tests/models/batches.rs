@@ -1,5 +1,6 @@
 //! Each fast path, with each instruction set that this machine has, against the plain model.
 
+use cellcode_golden::polar::Polar;
 use cellcode_golden::simd::Isa;
 use cellcode_golden::{BigUint, Level};
 use rand::RngExt;
@@ -52,8 +53,13 @@ fn assert_batches_agree(spec: &str, words: usize) {
             "{spec} {isa:?}"
         );
         assert!(numbers(code.decode_all(read.concat()).unwrap()) == decoded, "{spec} {isa:?}");
-        if code.soft().is_some() {
+        if let Some((polar, soft)) = code.model::<Polar>().zip(code.soft()) {
             let (messages, statuses) = code.decode_all_llrs(&llrs).unwrap();
+            assert!(
+                polar.decode_bytes(&llrs.iter().map(|&llr| soft.quantise(llr)).collect::<Vec<_>>())
+                    == (messages.clone(), statuses.clone()),
+                "{spec}"
+            );
             let (mut cells, mut plain) = (vec![0; code.cells()], vec![0; code.message_bytes()]);
             for (llrs, fast) in llrs.chunks(code.cells()).zip(messages.chunks(plain.len()).zip(statuses)) {
                 let status = code.decode_llrs(llrs, &mut cells, &mut plain).unwrap();

@@ -2,7 +2,9 @@
 
 pub mod analysis;
 mod channel;
+mod coder;
 mod counts;
+mod messages;
 mod noise;
 pub mod plot;
 mod run;
@@ -10,8 +12,9 @@ mod team;
 mod trial;
 
 pub use channel::Channel;
+pub use coder::Coder;
 pub use counts::{Counts, Estimate};
 pub use noise::{Amount, Leaving, Noise};
 pub use run::{Limits, Run};
 pub use team::Team;
-pub use trial::{Coder, Experiment, FailedWord};
+pub use trial::{Experiment, FailedWord};

@@ -1,58 +1,16 @@
 //! One job: a run of words through the encoder, the channel and the decoder.
 
-use cellcode_golden::{Batch, BigUint, Code, Error, Level, Status};
+use cellcode_golden::{BigUint, Code, Error, Level, Status};
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{Rng, RngExt, SeedableRng};
+use rand::{Rng, SeedableRng};
 
-use crate::{Amount, Channel, Counts, Noise};
+use crate::messages::{draw, next_writes};
+use crate::{Amount, Channel, Coder, Counts, Noise};
 
 /// A job has about this many cells, and a whole number of vectors of words unless they are huge.
 const JOB_CELLS: usize = 1 << 16;
 const MOST_JOB_CELLS: usize = 1 << 21;
 const VECTOR: usize = 64;
-
-/// What encodes and decodes batches of words: the model, or a core.
-pub trait Coder: Sync {
-    /// Why it stopped.
-    type Error: From<Error> + Send;
-
-    /// Messages to cells.
-    fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Self::Error>;
-    /// Messages over present cells.
-    fn rewrite(&self, messages: &[u8], cells: Vec<Level>) -> Result<Batch<Level>, Self::Error>;
-    /// Cells to messages.
-    fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Self::Error>;
-    /// LLRs to messages.
-    fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Self::Error>;
-    /// Cells to corrected cells, if that is quicker than decoding them.
-    fn screen(&self, _cells: &[Level]) -> Option<Batch<Level>> {
-        None
-    }
-}
-
-impl Coder for Code {
-    type Error = Error;
-
-    fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Error> {
-        self.encode_all(messages)
-    }
-
-    fn rewrite(&self, messages: &[u8], cells: Vec<Level>) -> Result<Batch<Level>, Error> {
-        self.rewrite_all(messages, cells)
-    }
-
-    fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Error> {
-        self.decode_all(cells)
-    }
-
-    fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Error> {
-        self.decode_all_llrs(llrs)
-    }
-
-    fn screen(&self, cells: &[Level]) -> Option<Batch<Level>> {
-        self.has_costly_messages().then(|| self.correct_all(cells.to_vec()).ok())?
-    }
-}
 
 /// A word that failed, as it was read.
 #[derive(Clone, Debug)]
@@ -144,10 +102,10 @@ impl Experiment {
         for round in 0..write_bits.len() {
             let is_counted = |block: usize| counted.contains(&(block * write_bits.len() + round));
             let (messages, (written, statuses), bits) = if code.is_rewritable() {
-                let (messages, bits) = self.next_writes(&mut cells, &write_bits, &mut random)?;
+                let (messages, bits) = next_writes(code, &mut cells, &write_bits, &mut random)?;
                 (messages.clone(), coder.rewrite(&messages, cells)?, bits)
             } else {
-                let messages = self.draw(blocks, &mut random);
+                let messages = draw(code, self.is_of_files, blocks, &mut random);
                 let bits = if self.is_of_files { code.data_bits() } else { code.message_bits() };
                 (messages.clone(), coder.encode(&messages)?, vec![bits; blocks])
             };
@@ -195,52 +153,6 @@ impl Experiment {
         }
         counts.cells = counts.words * code.cells() as u64;
         Ok(counts)
-    }
-
-    /// Messages drawn evenly.
-    fn draw(&self, count: usize, random: &mut impl Rng) -> Vec<u8> {
-        let (code, size) = (&self.code, self.code.message_bytes());
-        let bound =
-            if self.is_of_files { BigUint::from(1_u8) << code.data_bits() } else { code.messages().clone() };
-        let mut messages = vec![0; count * size + 8];
-        if let Ok(bound) = u64::try_from(&bound) {
-            (0..count).for_each(|index| {
-                messages[index * size..][..8]
-                    .copy_from_slice(&(random.random_range(..bound) << (64 - 8 * size)).to_be_bytes())
-            });
-        } else {
-            let last = code.message(&(bound - 1_u8)).expect("a message");
-            for message in messages.chunks_exact_mut(size).take(count) {
-                while {
-                    random.fill_bytes(message);
-                    message[0] &= (0xff_u16 >> last[0].leading_zeros()) as u8;
-                    *message > last[..]
-                } {}
-            }
-        }
-        messages.truncate(count * size);
-        messages
-    }
-
-    /// A message for each block's next write, and its bits. A block with no write left is erased.
-    fn next_writes(
-        &self,
-        cells: &mut [Level],
-        write_bits: &[usize],
-        random: &mut impl Rng,
-    ) -> Result<(Vec<u8>, Vec<usize>), Error> {
-        let (mut messages, mut sizes) = (self.draw(cells.len() / self.code.cells(), random), Vec::new());
-        for (word, message) in
-            cells.chunks_mut(self.code.cells()).zip(messages.chunks_mut(self.code.message_bytes()))
-        {
-            let bits = write_bits.get(self.code.writes_done(word)?).copied().unwrap_or_else(|| {
-                word.fill(0);
-                write_bits[0]
-            });
-            (0..8 * message.len() - bits).for_each(|bit| cellcode_golden::bits::set(message, bit, false));
-            sizes.push(bits);
-        }
-        Ok((messages, sizes))
     }
 
     /// The words that fail, each with its place in the round.

@@ -76,14 +76,13 @@ fn saved_failures_fail_again() {
     }
 }
 
-/// Starts a run that does not end, and waits until its checkpoint has counts.
-fn endless(desk: &Desk) -> Child {
-    let child = desk
-        .command("sim ncc:n=7,q=8 --at 0.1,0.2 --words 1e15 --threads 1 --checkpoint state --json")
-        .stdout(Stdio::piped())
-        .stderr(Stdio::null())
-        .spawn()
-        .unwrap();
+/// Starts a long run, and waits until its checkpoint has counts.
+fn long_run(desk: &Desk) -> Child {
+    // A background job inherits an ignored SIGINT.
+    let mut command = Command::new("env");
+    command.args(["--default-signal", env!("CARGO_BIN_EXE_cellcode")]).current_dir(desk.path(""));
+    command.args("sim ncc:n=7,q=8 --at 0.1,0.2 --time 30 --threads 1 --checkpoint state --json".split(' '));
+    let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     while !std::fs::read_to_string(desk.path("state")).is_ok_and(|state| state.contains("words")) {
         std::thread::sleep(Duration::from_millis(20));
     }
@@ -93,7 +92,7 @@ fn endless(desk: &Desk) -> Child {
 #[test]
 fn an_interrupt_prints_the_counts_so_far() {
     let desk = Desk::new();
-    let child = endless(&desk);
+    let child = long_run(&desk);
     assert!(
         Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
     );
@@ -109,7 +108,7 @@ fn an_interrupt_prints_the_counts_so_far() {
 #[test]
 fn a_killed_run_goes_on_to_the_same_counts() {
     let desk = Desk::new();
-    let mut child = endless(&desk);
+    let mut child = long_run(&desk);
     child.kill().and_then(|()| child.wait()).unwrap();
     let state: Value = serde_json::from_str(&desk.text("state")).unwrap();
     let words = state["points"].as_object().unwrap().values().next().unwrap()["words"].as_u64().unwrap();

@@ -225,16 +225,16 @@ fn cooperation_reaches_far_past_the_guarantee() {
 
 #[test]
 fn bad_specs_name_the_cause() {
-    for (keys, expected) in [
-        ("q=7", "a field of 6"),
-        ("m=4,r=5", "from 0 to 4"),
-        ("decoder=ml", "2^64"),
-        ("p_in=0.1", "go together"),
-        ("redundancy=4", "no meaning"),
-    ] {
-        let found = refusal(&format!("barrier:{keys}"));
-        assert!(found.contains(expected), "{keys}: {found}");
-    }
+    assert_refused(
+        "barrier",
+        &[
+            ("q=7", "a field of 6"),
+            ("m=4,r=5", "from 0 to 4"),
+            ("decoder=ml", "2^64"),
+            ("p_in=0.1", "go together"),
+            ("redundancy=4", "no meaning"),
+        ],
+    );
 }
 
 #[test]

@@ -11,6 +11,14 @@ pub fn refusal(spec: &str) -> String {
     spec.parse::<Code>().expect_err(spec).to_string()
 }
 
+/// Each set of keys is refused with its words.
+pub fn assert_refused(family: &str, cases: &[(&str, &str)]) {
+    for (keys, expected) in cases {
+        let found = refusal(&format!("{family}:{keys}"));
+        assert!(found.contains(expected), "{keys}: {found}");
+    }
+}
+
 pub fn seeded(seed: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(seed)
 }

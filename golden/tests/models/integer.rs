@@ -142,26 +142,26 @@ fn a_codeword_that_no_message_has_is_flagged_by_decode_alone() {
 
 #[test]
 fn bad_specs_name_the_cause() {
-    for (keys, expected) in [
-        (
-            "q=16,h=1/3/15",
-            "cannot tell -1 in cell 1 (weight 1) from +1 in cell 3 (weight 15): both give the syndrome 15",
-        ),
-        ("q=16,h=1/8,errors=2", "cannot tell no error at all from +2 in cell 2"),
-        ("q=16,h=2/6,errors=1", "no cell can be the check"),
-        ("q=16,h=1/16", "from 1 to 15"),
-        ("q=16,h=1,3", "slashes"),
-        ("q=16,h=1/3,design=longest", "design has no meaning"),
-        ("q=18", "the nearest is q=16, or use design=longest"),
-        ("q=300,design=longest", "up to 256"),
-        ("q=16,errors=1/3", "use design=longest"),
-        ("q=16,errors=1/-15", "the same modulo 16"),
-        ("q=16,errors=0", "no error"),
-        ("q=16,n=6", "the nearest is n=5"),
-    ] {
-        let found = refusal(&format!("integer:{keys}"));
-        assert!(found.contains(expected), "{keys}: {found}");
-    }
+    assert_refused(
+        "integer",
+        &[
+            (
+                "q=16,h=1/3/15",
+                "cannot tell -1 in cell 1 (weight 1) from +1 in cell 3 (weight 15): both give the syndrome 15",
+            ),
+            ("q=16,h=1/8,errors=2", "cannot tell no error at all from +2 in cell 2"),
+            ("q=16,h=2/6,errors=1", "no cell can be the check"),
+            ("q=16,h=1/16", "from 1 to 15"),
+            ("q=16,h=1,3", "slashes"),
+            ("q=16,h=1/3,design=longest", "design has no meaning"),
+            ("q=18", "the nearest is q=16, or use design=longest"),
+            ("q=300,design=longest", "up to 256"),
+            ("q=16,errors=1/3", "use design=longest"),
+            ("q=16,errors=1/-15", "the same modulo 16"),
+            ("q=16,errors=0", "no error"),
+            ("q=16,n=6", "the nearest is n=5"),
+        ],
+    );
     assert_eq!(code("integer:errors=2/-1/+1,n=5").to_string(), "integer:q=16");
 }
 

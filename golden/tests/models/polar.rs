@@ -272,25 +272,25 @@ fn a_frozen_file_is_read_as_people_save_it() {
 
 #[test]
 fn bad_specs_name_the_cause() {
-    for (keys, expected) in [
-        ("n=1000", "n=512 and n=1024"),
-        ("n=65536", "from 2 to 32768"),
-        ("n=64,k=60,crc=8", "the nearest is k=56"),
-        ("n=2048,frozen=5g", "too few"),
-        ("frozen=bsc,p=0.7", "not a number from"),
-        ("frozen=bsc,p=nan", "not a number from"),
-        ("frozen=awgn,bler=0.01", "esn0"),
-        ("n=8,frozen=bsc,p=0.3,bler=1e-9", "no code of 8 cells"),
-        ("p=0.1", "p has no meaning"),
-        ("frozen=symmetric,outputs=0.5/0.2", "sum to 0.7"),
-        ("frozen=@/no/such/file", "cannot read"),
-        ("n=8,frozen=0xe", "2 hex digits"),
-        ("list=8,decoder=bp", "only decoder=list"),
-        ("n=16,crc=16", "no room"),
-    ] {
-        let found = refusal(&format!("polar:{keys}"));
-        assert!(found.contains(expected), "{keys}: {found}");
-    }
+    assert_refused(
+        "polar",
+        &[
+            ("n=1000", "n=512 and n=1024"),
+            ("n=65536", "from 2 to 32768"),
+            ("n=64,k=60,crc=8", "the nearest is k=56"),
+            ("n=2048,frozen=5g", "too few"),
+            ("frozen=bsc,p=0.7", "not a number from"),
+            ("frozen=bsc,p=nan", "not a number from"),
+            ("frozen=awgn,bler=0.01", "esn0"),
+            ("n=8,frozen=bsc,p=0.3,bler=1e-9", "no code of 8 cells"),
+            ("p=0.1", "p has no meaning"),
+            ("frozen=symmetric,outputs=0.5/0.2", "sum to 0.7"),
+            ("frozen=@/no/such/file", "cannot read"),
+            ("n=8,frozen=0xe", "2 hex digits"),
+            ("list=8,decoder=bp", "only decoder=list"),
+            ("n=16,crc=16", "no room"),
+        ],
+    );
 }
 
 #[test]

@@ -165,17 +165,17 @@ fn any_three_errors_in_each_slot_are_harmless() {
 
 #[test]
 fn bad_specs_name_the_cause() {
-    for (keys, expected) in [
-        ("n=64,writes=8", "do not fit 64 cells"),
-        ("n=32", "from 64 to 8192"),
-        ("eps=0.3", "each of the 2 writes"),
-        ("q=4,noise=bec", "binary cells"),
-        ("p=0.1,writes=3", "too much noise"),
-        ("n=1024,writes=4,p=0.01,form=nested", "do not fit"),
-    ] {
-        let found = refusal(&format!("wom:{keys}"));
-        assert!(found.contains(expected), "{keys}: {found}");
-    }
+    assert_refused(
+        "wom",
+        &[
+            ("n=64,writes=8", "do not fit 64 cells"),
+            ("n=32", "from 64 to 8192"),
+            ("eps=0.3", "each of the 2 writes"),
+            ("q=4,noise=bec", "binary cells"),
+            ("p=0.1,writes=3", "too much noise"),
+            ("n=1024,writes=4,p=0.01,form=nested", "do not fit"),
+        ],
+    );
 }
 
 /// The digests are of the first write. The rest is pinned by the cells at the end of a life.

@@ -50,7 +50,12 @@ impl Failure {
 
 impl From<cellcode_golden::Error> for Failure {
     fn from(error: cellcode_golden::Error) -> Self {
-        Self::Usage(error.to_string())
+        use cellcode_golden::ErrorKind;
+        match error.kind() {
+            ErrorKind::Lost | ErrorKind::Mismatch => Self::Result(error.to_string()),
+            ErrorKind::Tool => Self::Tool(error.to_string()),
+            _ => Self::Usage(error.to_string()),
+        }
     }
 }
 
@@ -62,13 +67,7 @@ impl From<cellcode_toolchain::Error> for Failure {
 
 impl From<cellcode_testbench::Error> for Failure {
     fn from(error: cellcode_testbench::Error) -> Self {
-        use cellcode_testbench::Error;
-        let message = error.to_string();
-        match error {
-            Error::Mismatch(_) => Self::Result(message),
-            Error::Generator(_) => Self::Usage(message),
-            Error::Tool(_) | Error::File { .. } | Error::Link(_) => Self::Tool(message),
-        }
+        cellcode_golden::Error::from(error).into()
     }
 }
 

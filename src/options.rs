@@ -11,6 +11,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
+use crate::progress::{remark, watch};
 
 #[derive(Args)]
 pub struct Spec {
@@ -21,8 +22,16 @@ pub struct Spec {
 
 impl Spec {
     pub fn code(&self) -> Outcome<Code> {
-        Ok(self.spec.parse()?)
+        parse_spec(&self.spec)
     }
+}
+
+/// The code of a spec that the user gave. Some take long to design.
+pub fn parse_spec(spec: &str) -> Outcome<Code> {
+    let _watch = watch("Designing the code");
+    let code: Code = spec.parse()?;
+    code.remarks().iter().for_each(remark);
+    Ok(code)
 }
 
 /// An outer code over pages of words.

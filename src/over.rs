@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use cellcode_golden::{Code, Level};
-use cellcode_sim::Coder;
 
 use crate::engine::{Engine, Jobs};
 use crate::failure::{Failure, Outcome};
@@ -34,7 +33,7 @@ pub fn run(engine: &Engine, streams: &Streams, old: &Path, is_text: bool) -> Out
         count: 0,
     };
     text::answer(engine, streams, &mut lines, |(messages, cells)| {
-        Ok(text::format_words(code, engine.rewrite(&messages, cells)?))
+        Ok(text::format_words(code, engine.coder.rewrite(&messages, cells)?))
     })
 }
 
@@ -162,7 +161,7 @@ fn over_image(engine: &Engine, new: Input, old: Input, mut output: Output) -> Ou
                 return Err(failed(index));
             }
         }
-        let (cells, statuses) = engine.rewrite(&to_messages(code, &data), cells)?;
+        let (cells, statuses) = engine.coder.rewrite(&to_messages(code, &data), cells)?;
         statuses
             .iter()
             .position(|status| status.is_failure())

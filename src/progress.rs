@@ -1,14 +1,23 @@
 //! What the user sees on standard error.
 
+use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
-use std::sync::LazyLock;
-use std::time::Duration;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
 
+use cellcode_golden::text::Remark;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Files shorter than this go by too fast for a bar.
 const LONG_FILE: u64 = 16 << 20;
+/// Work that is over sooner than this shows nothing.
+const QUIET: Duration = Duration::from_millis(1500);
+const SPINNER_TICK: Duration = Duration::from_millis(120);
+/// In a log, the time between lines doubles up to this.
+const LONGEST_SILENCE: Duration = Duration::from_secs(30);
 
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
 
@@ -17,14 +26,71 @@ pub fn say(line: impl Display) {
     BARS.suspend(|| _ = writeln!(stderr(), "{line}"));
 }
 
-/// Runs a long step under a spinner, or after a line if there is no terminal.
+/// Prints a note or a warning, unless it has been printed before.
+pub fn remark(remark: &Remark) {
+    static SAID: LazyLock<Mutex<HashSet<Remark>>> = LazyLock::new(Mutex::default);
+    if SAID.lock().unwrap_or_else(PoisonError::into_inner).insert(remark.clone()) {
+        say(remark);
+    }
+}
+
+/// Work under way. If it lasts, it shows as a spinner on a terminal, and else as a line now and then.
+pub struct Watch {
+    detail: Arc<Mutex<String>>,
+    ticker: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+/// Watches work until the result is dropped.
+pub fn watch(title: impl Into<String>) -> Watch {
+    Watch::after(QUIET, title.into())
+}
+
+impl Watch {
+    fn after(mut wait: Duration, title: String) -> Self {
+        let (detail, started, (alive, ended)) =
+            (Arc::<Mutex<String>>::default(), Instant::now(), mpsc::channel());
+        let shared = Arc::clone(&detail);
+        let tick = move || {
+            let mut spinner = None;
+            while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                let detail = shared.lock().unwrap_or_else(PoisonError::into_inner).clone();
+                let line = format!("{title} ... {detail}({:.0} s)", started.elapsed().as_secs_f64());
+                if stderr().is_terminal() {
+                    let spinner = spinner
+                        .get_or_insert_with(|| styled(ProgressBar::new_spinner(), "{spinner} {wide_msg}"));
+                    spinner.set_message(line);
+                    spinner.tick();
+                    wait = SPINNER_TICK;
+                } else {
+                    say(line);
+                    wait = started.elapsed().min(LONGEST_SILENCE);
+                }
+            }
+        };
+        Self { detail, ticker: std::thread::Builder::new().spawn(tick).ok().map(|thread| (alive, thread)) }
+    }
+
+    /// Says how far the work has got.
+    pub fn set(&self, detail: impl Display) {
+        *self.detail.lock().unwrap_or_else(PoisonError::into_inner) = format!("{detail} ");
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        if let Some((alive, thread)) = self.ticker.take() {
+            drop(alive);
+            _ = thread.join();
+        }
+    }
+}
+
+/// Runs a step that is known to be long, and names it at once.
 pub fn step<T>(title: String, work: impl FnOnce() -> T) -> T {
     if !stderr().is_terminal() {
         say(format!("{title} ..."));
-        return work();
     }
-    let spinner = styled(ProgressBar::new_spinner().with_message(title), "{spinner} {msg} ({elapsed})");
-    spinner.enable_steady_tick(Duration::from_millis(120));
+    let _watch = Watch::after(if stderr().is_terminal() { Duration::ZERO } else { QUIET }, title);
     work()
 }
 

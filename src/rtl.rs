@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use cellcode_golden::{Batch, Code, Level, Status};
+use cellcode_golden::{Batch, Code, Coder, Error, Level, Status};
 use cellcode_rtl_gen::{Block, Request};
 use cellcode_testbench::{Bench, hard_symbols, llr_symbols};
 
@@ -45,42 +45,17 @@ impl Rtl {
         Ok(Self { code: code.clone(), blocks: blocks.to_vec(), runner })
     }
 
-    pub fn encode(&self, messages: &[u8]) -> Outcome<Batch<Level>> {
-        let blank = vec![0; if self.code.is_rewritable() { self.code.cells() } else { 0 }];
-        self.write(messages, std::iter::repeat(&blank[..]))
-    }
-
-    pub fn rewrite(&self, messages: &[u8], cells: &[Level]) -> Outcome<Batch<Level>> {
-        self.write(messages, cells.chunks(self.code.cells()))
-    }
-
     fn write<'a>(
         &self,
         messages: &[u8],
         present: impl Iterator<Item = &'a [Level]>,
-    ) -> Outcome<Batch<Level>> {
+    ) -> Result<Batch<Level>, Error> {
         let words = present.zip(messages.chunks(self.code.message_bytes()));
         self.run(
             Block::Encoder,
             words.map(|(cells, message)| [cells, &self.code.message_to_bits(message)].concat()),
             |cells| cells,
         )
-    }
-
-    pub fn correct(&self, cells: &[Level]) -> Outcome<Batch<Level>> {
-        self.correct_symbols(&self.of_cells(cells), cells)
-    }
-
-    pub fn decode(&self, cells: &[Level]) -> Outcome<Batch<u8>> {
-        self.decode_symbols(&self.of_cells(cells))
-    }
-
-    pub fn correct_llrs(&self, llrs: &[f32]) -> Outcome<Batch<Level>> {
-        self.correct_symbols(&self.of_llrs(llrs), &signs(llrs))
-    }
-
-    pub fn decode_llrs(&self, llrs: &[f32]) -> Outcome<Batch<u8>> {
-        self.decode_symbols(&self.of_llrs(llrs))
     }
 
     fn of_cells(&self, cells: &[Level]) -> Vec<Level> {
@@ -91,13 +66,13 @@ impl Rtl {
         self.code.soft().map_or_else(|| signs(llrs), |soft| llr_symbols(soft, llrs))
     }
 
-    fn decode_symbols(&self, symbols: &[Level]) -> Outcome<Batch<u8>> {
+    fn decode_symbols(&self, symbols: &[Level]) -> Result<Batch<u8>, Error> {
         self.run(Block::Decoder, symbols.chunks(self.code.cells()).map(<[Level]>::to_vec), |bits| {
             self.code.message_from_bits(&bits)
         })
     }
 
-    fn correct_symbols(&self, symbols: &[Level], as_read: &[Level]) -> Outcome<Batch<Level>> {
+    fn correct_symbols(&self, symbols: &[Level], as_read: &[Level]) -> Result<Batch<Level>, Error> {
         let length = self.code.cells();
         if self.blocks[0] == Block::Corrector {
             return self.run(Block::Corrector, symbols.chunks(length).map(<[Level]>::to_vec), |cells| cells);
@@ -116,7 +91,7 @@ impl Rtl {
         block: Block,
         words: impl Iterator<Item = Vec<Level>>,
         convert: impl Fn(Vec<Level>) -> Vec<T>,
-    ) -> Outcome<Batch<T>> {
+    ) -> Result<Batch<T>, Error> {
         let answers = match &self.runner {
             Runner::Simulated(benches) => benches[self
                 .blocks
@@ -130,6 +105,33 @@ impl Rtl {
         };
         let (words, statuses): (Vec<_>, Vec<Status>) = answers?.into_iter().unzip();
         Ok((words.into_iter().flat_map(convert).collect(), statuses))
+    }
+}
+
+impl Coder for Rtl {
+    fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Error> {
+        let blank = vec![0; if self.code.is_rewritable() { self.code.cells() } else { 0 }];
+        self.write(messages, std::iter::repeat(&blank[..]))
+    }
+
+    fn rewrite(&self, messages: &[u8], cells: Vec<Level>) -> Result<Batch<Level>, Error> {
+        self.write(messages, cells.chunks(self.code.cells()))
+    }
+
+    fn correct(&self, cells: Vec<Level>) -> Result<Batch<Level>, Error> {
+        self.correct_symbols(&self.of_cells(&cells), &cells)
+    }
+
+    fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Error> {
+        self.decode_symbols(&self.of_cells(&cells))
+    }
+
+    fn correct_llrs(&self, llrs: &[f32]) -> Result<Batch<Level>, Error> {
+        self.correct_symbols(&self.of_llrs(llrs), &signs(llrs))
+    }
+
+    fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Error> {
+        self.decode_symbols(&self.of_llrs(llrs))
     }
 }
 

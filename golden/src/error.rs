@@ -1,23 +1,79 @@
-use std::fmt;
+use std::{fmt, io};
 
-/// A spec, message or word that cannot be used, with the way out where there is one.
+/// What went wrong, with the way out where there is one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
+    kind: ErrorKind,
     cause: String,
     help: Option<String>,
 }
 
+/// The kinds of [`Error`], for programs that treat them differently.
+///
+/// ```
+/// use cellcode_golden::{Code, ErrorKind};
+///
+/// assert_eq!("ncc:q=99".parse::<Code>().unwrap_err().kind(), ErrorKind::Spec);
+/// let code: Code = "ncc:n=3,q=8".parse()?;
+/// assert_eq!(code.correct(&mut [0, 0, 9]).unwrap_err().kind(), ErrorKind::Argument);
+/// # Ok::<(), cellcode_golden::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A spec names no code, or a file that it names cannot be used.
+    Spec,
+    /// A word, message, channel or option does not suit the code.
+    Argument,
+    /// The code or this release cannot do what was asked: it has no hardware, or an image is of a later version.
+    Unsupported,
+    /// A file is not in the format that was expected.
+    Format,
+    /// Data was lost, or could not be stored.
+    Lost,
+    /// Reading or writing failed.
+    Io(io::ErrorKind),
+    /// An outside tool or a board is missing or has failed.
+    Tool,
+    /// A core differs from the model.
+    Mismatch,
+}
+
 impl Error {
+    /// An error of the kind [`ErrorKind::Argument`].
     #[doc(hidden)]
     pub fn new(cause: impl Into<String>) -> Self {
-        Self { cause: cause.into(), help: None }
+        Self { kind: ErrorKind::Argument, cause: cause.into(), help: None }
+    }
+
+    /// For `map_err`, as in `Error::io("read", name)`.
+    #[doc(hidden)]
+    pub fn io(verb: &str, name: impl fmt::Display) -> impl FnOnce(io::Error) -> Self {
+        move |error| Self::new(format!("cannot {verb} {name}: {error}")).of_kind(ErrorKind::Io(error.kind()))
     }
 
     #[doc(hidden)]
     #[must_use]
-    pub fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
-        self
+    pub fn of_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// The same error, with `place` and a colon before its cause.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at(self, place: impl fmt::Display) -> Self {
+        Self { cause: format!("{place}: {}", self.cause), ..self }
+    }
+
+    /// Which kind it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
     }
 
     /// What is wrong.

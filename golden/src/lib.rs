@@ -41,6 +41,7 @@
 //! Items hidden from this documentation serve the other cellcode crates, and may change.
 
 mod code;
+mod coder;
 mod error;
 mod families;
 mod model;
@@ -80,7 +81,9 @@ pub mod wom;
 #[doc(hidden)]
 pub use code::Batch;
 pub use code::Code;
-pub use error::Error;
+#[doc(hidden)]
+pub use coder::Coder;
+pub use error::{Error, ErrorKind};
 #[doc(hidden)]
 pub use families::{FAMILIES, Family};
 #[doc(hidden)]

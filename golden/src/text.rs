@@ -15,3 +15,22 @@ pub fn utf16_of(start: &[u8]) -> Option<&'static Encoding> {
 pub fn is_gap(letter: char) -> bool {
     letter.is_whitespace() || "[](){}\"'\u{feff}\u{200b}\u{1a}".contains(letter)
 }
+
+/// Something to tell the user about input that was read all the same.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Remark {
+    /// What was done with it.
+    Note(String),
+    /// It was read one way, and might mean another.
+    Warning(String),
+}
+
+impl std::fmt::Display for Remark {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Note(text) => write!(f, "note: {text}"),
+            Self::Warning(text) => write!(f, "warning: {text}"),
+        }
+    }
+}

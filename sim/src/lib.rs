@@ -2,7 +2,6 @@
 
 pub mod analysis;
 mod channel;
-mod coder;
 mod counts;
 mod messages;
 mod noise;
@@ -12,7 +11,6 @@ mod team;
 mod trial;
 
 pub use channel::Channel;
-pub use coder::Coder;
 pub use counts::{Counts, Estimate};
 pub use noise::{Amount, Leaving, Noise};
 pub use run::{Limits, Run};

@@ -5,9 +5,10 @@
 
 use std::time::Instant;
 
+use cellcode_golden::{Coder, Error};
 use rayon::prelude::*;
 
-use crate::{Coder, Counts, Experiment, FailedWord, Team};
+use crate::{Counts, Experiment, FailedWord, Team};
 
 /// Rounds grow until they take about this long.
 const ROUND_SECONDS: f64 = 0.2;
@@ -57,14 +58,14 @@ impl Run {
     }
 
     /// Runs one round on `pool`. Returns whether any rank has been `interrupted`.
-    pub fn advance<C: Coder>(
+    pub fn advance(
         &mut self,
         experiment: &Experiment,
-        coder: &C,
+        coder: &dyn Coder,
         limits: Limits,
         (team, pool): (&Team, &rayon::ThreadPool),
         interrupted: impl Fn() -> bool,
-    ) -> Result<bool, C::Error> {
+    ) -> Result<bool, Error> {
         let (started, size, done) = (Instant::now(), experiment.job_words(), self.counts.words);
         let (ranks, threads) = (team.size as u64, pool.current_num_threads() as u64);
         let jobs = self.jobs_a_round.max(1);
@@ -110,12 +111,12 @@ impl Run {
     }
 
     /// Up to `most` of the words that failed in the latest round. Their jobs are run again.
-    pub fn failed_words<C: Coder>(
+    pub fn failed_words(
         &self,
         experiment: &Experiment,
-        coder: &C,
+        coder: &dyn Coder,
         most: usize,
-    ) -> Result<Vec<FailedWord>, C::Error> {
+    ) -> Result<Vec<FailedWord>, Error> {
         let mut words = Vec::new();
         for &(first, end) in &self.failed_jobs {
             if words.len() < most {

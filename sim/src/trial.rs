@@ -1,11 +1,11 @@
 //! One job: a run of words through the encoder, the channel and the decoder.
 
-use cellcode_golden::{BigUint, Code, Error, Level, Status};
+use cellcode_golden::{BigUint, Code, Coder, Error, Level, Status};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
 use crate::messages::{draw, next_writes};
-use crate::{Amount, Channel, Coder, Counts, Noise};
+use crate::{Amount, Channel, Counts, Noise};
 
 /// A job has about this many cells, and a whole number of vectors of words unless they are huge.
 const JOB_CELLS: usize = 1 << 16;
@@ -85,13 +85,13 @@ impl Experiment {
     }
 
     /// Runs the job that has word `first`, and counts its words from that one up to word `end`.
-    pub fn job<C: Coder>(
+    pub fn job(
         &self,
-        coder: &C,
+        coder: &dyn Coder,
         first: u64,
         end: u64,
         mut keep: impl FnMut(FailedWord),
-    ) -> Result<Counts, C::Error> {
+    ) -> Result<Counts, Error> {
         let (code, job) = (&self.code, first / self.job_words());
         let counted = (first % self.job_words()) as usize
             ..(end - job * self.job_words()).min(self.job_words()) as usize;
@@ -156,12 +156,12 @@ impl Experiment {
     }
 
     /// The words that fail, each with its place in the round.
-    fn failures<C: Coder>(
+    fn failures(
         &self,
-        coder: &C,
+        coder: &dyn Coder,
         round: &Round,
         writes: &[Status],
-    ) -> Result<Vec<(usize, Failure)>, C::Error> {
+    ) -> Result<Vec<(usize, Failure)>, Error> {
         let (length, size) = (self.code.cells(), self.code.message_bytes());
         let cells_of = |all: &'_ [Level], block: usize| all[block * length..][..length].to_vec();
         let (suspects, (decoded, statuses)): (Vec<usize>, _) =

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use cellcode_golden::{Code, Fact, Value};
+use cellcode_golden::{Fact, Value};
 use cellcode_sim::Amount;
 use cellcode_sim::analysis::{self, Question, Table};
 use cellcode_sim::plot::{Plot, Point};
@@ -9,6 +9,7 @@ use serde_json::json;
 use crate::channel::{ChannelArguments, Points, parse_counts};
 use crate::failure::{Failure, Outcome};
 use crate::files::print;
+use crate::options::parse_spec;
 use crate::report::{Picture, command_line, to_json, to_table};
 
 /// Compute error rates, capacities and bounds, with no sampling
@@ -131,7 +132,7 @@ fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
             analysis::of_channel(&Question { noise, points, error_rate }, levels.unwrap_or(2), &lengths)?;
     }
     for spec in &arguments.specs {
-        let code: Code = spec.parse()?;
+        let code = parse_spec(spec)?;
         for mut table in
             analysis::of_code(&code, &Question { noise: &chosen.noise_for(&code)?, points, error_rate })?
         {

@@ -32,10 +32,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if arguments.llr {
         engine.code.check_binary()?;
         return text::transform(&engine, &arguments.streams, |llrs: Vec<f32>| {
-            Ok(text::format_words(&engine.code, engine.correct_llrs(&llrs)?))
+            Ok(text::format_words(&engine.code, engine.coder.correct_llrs(&llrs)?))
         });
     }
     text::transform(&engine, &arguments.streams, |cells: Vec<Level>| {
-        Ok(text::format_words(&engine.code, engine.correct(cells)?))
+        Ok(text::format_words(&engine.code, engine.coder.correct(cells)?))
     })
 }

@@ -1,6 +1,5 @@
 use cellcode_golden::{Code, Level};
 use cellcode_rtl_gen::Block;
-use cellcode_sim::Coder;
 use crc32fast::Hasher;
 
 use crate::engine::Engine;
@@ -49,13 +48,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
         code.check_binary()?;
         let engine = engine(&code)?;
         return text::transform(&engine, streams, |llrs: Vec<f32>| {
-            Ok(text::format_messages(&code, engine.decode_llrs(&llrs)?))
+            Ok(text::format_messages(&code, engine.coder.decode_llrs(&llrs)?))
         });
     }
     if arguments.form.words {
         let engine = engine(&code)?;
         return text::transform(&engine, streams, |cells: Vec<Level>| {
-            Ok(text::format_messages(&code, engine.decode(cells)?))
+            Ok(text::format_messages(&code, engine.coder.decode(cells)?))
         });
     }
     let (mut input, output) =
@@ -72,7 +71,7 @@ fn decode_image(engine: &Engine, mut reader: image::Reader, mut output: Output, 
     let code = &reader.code.clone();
     let (mut tally, mut lost, mut whole) = (Tally::default(), LostBytes::default(), Hasher::new());
     let decode = |block: image::Block| {
-        let (messages, mut statuses) = engine.decode(block.cells(code))?;
+        let (messages, mut statuses) = engine.coder.decode(block.cells(code))?;
         let mut data = from_messages(code, &messages, &mut statuses);
         data.truncate(block.record.length);
         let is_right = block.record_is_whole && crc32fast::hash(&data) == block.record.checksum;
@@ -115,12 +114,12 @@ fn decode_image(engine: &Engine, mut reader: image::Reader, mut output: Output, 
 fn decode_raw(engine: &Engine, code: &Code, raw: &Raw, input: Input, mut output: Output) -> Outcome {
     let (mut tally, mut lost, mut erased) = (Tally::default(), LostBytes::default(), 0);
     let decode = |(offset, bytes): (u64, Vec<u8>)| {
-        if let Some(sectors) = engine.sectors() {
+        if let Some(sectors) = engine.coder.sectors() {
             return raw.decode_sectors(sectors, offset, &bytes);
         }
         let cells = raw.read(offset, &bytes)?;
         let looks_erased: Vec<bool> = cells.chunks(code.cells()).map(|word| raw.looks_erased(word)).collect();
-        let (messages, mut statuses) = engine.decode(cells)?;
+        let (messages, mut statuses) = engine.coder.decode(cells)?;
         let data = from_messages(code, &messages, &mut statuses);
         let erased = statuses
             .iter()

@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
 use cellcode_rtl_gen::Block;
-use cellcode_sim::Coder;
 
 use crate::engine::Engine;
 use crate::failure::Outcome;
@@ -45,7 +44,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     if arguments.form.words {
         return text::transform(&engine, streams, |messages: Vec<u8>| {
-            Ok(text::format_words(code, engine.encode(&messages)?))
+            Ok(text::format_words(code, engine.coder.encode(&messages)?))
         });
     }
     let raw = arguments.form.raw.then(|| Raw::new(code, &Pages::default())).transpose()?;
@@ -57,8 +56,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if let Some(raw) = &raw {
         encode_raw(&engine, raw, &mut chunks, &mut output)?;
     } else {
-        let encode =
-            |(offset, data): (u64, Vec<u8>)| Ok((offset, engine.encode(&to_messages(code, &data))?.0, data));
+        let encode = |(offset, data): (u64, Vec<u8>)| {
+            Ok((offset, engine.coder.encode(&to_messages(code, &data))?.0, data))
+        };
         image::write(&engine, code, 0, &mut chunks, &mut output, encode)?;
     }
     output.commit()?;
@@ -70,9 +70,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 fn encode_raw(engine: &Engine, raw: &Raw, chunks: &mut Chunks, output: &mut Output) -> Outcome {
     let code = &engine.code;
 
-    let encode = |(_, data): (u64, Vec<u8>)| match engine.sectors() {
+    let encode = |(_, data): (u64, Vec<u8>)| match engine.coder.sectors() {
         Some(sectors) => Ok(raw.encode_sectors(sectors, &data)),
-        None => Ok(raw.write(&engine.encode(&to_messages(code, &data))?.0)),
+        None => Ok(raw.write(&engine.coder.encode(&to_messages(code, &data))?.0)),
     };
     engine.pump(chunks, encode, |bytes| output.write(&bytes))?;
     let tail = (chunks.offset % block_bytes(code) as u64) as usize;

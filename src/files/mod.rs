@@ -7,4 +7,4 @@ pub mod packing;
 pub mod raw;
 
 pub use input::{Chunks, Input};
-pub use output::{Output, print, write_folder};
+pub use output::{Output, print, stdout_is_closed, write_folder};

@@ -3,6 +3,7 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use tempfile::{NamedTempFile, TempPath};
 
@@ -11,6 +12,8 @@ use crate::interrupt::drafts;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
+
+static STDOUT_IS_CLOSED: AtomicBool = AtomicBool::new(false);
 
 /// A file, or standard output. Dropped without [`Output::commit`], it leaves a file as it was.
 pub struct Output {
@@ -98,9 +101,20 @@ fn open(path: &Path) -> io::Result<Sink> {
     Ok(Sink::Staged { file, draft, target })
 }
 
-/// Writes text to standard output.
+/// Writes text to standard output. If its reader has gone the command goes on, to its files and its verdict.
 pub fn print(text: &str) -> Outcome {
-    Output::create(None)?.write(text.as_bytes())
+    match Output::create(None)?.write(text.as_bytes()) {
+        Err(Failure::ClosedPipe) => {
+            STDOUT_IS_CLOSED.store(true, Ordering::Relaxed);
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+/// Whether [`print`] has found that nobody reads standard output.
+pub fn stdout_is_closed() -> bool {
+    STDOUT_IS_CLOSED.load(Ordering::Relaxed)
 }
 
 /// Writes files into `folder`. None is replaced until all are complete, and other files are left alone.

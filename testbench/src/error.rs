@@ -1,6 +1,8 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use cellcode_golden::ErrorKind;
+
 use crate::Scenario;
 
 /// Why a co-simulation did not pass.
@@ -32,6 +34,18 @@ impl Error {
     pub(crate) fn file<E: ToString>(path: impl Into<PathBuf>) -> impl FnOnce(E) -> Self {
         let path = path.into();
         move |cause| Self::File { path, cause: cause.to_string() }
+    }
+}
+
+impl From<Error> for cellcode_golden::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Generator(error) => error,
+            Error::Mismatch(_) => Self::new(error.to_string()).of_kind(ErrorKind::Mismatch),
+            Error::Tool(_) | Error::File { .. } | Error::Link(_) => {
+                Self::new(error.to_string()).of_kind(ErrorKind::Tool)
+            }
+        }
     }
 }
 

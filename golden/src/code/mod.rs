@@ -14,7 +14,8 @@ use crate::faults::Faults;
 use crate::model::Model;
 use crate::page::Page;
 use crate::spec::{Keys, OUTER, Spec};
-use crate::{BigUint, Error, Fact, Level, RawLayout, Soft, Status, bits};
+use crate::text::Remark;
+use crate::{BigUint, Error, ErrorKind, Fact, Level, RawLayout, Soft, Status, bits};
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
 ///
@@ -40,15 +41,31 @@ impl FromStr for Code {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let (family, mut keys) = Keys::parse(text)?;
+        Self::parse(text, true).map_err(|error| error.of_kind(ErrorKind::Spec))
+    }
+}
+
+impl Code {
+    /// Parses a spec that came from someone else. Unlike [`str::parse`], it never opens an `@FILE`.
+    ///
+    /// ```
+    /// use cellcode_golden::Code;
+    ///
+    /// assert!(Code::parse_without_files("polar:n=8,frozen=0xe8").is_ok());
+    /// assert!(Code::parse_without_files("polar:n=8,frozen=@set.txt").is_err());
+    /// ```
+    pub fn parse_without_files(spec: &str) -> Result<Self, Error> {
+        Self::parse(spec, false).map_err(|error| error.of_kind(ErrorKind::Spec))
+    }
+
+    fn parse(text: &str, may_open_files: bool) -> Result<Self, Error> {
+        let (family, mut keys) = Keys::parse(text, may_open_files)?;
         let outer = keys.take(OUTER);
         let model = (family.build)(&mut keys)?;
         let code = Self::new(keys.finish()?, model);
         outer.map_or(Ok(code.clone()), |sizes| code.with_outer(&sizes))
     }
-}
 
-impl Code {
     fn new(spec: Spec, model: Box<dyn Model>) -> Self {
         let messages = model.messages();
         let (last, data_bits) = (&messages - 1_u8, messages.bits() as usize - 1);
@@ -216,6 +233,11 @@ impl Code {
 impl Code {
     pub fn family(&self) -> &'static str {
         self.parts.spec.family()
+    }
+
+    /// What the user should know of how the spec was read.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.parts.spec.remarks
     }
 
     /// The spec with every default written out.

@@ -36,11 +36,14 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
     let data_bits = keys.number("k", 1..=length - crc_bits)?;
     // A bit that is read wrongly once in 55.
     let mut design = Design { erases: false, hard_llr: 4.0, block_error: None };
-    if let Some(text) = keys.take_if("frozen", |text| text.starts_with('@') || text.starts_with("0x")) {
-        let wanted = data_bits.map(|bits| bits + crc_bits);
-        let frozen = text
-            .strip_prefix('@')
-            .map_or_else(|| from_hex(&text[2..], length), |path| frozen_file::read(path, length, wanted))?;
+    let wanted = data_bits.map(|bits| bits + crc_bits);
+    let given = match keys.take_path("frozen")? {
+        Some(path) => Some(frozen_file::read(&path, length, wanted)),
+        None => {
+            keys.take_if("frozen", |text| text.starts_with("0x")).map(|text| from_hex(&text[2..], length))
+        }
+    };
+    if let Some(frozen) = given.transpose()? {
         let free = frozen.iter().filter(|&&frozen| !frozen).count();
         if free <= crc_bits || wanted.is_some_and(|wanted| wanted != free) {
             let needed = wanted.map_or(format!("more than {crc_bits}"), |wanted| wanted.to_string());

@@ -4,6 +4,7 @@ mod values;
 
 pub(crate) use values::parse_integer;
 
+use crate::text::Remark;
 use crate::{Error, FAMILIES, Family};
 
 const LONGEST_SPEC: usize = 1 << 14;
@@ -26,6 +27,7 @@ pub(crate) struct Spec {
     settings: Vec<Setting>,
     /// How many of them decide the cells, if some only choose a decoder.
     mapping_keys: Option<usize>,
+    pub(crate) remarks: Vec<Remark>,
 }
 
 impl Spec {
@@ -35,13 +37,13 @@ impl Spec {
 
     pub(crate) fn mapping(&self) -> String {
         let settings = self.settings[..self.mapping_keys.unwrap_or(self.settings.len())].to_vec();
-        Self { settings, ..*self }.text(true)
+        Self { settings, remarks: Vec::new(), ..*self }.text(true)
     }
 
     pub(crate) fn with_mapping_key(&self, key: &'static str, value: String) -> Self {
         let mut settings = self.settings.clone();
         settings.insert(self.mapping_keys.unwrap_or(settings.len()), Setting { key, value, shown: true });
-        Self { settings, mapping_keys: self.mapping_keys.map(|count| count + 1), family: self.family }
+        Self { settings, mapping_keys: self.mapping_keys.map(|count| count + 1), ..self.clone() }
     }
 
     pub(crate) fn text(&self, with_defaults: bool) -> String {
@@ -55,10 +57,12 @@ impl Spec {
 pub(crate) struct Keys {
     given: Vec<(&'static str, String)>,
     spec: Spec,
+    /// Whether a value may be `@FILE`.
+    may_open_files: bool,
 }
 
 impl Keys {
-    pub(crate) fn parse(text: &str) -> Result<(&'static Family, Self), Error> {
+    pub(crate) fn parse(text: &str, may_open_files: bool) -> Result<(&'static Family, Self), Error> {
         if text.len() > LONGEST_SPEC {
             return Err(Error::new(format!("a spec has at most {LONGEST_SPEC} bytes, not {}", text.len())));
         }
@@ -83,10 +87,9 @@ impl Keys {
             }
             given.push((key, value.trim().to_owned()));
         }
-        Ok((
-            family,
-            Self { given, spec: Spec { family: family.name, settings: Vec::new(), mapping_keys: None } },
-        ))
+        let spec =
+            Spec { family: family.name, settings: Vec::new(), mapping_keys: None, remarks: Vec::new() };
+        Ok((family, Self { given, spec, may_open_files }))
     }
 
     /// The user's text for a key.
@@ -97,6 +100,23 @@ impl Keys {
     pub(crate) fn take_if(&mut self, key: &str, is_wanted: impl Fn(&str) -> bool) -> Option<String> {
         let index = self.given.iter().position(|(given, text)| *given == key && is_wanted(text))?;
         Some(self.given.remove(index).1)
+    }
+
+    /// The path of a key whose value is `@FILE`.
+    pub(crate) fn take_path(&mut self, key: &str) -> Result<Option<String>, Error> {
+        match self.take_if(key, |text| text.starts_with('@')) {
+            Some(_) if !self.may_open_files => {
+                Err(Error::new(format!("{key} names a file, and this spec may not open one")).with_help(
+                    "use the spec's canonical form, which `cellcode info` prints and which needs no file",
+                ))
+            }
+            text => Ok(text.map(|text| text[1..].to_owned())),
+        }
+    }
+
+    /// Says that the spec was read one way and might mean another.
+    pub(crate) fn warn(&mut self, text: String) {
+        self.spec.remarks.push(Remark::Warning(text));
     }
 
     /// Adds a key to the canonical spec.

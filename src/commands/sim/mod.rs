@@ -13,7 +13,7 @@ use crate::channel::ChannelArguments;
 use crate::engine::Engine;
 use crate::failure::{Failure, Outcome};
 use crate::interrupt;
-use crate::options::{Outer, Workers};
+use crate::options::{Outer, Workers, parse_spec};
 use crate::progress::say;
 use checkpoint::Checkpoint;
 use results::{Rate, Results};
@@ -164,8 +164,13 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
             (arguments.limits(&engine.code, &point.experiment), checkpoint.get(&point.identity));
         let mut run = Run::resume(team, counts, seconds);
         while !run.is_over(limits) && !is_interrupted {
-            is_interrupted =
-                run.advance(&point.experiment, engine, limits, (team, &engine.pool), interrupt::has_come)?;
+            is_interrupted = run.advance(
+                &point.experiment,
+                &*engine.coder,
+                limits,
+                (team, &engine.pool),
+                interrupt::has_come,
+            )?;
             checkpoint.set(&point.identity, &run)?;
             results.iter_mut().try_for_each(|results| results.progress(engine, point, &run))?;
         }
@@ -195,7 +200,7 @@ fn plan(arguments: &Arguments) -> Outcome<(Plan, &'static str)> {
     let chosen = arguments.channel.choose()?;
     let (amounts, Arguments { seed, file_messages, .. }) = (chosen.required_amounts()?, arguments);
     let points_of = |spec: &String| {
-        let code = arguments.outer.around(spec.parse()?)?;
+        let code = arguments.outer.around(parse_spec(spec)?)?;
         let noise = chosen.noise_for(&code)?;
         let channel = crc32fast::hash(format!("{noise:?}").as_bytes());
         let point = |&amount: &Amount| {

@@ -153,7 +153,7 @@ impl Results {
     pub(super) fn progress(&mut self, engine: &Engine, point: &Point, run: &Run) -> Outcome {
         self.live.set_message(self.line_of(&engine.code, point.amount, run));
         let Some((output, saved)) = &mut self.failures else { return Ok(()) };
-        for word in run.failed_words(&point.experiment, engine, MOST_SAVED_WORDS - *saved)? {
+        for word in run.failed_words(&point.experiment, &*engine.coder, MOST_SAVED_WORDS - *saved)? {
             let mut line = String::new();
             match &word.llrs {
                 Some(llrs) => format_llrs(llrs, &mut line),

@@ -1,0 +1,64 @@
+//! What batches of words go through: the model, or a core.
+
+use crate::binary::Sectors;
+use crate::{Batch, Code, Error, Level};
+
+/// Encodes, corrects and decodes words or messages that lie end to end.
+pub trait Coder: Send + Sync {
+    /// Messages to cells.
+    fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Error>;
+    /// Messages over present cells.
+    fn rewrite(&self, messages: &[u8], cells: Vec<Level>) -> Result<Batch<Level>, Error>;
+    /// Cells to corrected cells.
+    fn correct(&self, cells: Vec<Level>) -> Result<Batch<Level>, Error>;
+    /// LLRs to corrected cells.
+    fn correct_llrs(&self, llrs: &[f32]) -> Result<Batch<Level>, Error>;
+    /// Cells to messages.
+    fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Error>;
+    /// LLRs to messages.
+    fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Error>;
+
+    /// Cells to corrected cells, if that is quicker than decoding them.
+    fn screen(&self, _cells: &[Level]) -> Option<Batch<Level>> {
+        None
+    }
+
+    /// A fast path for raw sectors, if there is one.
+    fn sectors(&self) -> Option<&Sectors> {
+        None
+    }
+}
+
+impl Coder for Code {
+    fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Error> {
+        self.encode_all(messages)
+    }
+
+    fn rewrite(&self, messages: &[u8], cells: Vec<Level>) -> Result<Batch<Level>, Error> {
+        self.rewrite_all(messages, cells)
+    }
+
+    fn correct(&self, cells: Vec<Level>) -> Result<Batch<Level>, Error> {
+        self.correct_all(cells)
+    }
+
+    fn correct_llrs(&self, llrs: &[f32]) -> Result<Batch<Level>, Error> {
+        self.correct_all_llrs(llrs)
+    }
+
+    fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Error> {
+        self.decode_all(cells)
+    }
+
+    fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Error> {
+        self.decode_all_llrs(llrs)
+    }
+
+    fn screen(&self, cells: &[Level]) -> Option<Batch<Level>> {
+        self.has_costly_messages().then(|| self.correct_all(cells.to_vec()).ok())?
+    }
+
+    fn sectors(&self) -> Option<&Sectors> {
+        Code::sectors(self)
+    }
+}

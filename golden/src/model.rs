@@ -22,6 +22,11 @@ pub(crate) trait Model: Any + Send + Sync {
     /// What `info` shows beyond the sizes.
     fn facts(&self) -> Vec<Fact>;
 
+    /// Whether a word that it cannot mend has a fair chance of being flagged.
+    fn notices_failures(&self) -> bool {
+        true
+    }
+
     /// Messages at which the encoder changes its behaviour, for test benches.
     fn edge_messages(&self) -> Vec<BigUint> {
         Vec::new()
@@ -49,7 +54,7 @@ pub(crate) trait Model: Any + Send + Sync {
 
     fn encode(&self, message: &[u8], cells: &mut [Level]);
 
-    /// Moves the cells to the nearest codeword, or leaves them as they are if it fails.
+    /// Moves the cells to the codeword that the decoder finds, or leaves them as they are if it fails.
     fn correct(&self, cells: &mut [Level]) -> Status;
 
     /// The same, but it also fails at a codeword that no message has.

@@ -134,7 +134,10 @@ impl Code {
         Ok(Status::Ok)
     }
 
-    /// Moves `cells` to the nearest codeword. An uncorrectable word is left as it is.
+    /// Moves `cells` to the codeword that the decoder finds. An uncorrectable word is left as it is.
+    ///
+    /// Within the errors that a code guarantees to correct, that is the word that was written.
+    /// Past them, and for a polar code, it need not be the nearest codeword.
     pub fn correct(&self, cells: &mut [Level]) -> Result<Status, Error> {
         self.check_word(cells)?;
         Ok(self.parts.model.correct(cells))
@@ -299,6 +302,11 @@ impl Code {
         self.parts.model.faults()
     }
 
+    /// Whether a word that it cannot mend has a fair chance of being flagged.
+    pub fn notices_failures(&self) -> bool {
+        self.parts.model.notices_failures()
+    }
+
     pub fn raw_layout(&self) -> Option<RawLayout> {
         self.parts.model.raw_layout()
     }
@@ -317,6 +325,7 @@ impl Code {
             Fact::real("rate", self.rate()),
             Fact::real("bits_per_cell", self.data_bits() as f64 / self.cells() as f64),
             Fact::count("guaranteed_errors", self.faults().guaranteed),
+            Fact::flag("notices_failures", self.notices_failures()),
         ];
         facts.extend(self.parts.model.facts());
         facts

@@ -88,6 +88,10 @@ impl Model for Ncc {
         Faults::new(Effect::Stops, vec![self.direction.step(1)], 0)
     }
 
+    fn notices_failures(&self) -> bool {
+        false
+    }
+
     fn facts(&self) -> Vec<Fact> {
         vec![
             Fact::text("codewords", self.counts.size()),

@@ -144,6 +144,10 @@ impl Model for Polar {
         Faults::binary(self.design.erases, 0)
     }
 
+    fn notices_failures(&self) -> bool {
+        self.crc.bits() > 0
+    }
+
     fn facts(&self) -> Vec<Fact> {
         let weight = self.information.iter().map(|position| position.count_ones()).min().unwrap_or(0);
         let mut facts = vec![

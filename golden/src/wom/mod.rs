@@ -88,6 +88,10 @@ impl Model for Wom {
         }
     }
 
+    fn notices_failures(&self) -> bool {
+        self.crc.bits() > 0
+    }
+
     fn facts(&self) -> Vec<Fact> {
         let (bits, layers) = (self.write_bits().iter().sum::<usize>() as f64, (self.levels - 1) as f64);
         let annexes: usize = self.writes.iter().map(|write| write.annex_cells.len()).sum();

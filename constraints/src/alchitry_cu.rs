@@ -7,7 +7,7 @@ use rust_hdl::core::prelude::*;
 use rust_hdl::fpga::toolchains::icestorm::generate_pcf;
 use rust_hdl_bsp_alchitry_cu::pins;
 
-use crate::{Board, Family};
+use crate::{Board, Family, NEEDED, PORTS};
 
 /// An iCE40 HX8K at 100 MHz.
 pub fn alchitry_cu() -> Board {
@@ -28,6 +28,8 @@ pub fn alchitry_cu() -> Board {
             usb_tx: at("M9"),
             leds: pins::leds(),
         }),
+        leds: PORTS[NEEDED..].to_vec(),
+        serial_port: "/dev/ttyUSB1",
         loader: "iceprog",
     }
 }

@@ -2,15 +2,20 @@
 
 mod alchitry_cu;
 mod others;
+mod pins;
 
 pub use alchitry_cu::alchitry_cu;
 pub use others::{icebreaker, ulx3s};
+pub use pins::{PinError, read_pins};
 
 /// The ports of a board's top, as a pin file names them. The button is low while it is pressed.
 pub const PORTS: [&str; 12] = [
     "clock", "reset_n", "usb_rx", "usb_tx", "leds[0]", "leds[1]", "leds[2]", "leds[3]", "leds[4]", "leds[5]",
     "leds[6]", "leds[7]",
 ];
+
+/// The ports that every pin file must place come first. The rest are LEDs.
+const NEEDED: usize = 4;
 
 /// A family of devices, which has its own tools.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +47,10 @@ pub struct Board {
     pub clock_mhz: f64,
     /// The text of the pin file.
     pub pin_file: String,
+    /// The ports of its LEDs: up to eight.
+    pub leds: Vec<&'static str>,
+    /// Its serial port on Linux, if it is the only board there.
+    pub serial_port: &'static str,
     /// The command that loads a bitstream.
     pub loader: &'static str,
 }

@@ -1,6 +1,6 @@
 //! Boards with other devices. Their pins are from their makers' own pin files.
 
-use crate::{Board, Family, PORTS};
+use crate::{Board, Family, NEEDED, PORTS};
 
 /// An iCE40 UP5K at 12 MHz. The LEDs are on its PMOD 1A.
 pub fn icebreaker() -> Board {
@@ -15,6 +15,8 @@ pub fn icebreaker() -> Board {
         pins: 36,
         clock_mhz: 12.0,
         pin_file: PORTS.iter().zip(pins).map(|(port, pin)| format!("set_io {port} {pin}\n")).collect(),
+        leds: PORTS[NEEDED..].to_vec(),
+        serial_port: "/dev/ttyUSB1",
         loader: "iceprog",
     }
 }
@@ -37,6 +39,8 @@ pub fn ulx3s() -> Board {
         pins: 190,
         clock_mhz: 25.0,
         pin_file: PORTS.iter().zip(pins).map(place).collect(),
+        leds: PORTS[NEEDED..].to_vec(),
+        serial_port: "/dev/ttyUSB0",
         loader: "openFPGALoader --board ulx3s",
     }
 }

@@ -84,5 +84,6 @@ Exit status: 0 done; 1 data lost, a mismatch, or a design that misses timing or 
 }
 
 fn main() -> ExitCode {
+    interrupt::install();
     Cli::parse().command.run().map_or_else(failure::Failure::report, |()| 0).into()
 }

@@ -3,14 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
+use cellcode_toolchain::Scratch;
 use sha2::{Digest, Sha256};
 
 use crate::Error;
 
-/// The folder that `make` filled for these `inputs`, now or in an earlier run.
-/// It appears whole or not at all, so runs can share the cache.
+/// Beside each product, its own hash.
+const DIGEST: &str = "sha256";
+
+/// The file `product` that `make` left in its folder for these `inputs`, now or in an earlier run.
+/// It appears whole or not at all, so runs can share the cache. A damaged one is made again.
 pub(crate) fn cached(
     inputs: &[&str],
+    product: &str,
     make: impl FnOnce(&Path) -> Result<(), Error>,
 ) -> Result<PathBuf, Error> {
     let mut hash = Sha256::new();
@@ -18,22 +23,33 @@ pub(crate) fn cached(
         hash.update(input.len().to_le_bytes());
         hash.update(input);
     }
-    let name: String = hash.finalize()[..16].iter().map(|byte| format!("{byte:02x}")).collect();
     let root = root()?;
-    let entry = root.join(name);
-    if !entry.is_dir() {
+    let entry = root.join(hex(&hash.finalize()[..16]));
+    let digest = |folder: &Path| fs::read(folder.join(product)).map(|bytes| hex(&Sha256::digest(bytes)));
+    let is_whole =
+        || matches!((digest(&entry), fs::read_to_string(entry.join(DIGEST))), (Ok(is), Ok(was)) if is == was);
+    if !is_whole() {
         let unusable = |error| format!("{error}\n  help: set CELLCODE_CACHE to a folder that you can write");
         let work = fs::create_dir_all(&root)
-            .and_then(|()| tempfile::tempdir_in(&root))
+            .and_then(|()| Scratch::within(&root))
             .map_err(unusable)
             .map_err(Error::file(&root))?;
         make(work.path())?;
+        let store = || {
+            fs::write(work.path().join(DIGEST), digest(work.path())?)?;
+            fs::create_dir_all(&entry)?;
+            [product, DIGEST].iter().try_for_each(|name| fs::rename(work.path().join(name), entry.join(name)))
+        };
         // Another run may have got there first.
-        fs::rename(work.path(), &entry)
-            .or_else(|error| if entry.is_dir() { Ok(()) } else { Err(error) })
-            .map_err(Error::file(&entry))?;
+        if !is_whole() {
+            store().map_err(Error::file(&entry))?;
+        }
     }
-    Ok(entry)
+    Ok(entry.join(product))
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 fn root() -> Result<PathBuf, Error> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cellcode_rtl_gen::tops::proofs;
 use cellcode_rtl_gen::{Core, Design};
-use cellcode_toolchain::{ABC, YOSYS};
+use cellcode_toolchain::{ABC, Scratch, YOSYS};
 
 use crate::{Error, Mismatch};
 
@@ -13,6 +13,8 @@ use crate::{Error, Mismatch};
 const MOST_FRAMED_CLOCKS: usize = 40;
 const INDUCTION_STEPS: usize = 4;
 const SOLVER_SECONDS: usize = 120;
+/// Drops a core's one initial value, so that the proofs hold in an ASIC too.
+const FORGET_POWER_UP: &str = "setattr -unset init w:out_valid w:m_axis_tvalid";
 
 /// What was shown of one property.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,8 +63,8 @@ struct Proof<'a> {
 }
 
 /// Reads the design into yosys in a new folder, and goes on with `script`.
-fn with_yosys(design: &Design, script: &str) -> Result<tempfile::TempDir, Error> {
-    let folder = tempfile::tempdir().map_err(Error::file("a temporary folder"))?;
+fn with_yosys(design: &Design, script: &str) -> Result<Scratch, Error> {
+    let folder = Scratch::new().map_err(Error::file("a temporary folder"))?;
     fs::write(folder.path().join("design.v"), &design.verilog).map_err(Error::file(folder.path()))?;
     YOSYS.run(
         folder.path(),
@@ -70,7 +72,7 @@ fn with_yosys(design: &Design, script: &str) -> Result<tempfile::TempDir, Error>
             "-q",
             "-p",
             &format!(
-                "read_verilog design.v; hierarchy -top {}; proc; flatten; memory_collect; {script}",
+                "read_verilog design.v; hierarchy -top {}; proc; {FORGET_POWER_UP}; flatten; memory_collect; {script}",
                 design.name
             ),
         ],

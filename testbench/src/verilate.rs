@@ -28,14 +28,13 @@ const LIBRARY: &str = "simulator.so";
 /// The path of the library for `design`, built now or found in the cache.
 pub(crate) fn build(design: &Design, trace: bool) -> Result<PathBuf, Error> {
     let tools = format!(
-        "{} {} {VERILATOR_FLAGS} {COMPILER_FLAGS} {trace}",
-        VERILATOR.version()?,
-        COMPILER.version()?
+        "{} {} {:?} {VERILATOR_FLAGS} {COMPILER_FLAGS} {trace}",
+        VERILATOR.checked_version()?,
+        COMPILER.version()?,
+        COMPILER.command().1
     );
     let shim = shim(design);
-    let entry = cached(&[&tools, &design.name, &design.verilog, &shim], |folder| {
-        let work = tempfile::tempdir_in(folder).map_err(Error::file(folder))?;
-        let work = work.path();
+    cached(&[&tools, &design.name, &design.verilog, &shim], LIBRARY, |work| {
         write(work, "design.v", &design.verilog)?;
         let arguments = VERILATOR_FLAGS.split(' ').chain(trace.then_some("--trace"));
         VERILATOR.run(work, arguments.chain(["--top-module", &design.name, "design.v"]))?;
@@ -45,14 +44,10 @@ pub(crate) fn build(design: &Design, trace: bool) -> Result<PathBuf, Error> {
         let flags = compiler_flags(work, trace)?;
         let runtime = runtime(&tools, &flags, trace)?;
         let optimise = if bytes > MOST_OPTIMISED_BYTES { "-O0" } else { "-O1" };
-        let arguments = [optimise, "-Imodel", "-shared", "all.cpp", "-o"].map(OsString::from);
-        COMPILER.run(
-            work,
-            flags.into_iter().chain(arguments).chain([folder.join(LIBRARY).into(), runtime.into()]),
-        )?;
+        let arguments = [optimise, "-Imodel", "-shared", "all.cpp", "-o", LIBRARY].map(OsString::from);
+        COMPILER.run(work, flags.into_iter().chain(arguments).chain([runtime.into()]))?;
         Ok(())
-    })?;
-    Ok(entry.join(LIBRARY))
+    })
 }
 
 fn compiler_flags(folder: &Path, trace: bool) -> Result<Vec<OsString>, Error> {
@@ -71,13 +66,12 @@ fn runtime(tools: &str, flags: &[OsString], trace: bool) -> Result<PathBuf, Erro
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
     let source = [RUNTIME, if trace { TRACE_RUNTIME } else { "" }].concat();
-    let entry = cached(&[tools, &source], |folder| {
+    cached(&[tools, &source], "runtime.o", |folder| {
         write(folder, "runtime.cpp", &source)?;
         COMPILER
             .run(folder, flags.iter().cloned().chain(["-O1", "-c", "runtime.cpp"].map(OsString::from)))?;
         Ok(())
-    })?;
-    Ok(entry.join("runtime.o"))
+    })
 }
 
 /// One unit that includes every C++ file in `folder`, and their size.

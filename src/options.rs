@@ -67,9 +67,16 @@ pub struct Cores {
 impl Cores {
     /// At least one core.
     pub fn generate(&self) -> Outcome<Vec<Core>> {
+        self.generate_in(None)
+    }
+
+    /// The same, with a `timescale` directive if one is given.
+    pub fn generate_in(&self, timescale: Option<&str>) -> Outcome<Vec<Core>> {
         let code = self.spec.code()?;
+        let _watch = watch("Generating the Verilog");
         let generate = |block: Block| {
-            let request = Request::new(block).lanes(self.lanes);
+            let request =
+                timescale.into_iter().fold(Request::new(block).lanes(self.lanes), Request::timescale);
             match &self.name {
                 Some(name) if self.block.is_some() => request.name(name),
                 Some(name) => request.name(format!("{name}_{block}")),

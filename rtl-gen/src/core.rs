@@ -63,6 +63,7 @@ pub struct Core {
     pub retries: Retries,
     pub(crate) interval: usize,
     pub(crate) latency: usize,
+    pub(crate) timescale: Option<String>,
 }
 
 impl Core {
@@ -96,6 +97,24 @@ impl Core {
     #[doc(hidden)]
     pub fn arguments(&self) -> String {
         format!("{} --block {} --lanes {}", self.code, self.block, self.lanes)
+    }
+
+    /// The flag that gave it a timescale, after a space, or nothing.
+    #[doc(hidden)]
+    pub fn timescale_flag(&self) -> String {
+        self.timescale.iter().map(|timescale| format!(" --timescale {timescale}")).collect()
+    }
+
+    /// The command that makes it again.
+    #[doc(hidden)]
+    pub fn command(&self) -> String {
+        format!("cellcode gen {} --name {}{}", self.arguments(), self.name(), self.timescale_flag())
+    }
+
+    /// A module's text, with the same directives around it as the core's.
+    #[doc(hidden)]
+    pub fn in_timescale(&self, module: &str) -> String {
+        crate::timescale::around(module, self.timescale.as_deref())
     }
 
     /// Whether a packet in is a block's present cells and then a message.

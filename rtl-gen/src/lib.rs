@@ -43,6 +43,7 @@ mod ncc;
 mod parts;
 mod polar;
 mod request;
+mod timescale;
 #[doc(hidden)]
 pub mod tops;
 mod wom;

@@ -11,12 +11,13 @@ pub struct Request {
     block: Block,
     lanes: usize,
     name: Option<String>,
+    timescale: Option<String>,
 }
 
 impl Request {
     /// A block with one lane, named after the spec and the block.
     pub fn new(block: Block) -> Self {
-        Self { block, lanes: 1, name: None }
+        Self { block, lanes: 1, name: None, timescale: None }
     }
 
     /// Cells a beat, from 1 to a whole word.
@@ -31,6 +32,12 @@ impl Request {
         Self { name: Some(name.into()), ..self }
     }
 
+    /// A `timescale` directive, such as `1ns/1ps`. Without one the core fits into any design.
+    #[must_use]
+    pub fn timescale(self, timescale: impl Into<String>) -> Self {
+        Self { timescale: Some(timescale.into()), ..self }
+    }
+
     /// Makes the core. The same request gives the same text on every run.
     pub fn generate(&self, code: &Code) -> Result<Core, Error> {
         let Self { block, lanes, .. } = *self;
@@ -42,6 +49,8 @@ impl Request {
             .with_help(format!("use from 1 to {} lanes", code.cells())));
         }
         self.name.iter().try_for_each(|name| check_module_name(name))?;
+        let timescale = self.timescale.clone();
+        timescale.as_deref().map(crate::timescale::check).transpose()?;
         let name = self.name.clone().unwrap_or_else(|| format!("{}_{block}", base_name(code)));
 
         let generator = generator(code)?;
@@ -58,9 +67,19 @@ impl Request {
         let design = module.finish(&name)?;
         let (input, output, retries) = (ports.input, ports.output, ports.one_at_a_time.unwrap_or_default());
         let latency = latency + retries.most * retries.clocks;
-        let mut core =
-            Core { code: code.clone(), block, lanes, design, input, output, interval, latency, retries };
-        core.design.verilog = header(&core) + &core.design.verilog;
+        let mut core = Core {
+            code: code.clone(),
+            block,
+            lanes,
+            design,
+            input,
+            output,
+            interval,
+            latency,
+            retries,
+            timescale,
+        };
+        core.design.verilog = header(&core) + &core.in_timescale(&core.design.verilog);
         Ok(core)
     }
 }
@@ -80,10 +99,11 @@ pub fn base_name(code: &Code) -> String {
 
 fn header(core: &Core) -> String {
     let lines = [
-        format!("{}: the {} of {}", core.name(), core.block, core.code.full_spec()),
+        // Tools obey a comment that starts with a word such as `verilator`, so the name does not come first.
+        format!("Module {}: the {} of {}", core.name(), core.block, core.code.full_spec()),
         String::new(),
         format!("Made by cellcode {} with:", env!("CARGO_PKG_VERSION")),
-        format!("    cellcode gen {} --name {}", core.arguments(), core.name()),
+        format!("    {}", core.command()),
         "This file is yours to use for any purpose, with no conditions and no warranty.".to_owned(),
         String::new(),
         format!("s_axis  {}", core.describe_input()),

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use cellcode_constraints::{Board, Family};
-use cellcode_rtl_gen::tops::board::Pll;
+use cellcode_rtl_gen::tops::board::{Pll, with_leds};
 use cellcode_rtl_gen::{Core, base_name};
 use cellcode_synth::{Error, Layout, WITHIN_LUCK};
 use cellcode_testbench::board::BoardTop;
@@ -12,11 +12,10 @@ use rayon::prelude::*;
 use super::synth::{Measured, table};
 use super::verify::verify;
 use crate::failure::{Failure, Outcome};
-use crate::files::write_folder;
 use crate::options::Cores;
 use crate::package::datasheet::{Built, Datasheet};
-use crate::package::{self, File};
-use crate::progress::{say, step};
+use crate::package::{self, File, Overwrite};
+use crate::progress::{plural, say, step, watch};
 use crate::target::Target;
 
 /// Generate, co-simulate, place and route, pack a bitstream, and write the datasheet
@@ -33,6 +32,8 @@ pub struct Arguments {
     /// The folder to write to [default: named after the spec]
     #[arg(short, long, value_name = "DIR")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    overwrite: Overwrite,
     #[command(flatten)]
     target: Target,
 }
@@ -54,6 +55,18 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if let Some(file) = folder.ancestors().find(|path| path.exists()).filter(|path| !path.is_dir()) {
         return Err(Failure::usage(format!("{} is not a folder", file.display()), "name a folder with -o"));
     }
+    let mut files: Vec<File> = {
+        let _watch = watch("Making the test vectors");
+        cores.iter().flat_map(package::files).collect()
+    };
+    let still_to_make = ["md", "bin"].map(|end| (format!("{name}.{end}"), Vec::new()));
+    arguments.overwrite.check(&folder, &[&files[..], &still_to_make].concat())?;
+    if board.leds.len() < 2 {
+        let leds = plural(board.leds.len(), "LED");
+        say(format!(
+            "note: the pin file places {leds} of leds[0] to leds[7], so none shows a failed self-test"
+        ));
+    }
     let flow = cellcode_synth::tools(board);
     let tools = [VERILATOR, COMPILER, YOSYS, flow.router, flow.packer]
         .map(|tool| tool.version())
@@ -71,10 +84,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
     let built =
         Built { board, measured: &measured, reports: &reports, bitstreams: &bitstreams, tools: &tools };
-    let mut files: Vec<File> = cores.iter().flat_map(package::files).collect();
     files.push(Datasheet { name: &name, cores: &cores, built: Some(built) }.to_file());
     files.extend(bitstreams.iter().map(|bitstream| bitstream.file.clone()));
-    write_folder(&folder, &files)?;
+    arguments.overwrite.write(&folder, &files)?;
 
     say(format!("\n{code} on the {}\n\n{}", board.title, table(&measured)));
     say(format!(
@@ -104,11 +116,12 @@ fn bitstreams<'a>(name: &str, cores: &'a [Core], board: &Board) -> Outcome<Vec<B
 
 /// At the oscillator's speed if that can be met, and else through a PLL. The top that is packed is also simulated.
 fn bitstream<'a>(name: &str, cores: &'a [Core], board: &Board) -> Outcome<Result<Bitstream<'a>, Error>> {
-    let mut pll: Option<Pll> = None;
+    let (mut pll, mut is_on_pad): (Option<Pll>, _) = (None, false);
     loop {
         let mhz = pll.map_or(board.clock_mhz, |pll| pll.mhz);
-        let top = BoardTop::new(&format!("{name}_board"), cores, mhz.round() as usize)?;
-        let design = pll.map_or_else(|| top.design.clone(), |pll| pll.around(&top.design));
+        let top = BoardTop::new(&format!("{name}_board"), cores, mhz)?;
+        let design = pll.map_or_else(|| top.design.clone(), |pll| pll.around(&top.design, is_on_pad));
+        let design = with_leds(design, &board.leds);
         match step(format!("Placing and routing {}", design.name), || {
             cellcode_synth::bitstream(&design, board, mhz)
         }) {
@@ -123,6 +136,7 @@ fn bitstream<'a>(name: &str, cores: &'a [Core], board: &Board) -> Outcome<Result
             {
                 pll = Some(slower)
             }
+            Err(error) if error.wants_pll_on_pad() && !is_on_pad => is_on_pad = true,
             Err(error) => return Ok(Err(error)),
         }
     }

@@ -3,10 +3,9 @@ use std::path::PathBuf;
 use cellcode_rtl_gen::Core;
 
 use crate::failure::Outcome;
-use crate::files::write_folder;
 use crate::options::Cores;
-use crate::package::{self, datasheet::Datasheet};
-use crate::progress::say;
+use crate::package::{self, Overwrite, datasheet::Datasheet};
+use crate::progress::{say, watch};
 
 /// Write the Verilog and its package, with no outside tool
 #[derive(clap::Args)]
@@ -22,10 +21,15 @@ pub struct Arguments {
     /// Write each core's Verilog and nothing else
     #[arg(long)]
     verilog_only: bool,
+    /// Put this directive in the Verilog, such as 1ns/1ps, for a simulator that wants one in every file
+    #[arg(long, value_name = "UNIT/PRECISION")]
+    timescale: Option<String>,
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let cores = arguments.cores.generate()?;
+    let cores = arguments.cores.generate_in(arguments.timescale.as_deref())?;
     let package = |core: &Core| {
         [
             package::files(core),
@@ -33,12 +37,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
         ]
         .concat()
     };
+    let watch = watch("Making the test vectors");
     let files: Vec<_> = if arguments.verilog_only {
         cores.iter().map(package::verilog).collect()
     } else {
         cores.iter().flat_map(package).collect()
     };
-    write_folder(&arguments.output, &files)?;
+    drop(watch);
+    arguments.overwrite.write(&arguments.output, &files)?;
     let beside = if arguments.verilog_only {
         ""
     } else {

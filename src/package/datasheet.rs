@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use cellcode_constraints::Board;
-use cellcode_rtl_gen::tops::board::{FAIL_LED, PASS_LED};
+use cellcode_rtl_gen::tops::board::{FAIL_LED, PASS_LED, shown_leds};
 use cellcode_rtl_gen::{Block, Core};
 use cellcode_synth::Layout;
 use cellcode_testbench::{Report, Scenario};
@@ -45,10 +45,9 @@ impl fmt::Display for Datasheet<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let first = &self.cores[0];
         let block = if self.cores.len() == 1 { format!(" --block {}", first.block) } else { String::new() };
-        let (command, target) = self
-            .built
-            .as_ref()
-            .map_or(("gen", String::new()), |built| ("build", format!(" --target {}", built.board.name)));
+        let (command, target) = self.built.as_ref().map_or(("gen", first.timescale_flag()), |built| {
+            ("build", format!(" --target {}", built.board.name))
+        });
         writeln!(f, "# {}\n\nMade by cellcode {} with:\n", first.code, env!("CARGO_PKG_VERSION"))?;
         writeln!(
             f,
@@ -104,7 +103,7 @@ impl Built<'_> {
     }
 
     fn bitstream(&self, f: &mut Formatter<'_>, bitstream: &Bitstream) -> fmt::Result {
-        let (Bitstream { file: (file, _), layout: Layout { logic_cells, rams, mhz }, .. }, board) =
+        let (Bitstream { file: (file, bytes), layout: Layout { logic_cells, rams, mhz }, .. }, board) =
             (bitstream, self.board);
         writeln!(
             f,
@@ -113,20 +112,31 @@ impl Built<'_> {
         )?;
         writeln!(
             f,
-            "    {} {file}\n    cellcode verify {} --engine board --port /dev/ttyUSB1\n",
-            board.loader, bitstream.cores[0].code
+            "    {} {file}\n    cellcode verify {} --engine board --port {}\n",
+            board.loader, bitstream.cores[0].code, board.serial_port
         )?;
-        writeln!(f, "| LED | Lit when |\n| --- | --- |\n| {PASS_LED} | every answer was right |")?;
-        for (led, core) in (1..).zip(bitstream.cores) {
-            writeln!(f, "| {led} | the {} failed |", core.block)?;
+        if !board.leds.is_empty() {
+            writeln!(f, "| LED | Lit when |\n| --- | --- |")?;
+            for (port, shown) in board.leds.iter().zip(shown_leds(board.leds.len())) {
+                match shown {
+                    PASS_LED => writeln!(f, "| `{port}` | every answer was right |")?,
+                    FAIL_LED => writeln!(f, "| `{port}` | any core failed |")?,
+                    _ => bitstream
+                        .cores
+                        .get(shown - 1)
+                        .iter()
+                        .try_for_each(|core| writeln!(f, "| `{port}` | the {} failed |", core.block))?,
+                }
+            }
+            writeln!(f)?;
         }
-        writeln!(f, "| {FAIL_LED} | any core failed |\n")?;
         writeln!(
             f,
             "It takes {} of {} logic cells and {} of {} RAMs, reaches {mhz:.1} MHz, and runs at {}.",
             logic_cells.used, logic_cells.available, rams.used, rams.available, bitstream.clock
         )?;
-        writeln!(f, "It was simulated, placed and routed. It has not been run on a board.")
+        writeln!(f, "It was simulated, placed and routed. It has not been run on a board.")?;
+        writeln!(f, "{}", super::overwrite::checksum(bytes))
     }
 }
 

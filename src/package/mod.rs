@@ -1,6 +1,7 @@
 //! The files that go with each core.
 
 pub mod datasheet;
+mod overwrite;
 
 use cellcode_golden::BigUint;
 use cellcode_rtl_gen::tops::Beat;
@@ -8,6 +9,7 @@ use cellcode_rtl_gen::{Core, Format, Symbol};
 use serde_json::{Value, json};
 
 use crate::report::to_json;
+pub use overwrite::Overwrite;
 
 /// The vectors take about this many clocks, but have at least a few words.
 const VECTOR_CLOCKS: usize = 8000;
@@ -35,10 +37,12 @@ pub fn files(core: &Core) -> Vec<File> {
     let bench = sizes.iter().fold(include_str!("testbench.v").to_owned(), |text, (key, size)| {
         text.replace(&format!("@{key}@"), &size.to_string())
     });
+    let bench = bench.replace("@NAME@", core.name());
+    let (header, module) = bench.split_at(bench.find("\nmodule ").expect("the template has a module") + 1);
     let texts = [
         (".json", format!("{:#}\n", manifest(core, words))),
         (".core", fusesoc(core)),
-        ("_tb.v", bench.replace("@NAME@", core.name())),
+        ("_tb.v", format!("{header}\n{}", core.in_timescale(module))),
         ("_in.hex", hex(&sent, 0)),
         ("_out.hex", hex(&expected, core.user_bits())),
     ];
@@ -69,7 +73,7 @@ fn manifest(core: &Core, words: usize) -> Value {
     json!({
         "name": name,
         "version": env!("CARGO_PKG_VERSION"),
-        "command": format!("cellcode gen {} --name {name}", core.arguments()),
+        "command": core.command(),
         "spec": core.code.to_string(),
         "block": core.block.to_string(),
         "lanes": core.lanes,

@@ -1,6 +1,7 @@
-// @NAME@_tb: sends stored words through @NAME@, with stalls on both sides, and checks every beat of the answers.
+// Module @NAME@_tb: sends stored words through @NAME@, with stalls on both sides, and checks every beat of the answers.
 //
 //     iverilog -o @NAME@_tb @NAME@_tb.v @NAME@.v && vvp @NAME@_tb
+//     or: verilator --binary --timing @NAME@_tb.v @NAME@.v && obj_dir/V@NAME@_tb
 //
 // It prints PASS, or stops with a status that is not 0. The answers are those of cellcode's model.
 module @NAME@_tb;
@@ -17,7 +18,9 @@ module @NAME@_tb;
     reg [IN:0] s_beat = 0;
     wire s_ready, m_valid;
     wire [USER+OUT:0] m_beat;
-    integer offered = 0, seen = 0, waited = 0, seed = 1;
+    integer offered = 0, seen = 0, waited = 0;
+    // A shift register's noise chooses the stalls, so that they are the same in every simulator.
+    reg [15:0] noise = 16'hace1;
 
     @NAME@ core (
         .clk(clk), .rst(rst),
@@ -36,12 +39,13 @@ module @NAME@_tb;
 
     always @(posedge clk) begin
         rst <= 0;
+        noise <= {noise[14:0], ^(noise & 16'hb400)};
         if (!rst) begin
             // The first half runs at full speed.
-            m_ready <= 2 * seen < EXPECTED || $random(seed) % 3 != 0;
+            m_ready <= 2 * seen < EXPECTED || noise[0] || noise[5];
             if (!s_valid || s_ready) begin
                 s_valid <= 0;
-                if (offered < SENT && (2 * offered < SENT || $random(seed) % 3 != 0)) begin
+                if (offered < SENT && (2 * offered < SENT || noise[9] || noise[12])) begin
                     {s_valid, s_beat} <= sent[offered];
                     offered <= offered + 1;
                 end

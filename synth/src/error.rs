@@ -28,7 +28,7 @@ pub enum Error {
     },
     /// The design is slower than the board's clock.
     #[error(
-        "{design} misses timing: it reaches {reached:.1} MHz, and the board runs at {needed:.0} MHz\n  help: use fewer --lanes or a smaller code; `cellcode gen` makes the Verilog for a slower clock"
+        "{design} misses timing: it reaches {reached:.1} MHz, and the board runs at {needed:.1} MHz\n  help: use fewer --lanes or a smaller code; `cellcode gen` makes the Verilog for a slower clock"
     )]
     TimingMissed {
         /// The core or top.
@@ -38,4 +38,11 @@ pub enum Error {
         /// The board's clock.
         needed: f64,
     },
+}
+
+impl Error {
+    /// Whether a PLL found no place because the clock comes in on the PLL's own pin.
+    pub fn wants_pll_on_pad(&self) -> bool {
+        matches!(self, Self::Tool(error) if error.log().contains("conflicts with input 'clock"))
+    }
 }

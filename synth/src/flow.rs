@@ -4,8 +4,7 @@ use std::fs;
 
 use cellcode_constraints::{Board, Family};
 use cellcode_rtl_gen::Design;
-use cellcode_toolchain::{ECPPACK, ICEPACK, NEXTPNR, NEXTPNR_ECP5, Tool, YOSYS};
-use tempfile::TempDir;
+use cellcode_toolchain::{ECPPACK, ICEPACK, NEXTPNR, NEXTPNR_ECP5, Scratch, Tool, YOSYS};
 
 use crate::{Error, Layout, report};
 
@@ -41,7 +40,7 @@ pub fn tools(board: &Board) -> Tools {
 
 /// A netlist for one board.
 pub(crate) struct Synthesised<'a> {
-    folder: TempDir,
+    folder: Scratch,
     name: &'a str,
     board: &'a Board,
 }
@@ -50,17 +49,26 @@ impl<'a> Synthesised<'a> {
     /// `name` is what errors call the design.
     pub(crate) fn new(design: &Design, name: &'a str, board: &'a Board) -> Result<Self, Error> {
         refuse_if_hopeless(design, name, board)?;
-        let this = Self { folder: tempfile::tempdir()?, name, board };
+        let this = Self { folder: Scratch::new()?, name, board };
         fs::write(this.folder.path().join("design.v"), &design.verilog)?;
         fs::write(this.folder.path().join("pins"), &board.pin_file)?;
         // The generator has checked that the name is a plain identifier.
+        // A new yosys leaves cells that only record the hierarchy, and an old nextpnr refuses them.
         let script = format!(
-            "read_verilog design.v; {} -top {} -json netlist.json",
+            "read_verilog design.v; {} -top {}; delete t:$scopeinfo; write_json netlist.json",
             tools(board).synthesis,
             design.name
         );
-        YOSYS.run(this.folder.path(), ["-q", "-p", &script])?;
-        Ok(this)
+        match YOSYS.run(this.folder.path(), ["-q", "-p", &script]) {
+            Ok(_) => Ok(this),
+            Err(error) => Err(report::redefined(error.log()).map_or_else(
+                || error.into(),
+                |name| {
+                    let cause = format!("the name {name} is taken by a primitive of the {}", board.title);
+                    cellcode_golden::Error::new(cause).with_help("choose another --name").into()
+                },
+            )),
+        }
     }
 
     /// Without the board's pins, nextpnr chooses its own.
@@ -74,10 +82,7 @@ impl<'a> Synthesised<'a> {
             arguments += &format!(" {pins} pins {result} layout{seed}.asc");
         }
         if let Err(error) = router.run(self.folder.path(), arguments.split(' ')) {
-            let shortage = match &error {
-                cellcode_toolchain::Error::Failed { log, .. } => report::shortage(log),
-                cellcode_toolchain::Error::Missing { .. } => None,
-            };
+            let shortage = report::shortage(error.log());
             return Err(shortage.map_or(error.into(), |(resource, usage)| {
                 does_not_fit(self.name, self.board, resource, usage.used.to_string(), usage.available)
             }));

@@ -32,6 +32,22 @@ pub fn measure(core: &Core, board: &Board, seeds: usize) -> Result<Layout, Error
     Ok(layouts[(layouts.len() - 1) / 2])
 }
 
+/// Places a tiny top on the board's pins, and returns what nextpnr has against them or the package.
+pub fn complaint_about_pins(board: &Board) -> Result<Option<String>, Error> {
+    let verilog = "\
+module pins (input wire clock, input wire reset_n, input wire usb_rx, output wire usb_tx, output reg [7:0] leds);
+    always @(posedge clock) leds <= {leds[6:0], reset_n ^ usb_rx};
+    assign usb_tx = ^leds;
+endmodule
+";
+    let top = Design { name: "pins".into(), verilog: verilog.into(), ports: Vec::new(), register_bits: 8 };
+    let top = tops::board::with_leds(top, &board.leds);
+    match Synthesised::new(&top, &top.name, board)?.place_and_route(1, true) {
+        Err(Error::Tool(error)) => report::complaint_about_pins(error.log()).map(Some).ok_or(error.into()),
+        outcome => outcome.map(|_| None),
+    }
+}
+
 /// The bitstream of a top with the board's pins, which meets `mhz`, and its layout.
 pub fn bitstream(top: &Design, board: &Board, mhz: f64) -> Result<(Vec<u8>, Layout), Error> {
     let netlist = Synthesised::new(top, &top.name, board)?;

@@ -64,3 +64,15 @@ pub(crate) fn shortage(log: &str) -> Option<(&'static str, Usage)> {
     .into_iter()
     .find_map(|(ran_out, resource, usage)| ran_out.then_some((resource, usage)))
 }
+
+/// The module that yosys has met twice, from the log of a failed run.
+pub(crate) fn redefined(log: &str) -> Option<String> {
+    Some(log.split_once("Re-definition of module `\\")?.1.split_once('\'')?.0.to_owned())
+}
+
+/// What nextpnr has against the pins or the package, from the log of a failed run.
+pub(crate) fn complaint_about_pins(log: &str) -> Option<String> {
+    let error = log.lines().find_map(|line| line.strip_prefix("ERROR: "))?;
+    let is_about_pins = ["pin", "package", "constrain", "(on line"].iter().any(|word| error.contains(word));
+    is_about_pins.then(|| error.trim_end_matches('.').to_owned())
+}

@@ -27,7 +27,7 @@ pub(super) fn emit(name: &str, netlist: &Netlist, bits_read: &[Option<Vec<bool>>
     Ok(tidy(&defines.defines()))
 }
 
-/// Takes out rust-hdl's section labels and stray spaces, and gives each port of the list a line.
+/// Takes out rust-hdl's labels and stray spaces, and gives each port of the list a line.
 fn tidy(verilog: &str) -> String {
     let mut lines: Vec<String> = Vec::new();
     for line in verilog.lines().map(str::trim_end) {
@@ -37,6 +37,8 @@ fn tidy(verilog: &str) -> String {
         }
         lines.push(if line.starts_with("module ") {
             line.replace('(', " (\n    ").replace(',', ",\n    ").replace(')', "\n)")
+        } else if line.starts_with("endmodule") {
+            "endmodule".to_owned()
         } else {
             line.replacen("wire  ", "wire ", 1)
         });

@@ -112,6 +112,12 @@ impl Module {
         )
     }
 
+    /// A flag that a reset clears, and that is already low before the first reset.
+    pub(crate) fn low_from_power_up(&self, name: &str) -> Signal {
+        let reset = Some((self.reset.clone(), Signal::flag(false)));
+        self.declare(name, 1, Kind::Register { reset, zero_at_power_up: true })
+    }
+
     /// A register that is zero when the FPGA is configured. Only a board's top may rely on that.
     pub(crate) fn power_up_state(&self, name: &str, width: usize) -> Signal {
         self.declare(name, width, Kind::Register { reset: None, zero_at_power_up: true })

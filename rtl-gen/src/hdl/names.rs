@@ -27,6 +27,23 @@ const KEYWORDS: &str = "accept_on alias always always_comb always_ff always_latc
     untyped use uwire var vectored virtual void wait wait_order wand weak weak0 weak1 while wildcard wire with \
     within wone wor wreal xnor xor";
 
+/// The iCE40's primitives, without their `SB_`.
+const ICE40_CELLS: &str = "CARRY DFF DFFE DFFER DFFES DFFESR DFFESS DFFN DFFNE DFFNER DFFNES DFFNESR DFFNESS \
+    DFFNR DFFNS DFFNSR DFFNSS DFFR DFFS DFFSR DFFSS FILTER_50NS GB GB_IO HFOSC I2C IO IO_I3C IO_OD LEDDA_IP \
+    LED_DRV_CUR LFOSC LUT4 MAC16 PLL40_2F_CORE PLL40_2F_PAD PLL40_2_PAD PLL40_CORE PLL40_PAD RAM40_4K RAM40_4KNR \
+    RAM40_4KNRNW RAM40_4KNW RGBA_DRV RGB_DRV SPI SPRAM256KA WARMBOOT";
+
+/// What already has this name in the tools.
+fn owner(name: &str) -> Option<&'static str> {
+    let is_cell = name.strip_prefix("SB_").is_some_and(|cell| ICE40_CELLS.split(' ').any(|own| own == cell));
+    match name {
+        "std" => Some("SystemVerilog's standard package"),
+        "TOP" => Some("Verilator's own top"),
+        "ICESTORM_LC" | "ICESTORM_RAM" => Some("a cell of nextpnr"),
+        _ => is_cell.then_some("a primitive of the iCE40"),
+    }
+}
+
 pub(super) fn is_identifier(name: &str) -> bool {
     static RESERVED: std::sync::LazyLock<std::collections::HashSet<&str>> =
         std::sync::LazyLock::new(|| KEYWORDS.split(' ').collect());
@@ -43,6 +60,11 @@ pub(crate) fn check_module_name(name: &str) -> Result<(), Error> {
     if !is_identifier(name) {
         return Err(Error::new(format!("{name:?} cannot name a Verilog module"))
             .with_help("use letters, digits and _, start with a letter, and avoid Verilog's keywords"));
+    }
+    if let Some(owner) = owner(name) {
+        return Err(
+            Error::new(format!("the name {name} is taken by {owner}")).with_help("choose another name")
+        );
     }
     Ok(())
 }

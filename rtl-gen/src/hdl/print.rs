@@ -82,6 +82,11 @@ impl Printer<'_> {
                     if net.width <= RAM_WIDTH && *depth >= 8 { ", ram_style = \"block\"" } else { "" };
                 format!("(* no_rw_check{style} *) reg {typed} [0:{}];", depth - 1)
             }
+            // Lint tools object to a value in the declaration of a register that has a reset.
+            (Kind::Register { zero_at_power_up: true, reset: Some(_) }, _) => {
+                self.line(0, &format!("reg {typed};"));
+                format!("initial {} = {}'d0;", net.name, net.width)
+            }
             (Kind::Register { zero_at_power_up: true, .. }, _) => format!("reg {typed} = {}'d0;", net.width),
             (Kind::Register { .. }, _) => format!("reg {typed};"),
             (_, Driver::Continuous(value)) if matches!(value.expr(), Expr::Table(..)) => {

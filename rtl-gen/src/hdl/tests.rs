@@ -26,7 +26,7 @@ fn verilog_keeps_names_and_whole_expressions_and_drops_dead_nets() {
 
     // Bits that nothing needs, gathered for lint tools.
     wire unused = &{1'b0, a[3]};
-endmodule // top
+endmodule
 ";
     assert!(verilog.as_ref().unwrap().ends_with(expected), "{}", verilog.unwrap());
 }

@@ -89,7 +89,7 @@ impl Shell {
         let user = Signal::concat(count.chain([beats.flagged.clone()]));
 
         m.comment("Output: a register, and a spare for the beat that arrives as the receiver stalls.");
-        let valid = m.control("valid", Signal::flag(false));
+        let valid = m.low_from_power_up("valid");
         let free = m.wire("free", !&valid | &self.m_ready);
         m.gated(&free).update(&valid, !advance | &beats.valid);
         m.update(advance, &free | (advance & !&beats.valid));

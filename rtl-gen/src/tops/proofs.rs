@@ -77,6 +77,9 @@ pub fn framing(core: &Core, clocks: usize) -> Result<Design, Error> {
 /// Why the correction of this core cannot be proved, if it cannot.
 pub fn beyond_proof(core: &Core) -> Option<String> {
     let code = &core.code;
+    if code.model::<Ncc>().is_some() && code.cells() < 3 {
+        return Some("a word of fewer than three cells is promised no correction".to_owned());
+    }
     let is_known = code.model::<Ncc>().is_some()
         || code.model::<Binary>().is_some()
         || code.model::<Integer>().is_some();

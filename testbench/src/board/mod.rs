@@ -27,12 +27,13 @@ pub struct BoardTop {
     /// From power-up to the self-test's verdict.
     pub clocks: usize,
     /// Clocks in a bit of the serial link.
-    pub divisor: usize,
+    pub divisor: f64,
 }
 
 impl BoardTop {
     /// `divisor` is the clock in MHz, since the link has a megabit a second.
-    pub fn new(name: &str, cores: &[Core], divisor: usize) -> Result<Self, Error> {
+    pub fn new(name: &str, cores: &[Core], divisor: impl Into<f64>) -> Result<Self, Error> {
+        let divisor = divisor.into();
         let exercises: Vec<Exercise> =
             cores.iter().enumerate().map(|(number, core)| exercise(number as u8, core)).collect();
         let longest = cores

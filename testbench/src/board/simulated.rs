@@ -17,9 +17,9 @@ pub struct Simulated<'a> {
     /// `reset_n`, `usb_rx`, `usb_tx` and `leds`.
     pins: [usize; 4],
     /// Bits on their way to the board, and the clocks that the first has had.
-    to_board: (VecDeque<bool>, usize),
-    /// The clocks and the bits of a byte on its way back.
-    coming: Option<(usize, u16)>,
+    to_board: (VecDeque<bool>, f64),
+    /// Of a byte on its way back: the clocks so far, how many bits have come, and those bits.
+    coming: Option<(usize, u8, u16)>,
     from_board: VecDeque<u8>,
 }
 
@@ -32,7 +32,7 @@ impl Simulated<'_> {
             simulation: simulator.start(1)?,
             top,
             pins,
-            to_board: (VecDeque::new(), 0),
+            to_board: (VecDeque::new(), 0.0),
             coming: None,
             from_board: VecDeque::new(),
         };
@@ -56,17 +56,21 @@ impl Simulated<'_> {
         for _ in 0..clocks {
             let (bits, age) = &mut self.to_board;
             self.simulation.set_flag(self.pins[1], bits.front().copied().unwrap_or(true));
-            *age = if bits.is_empty() { 0 } else { (*age + 1) % divisor };
-            bits.pop_front_if(|_| *age == 0);
+            *age = if bits.is_empty() { 0.0 } else { *age + 1.0 };
+            if bits.pop_front_if(|_| *age >= divisor).is_some() {
+                *age -= divisor;
+            }
             self.simulation.clock(false);
             self.simulation.clock(true);
 
             let line = self.simulation.number(self.pins[2]) as u16;
             self.coming = match self.coming {
-                None => (line == 0).then_some((1, 0)),
-                Some((age, bits)) if age % divisor != divisor / 2 => Some((age + 1, bits)),
-                Some((age, bits)) if age / divisor < 9 => Some((age + 1, bits | line << (age / divisor))),
-                Some((_, bits)) => {
+                None => (line == 0).then_some((1, 0, 0)),
+                Some((age, count, bits)) if age < ((f64::from(count) + 0.5) * divisor) as usize => {
+                    Some((age + 1, count, bits))
+                }
+                Some((age, count @ ..9, bits)) => Some((age + 1, count + 1, bits | line << count)),
+                Some((_, _, bits)) => {
                     self.from_board.extend((line == 1 && bits & 1 == 0).then_some((bits >> 1) as u8));
                     None
                 }
@@ -93,7 +97,8 @@ impl Write for Simulated<'_> {
 
 impl Read for Simulated<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut clocks = self.to_board.0.len() * self.top.divisor + PATIENCE * self.top.clocks;
+        let mut clocks =
+            self.to_board.0.len() * self.top.divisor.ceil() as usize + PATIENCE * self.top.clocks;
         while self.wait(64) == 0 {
             clocks = clocks.checked_sub(64).ok_or(io::ErrorKind::TimedOut)?;
         }

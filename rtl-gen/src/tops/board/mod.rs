@@ -2,6 +2,7 @@
 
 mod execute;
 mod lane;
+mod leds;
 mod pll;
 mod receive;
 mod self_test;
@@ -9,6 +10,7 @@ mod uart;
 
 use cellcode_golden::Error;
 use cellcode_golden::bits::width_of;
+pub use leds::{shown_leds, with_leds};
 pub use pll::Pll;
 
 use crate::hdl::{Module, Signal};
@@ -60,8 +62,8 @@ pub struct Top<'a> {
     pub identity: &'a str,
     /// The longest request, with its check. It is a power of two.
     pub buffer_bytes: usize,
-    /// Clocks in a bit of the serial link.
-    pub divisor: usize,
+    /// Clocks in a bit of the serial link, on average.
+    pub divisor: f64,
 }
 
 impl Top<'_> {
@@ -115,10 +117,7 @@ impl Top<'_> {
         m.assign(&m.output("leds", test.leds.width()), test.leds);
 
         let mut design = m.finish(self.name)?;
-        design.verilog.insert_str(
-            0,
-            &format!("// {}: a board's top, made by cellcode build. The cores follow it.\n\n", self.name),
-        );
+        design.verilog.insert_str(0, "// A board's top, made by cellcode build. The cores follow it.\n\n");
         cores.iter().for_each(|core| design.include(&core.design));
         Ok(design)
     }

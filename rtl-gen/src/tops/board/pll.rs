@@ -37,14 +37,16 @@ impl Pll {
     }
 
     /// A top with the same ports, which holds `inner` in reset until the PLL has locked.
-    pub fn around(&self, inner: &Design) -> Design {
+    /// `is_on_pad` is for a clock that comes in on the PLL's own pin.
+    pub fn around(&self, inner: &Design, is_on_pad: bool) -> Design {
+        let (kind, input) = if is_on_pad { ("PAD", "PACKAGEPIN") } else { ("CORE", "REFERENCECLK") };
         let (name, Self { mhz, halvings, filter, .. }) = (format!("{}_pll", inner.name), self);
         let verilog = format!(
-            "// {name}: runs the top at {mhz:.2} MHz.
+            "// Runs the top at {mhz:.2} MHz.
 module {name} (input wire clock, input wire reset_n, input wire usb_rx, output wire usb_tx, output wire [7:0] leds);
     wire slow_clock, locked;
-    SB_PLL40_CORE #(.FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd{}), .DIVF(7'd{}), .DIVQ(3'd{halvings}), .FILTER_RANGE(3'd{filter})) pll (
-        .REFERENCECLK(clock), .PLLOUTGLOBAL(slow_clock), .LOCK(locked), .RESETB(1'b1), .BYPASS(1'b0));
+    SB_PLL40_{kind} #(.FEEDBACK_PATH(\"SIMPLE\"), .DIVR(4'd{}), .DIVF(7'd{}), .DIVQ(3'd{halvings}), .FILTER_RANGE(3'd{filter})) pll (
+        .{input}(clock), .PLLOUTGLOBAL(slow_clock), .LOCK(locked), .RESETB(1'b1), .BYPASS(1'b0));
     {} top (.clock(slow_clock), .reset_n(reset_n & locked), .usb_rx(usb_rx), .usb_tx(usb_tx), .leds(leds));
 endmodule
 

@@ -1,4 +1,4 @@
-"""Drives a generated BCH decoder from cocotb, through cocotbext-axi's stream source and sink.
+"""Drives a generated BCH decoder from cocotb 1 or 2, through cocotbext-axi's stream source and sink.
 
 Run it as a script. It writes the core into ./build, and simulates it with Icarus. CELLCODE names
 the command, if that is not on the PATH.
@@ -13,9 +13,13 @@ from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.runner import get_results, get_runner
 from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiStreamBus, AxiStreamSink, AxiStreamSource
+
+try:
+    from cocotb_tools.runner import get_results, get_runner
+except ImportError:  # cocotb 1
+    from cocotb.runner import get_results, get_runner
 
 # 32 bytes of data, and 36 check bits that correct 4 errors.
 SPEC, DATA_BYTES, CELLS, MOST_ERRORS = "bch:m=9,t=4,k=256", 32, 292, 4

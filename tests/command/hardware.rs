@@ -1,7 +1,5 @@
-use std::os::unix::fs::PermissionsExt;
-use std::{env, fs};
-
 use crate::common::{Desk, Ran};
+use crate::tools::stand_in;
 
 #[test]
 fn build_makes_cores_a_datasheet_and_a_bitstream_of_all_three_blocks() {
@@ -73,9 +71,7 @@ fn a_mismatch_prints_both_answers_and_a_replay_that_repeats_it() {
 /// Runs `build` with `script` in the place of one tool.
 fn build_with(tool: &str, script: &str) -> Ran {
     let desk = Desk::new();
-    desk.write(tool, format!("#!/bin/sh\nPATH=${{PATH#*:}}\n{script}\n"));
-    fs::set_permissions(desk.path(tool), fs::Permissions::from_mode(0o755)).unwrap();
-    let path = format!("{}:{}", desk.path("").display(), env::var("PATH").unwrap());
+    let path = stand_in(&desk, tool, script);
     let ran = Ran::of(desk.command("build ncc:n=2,q=3 --block corrector").env("PATH", path), b"");
     assert!(ran.status == 0 || desk.list(".") == [tool]);
     ran
@@ -90,7 +86,7 @@ fn a_tool_that_fails_or_leaves_nothing_stops_the_build() {
 }
 
 /// nextpnr, but it reports this clock.
-fn router_reaching(mhz: &str) -> String {
+pub fn router_reaching(mhz: &str) -> String {
     format!(
         r#"nextpnr-ice40 "$@" || exit; [ $1 = --version ] || sed -i 's/"achieved": *[0-9.]*/"achieved": {mhz}/' report*.json"#
     )

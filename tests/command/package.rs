@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::process::Command;
 
+use cellcode_toolchain::VERILATOR;
+
 use crate::common::{Desk, Ran};
 
 fn python_tool(desk: &Desk, name: &str) -> Command {
@@ -99,15 +101,72 @@ fn fusesoc_lints_and_simulates_a_core() {
 }
 
 #[test]
-fn the_cocotb_example_passes() {
-    let (desk, example) =
-        (Desk::plain(), Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/cocotb/sectors.py"));
-    let ran = Ran::of(
-        python_tool(&desk, "python").arg("-B").arg(example).env("CELLCODE", env!("CARGO_BIN_EXE_cellcode")),
-        b"",
-    )
-    .ok();
-    assert!(ran.out.contains("TESTS=1 PASS=1"), "{}", ran.out);
+fn the_cocotb_example_passes_under_both_versions() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let example = std::fs::read_to_string(root.join("examples/cocotb/sectors.py")).unwrap();
+    let untimed = example.replace(r#", timescale=("1ns", "1ns")"#, "");
+    assert_ne!(untimed, example);
+    for (version, script) in [
+        (1, example.clone()),
+        (1, untimed.clone()),
+        (2, example),
+        (2, untimed.replace(r#""-o", "build""#, r#""-o", "build", "--timescale", "1ns/1ps""#)),
+    ] {
+        let desk = Desk::plain();
+        desk.write("sectors.py", script);
+        let mut python = python_tool(&desk, "python");
+        python.args(["-B", "sectors.py"]).env("CELLCODE", env!("CARGO_BIN_EXE_cellcode"));
+        if version == 2 {
+            python.env("PYTHONPATH", root.join(".venv/cocotb2"));
+        }
+        let out = Ran::of(&mut python, b"").ok().out;
+        assert!(out.contains("TESTS=1 PASS=1") && out.contains(&format!("cocotb v{version}.")), "{out}");
+    }
+}
+
+#[test]
+fn a_core_stands_beside_files_with_and_without_a_timescale() {
+    // Verilator would obey a comment that started with this name.
+    let (desk, name) = (Desk::plain(), "verilator_fix");
+    desk.run(&format!("gen hamming:k=4 --block decoder --name {name}")).ok();
+    let core = format!("{name}.v");
+    for directive in ["", "`timescale 1ns/1ps\n"] {
+        desk.write("top.v", format!("{directive}module top; {name} core (); endmodule\n"));
+        for files in [[&core, "top.v"], ["top.v", &core]] {
+            VERILATOR
+                .run(&desk.path(""), [&["--lint-only", "-Wno-PINMISSING"][..], &files].concat())
+                .unwrap();
+            let log = icarus(&desk, &files.join(" ")).ok().err;
+            assert!(!directive.is_empty() || !log.contains("timescale"), "{log}");
+        }
+    }
+}
+
+#[test]
+fn tvalid_is_low_before_the_first_clock() {
+    let desk = Desk::new();
+    desk.run("gen hamming:k=4 --block decoder --name fix").ok();
+    desk.write(
+        "top.v",
+        r#"module top; wire v; fix core (.m_axis_tvalid(v)); initial #1 $display("%b", v); endmodule"#,
+    );
+    assert_eq!(icarus(&desk, "top.v fix.v").ok().out, "0\n");
+}
+
+#[test]
+fn verilator_runs_the_test_bench_too() {
+    let desk = Desk::plain();
+    desk.run("gen ncc:n=3,q=4 --block corrector --name fix").ok();
+    let quickly = ["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"];
+    VERILATOR
+        .run(&desk.path(""), [&["--binary", "--timing", "fix_tb.v", "fix.v"][..], &quickly].concat())
+        .unwrap();
+    let run = || Command::new(desk.path("obj_dir/Vfix_tb")).current_dir(desk.path("")).output().unwrap();
+    let passed = run();
+    assert!(passed.status.success() && passed.stdout.starts_with(b"PASS"), "{passed:?}");
+    desk.write("fix_in.hex", desk.text("fix_in.hex").replace("1\n", "2\n"));
+    let failed = run();
+    assert!(!failed.status.success() && String::from_utf8_lossy(&failed.stdout).contains("FAIL: beat"));
 }
 
 #[test]

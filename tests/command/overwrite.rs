@@ -1,0 +1,55 @@
+//! `gen` and `build` beside the user's own files.
+
+use crate::common::Desk;
+
+const ENDS: [&str; 7] = [".v", ".md", ".json", ".core", "_tb.v", "_in.hex", "_out.hex"];
+
+#[test]
+fn a_users_file_is_replaced_only_by_force() {
+    let gen_fix = "gen ncc:n=3 --block decoder --name fix";
+    for (end, own) in ENDS.into_iter().zip([
+        "// Wraps the core that was\n// Made by cellcode 0.1.0 with:\nmodule fix; endmodule\n",
+        "# Notes\n\nMade by cellcode, then edited.\n",
+        r#"{"name": "fix", "command": "cellcode gen ncc"}"#,
+        "CAPI=2:\nname: \"me:ecc:fix\"\n",
+        "module fix_tb; endmodule\n",
+        "0a\n0b\n",
+        "ff\n",
+    ]) {
+        let (desk, file) = (Desk::new(), format!("fix{end}"));
+        desk.write(&file, own);
+        desk.run(gen_fix).fails(2, &format!("{file}, which cellcode did not write")).fails(2, "--force");
+        assert_eq!(desk.list("."), [file.as_str()]);
+        desk.run(&format!("{gen_fix} --force")).ok();
+        assert_ne!(desk.text(&file), own);
+
+        // Nor do cellcode's files around it make it cellcode's.
+        desk.write(&file, own);
+        desk.run(gen_fix).fails(2, &file);
+        assert_eq!(desk.text(&file), own);
+    }
+}
+
+#[test]
+fn cellcodes_own_files_are_replaced_whichever_release_wrote_them() {
+    let desk = Desk::new();
+    desk.run("gen wom:n=64 --block encoder --lanes 8 --name fix").ok();
+    for file in ["fix.v", "fix_tb.v"] {
+        desk.write(file, desk.text(file).replacen("// Module ", "// ", 1).replace('\n', "\r\n"));
+    }
+    for core in ["hamming --block decoder", "ncc:n=3 --block corrector"] {
+        let before = ENDS.map(|end| desk.text(&format!("fix{end}")));
+        desk.run(&format!("gen {core} --name fix")).ok();
+        assert!(ENDS.iter().zip(before).all(|(end, before)| desk.text(&format!("fix{end}")) != before));
+    }
+}
+
+#[test]
+fn build_refuses_before_it_starts() {
+    let desk = Desk::new();
+    for file in ["fix.bin", "fix.md", "fix_decoder.v"] {
+        desk.write(file, "mine");
+        assert!(!desk.run("build ncc --name fix -o .").fails(2, file).err.contains("Co-simulating"));
+        std::fs::remove_file(desk.path(file)).unwrap();
+    }
+}

@@ -4,14 +4,13 @@ use std::path::PathBuf;
 
 use cellcode_golden::Code;
 use cellcode_golden::faults::{Direction, Effect, Faults};
+use cellcode_golden::text::read_matrix;
 use cellcode_sim::{Amount, Leaving, Noise};
 use clap::{Args, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
-use crate::files::Input;
-use crate::text::read_matrix;
-
-const MOST_POINTS: usize = 10_000;
+use crate::files;
+use crate::points::{Points, number, parse_counts, parse_points};
 
 #[derive(Args)]
 #[command(next_help_heading = "Channel")]
@@ -33,7 +32,10 @@ pub struct ChannelArguments {
     p_out: Option<Leaving>,
     /// Your own transition matrix: a row for each level written, a column for each level read
     #[arg(long, value_name = "FILE", conflicts_with = "steps")]
-    matrix: Option<PathBuf>,
+    pub matrix: Option<PathBuf>,
+    /// The matrix has a column for each level written, and a row for each level read
+    #[arg(long, requires = "matrix")]
+    transpose: bool,
     /// The chance that a cell is hit; Eb/N0 in dB for awgn; a factor on a matrix's errors. A list is 0.1,0.2 and a range FROM:TO:STEP
     #[arg(long, value_name = "POINTS", allow_hyphen_values = true, value_parser = parse_points)]
     at: Option<Points>,
@@ -65,17 +67,6 @@ enum Kind {
 #[derive(Clone)]
 struct Steps(Vec<(i32, f64)>);
 
-#[derive(Clone)]
-pub struct Points(pub Vec<f64>);
-
-fn number(text: &str) -> Result<f64, String> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
-        .ok_or(format!("{text:?} is not a number"))
-}
-
 fn parse_steps(text: &str) -> Result<Steps, String> {
     let step = |item: &str| {
         let (step, weight) = item.split_once(['=', ':']).unwrap_or((item, "1"));
@@ -98,34 +89,6 @@ fn parse_steps(text: &str) -> Result<Steps, String> {
 fn parse_leaving(text: &str) -> Result<Leaving, String> {
     text.strip_suffix('x')
         .map_or_else(|| number(text).map(Leaving::Fixed), |factor| number(factor).map(Leaving::Times))
-}
-
-fn parse_points(text: &str) -> Result<Points, String> {
-    let mut points = Vec::new();
-    for item in text.split(',') {
-        let (from, to, step) = match item.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..] {
-            [only] => (only, only, 1.0),
-            [from, to] if from.fract() == 0.0 && to.fract() == 0.0 => (from, to, 1.0),
-            [from, to, step] => (from, to, step),
-            _ => return Err("a range is FROM:TO:STEP".to_owned()),
-        };
-        let steps = ((to - from) / step + 1e-9).floor();
-        if !(0.0..(MOST_POINTS - points.len()) as f64).contains(&steps) {
-            return Err(format!(
-                "the step of {item} must lead from its start to its end, in at most {MOST_POINTS} points"
-            ));
-        }
-        // Twelve digits of the step drop the noise of binary fractions.
-        let digits = (12.0 - step.abs().log10()).max(0.0) as usize;
-        points.extend((0..=steps as usize).map(|index| if index == 0 { from } else { format!("{:.digits$}", from + index as f64 * step).parse().unwrap_or(from) } + 0.0));
-    }
-    Ok(Points(points))
-}
-
-pub fn parse_counts(text: &str) -> Result<Points, String> {
-    Some(parse_points(text)?)
-        .filter(|points| points.0.iter().all(|count| *count >= 0.0 && count.fract() == 0.0))
-        .ok_or("a count is a whole number from 0 up".to_owned())
 }
 
 /// A channel, but for the cells that it will act on.
@@ -162,7 +125,11 @@ impl ChannelArguments {
         Ok(Chosen {
             arguments: self,
             kind,
-            matrix: self.matrix.as_deref().map(|path| read_matrix(Input::open(Some(path))?)).transpose()?,
+            matrix: self
+                .matrix
+                .as_deref()
+                .map(|path| Outcome::Ok(read_matrix(files::open(Some(path))?, self.transpose)?))
+                .transpose()?,
         })
     }
 }

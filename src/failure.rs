@@ -28,10 +28,7 @@ impl Failure {
 
     /// For `map_err`, as in `Failure::io("read", name)`.
     pub fn io(verb: &str, name: impl Display) -> impl FnOnce(io::Error) -> Self {
-        move |error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
-            _ => Self::Usage(format!("cannot {verb} {name}: {error}")),
-        }
+        move |error| cellcode_golden::Error::io(verb, name)(error).into()
     }
 
     /// Says why, and returns the exit status.
@@ -53,6 +50,7 @@ impl From<cellcode_golden::Error> for Failure {
         use cellcode_golden::ErrorKind;
         match error.kind() {
             ErrorKind::Lost | ErrorKind::Mismatch => Self::Result(error.to_string()),
+            ErrorKind::Io(io::ErrorKind::BrokenPipe) => Self::ClosedPipe,
             ErrorKind::Tool => Self::Tool(error.to_string()),
             _ => Self::Usage(error.to_string()),
         }

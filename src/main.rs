@@ -7,14 +7,13 @@ mod failure;
 mod files;
 mod interrupt;
 mod options;
-mod over;
 mod package;
+mod points;
 mod progress;
 mod report;
 mod rtl;
-mod tally;
+mod streams;
 mod target;
-mod text;
 
 use std::process::ExitCode;
 

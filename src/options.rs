@@ -1,6 +1,5 @@
 //! Arguments that several commands share.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use cellcode_golden::Code;
@@ -89,44 +88,6 @@ impl Cores {
     }
 }
 
-/// Where words come from and go to.
-#[derive(Args)]
-pub struct Streams {
-    /// The file to read [default: standard input]
-    #[arg(value_name = "IN")]
-    pub input: Option<PathBuf>,
-    /// The file to write. It is replaced only when the new one is complete [default: standard output]
-    #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
-}
-
-/// How words are stored, when not as a cell image.
-#[derive(Args)]
-#[group(multiple = false)]
-pub struct Form {
-    /// Bare codewords, with no spec, length or checksum
-    #[arg(long)]
-    pub raw: bool,
-    /// Text: a message or a word on each line
-    #[arg(long)]
-    pub words: bool,
-}
-
-/// The layout of a NAND dump.
-#[derive(Args, Default)]
-#[command(next_help_heading = "NAND dumps, with --raw")]
-pub struct Pages {
-    /// Data bytes in a page
-    #[arg(long, value_name = "BYTES", requires_all = ["raw", "spare_size"], conflicts_with = "words", value_parser = clap::value_parser!(u32).range(1..=1 << 16))]
-    pub page_size: Option<u32>,
-    /// Spare (out-of-band) bytes after each page
-    #[arg(long, value_name = "BYTES", requires = "page_size", value_parser = clap::value_parser!(u32).range(1..=1 << 16))]
-    pub spare_size: Option<u32>,
-    /// Where the first sector's ECC starts in the spare area [default: the ECC ends the spare area]
-    #[arg(long, value_name = "BYTES", requires = "page_size")]
-    pub ecc_offset: Option<u32>,
-}
-
 /// What does the work.
 #[derive(Args)]
 pub struct Workers {
@@ -138,15 +99,6 @@ pub struct Workers {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=256))]
     pub threads: Option<u16>,
-}
-
-impl Workers {
-    pub fn pool(&self) -> Outcome<rayon::ThreadPool> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into()).build();
-        pool.map_err(|error| {
-            Failure::usage(format!("cannot start the threads: {error}"), "use fewer --threads")
-        })
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

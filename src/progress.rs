@@ -9,10 +9,9 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use cellcode_golden::text::Remark;
+pub use cellcode_golden::text::plural;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
-/// Files shorter than this go by too fast for a bar.
-const LONG_FILE: u64 = 16 << 20;
 /// Work that is over sooner than this shows nothing.
 const QUIET: Duration = Duration::from_millis(1500);
 const SPINNER_TICK: Duration = Duration::from_millis(120);
@@ -26,6 +25,11 @@ pub fn say(line: impl Display) {
     BARS.suspend(|| _ = writeln!(stderr(), "{line}"));
 }
 
+/// Writes to the terminal with the spinners out of the way.
+pub fn without_spinners<T>(write: impl FnOnce() -> T) -> T {
+    BARS.suspend(write)
+}
+
 /// Prints a note or a warning, unless it has been printed before.
 pub fn remark(remark: &Remark) {
     static SAID: LazyLock<Mutex<HashSet<Remark>>> = LazyLock::new(Mutex::default);
@@ -36,7 +40,8 @@ pub fn remark(remark: &Remark) {
 
 /// Work under way. If it lasts, it shows as a spinner on a terminal, and else as a line now and then.
 pub struct Watch {
-    detail: Arc<Mutex<String>>,
+    /// How far the work has got, or none while it waits for someone else.
+    detail: Arc<Mutex<Option<String>>>,
     ticker: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
@@ -48,12 +53,15 @@ pub fn watch(title: impl Into<String>) -> Watch {
 impl Watch {
     fn after(mut wait: Duration, title: String) -> Self {
         let (detail, started, (alive, ended)) =
-            (Arc::<Mutex<String>>::default(), Instant::now(), mpsc::channel());
+            (Arc::new(Mutex::new(Some(String::new()))), Instant::now(), mpsc::channel());
         let shared = Arc::clone(&detail);
         let tick = move || {
             let mut spinner = None;
             while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-                let detail = shared.lock().unwrap_or_else(PoisonError::into_inner).clone();
+                let Some(detail) = shared.lock().unwrap_or_else(PoisonError::into_inner).clone() else {
+                    spinner = None;
+                    continue;
+                };
                 let line = format!("{title} ... {detail}({:.0} s)", started.elapsed().as_secs_f64());
                 if stderr().is_terminal() {
                     let spinner = spinner
@@ -72,7 +80,15 @@ impl Watch {
 
     /// Says how far the work has got.
     pub fn set(&self, detail: impl Display) {
-        *self.detail.lock().unwrap_or_else(PoisonError::into_inner) = format!("{detail} ");
+        *self.detail.lock().unwrap_or_else(PoisonError::into_inner) = Some(format!("{detail} "));
+    }
+
+    /// Shows nothing while it waits, as for a person's next line.
+    pub fn idle<T>(&self, wait: impl FnOnce() -> T) -> T {
+        let detail = self.detail.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let result = wait();
+        *self.detail.lock().unwrap_or_else(PoisonError::into_inner) = detail;
+        result
     }
 }
 
@@ -99,23 +115,7 @@ pub fn live_line() -> ProgressBar {
     styled(ProgressBar::new_spinner(), "{wide_msg}")
 }
 
-/// A bar for reading a file of this length. It shows only on a terminal.
-pub fn file_bar(length: Option<u64>) -> ProgressBar {
-    match length {
-        Some(length) if length >= LONG_FILE => {
-            styled(ProgressBar::new(length), "{wide_bar} {bytes} of {total_bytes}, {eta} left")
-        }
-        _ => ProgressBar::hidden(),
-    }
-}
-
 fn styled(bar: ProgressBar, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("a valid template");
     BARS.add(bar.with_style(style).with_finish(ProgressFinish::AndClear))
-}
-
-/// `1 word`, `2 words`.
-pub fn plural(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -8,7 +8,7 @@ use clap::builder::PossibleValuesParser;
 
 use crate::failure::{Failure, Outcome};
 use crate::progress::watch;
-use crate::text::read_all;
+use crate::files::read_text;
 
 /// A bit of the serial link takes a clock for each MHz, and needs this many. The iCE40's PLL takes no more than the other.
 const CLOCKS_MHZ: std::ops::RangeInclusive<f64> = 8.0..=133.0;
@@ -43,7 +43,7 @@ impl Target {
             .find(|board| board.name.eq_ignore_ascii_case(&self.target))
             .expect("clap has checked the name");
         let Some(path) = &self.pins else { return Ok(board) };
-        let pin_file = read_all(path)?;
+        let pin_file = read_text(path)?;
         let leds = read_pins(&pin_file, board.family).map_err(|PinError { line, cause, help }| {
             let line = line.map_or(String::new(), |line| format!(", on line {line},"));
             Failure::usage(format!("{}{line} {cause}", path.display()), help)

@@ -6,10 +6,11 @@ use cellcode_sim::analysis::{self, Question, Table};
 use cellcode_sim::plot::{Plot, Point};
 use serde_json::json;
 
-use crate::channel::{ChannelArguments, Points, parse_counts};
+use crate::channel::ChannelArguments;
 use crate::failure::{Failure, Outcome};
 use crate::files::print;
 use crate::options::parse_spec;
+use crate::points::{Points, parse_counts};
 use crate::report::{Picture, command_line, to_json, to_table};
 
 /// Compute error rates, capacities and bounds, with no sampling

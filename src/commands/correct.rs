@@ -1,12 +1,10 @@
-use cellcode_golden::Level;
 use cellcode_rtl_gen::Block;
 
-use crate::engine::Engine;
 use crate::failure::Outcome;
-use crate::options::{Spec, Streams, Workers};
-use crate::text;
+use crate::options::{Spec, Workers};
+use crate::streams::{Streams, Text};
 
-/// Move words, as text, to the nearest codewords
+/// Correct words, as text
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   echo 5 5 6 6 6 2 2 2 2 2 | cellcode correct ncc:n=10,q=8
@@ -24,18 +22,14 @@ pub struct Arguments {
     #[arg(long)]
     llr: bool,
     #[command(flatten)]
+    text: Text,
+    #[command(flatten)]
     workers: Workers,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let engine = Engine::new(arguments.spec.code()?, &[Block::Corrector], &arguments.workers)?;
-    if arguments.llr {
-        engine.code.check_binary()?;
-        return text::transform(&engine, &arguments.streams, |llrs: Vec<f32>| {
-            Ok(text::format_words(&engine.code, engine.coder.correct_llrs(&llrs)?))
-        });
-    }
-    text::transform(&engine, &arguments.streams, |cells: Vec<Level>| {
-        Ok(text::format_words(&engine.code, engine.coder.correct(cells)?))
-    })
+    let engine = arguments.workers.engine(arguments.spec.code()?, &[Block::Corrector])?;
+    arguments
+        .streams
+        .transcribe(&engine, arguments.text.options(arguments.llr), |lines, input| lines.correct(input))
 }

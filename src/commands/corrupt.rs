@@ -1,22 +1,25 @@
+use std::io::Write;
+
+use cellcode_formats::packing::values;
+use cellcode_formats::text::{self, Rows};
+use cellcode_formats::{Jobs, image, raw};
+use cellcode_golden::text::starts_like_an_image;
 use cellcode_golden::{Code, Level, Status};
 use cellcode_sim::Channel;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use crate::channel::ChannelArguments;
-use crate::engine::Jobs;
 use crate::failure::{Failure, Outcome};
-use crate::files::packing::{cells_to_bytes, values};
-use crate::files::raw::Raw;
-use crate::files::{Input, Output, image};
-use crate::options::{Form, Pages, Spec, Streams};
+use crate::files::Output;
+use crate::options::Spec;
 use crate::progress::{plural, say};
-use crate::text::{self, Rows};
+use crate::streams::{Form, Streams, Text};
 
 /// Add channel errors to a cell image, or to words
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  cellcode corrupt ncc:n=13,q=8 photo.cells --at 0.001 --seed 7 -o aged.cells
+  cellcode corrupt bch:m=10,t=4,k=512 photo.cells --at 0.0001 --seed 7 -o aged.cells
   echo 6 6 6 6 6 2 2 2 2 2 | cellcode corrupt ncc:n=10,q=8 --channel down --exactly 2
 
 A cell image is recognised by its header. Anything else is read as text, unless --raw is given.
@@ -28,6 +31,8 @@ pub struct Arguments {
     streams: Streams,
     #[command(flatten)]
     form: Form,
+    #[command(flatten)]
+    text: Text,
     /// Chooses the errors [default: a new one, which is shown]
     #[arg(long)]
     seed: Option<u64>,
@@ -81,8 +86,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
 
     let Form { raw: is_raw, words } = arguments.form;
-    let mut input = Input::open(arguments.streams.input.as_deref())?;
-    let is_text = words || !(is_raw || image::is_image(&mut input)?);
+    let mut input = arguments.streams.open()?;
+    let is_text = words || !(is_raw || starts_like_an_image(&mut input)?);
+    if !is_text {
+        arguments.text.refuse()?;
+    }
     if !is_text && noise.erases() && values(code) == code.levels() {
         return Err(Failure::usage(
             format!("the stored cells of {code} have no room for erasures"),
@@ -92,34 +100,18 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let path = arguments.streams.output.as_deref();
     let mut output = if is_text { Output::create(path) } else { Output::create_binary(path) }?;
     if is_text {
-        let mut rows = Rows::new(input, code)?;
+        let mut rows = Rows::new(input, code, arguments.text.options(false))?;
         while let Some(cells) = rows.next_job()? {
-            output.write(ageing.text(code, cells).as_bytes())?;
+            output
+                .write_all(ageing.text(code, cells).as_bytes())
+                .map_err(Failure::io("write", "the output"))?;
         }
     } else if is_raw {
-        let raw = Raw::new(code, &Pages::default())?;
-        let mut chunks = raw.chunks(input)?;
-        while let Some((offset, bytes)) = chunks.next_job()? {
-            output.write(&raw.write(&ageing.cells(raw.read(offset, &bytes)?)))?;
-        }
+        raw::age(code, input, &mut output, |cells| ageing.cells(cells))?;
     } else {
-        corrupt_image(image::Reader::open(input, code)?, &mut output, &mut ageing)?;
+        image::age(image::Reader::open(input, Some(code))?, &mut output, |cells| ageing.cells(cells))?;
     }
     output.commit()?;
     say(format!("changed {} of {} (--seed {seed})", ageing.changed, plural(ageing.seen, "cell")));
-    Ok(())
-}
-
-/// Only the cells change: the header and the records are not stored in cells.
-fn corrupt_image(mut reader: image::Reader, output: &mut Output, ageing: &mut Ageing) -> Outcome {
-    let code = &reader.code.clone();
-    output.write(&image::header(code, reader.block_bytes, reader.write))?;
-    while let Some(block) = reader.next_job()?.filter(|block| block.record_is_whole) {
-        output.write(&image::block_to_bytes(code, block.record, &ageing.cells(block.cells(code))))?;
-    }
-    output.write(&reader.end.ok_or_else(|| reader.damaged())?.to_bytes())?;
-    while let Some(cells) = reader.next_spare()? {
-        output.write(&cells_to_bytes(code, &ageing.cells(cells)))?;
-    }
     Ok(())
 }

@@ -1,23 +1,23 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use cellcode_formats::{Engine, Rewritten, image, raw, rewrite_image, rewrite_text};
 use cellcode_rtl_gen::Block;
 
-use crate::engine::Engine;
-use crate::failure::Outcome;
-use crate::files::image;
-use crate::files::packing::{block_bytes, to_messages, words_for};
-use crate::files::raw::Raw;
-use crate::files::{Chunks, Input, Output};
-use crate::options::{Form, Outer, Pages, Spec, Streams, Workers};
+use super::info::say_if_failures_go_unnoticed;
+use crate::failure::{Failure, Outcome};
+use crate::files::{self, Output};
+use crate::options::{Outer, Spec, Workers};
 use crate::progress::{plural, say};
-use crate::{over, text};
+use crate::streams::{Form, Streams, Text};
 
 /// Turn a file into a cell image, or messages into words
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  cellcode encode ncc:n=13,q=8 photo.jpg -o photo.cells
+  cellcode encode bch:m=10,t=4,k=512 photo.jpg -o photo.cells
+  cellcode encode ncc:n=13,q=8 --outer photo.jpg -o photo.cells
   echo 1660 | cellcode encode ncc:n=5,q=8 --words
-  echo 0x67c | cellcode encode ncc:n=5,q=8 --words --engine rtl
+  echo 67c | cellcode encode ncc:n=5,q=8 --words --hex --engine rtl
   cellcode encode wom:n=1024,writes=3,p=0.001 new.txt --over old.cells -o new.cells")]
 pub struct Arguments {
     #[command(flatten)]
@@ -26,6 +26,8 @@ pub struct Arguments {
     streams: Streams,
     #[command(flatten)]
     form: Form,
+    #[command(flatten)]
+    text: Text,
     /// Write over the cells in FILE, by only raising them: an image, or with --words a word for each message
     #[arg(long, value_name = "FILE", conflicts_with = "raw")]
     over: Option<PathBuf>,
@@ -36,51 +38,64 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    let Arguments { streams, form, text, .. } = arguments;
+    if !form.words {
+        text.refuse()?;
+    }
     let engine =
-        Engine::new(arguments.outer.around(arguments.spec.code()?)?, &[Block::Encoder], &arguments.workers)?;
-    let (code, streams) = (&engine.code, &arguments.streams);
+        &arguments.workers.engine(arguments.outer.around(arguments.spec.code()?)?, &[Block::Encoder])?;
     if let Some(path) = &arguments.over {
-        return over::run(&engine, streams, path, arguments.form.words);
+        return over(engine, arguments, path);
     }
-    if arguments.form.words {
-        return text::transform(&engine, streams, |messages: Vec<u8>| {
-            Ok(text::format_words(code, engine.coder.encode(&messages)?))
-        });
+    if form.words {
+        return streams.transcribe(engine, text.options(false), |lines, input| lines.encode(input));
     }
-    let raw = arguments.form.raw.then(|| Raw::new(code, &Pages::default())).transpose()?;
-    let mut chunks = Chunks::new(
-        Input::open(streams.input.as_deref())?,
-        raw.as_ref().map_or(block_bytes(code), Raw::job_bytes),
-    );
-    let mut output = Output::create_binary(streams.output.as_deref())?;
-    if let Some(raw) = &raw {
-        encode_raw(&engine, raw, &mut chunks, &mut output)?;
+    let (input, mut output) = (streams.open()?, Output::create_binary(streams.output.as_deref())?);
+    let (bytes, padding) = if form.raw {
+        raw::encode(engine, input, &mut output)?
     } else {
-        let encode = |(offset, data): (u64, Vec<u8>)| {
-            Ok((offset, engine.coder.encode(&to_messages(code, &data))?.0, data))
-        };
-        image::write(&engine, code, 0, &mut chunks, &mut output, encode)?;
-    }
-    output.commit()?;
-    let words = (8 * chunks.offset).div_ceil(code.data_bits() as u64);
-    say(format!("{} in {} of {} cells", plural(chunks.offset, "byte"), plural(words, "word"), code.cells()));
-    Ok(())
-}
-
-fn encode_raw(engine: &Engine, raw: &Raw, chunks: &mut Chunks, output: &mut Output) -> Outcome {
-    let code = &engine.code;
-
-    let encode = |(_, data): (u64, Vec<u8>)| match engine.coder.sectors() {
-        Some(sectors) => Ok(raw.encode_sectors(sectors, &data)),
-        None => Ok(raw.write(&engine.coder.encode(&to_messages(code, &data))?.0)),
+        (image::encode_with(engine, input, &mut output)?, 0)
     };
-    engine.pump(chunks, encode, |bytes| output.write(&bytes))?;
-    let tail = (chunks.offset % block_bytes(code) as u64) as usize;
-    let padding = words_for(code, tail) * code.data_bits() / 8 - tail;
+    output.commit()?;
     if padding > 0 {
         say(format!(
             "note: the last word is padded with {}, which decode --raw will return too",
             plural(padding, "zero byte")
+        ));
+    }
+    let code = &engine.code;
+    let words = if form.raw {
+        (8 * bytes).div_ceil(code.data_bits() as u64)
+    } else {
+        image::words_for_file(code, bytes)
+    };
+    say(format!("{} in {} of {} cells", plural(bytes, "byte"), plural(words, "word"), code.cells()));
+    say_if_failures_go_unnoticed(code);
+    Ok(())
+}
+
+fn over(engine: &Engine, Arguments { streams, form, text, .. }: &Arguments, path: &Path) -> Outcome {
+    engine.code.check_rewritable()?;
+    let old = files::open(Some(path))?;
+    if streams.input.as_deref().unwrap_or(Path::new("-")) == path {
+        return Err(Failure::usage(
+            format!("{} is given for both the data and the present cells", old.name),
+            "name one of them as a file of its own",
+        ));
+    }
+    if form.words {
+        return streams.transcribe(engine, text.options(false), |lines, new| rewrite_text(lines, new, old));
+    }
+    let mut output = Output::create_binary(streams.output.as_deref())?.outlasting_its_reader(Duration::MAX);
+    let Rewritten { bytes, write, added_words } = rewrite_image(engine, streams.open()?, old, &mut output)?;
+    output.commit()?;
+    let write_bits = engine.code.write_bits();
+    say(format!("{} as write {} of {}", plural(bytes, "byte"), write + 1, write_bits.len()));
+    if added_words > 0 {
+        let words = plural(added_words, "word");
+        say(format!(
+            "note: the image has grown by {words}, since this write holds {} bits in each",
+            write_bits[write]
         ));
     }
     Ok(())

@@ -1,24 +1,39 @@
+use std::path::PathBuf;
+
+use cellcode_formats::image::Reader;
+use cellcode_golden::Code;
+
 use crate::failure::Outcome;
-use crate::files::print;
-use crate::options::Spec;
+use crate::files::{self, print};
+use crate::options::parse_spec;
+use crate::progress::say;
 use crate::report::to_json;
+use crate::streams::names_an_image;
 
 /// Show a code's sizes and guarantees
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellcode info ncc:n=13,q=8
-  cellcode info ncc:n=17,q=16,dir=up --json")]
+  cellcode info ncc:n=17,q=16,dir=up --json
+  cellcode info photo.cells")]
 pub struct Arguments {
-    #[command(flatten)]
-    spec: Spec,
+    /// The code, such as ncc:n=13,q=8, or a cell image
+    #[arg(value_name = "SPEC|IMAGE")]
+    subject: PathBuf,
     /// Print JSON
     #[arg(long)]
     json: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Outcome {
-    let facts = arguments.spec.code()?.facts();
-    if arguments.json {
+pub fn run(Arguments { subject, json }: &Arguments) -> Outcome {
+    let (code, of_image) = if names_an_image(subject) {
+        let reader = Reader::open(files::open(Some(subject))?, None)?;
+        (reader.code(), reader.facts()?)
+    } else {
+        (parse_spec(&subject.to_string_lossy())?, Vec::new())
+    };
+    let facts = [code.facts(), of_image].concat();
+    if *json {
         return print(&format!("{:#}\n", to_json(&facts)));
     }
     let width = facts.iter().map(|fact| fact.key.len()).max().unwrap_or(0);
@@ -27,5 +42,16 @@ pub fn run(arguments: &Arguments) -> Outcome {
             .iter()
             .map(|fact| format!("{:width$}  {}\n", fact.key.replace('_', " "), fact.value))
             .collect::<String>(),
-    )
+    )?;
+    say_if_failures_go_unnoticed(&code);
+    Ok(())
+}
+
+pub fn say_if_failures_go_unnoticed(code: &Code) {
+    if !code.notices_failures() {
+        say(format!(
+            "note: {code} cannot notice its own failures: a word with too many errors comes back wrong, with no flag. \
+             An image's checksums detect that; crc= or --outer, where the code takes them, guard each word."
+        ));
+    }
 }

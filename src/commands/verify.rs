@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use rayon::prelude::*;
 
 use crate::failure::{Failure, Outcome};
-use crate::files::{Input, Output, print};
+use crate::files::{self, Output, print};
 use crate::options::{Cores, EngineKind, Port, SerialLink};
 use crate::progress::{plural, say, step};
 use crate::report::shell_word;
@@ -171,7 +171,7 @@ fn trace(core: &Core, plan: Plan, output: Output) -> Outcome {
 }
 
 fn read_verilog(path: &Path, top: &str) -> Outcome<String> {
-    let bytes = Input::open(Some(path))?.read_up_to(LONGEST_VERILOG + 1)?;
+    let bytes = files::open(Some(path))?.read_up_to(LONGEST_VERILOG + 1)?;
     if bytes.len() > LONGEST_VERILOG {
         return Err(Failure::Usage(format!("{} is longer than {LONGEST_VERILOG} bytes", path.display())));
     }

@@ -1,73 +1,67 @@
+//! Opens the user's inputs, and shows how far they have been read.
+
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::Path;
 
-use crate::engine::Jobs;
-use crate::failure::{Failure, Outcome};
-use crate::progress::file_bar;
+use cellcode_golden::Error;
+use cellcode_golden::text::{Input, read_all};
+use indicatif::HumanBytes;
 
-/// A file, or standard input.
-pub struct Input {
-    pub name: String,
-    reader: Box<dyn Read>,
+use crate::failure::Outcome;
+use crate::progress::{Watch, remark, watch};
+
+const LONGEST_TEXT: usize = 1 << 20;
+
+/// A reader that tells its watch how far it has got.
+struct Watched<R> {
+    reader: R,
+    watch: Watch,
+    done: u64,
+    /// Of a plain file. A stream has none, and may keep us waiting.
+    length: Option<u64>,
 }
 
-impl Input {
-    pub fn open(path: Option<&Path>) -> Outcome<Self> {
-        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-            return Ok(Self { name: "standard input".to_owned(), reader: Box::new(io::stdin()) });
-        };
-        let name = path.display().to_string();
-        let file = File::open(path).map_err(Failure::io("read", &name))?;
-        let length = file.metadata().ok().map(|metadata| metadata.len());
-        Ok(Self { name, reader: Box::new(file_bar(length).wrap_read(file)) })
-    }
-
-    /// The next `count` bytes, or fewer at the end.
-    pub fn read_up_to(&mut self, count: usize) -> Outcome<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(count);
-        self.reader
-            .by_ref()
-            .take(count as u64)
-            .read_to_end(&mut bytes)
-            .map_err(Failure::io("read", &self.name))?;
-        Ok(bytes)
-    }
-
-    /// The same, but they will be read again.
-    pub fn peek(&mut self, count: usize) -> Outcome<Vec<u8>> {
-        let bytes = self.read_up_to(count)?;
-        let rest = std::mem::replace(&mut self.reader, Box::new(io::empty()));
-        self.reader = Box::new(Cursor::new(bytes.clone()).chain(rest));
-        Ok(bytes)
-    }
-
-    pub fn into_reader(self) -> Box<dyn Read> {
-        self.reader
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let count = if self.length.is_some() {
+            self.reader.read(bytes)
+        } else {
+            self.watch.idle(|| self.reader.read(bytes))
+        }?;
+        self.done += count as u64;
+        let whole = self.length.map(|length| format!(" of {}", HumanBytes(length))).unwrap_or_default();
+        self.watch.set(format!("{}{whole} read", HumanBytes(self.done)));
+        Ok(count)
     }
 }
 
-/// An input in pieces of one size, but for the last. Each comes with its offset.
-pub struct Chunks {
-    input: Input,
-    size: usize,
-    /// Bytes read so far.
-    pub offset: u64,
+/// A file, or standard input. Remarks on it go to standard error.
+pub fn open(path: Option<&Path>) -> Outcome<Input<'static>> {
+    let length = plain_length(path);
+    let (name, reader): (String, Box<dyn Read>) = match named(path) {
+        None => ("standard input".to_owned(), Box::new(io::stdin())),
+        Some(path) => (
+            path.display().to_string(),
+            Box::new(File::open(path).map_err(Error::io("read", path.display()))?),
+        ),
+    };
+    let watch = watch(format!("Working through {name}"));
+    Ok(Input::new(name, Watched { reader, watch, done: 0, length }).with_listener(|said| remark(&said)))
 }
 
-impl Chunks {
-    pub fn new(input: Input, size: usize) -> Self {
-        Self { input, size, offset: 0 }
-    }
+/// The path, unless it stands for a standard stream.
+pub fn named(path: Option<&Path>) -> Option<&Path> {
+    path.filter(|path| *path != Path::new("-"))
 }
 
-impl Jobs<(u64, Vec<u8>)> for Chunks {
-    fn next_job(&mut self) -> Outcome<Option<(u64, Vec<u8>)>> {
-        if !self.offset.is_multiple_of(self.size as u64) {
-            return Ok(None);
-        }
-        let (offset, bytes) = (self.offset, self.input.read_up_to(self.size)?);
-        self.offset += bytes.len() as u64;
-        Ok((!bytes.is_empty()).then_some((offset, bytes)))
-    }
+/// The length of an input that is a plain file, and so is sure to end.
+pub fn plain_length(path: Option<&Path>) -> Option<u64> {
+    let metadata = named(path).unwrap_or(Path::new("/dev/stdin")).metadata();
+    metadata.ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len())
+}
+
+/// A short text file, whatever its encoding and line endings.
+pub fn read_text(path: &Path) -> Outcome<String> {
+    Ok(read_all(open(Some(path))?, LONGEST_TEXT)?)
 }

@@ -1,10 +1,7 @@
-//! Reading and writing the user's files. docs/files.md has the formats.
+//! Opening the user's files. `cellcode_formats` knows what is in them.
 
-pub mod image;
 mod input;
 mod output;
-pub mod packing;
-pub mod raw;
 
-pub use input::{Chunks, Input};
+pub use input::{open, plain_length, read_text};
 pub use output::{Output, print, stdout_is_closed, write_folder};

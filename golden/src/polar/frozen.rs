@@ -1,11 +1,15 @@
 //! The keys that choose a frozen set.
 
 use super::density::{self, Symmetric};
-use super::frozen_file;
+use super::frozen_file::read_frozen_set;
+use super::mask::{self, from_hex, to_hex};
 use super::sequence::SEQUENCE_5G;
 use crate::Error;
 use crate::spec::Keys;
+use crate::text::Input;
 
+/// A warning spells out a mask of up to this many positions.
+const LONGEST_SHOWN: usize = 1024;
 const DECIBELS: std::ops::RangeInclusive<f64> = -20.0..=20.0;
 
 /// What a frozen set was made for.
@@ -38,7 +42,7 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
     let mut design = Design { erases: false, hard_llr: 4.0, block_error: None };
     let wanted = data_bits.map(|bits| bits + crc_bits);
     let given = match keys.take_path("frozen")? {
-        Some(path) => Some(frozen_file::read(&path, length, wanted)),
+        Some(path) => Some(open(&path).and_then(|input| read_frozen_set(input, length, wanted))),
         None => {
             keys.take_if("frozen", |text| text.starts_with("0x")).map(|text| from_hex(&text[2..], length))
         }
@@ -51,6 +55,14 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
                 "the frozen set leaves {free} of {length} positions, but k and the CRC need {needed}"
             ))
             .with_help("check n and k, and that the set is of the frozen positions, counted from 0"));
+        }
+        if let Some(reversed) = mask::likelier_reversed(&frozen) {
+            let remedy = if length <= LONGEST_SHOWN {
+                format!("frozen={}", to_hex(&reversed))
+            } else {
+                "the bits of each position reversed".to_owned()
+            };
+            keys.warn(format!("the frozen set seems bit-reversed: it freezes good positions of the natural order, and frees worse ones; if it was made for a transform with bit reversal, use {remedy}"));
         }
         keys.record("k", free - crc_bits, true);
         keys.record("frozen", to_hex(&frozen), true);
@@ -108,7 +120,12 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
     keys.record("k", free - crc_bits, true);
     design.block_error = errors
         .map(|errors| order[length - free..].iter().map(|&position| errors[position]).sum::<f64>().min(1.0));
-    Ok((mask(length, &order[..length - free]), design))
+    Ok((mask::of(length, &order[..length - free]), design))
+}
+
+fn open(path: &str) -> Result<Input<'static>, Error> {
+    let file = std::fs::File::open(path).map_err(Error::io("read the frozen set", format!("{path:?}")))?;
+    Ok(Input::new(path, file))
 }
 
 /// `rate` is known unless k is to be found.
@@ -151,28 +168,6 @@ fn channel(
             }
         }),
     })
-}
-
-pub(crate) fn mask(length: usize, positions: &[usize]) -> Vec<bool> {
-    let mut mask = vec![false; length];
-    positions.iter().for_each(|&position| mask[position] = true);
-    mask
-}
-
-/// Position 0 is the top bit.
-pub(super) fn to_hex(frozen: &[bool]) -> String {
-    let digit = |bits: &[bool]| format!("{:x}", bits.iter().fold(0, |digit, &bit| 2 * digit + u8::from(bit)));
-    format!("0x{}", frozen.chunks(4).map(digit).collect::<String>())
-}
-
-fn from_hex(digits: &str, length: usize) -> Result<Vec<bool>, Error> {
-    let width = length.min(4);
-    let digits: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(1 << width)).collect();
-    let digits = digits.filter(|digits| digits.len() * width == length).ok_or_else(|| {
-        Error::new(format!("a frozen mask for n={length} is {} hex digits", length / width))
-            .with_help("its top bit is position 0, and 1 means frozen")
-    })?;
-    Ok(digits.iter().flat_map(|digit| (0..width).rev().map(move |bit| digit >> bit & 1 == 1)).collect())
 }
 
 /// A frozen position whose bits include those of one free position, and are included in another's.

@@ -1,64 +1,105 @@
 //! The user's own frozen set: a list of positions, a mask, or a reliability order.
 
-use std::fs::File;
-use std::io::Read;
-
-use super::frozen::mask;
+use super::mask;
 use crate::Error;
+use crate::text::number::{is_number, whole};
+use crate::text::{Input, Line, Lines, quoted};
 
-const MOST_BYTES: u64 = 1 << 21;
-const FORMS: &str = "the file holds the frozen positions counted from 0, or a 0 or 1 for each position with 1 for frozen, or every position with the least reliable first";
+const MOST_BYTES: usize = 1 << 21;
+const MOST_HEADINGS: usize = 3;
+const FORMS: &str = "the file holds the frozen positions counted from 0, or a 0 or 1 for each position with 1 for frozen, or every position with the least reliable first; AFF3CT's and Sionna's files are read too";
 
-/// `free` is how many positions the spec wants unfrozen, if it says.
-pub(super) fn read(path: &str, length: usize, free: Option<usize>) -> Result<Vec<bool>, Error> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|error| Error::new(format!("cannot read the frozen set {path:?}: {error}")))?;
-    let set = if bytes.len() as u64 > MOST_BYTES {
-        Err(format!("it is longer than {MOST_BYTES} bytes"))
-    } else {
-        numbers(&bytes, length).and_then(|numbers| interpret(&numbers, length, free))
+/// A number, and its line.
+type Entry = (usize, u64);
+
+/// The mask of the frozen set in a file. `free` is how many positions the spec wants unfrozen, if it says.
+pub fn read_frozen_set(input: Input, length: usize, free: Option<usize>) -> Result<Vec<bool>, Error> {
+    let mut lines = Lines::new(input)?;
+    let texts = lines.rest(MOST_BYTES)?;
+    let mut rows: Vec<(u64, Line)> = texts.iter().map(|(number, text)| (*number, Line::new(text))).collect();
+    rows.retain(|(_, line)| !line.is_blank());
+    let set = match aff3ct_order(&rows) {
+        Some(order) => order.and_then(|order| interpret(&order, length, free)),
+        None => entries(&rows, length).and_then(|rows| {
+            // A file that makes sense as it stands is never taken to have an index.
+            interpret(&rows.concat(), length, free).or_else(|cause| {
+                without_index(&rows).map_or(Err(cause), |values| interpret(&values, length, free))
+            })
+        }),
     };
     set.map_err(|cause| {
-        Error::new(format!("{path:?} is no frozen set for n={length}: {cause}")).with_help(FORMS)
+        Error::new(format!("{:?} is no frozen set for n={length}: {cause}", lines.input.name))
+            .with_help(FORMS)
     })
 }
 
-/// Each number, with its line.
-fn numbers(bytes: &[u8], length: usize) -> Result<Vec<(usize, usize)>, String> {
-    let encoding = crate::text::utf16_of(bytes).unwrap_or(encoding_rs::UTF_8);
-    let text = encoding.decode(bytes).0.replace("\r\n", "\n");
-    let mut numbers = Vec::new();
-    for (line, text) in (1..).zip(text.split(['\n', '\r'])) {
-        let fields = text
-            .split('#')
-            .next()
-            .unwrap_or_default()
-            .split(|letter| crate::text::is_gap(letter) || ",;".contains(letter));
-        let fields: Vec<&str> = fields.filter(|field| !field.is_empty()).collect();
-        let is_heading =
-            line == 1 && !fields.iter().any(|field| field.contains(|letter: char| letter.is_ascii_digit()));
-        for field in fields.into_iter().filter(|_| !is_heading) {
-            if length > 2 && field.len() == length && field.bytes().all(|bit| b"01".contains(&bit)) {
-                numbers.extend(field.bytes().map(|bit| (usize::from(bit == b'1'), line)));
-                continue;
-            }
-            let number = field
-                .parse::<f64>()
-                .ok()
-                .filter(|number| number.fract() == 0.0 && (0.0..1e9).contains(number));
-            let shown: String = field.chars().take(40).collect();
-            numbers.push((
-                number.ok_or(format!("line {line} has {shown:?}, which is not a position"))? as usize,
-                line,
-            ));
-        }
-    }
-    Ok(numbers)
+/// AFF3CT's `.pc` file has the length, a channel, its noise, and every position with the most reliable first.
+fn aff3ct_order(rows: &[(u64, Line)]) -> Option<Result<Vec<Entry>, String>> {
+    let ([(_, length), (_, channel), (_, noise)], order) = rows.split_first_chunk()?;
+    let ([length], [channel], [_]) = (&length.fields[..], &channel.fields[..], &noise.fields[..]) else {
+        return None;
+    };
+    let length: usize = length.parse().ok().filter(|_| channel.chars().all(char::is_alphabetic))?;
+    let positions =
+        order.iter().flat_map(|(line, row)| row.fields.iter().map(|field| position(field, *line)));
+    Some(positions.rev().collect::<Result<Vec<_>, _>>().and_then(|order| match order.len() {
+        count if count == length => Ok(order),
+        count => Err(format!("its first line says {length} positions, and it has {count}")),
+    }))
 }
 
-fn interpret(numbers: &[(usize, usize)], length: usize, free: Option<usize>) -> Result<Vec<bool>, String> {
+fn position(field: &str, line: u64) -> Result<Entry, String> {
+    let truth = || ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(field));
+    let number = whole(field)
+        .filter(|number| (0.0..1e9).contains(number))
+        .map(|number| number as usize)
+        .or_else(truth);
+    Ok((number.ok_or_else(|| format!("line {line} has {}, which is not a position", quoted(field)))?, line))
+}
+
+/// The numbers of each line below the headings.
+fn entries(rows: &[(u64, Line)], length: usize) -> Result<Vec<Vec<Entry>>, String> {
+    let is_heading = |(_, line): &&(u64, Line)| {
+        let is_data = line.fields.iter().all(|field| position(field, 0).is_ok());
+        (line.is_prose() && !is_data && line.missing_value().is_none())
+            || (line.has_corner() && line.fields == ["0"])
+    };
+    let headings = rows.iter().take(MOST_HEADINGS).take_while(is_heading).count();
+    let read = |(index, (number, line)): (usize, &(u64, Line))| {
+        line.missing_value().map_or(Ok(()), |error| Err(format!("line {number}: {}", error.cause())))?;
+        // The list may be assigned to a name, as in a script.
+        let name = line
+            .fields
+            .iter()
+            .take_while(|field| !is_number(field))
+            .position(|field| field.ends_with(['=', ':']));
+        let mut entries = Vec::new();
+        for field in &line.fields[name.filter(|_| index == 0).map_or(0, |last| last + 1)..] {
+            if length > 2 && field.len() == length && field.bytes().all(|bit| b"01".contains(&bit)) {
+                entries.extend(field.bytes().map(|bit| (usize::from(bit == b'1'), *number)));
+            } else {
+                entries.push(position(field, *number)?);
+            }
+        }
+        Ok(entries)
+    };
+    rows[headings..].iter().enumerate().map(read).collect()
+}
+
+/// The values of a table that numbers its rows, as Sionna's and pandas' do, or whose one column is headed `0`.
+fn without_index(rows: &[Vec<Entry>]) -> Option<Vec<Entry>> {
+    let first = rows.first()?.first()?.0;
+    if rows.len() > 2
+        && first < 2
+        && rows.iter().zip(first..).all(|(row, index)| row.len() == 2 && row[0].0 == index)
+    {
+        return Some(rows.iter().map(|row| row[1]).collect());
+    }
+    let is_headed = first == 0 && rows.len() > 2 && rows.iter().all(|row| row.len() == 1) && rows[1][0].0 < 2;
+    is_headed.then(|| rows[1..].concat())
+}
+
+fn interpret(numbers: &[Entry], length: usize, free: Option<usize>) -> Result<Vec<bool>, String> {
     let count = numbers.len();
     if count == 0 {
         return Err("it has no numbers".to_owned());
@@ -92,11 +133,11 @@ fn interpret(numbers: &[(usize, usize)], length: usize, free: Option<usize>) -> 
             Err("it does not freeze position 0, the worst, so it seems to count from 1 or to list the data"
                 .to_owned())
         }
-        _ if count < length => Ok(mask(length, &positions)),
+        _ if count < length => Ok(mask::of(length, &positions)),
         _ if positions[length - 1] == 0 => {
             Err("its order ends with position 0, so it seems to have the most reliable first".to_owned())
         }
-        Some(free) => Ok(mask(length, &positions[..length - free])),
+        Some(free) => Ok(mask::of(length, &positions[..length - free])),
         None => Err("it orders every position, so the spec must give k".to_owned()),
     }
 }

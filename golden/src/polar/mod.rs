@@ -9,15 +9,17 @@ pub(crate) mod cancellation;
 mod crc;
 pub(crate) mod density;
 mod frames;
-pub(crate) mod frozen;
+mod frozen;
 mod frozen_file;
 pub(crate) mod list;
+pub(crate) mod mask;
 mod sequence;
 mod spec;
 mod transform;
 
 pub use arithmetic::Fixed;
 pub use crc::Crc;
+pub use frozen_file::read_frozen_set;
 pub(crate) use spec::FAMILY;
 pub use spec::{Architecture, Decoder};
 pub use transform::transform;
@@ -155,7 +157,7 @@ impl Model for Polar {
             Fact::count("minimum_distance", 1 << weight),
         ];
         facts.extend(self.design.block_error.map(|bound| Fact::real("block_error_bound", bound)));
-        facts.push(Fact::text("frozen_mask", frozen::to_hex(&self.frozen)));
+        facts.push(Fact::text("frozen_mask", mask::to_hex(&self.frozen)));
         facts
     }
 

@@ -5,7 +5,7 @@ use super::{Encoder, READING, WRITING, Wom, Write, header};
 use crate::model::Model;
 use crate::polar::batch::Batch;
 use crate::polar::density::{self, Symmetric};
-use crate::polar::{Crc, frozen};
+use crate::polar::{Crc, mask};
 use crate::spec::Keys;
 use crate::statistics::binomial_tail;
 use crate::{Code, Error, Family};
@@ -130,5 +130,5 @@ fn reading_set(channel: &Symmetric, length: usize, target: f64) -> (Vec<bool>, u
     let errors = channel.bit_errors(length);
     let order = density::order(&errors);
     let free = density::usable_bits(&errors, &order, target);
-    (frozen::mask(length, &order[..length - free]), free)
+    (mask::of(length, &order[..length - free]), free)
 }

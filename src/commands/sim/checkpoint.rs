@@ -7,7 +7,7 @@ use cellcode_sim::{Counts, Run};
 use serde_json::{Map, Value, json};
 
 use crate::failure::{Failure, Outcome};
-use crate::files::{Input, Output};
+use crate::files::{self, Output};
 
 const VERSION: u64 = 1;
 const MOST_BYTES: usize = 1 << 26;
@@ -38,7 +38,7 @@ impl Checkpoint {
             Self { path: path.map(Path::to_owned), points: Map::new(), saved: Instant::now() };
         let bytes = path
             .filter(|path| path.exists())
-            .map(|path| Input::open(Some(path))?.read_up_to(MOST_BYTES))
+            .map(|path| Outcome::Ok(files::open(Some(path))?.read_up_to(MOST_BYTES)?))
             .transpose()?;
         if let Some((path, bytes)) = path.zip(bytes).filter(|(_, bytes)| !bytes.is_empty()) {
             let file = serde_json::from_slice::<Value>(&bytes)

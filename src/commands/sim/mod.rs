@@ -5,12 +5,12 @@ mod results;
 
 use std::path::PathBuf;
 
+use cellcode_formats::Engine;
 use cellcode_golden::{Code, FAMILIES};
 use cellcode_rtl_gen::Block;
 use cellcode_sim::{Amount, Experiment, Limits, Run, Team};
 
 use crate::channel::ChannelArguments;
-use crate::engine::Engine;
 use crate::failure::{Failure, Outcome};
 use crate::interrupt;
 use crate::options::{Outer, Workers, parse_spec};
@@ -144,9 +144,8 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
         ));
     }
     let (codes, axis) = plan(arguments)?;
-    let engine = |(code, _): &(Code, _)| {
-        Engine::new(code.clone(), &[Block::Encoder, Block::Decoder], &arguments.workers)
-    };
+    let engine =
+        |(code, _): &(Code, _)| arguments.workers.engine(code.clone(), &[Block::Encoder, Block::Decoder]);
     let engines: Vec<Engine> = codes.iter().map(engine).collect::<Outcome<_>>()?;
     let mut checkpoint = Checkpoint::open(arguments.checkpoint.as_deref().filter(|_| team.rank == 0))?;
     let mut results = (team.rank == 0)

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use cellcode_formats::Engine;
+use cellcode_formats::text::{format_llrs, format_word};
 use cellcode_golden::{Code, Fact};
 use cellcode_sim::plot::{self, Plot};
 use cellcode_sim::{Amount, Counts, Estimate, Run};
@@ -9,12 +11,10 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::{Arguments, Point};
-use crate::engine::Engine;
 use crate::failure::{Failure, Outcome};
 use crate::files::{Output, print};
 use crate::progress::{live_line, say};
 use crate::report::{Picture, command_line, to_csv, to_json};
-use crate::text::{format_llrs, format_word};
 
 const MOST_SAVED_WORDS: usize = 1000;
 const WIDEST_SPEC: usize = 60;
@@ -143,7 +143,7 @@ impl Results {
 
     fn show(&self, line: &str) -> Outcome {
         if self.prints_table {
-            return self.live.suspend(|| print(&format!("{line}\n")));
+            return print(&format!("{line}\n"));
         }
         say(line);
         Ok(())

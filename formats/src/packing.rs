@@ -7,8 +7,8 @@ use cellcode_golden::{Code, Level, Status, bits};
 const BLOCK_BYTES: usize = 4096;
 const BLOCK_CELLS: usize = 1 << 16;
 
-/// The data bytes in a block. They fill a whole number of words.
-pub fn block_bytes(code: &Code) -> usize {
+/// The data bytes of a block that fills its last word.
+pub fn whole_word_bytes(code: &Code) -> usize {
     code.data_bits() * BLOCK_BYTES.div_ceil(code.data_bits()).min(BLOCK_CELLS.div_ceil(8 * code.cells()))
 }
 
@@ -56,6 +56,7 @@ pub fn word_bytes(code: &Code) -> usize {
     }
 }
 
+/// Whole words as they are stored.
 pub fn cells_to_bytes(code: &Code, cells: &[Level]) -> Vec<u8> {
     match values(code) {
         2 => {

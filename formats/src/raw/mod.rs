@@ -1,17 +1,31 @@
 //! Bare codewords: end to end, or in the pages of a NAND dump.
 
-use cellcode_golden::binary::Sectors;
-use cellcode_golden::{Batch, Code, Level, RawLayout, bits};
+mod masks;
+mod stream;
 
-use super::packing::{block_bytes, bytes_to_cells, cells_to_bytes, word_bytes, words_for};
-use super::{Chunks, Input, image};
-use crate::failure::{Failure, Outcome};
-use crate::options::Pages;
+use cellcode_golden::binary::Sectors;
+use cellcode_golden::text::{Input, starts_like_an_image};
+use cellcode_golden::{Batch, Code, Error, Level, RawLayout, bits};
+pub use stream::{Decoder, age, encode};
+
+use crate::packing::{bytes_to_cells, cells_to_bytes, whole_word_bytes, word_bytes, words_for};
+use crate::{Chunks, malformed};
 
 const HELP: &str = "check the spec and the sizes, and that the file is complete";
 
+/// The pages of a NAND dump, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Pages {
+    /// The data of a page.
+    pub size: usize,
+    /// The spare area after it.
+    pub spare: usize,
+    /// Where the first sector's ECC starts in that. Without this, the ECC ends it.
+    pub ecc_offset: Option<usize>,
+}
+
 /// Where a file keeps its words.
-pub struct Raw {
+struct Raw {
     code: Code,
     word: RawLayout,
     page: Option<Page>,
@@ -26,19 +40,19 @@ struct Page {
 }
 
 impl Raw {
-    pub fn new(code: &Code, pages: &Pages) -> Outcome<Self> {
+    fn new(code: &Code, pages: Option<Pages>) -> Result<Self, Error> {
         let word =
             code.raw_layout().unwrap_or(RawLayout { bytes: word_bytes(code), padded_with_ones: false });
-        Ok(Self { code: code.clone(), word, page: Page::new(code, pages)? })
+        Ok(Self { code: code.clone(), word, page: pages.map(|pages| Page::new(code, pages)).transpose()? })
     }
 
     /// The data bytes of a job. Sectors are so quick that they go in larger ones.
-    pub fn job_bytes(&self) -> usize {
-        block_bytes(&self.code) * if self.code.raw_layout().is_some() { 4 } else { 1 }
+    fn job_bytes(&self) -> usize {
+        whole_word_bytes(&self.code) * if self.code.raw_layout().is_some() { 4 } else { 1 }
     }
 
     /// What to call a word.
-    pub fn noun(&self) -> &'static str {
+    fn noun(&self) -> &'static str {
         if self.code.raw_layout().is_some() { "sector" } else { "word" }
     }
 
@@ -48,10 +62,10 @@ impl Raw {
     }
 
     /// The input in chunks of whole words that hold whole bytes of data.
-    pub fn chunks(&self, mut input: Input) -> Outcome<Chunks> {
+    fn chunks<'a>(&self, mut input: Input<'a>) -> Result<Chunks<'a>, Error> {
         // A sector starts with the user's own data, which may be anything.
-        if self.code.levels() > 2 && image::is_image(&mut input)? {
-            return Err(Failure::usage(
+        if self.code.levels() > 2 && starts_like_an_image(&mut input)? {
+            return Err(malformed(
                 format!("{} is a cell image, not bare codewords", input.name),
                 "leave out --raw",
             ));
@@ -61,11 +75,11 @@ impl Raw {
     }
 
     /// The two parts of each word in the chunk at `offset`: a sector's data, and its checks.
-    fn parts<'a>(&self, offset: u64, bytes: &'a [u8]) -> Outcome<impl Iterator<Item = [&'a [u8]; 2]>> {
+    fn parts<'a>(&self, offset: u64, bytes: &'a [u8]) -> Result<impl Iterator<Item = [&'a [u8]; 2]>, Error> {
         let (code, (size, unit)) = (&self.code, self.unit());
         if !bytes.len().is_multiple_of(size) {
             let length = offset + bytes.len() as u64;
-            return Err(Failure::usage(
+            return Err(malformed(
                 format!(
                     "the input has {length} bytes, which is not a whole number of {size}-byte {unit}s of {code}"
                 ),
@@ -83,29 +97,20 @@ impl Raw {
         }))
     }
 
-    /// The chunk's data, by the fast path, and how many of its lost sectors look erased.
-    pub fn decode_sectors(
-        &self,
-        sectors: &Sectors,
-        offset: u64,
-        bytes: &[u8],
-    ) -> Outcome<(Batch<u8>, usize)> {
-        let (mut data, mut statuses, mut erased) =
-            (Vec::with_capacity(bytes.len()), Vec::with_capacity(bytes.len() / self.word.bytes), 0);
-        for parts @ [read, checks] in self.parts(offset, bytes)? {
+    /// The chunk's data, by the fast path.
+    fn decode_sectors(&self, sectors: &Sectors, offset: u64, bytes: &[u8]) -> Result<Batch<u8>, Error> {
+        let (mut data, mut statuses) =
+            (Vec::with_capacity(bytes.len()), Vec::with_capacity(bytes.len() / self.word.bytes));
+        for [read, checks] in self.parts(offset, bytes)? {
             let start = data.len();
             data.extend_from_slice(read);
-            let status = sectors.correct(&mut data[start..], checks);
-            erased += usize::from(
-                status.is_failure() && self.looks_erased(&bytes_to_cells(&self.code, &parts.concat())),
-            );
-            statuses.push(status);
+            statuses.push(sectors.correct(&mut data[start..], checks));
         }
-        Ok(((data, statuses), erased))
+        Ok((data, statuses))
     }
 
     /// Sectors end to end, by the fast path. The last is padded with zeros.
-    pub fn encode_sectors(&self, sectors: &Sectors, data: &[u8]) -> Vec<u8> {
+    fn encode_sectors(&self, sectors: &Sectors, data: &[u8]) -> Vec<u8> {
         let size = self.code.data_bits() / 8;
         let mut bytes = vec![0; data.len().div_ceil(size) * self.word.bytes];
         for (sector, data) in bytes.chunks_mut(self.word.bytes).zip(data.chunks(size)) {
@@ -117,19 +122,19 @@ impl Raw {
     }
 
     /// The cells of the chunk at `offset`.
-    pub fn read(&self, offset: u64, bytes: &[u8]) -> Outcome<Vec<Level>> {
+    fn read(&self, offset: u64, bytes: &[u8]) -> Result<Vec<Level>, Error> {
         let (code, (size, _)) = (&self.code, self.unit());
         let words: Vec<&[u8]> = self.parts(offset, bytes)?.flatten().collect();
         let cells = bytes_to_cells(code, &words.concat());
         for (word, offset) in cells.chunks(code.cells()).zip((offset..).step_by(size)) {
             code.check_word(word)
-                .map_err(|error| Failure::usage(format!("the word at byte {offset}: {error}"), HELP))?;
+                .map_err(|error| malformed(format!("the word at byte {offset}: {error}"), HELP))?;
         }
         Ok(cells)
     }
 
     /// Words end to end, each with its padding.
-    pub fn write(&self, cells: &[Level]) -> Vec<u8> {
+    fn write(&self, cells: &[Level]) -> Vec<u8> {
         let (packed, used) = (cells_to_bytes(&self.code, cells), word_bytes(&self.code));
         if self.code.raw_layout().is_none() {
             return packed;
@@ -141,47 +146,40 @@ impl Raw {
         }
         bytes
     }
-
-    /// Whether a word is all but erased, in a code that cannot read an erased one.
-    pub fn looks_erased(&self, word: &[Level]) -> bool {
-        let could_be_masked = self.code.raw_layout().is_some_and(|word| !word.padded_with_ones);
-        could_be_masked && word.iter().filter(|&&bit| bit == 0).count() <= self.code.faults().guaranteed
-    }
 }
 
 impl Page {
-    fn new(code: &Code, pages: &Pages) -> Outcome<Option<Self>> {
-        let (Some(size), Some(spare)) = (pages.page_size, pages.spare_size) else { return Ok(None) };
-        let (size, spare, data) = (size as usize, spare as usize, code.data_bits() / 8);
+    fn new(code: &Code, Pages { size, spare, ecc_offset: offset }: Pages) -> Result<Self, Error> {
+        let data = code.data_bits() / 8;
         let Some(word) = code.raw_layout() else {
-            return Err(Failure::usage(
+            return Err(malformed(
                 format!("{code} has no layout for NAND pages"),
                 "use a bch spec whose k is whole bytes, such as bch:m=13,t=8,k=4096",
             ));
         };
         if !size.is_multiple_of(data) {
-            return Err(Failure::usage(
+            return Err(malformed(
                 format!("a page of {size} bytes is not a whole number of the {data}-byte sectors of {code}"),
                 "k is the data bits of one sector, and --page-size leaves out the spare area",
             ));
         }
-        let (sectors, offset) = (size / data, pages.ecc_offset.map(|offset| offset as usize));
+        let sectors = size / data;
         let ecc = sectors * (word.bytes - data);
         let Some(last_offset) = spare.checked_sub(ecc) else {
-            return Err(Failure::usage(
+            return Err(malformed(
                 format!("a page needs {ecc} ECC bytes, and the spare area has {spare}"),
                 "check t and --spare-size",
             ));
         };
         if let Some(offset) = offset.filter(|&offset| offset > last_offset) {
             let cause = format!("{ecc} ECC bytes from offset {offset} do not fit a spare area of {spare}");
-            return Err(Failure::usage(
+            return Err(malformed(
                 cause,
                 format!(
                     "--ecc-offset counts from the start of the spare area, and can be at most {last_offset}"
                 ),
             ));
         }
-        Ok(Some(Self { bytes: size + spare, sectors, first_ecc: size + offset.unwrap_or(last_offset) }))
+        Ok(Self { bytes: size + spare, sectors, first_ecc: size + offset.unwrap_or(last_offset) })
     }
 }

@@ -3,30 +3,47 @@
 use std::fmt;
 use std::ops::Range;
 
-use cellcode_golden::Status;
+use cellcode_golden::text::plural;
+use cellcode_golden::{Error, ErrorKind, Status};
 
-use crate::progress::plural;
+use crate::lost;
 
 /// How many separate ranges an error lists.
 const RANGES_SHOWN: usize = 10;
 
+/// What became of some words.
 #[derive(Default)]
 pub struct Tally {
-    pub words: u64,
-    pub corrected_words: u64,
-    pub corrected_cells: u64,
-    pub failed_words: u64,
-    pub is_of_writes: bool,
+    pub(crate) words: u64,
+    corrected_words: u64,
+    pub(crate) corrected_cells: u64,
+    failed_words: u64,
+    is_of_writes: bool,
 }
 
 impl Tally {
-    pub fn add(&mut self, statuses: &[Status]) {
+    pub(crate) fn add(&mut self, statuses: &[Status]) {
         self.words += statuses.len() as u64;
         for status in statuses {
             self.corrected_words += u64::from(status.corrected_cells() > 0);
             self.corrected_cells += status.corrected_cells() as u64;
             self.failed_words += u64::from(status.is_failure());
             self.is_of_writes |= *status == Status::Unwritable;
+        }
+    }
+
+    /// Fails if any word was lost, or could not be written.
+    pub fn verdict(&self) -> Result<(), Error> {
+        match self.failed_words {
+            0 => Ok(()),
+            failed if self.is_of_writes => {
+                let cause = format!(
+                    "unwritable: {failed} of {}, whose cells are left as they were",
+                    plural(self.words, "word")
+                );
+                Err(Error::new(cause).of_kind(ErrorKind::Lost))
+            }
+            _ => Err(lost(self.summary("word"))),
         }
     }
 
@@ -43,25 +60,26 @@ impl Tally {
 
 /// Ranges of a file's bytes, added in rising order.
 #[derive(Default)]
-pub struct LostBytes {
+pub(crate) struct LostBytes {
     total: u64,
     first_ranges: Vec<Range<u64>>,
     has_more: bool,
+    /// Of the latest range, which the next may overlap.
+    end: u64,
 }
 
 impl LostBytes {
-    pub fn add(&mut self, range: Range<u64>) {
+    pub(crate) fn add(&mut self, range: Range<u64>) {
         let is_full = self.first_ranges.len() == RANGES_SHOWN;
-        let mut start = range.start;
+        self.total += range.end - range.start.max(std::mem::replace(&mut self.end, range.end));
         match self.first_ranges.last_mut() {
-            Some(last) if last.end >= range.start => start = std::mem::replace(&mut last.end, range.end),
+            Some(last) if last.end >= range.start => last.end = range.end,
             _ if is_full => self.has_more = true,
-            _ => self.first_ranges.push(range.clone()),
+            _ => self.first_ranges.push(range),
         }
-        self.total += range.end - start;
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.first_ranges.is_empty()
     }
 }

@@ -1,0 +1,100 @@
+//! Spreads the work on a stream over threads, and keeps its order.
+
+use cellcode_golden::text::Input;
+use cellcode_golden::{Code, Coder, Error};
+use rayon::prelude::*;
+
+/// Jobs in memory at once, unless there are more threads.
+const JOBS_A_BATCH: usize = 32;
+
+/// What does the work of a code. Batches are words, or messages, end to end.
+pub struct Engine {
+    /// The code.
+    pub code: Code,
+    /// Its model, or a core.
+    pub coder: Box<dyn Coder>,
+    /// The threads.
+    pub pool: rayon::ThreadPool,
+}
+
+impl Engine {
+    /// With 0 `threads` it takes one for each core.
+    pub fn new(code: Code, coder: Box<dyn Coder>, threads: usize) -> Result<Self, Error> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|error| {
+            Error::new(format!("cannot start the threads: {error}")).with_help("use fewer threads")
+        })?;
+        Ok(Self { code, coder, pool })
+    }
+
+    /// The model, on every core.
+    pub fn of_model(code: &Code) -> Result<Self, Error> {
+        Self::new(code.clone(), Box::new(code.clone()), 0)
+    }
+
+    /// Reads jobs, works on a batch of them at a time, and writes the results in order.
+    /// What was read before an error is still written.
+    pub fn pump<Job: Send, Done: Send>(
+        &self,
+        jobs: &mut impl Jobs<Job>,
+        work: impl Fn(Job) -> Result<Done, Error> + Sync,
+        mut write: impl FnMut(Done) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let threads = self.pool.current_num_threads();
+        let size = if threads == 1 { 1 } else { JOBS_A_BATCH.max(threads) };
+        let mut end = None;
+        while end.is_none() {
+            let mut batch = Vec::new();
+            while end.is_none() && batch.len() < size && (batch.is_empty() || jobs.is_ready()) {
+                match jobs.next_job() {
+                    Ok(Some(job)) => batch.push(job),
+                    last => end = Some(last.map(|_| ())),
+                }
+            }
+            let results: Vec<Result<Done, Error>> = if threads == 1 {
+                batch.into_iter().map(&work).collect()
+            } else {
+                self.pool.install(|| batch.into_par_iter().map(&work).collect())
+            };
+            results.into_iter().try_for_each(|done| write(done?))?;
+        }
+        end.unwrap_or(Ok(()))
+    }
+}
+
+/// A source of work in pieces of bounded size.
+pub trait Jobs<Job> {
+    /// The next piece, or none at the end.
+    fn next_job(&mut self) -> Result<Option<Job>, Error>;
+
+    /// False if the next job may have to wait for a person, who wants the answers so far first.
+    fn is_ready(&self) -> bool {
+        true
+    }
+}
+
+/// An input in pieces of one size, but for the last. Each comes with its offset.
+pub struct Chunks<'a> {
+    input: Input<'a>,
+    size: usize,
+    /// Bytes read so far.
+    pub offset: u64,
+}
+
+impl<'a> Chunks<'a> {
+    /// Pieces of `size` bytes.
+    pub fn new(input: Input<'a>, size: usize) -> Self {
+        Self { input, size, offset: 0 }
+    }
+}
+
+impl Jobs<(u64, Vec<u8>)> for Chunks<'_> {
+    fn next_job(&mut self) -> Result<Option<(u64, Vec<u8>)>, Error> {
+        if !self.offset.is_multiple_of(self.size as u64) {
+            return Ok(None);
+        }
+        let (offset, bytes) = (self.offset, self.input.read_up_to(self.size)?);
+        self.offset += bytes.len() as u64;
+        Ok((!bytes.is_empty()).then_some((offset, bytes)))
+    }
+}

@@ -1,0 +1,289 @@
+//! Walks an image from record to record, and finds its way again after damage.
+
+use cellcode_golden::text::{Input, Remark, quoted};
+use cellcode_golden::{Code, Error, ErrorKind, Fact, Level};
+
+use super::header::{Header, damaged};
+use super::padding::{is_blank, skip_padding};
+use super::record::{Record, Records};
+use crate::malformed;
+use crate::packing::{bytes_to_cells, values, word_bytes, words_for};
+
+/// A header that asks for more is refused, so that memory stays bounded.
+const MOST_BLOCK_CELLS: usize = 1 << 19;
+/// A search for the next record keeps this much of what it has passed, in case only the records there are damaged.
+const MOST_SEARCH_BYTES: usize = 1 << 22;
+/// Missing data comes out as zeros, so a record that would leave more missing in all is not believed.
+const MOST_MISSING_BYTES: u64 = 1 << 30;
+const LONGEST_PIECE: u64 = 1 << 16;
+
+/// A part of an image.
+pub(crate) enum Piece {
+    /// The words of `length` bytes of the file. Without a checksum, their record was past mending.
+    Block { length: usize, checksum: Option<u32>, words: Vec<u8> },
+    /// This many bytes of the file, whose cells are not there.
+    Missing(usize),
+    /// Words that an earlier file used, and this one does not.
+    Spare(Vec<u8>),
+}
+
+/// Reads an image piece by piece.
+pub struct Reader<'a> {
+    pub(crate) input: Input<'a>,
+    pub(crate) header: Header,
+    /// With the data bits of the image's write.
+    pub(crate) code: Code,
+    /// Data bytes in the pieces so far.
+    pub(super) offset: u64,
+    /// Once it has come: the end record.
+    pub(super) end: Option<Record>,
+    /// Whether something other than padding follows the end.
+    pub(super) has_surplus: bool,
+    /// Where the next record should be in the input. The latest block's words come before it, since the
+    /// record lies among those if bytes are missing.
+    place: usize,
+    /// Blocks up to this offset lie in their places, under records that are past mending.
+    unchecked_until: u64,
+    missing: u64,
+    is_done: bool,
+}
+
+/// A level out of range is damage like any other: it reads as the highest, and the checksum decides.
+pub(crate) fn stored_cells(code: &Code, words: &[u8]) -> Vec<Level> {
+    let (mut cells, highest) = (bytes_to_cells(code, words), (values(code) - 1) as Level);
+    cells.iter_mut().for_each(|level| *level = highest.min(*level));
+    cells
+}
+
+impl<'a> Reader<'a> {
+    /// Reads the header. If a code is `given`, it must have the image's mapping, and it chooses the decoder.
+    pub fn open(mut input: Input<'a>, given: Option<&Code>) -> Result<Self, Error> {
+        let header = Header::read(&mut input)?;
+        Self::new(input, header, given)
+    }
+
+    /// The same, but if the header is past mending, it goes by `given` and looks for the first block.
+    pub fn salvage(mut input: Input<'a>, given: &Code) -> Result<Self, Error> {
+        let error = match Header::read(&mut input) {
+            Ok(header) => return Self::new(input, header, Some(given)),
+            Err(error) if error.kind() == ErrorKind::Format => error,
+            Err(error) => return Err(error),
+        };
+        let header = Header::assumed(given, input.waiting());
+        let mut reader = Self::new(input, header, Some(given))?;
+        let (place, ..) = reader.search()?.ok_or(error)?;
+        reader.place = place;
+        reader.input.remark(Remark::Note(format!(
+            "the header is past mending, so the image is taken to be of {given}"
+        )));
+        Ok(reader)
+    }
+
+    fn new(input: Input<'a>, header: Header, given: Option<&Code>) -> Result<Self, Error> {
+        let code = code_of(&input.name, &header.spec, given)?
+            .for_write(header.write)
+            .ok_or_else(|| damaged(&input))?;
+        if header.block_bytes == 0
+            || words_for(&code, header.block_bytes).saturating_mul(code.cells()) > MOST_BLOCK_CELLS
+        {
+            return Err(damaged(&input));
+        }
+        Ok(Self {
+            input,
+            header,
+            code,
+            offset: 0,
+            end: None,
+            has_surplus: false,
+            place: 0,
+            unchecked_until: 0,
+            missing: 0,
+            is_done: false,
+        })
+    }
+
+    /// The code that reads it.
+    pub fn code(&self) -> Code {
+        self.code.for_write(0).expect("every code has a first write")
+    }
+
+    /// What `info` shows of the image itself. It reads the records, and decodes nothing.
+    pub fn facts(mut self) -> Result<Vec<Fact>, Error> {
+        while self.next_piece()?.is_some() {}
+        let mut facts = vec![Fact::count("image_version", self.header.version() as usize)];
+        facts.extend(self.code.is_rewritable().then(|| Fact::count("image_write", self.header.write + 1)));
+        match self.end {
+            Some(end) => facts.push(Fact::count("file_bytes", end.offset as usize)),
+            None => {
+                self.input.remark(Remark::Note("the image is cut short, or its end is damaged".to_owned()))
+            }
+        }
+        Ok(facts)
+    }
+
+    /// The error for work that needs every record.
+    pub(crate) fn damaged(&self) -> Error {
+        let cause = format!("the cell image {} is damaged or cut short", self.input.name);
+        malformed(cause, "`cellcode decode --salvage` recovers what is left")
+    }
+
+    /// The error for an image that other data follows, if this is one.
+    pub(crate) fn surplus(&self) -> Option<Error> {
+        let cause = format!("{} goes on after the end of its cell image", self.input.name);
+        self.has_surplus
+            .then(|| malformed(cause, "give one image at a time, or add --salvage to read the first"))
+    }
+
+    /// After the last piece, refuses an image that has not ended properly.
+    pub(crate) fn check_end(&self) -> Result<(), Error> {
+        self.end.map_or(Some(self.damaged()), |_| self.surplus()).map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn next_piece(&mut self) -> Result<Option<Piece>, Error> {
+        while !self.is_done {
+            if self.end.is_some() {
+                return self.after_the_end();
+            }
+            if self.unchecked_until > self.offset {
+                let length = (self.unchecked_until - self.offset).min(self.header.block_bytes as u64);
+                return self.block(length as usize, None);
+            }
+            match self.record_at(self.place)? {
+                None => self.find_the_way()?,
+                Some(record) if record.offset > self.offset => {
+                    let length = (record.offset - self.offset).min(LONGEST_PIECE);
+                    self.offset += length;
+                    self.missing += length;
+                    return Ok(Some(Piece::Missing(length as usize)));
+                }
+                Some(record) if record.is_spare => return Ok(self.words(record.length)?.map(Piece::Spare)),
+                Some(record) if record.length > 0 => return self.block(record.length, Some(record.checksum)),
+                Some(end) => {
+                    self.input.skip(self.place + self.header.records.bytes());
+                    self.end = Some(end);
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The record at a place in the input, if there is one that can come next.
+    fn record_at(&mut self, place: usize) -> Result<Option<Record>, Error> {
+        let (records, most_words) = (self.header.records, words_for(&self.code, self.header.block_bytes));
+        let bytes = self.input.peek(place + records.bytes())?.get(place..place + records.bytes());
+        Ok(bytes.and_then(|bytes| records.read(bytes)).filter(|record| {
+            record.length <= if record.is_spare { most_words } else { self.header.block_bytes }
+                && record
+                    .offset
+                    .checked_sub(self.offset)
+                    .is_some_and(|gap| gap <= MOST_MISSING_BYTES - self.missing)
+        }))
+    }
+
+    fn block(&mut self, length: usize, checksum: Option<u32>) -> Result<Option<Piece>, Error> {
+        let Some(words) = self.words(words_for(&self.code, length))? else { return Ok(None) };
+        self.offset += length as u64;
+        Ok(Some(Piece::Block { length, checksum, words }))
+    }
+
+    /// The words after the record at this place. There are none if the image is cut short among them.
+    fn words(&mut self, count: usize) -> Result<Option<Vec<u8>>, Error> {
+        self.input.skip(self.place + self.header.records.bytes());
+        self.place = count * word_bytes(&self.code);
+        let bytes = self.input.peek(self.place)?;
+        let mut words = bytes[..self.place.min(bytes.len())].to_vec();
+        // If a record follows all the same, bytes are missing from the block, and the rest may be of use.
+        self.is_done = words.len() < self.place && self.search()?.is_none();
+        words.resize(self.place, 0);
+        Ok((!self.is_done).then_some(words))
+    }
+
+    /// The next record at any place, and whether all that came before it is still at hand.
+    fn search(&mut self) -> Result<Option<(usize, Record, bool)>, Error> {
+        let (records, mut is_at_hand, mut place) = (self.header.records, true, 0);
+        while let Some(bytes) = self.input.peek(place + records.bytes())?.get(place..place + records.bytes())
+        {
+            if records.may_be(bytes)
+                && let Some(record) = self.record_at(place)?
+            {
+                return Ok(Some((place, record, is_at_hand)));
+            }
+            place += 1;
+            if place == MOST_SEARCH_BYTES {
+                self.input.skip(place);
+                // Nothing that is left lies where a block should.
+                (is_at_hand, place, self.place) = (false, 0, MOST_SEARCH_BYTES);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The bytes of the blocks that hold this much data, with their records.
+    fn stored_bytes(&self, data: u64) -> u64 {
+        let block = |length: usize| {
+            (self.header.records.bytes() + words_for(&self.code, length) * word_bytes(&self.code)) as u64
+        };
+        let (full, rest) =
+            (data / self.header.block_bytes as u64, (data % self.header.block_bytes as u64) as usize);
+        full * block(self.header.block_bytes) + if rest > 0 { block(rest) } else { 0 }
+    }
+
+    /// There is no record where one should be: it is damaged, or bytes have been lost or added.
+    fn find_the_way(&mut self) -> Result<(), Error> {
+        let block_bytes = self.header.block_bytes as u64;
+        match self.search()? {
+            Some((place, next, true))
+                if next.offset > self.offset
+                    && place as u64 == self.place as u64 + self.stored_bytes(next.offset - self.offset) =>
+            {
+                self.unchecked_until = next.offset;
+            }
+            Some((place, ..)) => self.place = place,
+            // Every block but the last is full, so those that are there can still be decoded.
+            None => {
+                let left =
+                    self.input.waiting().get(self.place..).filter(|left| !is_blank(left)).unwrap_or_default();
+                let blocks = left.len() as u64 / self.stored_bytes(block_bytes);
+                self.unchecked_until = self.offset + blocks * block_bytes;
+                self.is_done = blocks == 0 || !self.offset.is_multiple_of(block_bytes);
+            }
+        }
+        Ok(())
+    }
+
+    /// Version 1 has its spare words here, with no records.
+    fn after_the_end(&mut self) -> Result<Option<Piece>, Error> {
+        if self.code.is_rewritable() && matches!(self.header.records, Records::Plain) {
+            let size = word_bytes(&self.code);
+            let most = words_for(&self.code, self.header.block_bytes) * size;
+            let count = self.input.peek(most)?.len().min(most) / size * size;
+            if count > 0 {
+                return Ok(Some(Piece::Spare(self.input.read_up_to(count)?)));
+            }
+        }
+        self.is_done = true;
+        self.has_surplus = !skip_padding(&mut self.input)?;
+        Ok(None)
+    }
+}
+
+/// The code of a stored spec. The image says whether it has an outer code, so the user need not.
+fn code_of(name: &str, spec: &str, given: Option<&Code>) -> Result<Code, Error> {
+    if let Some(code) = given.filter(|code| code.mapping_spec() == spec) {
+        return Ok(code.clone());
+    }
+    let stored = Code::parse_without_files(spec).map_err(|error| {
+        let cause =
+            format!("{name} has the spec {}, which is not known here: {}", quoted(spec), error.cause());
+        Error::new(cause).with_help("use a newer cellcode").of_kind(ErrorKind::Unsupported)
+    })?;
+    let Some(given) = given else { return Ok(stored) };
+    let paged =
+        stored.outer().filter(|_| given.outer().is_none()).and_then(|sizes| given.with_outer(&sizes).ok());
+    let code = paged.unwrap_or_else(|| given.clone());
+    if stored.mapping_spec() != code.mapping_spec() {
+        return Err(Error::new(format!("{name} was written with {stored}, not {code}"))
+            .with_help(format!("use the spec {stored}")));
+    }
+    Ok(code)
+}

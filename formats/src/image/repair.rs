@@ -1,0 +1,62 @@
+//! Finds one flipped bit that the code cannot, by the block's checksum.
+//!
+//! Most codes for multi-level cells are made for small steps, and a flipped bit of a stored level is a large one.
+
+use cellcode_golden::{Code, Level, Status, bits};
+
+use crate::packing::{bytes_to_cells, values};
+
+/// The most cells that the search may decode.
+const MOST_WORK: usize = 1 << 27;
+
+/// A block as it was decoded.
+pub(super) struct Suspect<'a> {
+    pub words: &'a [u8],
+    pub statuses: &'a [Status],
+    pub data: &'a [u8],
+    pub checksum: u32,
+}
+
+/// The block's data, if flipping one bit makes every word a codeword and the checksum right.
+///
+/// Each try could pass the checksum by a chance of 2^-32. So nothing is tried where two words show damage.
+pub(super) fn with_one_bit_mended(code: &Code, block: &Suspect) -> Option<Vec<u8>> {
+    let cells = bytes_to_cells(code, block.words);
+    let is_in_range = |word: &[Level]| word.iter().all(|&level| usize::from(level) < values(code));
+    let words: Vec<(usize, &[Level])> = cells.chunks(code.cells()).enumerate().collect();
+    let is_damaged =
+        |(index, word): &&(usize, &[Level])| block.statuses[*index] != Status::Ok || !is_in_range(word);
+    let suspects = match words.iter().filter(is_damaged).collect::<Vec<_>>()[..] {
+        [] => &words[..],
+        [only] => std::slice::from_ref(only),
+        _ => return None,
+    };
+    if suspects.len() * code.cells().pow(2) * bits::width_of(values(code) - 1) > MOST_WORK {
+        return None;
+    }
+    let (width, size) = (code.data_bits(), code.message_bytes());
+    let mut message = vec![0; size];
+    for &(index, word) in suspects {
+        let (mut data, first) = (block.data.to_vec(), index * width);
+        for (cell, bit) in (0..word.len()).flat_map(|cell| (0..Level::BITS).map(move |bit| (cell, bit))) {
+            if usize::from(word[cell] ^ 1 << bit) >= values(code) {
+                continue;
+            }
+            let mut tried = word.to_vec();
+            tried[cell] ^= 1 << bit;
+            if is_in_range(&tried) && code.decode(&mut tried, &mut message) == Ok(Status::Ok) {
+                bits::copy(
+                    &message,
+                    8 * size - width,
+                    &mut data,
+                    first,
+                    width.min(8 * block.data.len() - first),
+                );
+                if crc32fast::hash(&data) == block.checksum {
+                    return Some(data);
+                }
+            }
+        }
+    }
+    None
+}

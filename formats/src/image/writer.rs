@@ -1,0 +1,143 @@
+//! Writes an image.
+
+use std::io::Write;
+
+use cellcode_golden::text::Input;
+use cellcode_golden::{Code, Error, Level};
+use crc32fast::Hasher;
+
+use super::header::Header;
+use super::reader::{Piece, Reader, stored_cells};
+use super::record::{Record, Records};
+use crate::packing::{cells_to_bytes, to_messages, word_bytes, words_for};
+use crate::{Chunks, Engine, Jobs, put};
+
+/// A job has as many blocks as store in this many bytes, or one.
+pub(super) const JOB_BYTES: usize = 1 << 16;
+/// Version 2 gives an offset six bytes.
+const LONGEST_FILE: u64 = (1 << 48) - 1;
+
+/// An image under way.
+pub(crate) struct Writer<'a> {
+    header: &'a Header,
+    /// With the data bits of the image's write.
+    code: &'a Code,
+    output: &'a mut dyn Write,
+    /// The length and the checksum of the file so far.
+    length: u64,
+    whole: Hasher,
+}
+
+impl<'a> Writer<'a> {
+    /// Writes the header.
+    pub(crate) fn start(
+        header: &'a Header,
+        code: &'a Code,
+        output: &'a mut dyn Write,
+    ) -> Result<Self, Error> {
+        put(output, &header.to_bytes())?;
+        Ok(Self { header, code, output, length: 0, whole: Hasher::new() })
+    }
+
+    /// Writes the file's blocks. `encode` gives a job's offset in the file, its data, and the cells of its blocks.
+    pub(crate) fn blocks<Job: Send>(
+        &mut self,
+        engine: &Engine,
+        jobs: &mut impl Jobs<Job>,
+        encode: impl Fn(Job) -> Result<(u64, Vec<u8>, Vec<Level>), Error> + Sync,
+    ) -> Result<(), Error> {
+        let (Header { records, block_bytes, .. }, code) = (self.header, self.code);
+        let store = |job: Job| {
+            let (first, data, cells) = encode(job)?;
+            if first + data.len() as u64 > LONGEST_FILE {
+                return Err(Error::new(format!("an image holds at most {LONGEST_FILE} bytes")));
+            }
+            let (words, mut stored) = (cells_to_bytes(code, &cells), Vec::new());
+            let each =
+                data.chunks(*block_bytes).zip(words.chunks(words_for(code, *block_bytes) * word_bytes(code)));
+            for ((data, words), offset) in each.zip((first..).step_by(*block_bytes)) {
+                let record =
+                    Record { offset, length: data.len(), checksum: crc32fast::hash(data), is_spare: false };
+                records.write(record, &mut stored);
+                stored.extend(words);
+            }
+            Ok((stored, data))
+        };
+        engine.pump(jobs, store, |(stored, data)| {
+            self.whole.update(&data);
+            self.length += data.len() as u64;
+            put(self.output, &stored)
+        })
+    }
+
+    fn piece(&mut self, length: usize, checksum: u32, is_spare: bool, cells: &[Level]) -> Result<(), Error> {
+        let mut stored = Vec::new();
+        self.header.records.write(Record { offset: self.length, length, checksum, is_spare }, &mut stored);
+        put(self.output, &[stored, cells_to_bytes(self.code, cells)].concat())
+    }
+
+    /// Writes at most a block of words that the file does not use.
+    pub(crate) fn spare(&mut self, cells: &[Level]) -> Result<(), Error> {
+        self.piece(cells.len() / self.code.cells(), 0, true, cells)
+    }
+
+    /// Writes the end record, and returns the file's length.
+    pub(crate) fn finish(mut self) -> Result<u64, Error> {
+        self.piece(0, self.whole.clone().finalize(), false, &[])?;
+        Ok(self.length)
+    }
+}
+
+/// Writes the input as an image, and returns its length.
+pub fn encode_with(engine: &Engine, input: Input, output: &mut dyn Write) -> Result<u64, Error> {
+    let (code, header) = (&engine.code, Header::new(&engine.code, 0));
+    let blocks = (JOB_BYTES / (words_for(code, header.block_bytes) * word_bytes(code))).max(1);
+    let mut writer = Writer::start(&header, code, output)?;
+    writer.blocks(
+        engine,
+        &mut Chunks::new(input, blocks * header.block_bytes),
+        |(offset, data): (u64, Vec<u8>)| {
+            let messages: Vec<Vec<u8>> =
+                data.chunks(header.block_bytes).map(|block| to_messages(code, block)).collect();
+            Ok((offset, data, engine.coder.encode(&messages.concat())?.0))
+        },
+    )?;
+    writer.finish()
+}
+
+/// How many words the image of a file has.
+pub fn words_for_file(code: &Code, bytes: u64) -> u64 {
+    let block = Header::new(code, 0).block_bytes;
+    bytes / block as u64 * words_for(code, block) as u64
+        + words_for(code, (bytes % block as u64) as usize) as u64
+}
+
+/// Copies an image in its own version, with every word's cells passed through `change`.
+pub fn age(
+    mut reader: Reader,
+    output: &mut dyn Write,
+    mut change: impl FnMut(Vec<Level>) -> Vec<Level>,
+) -> Result<(), Error> {
+    let (header, code) = (reader.header.clone(), reader.code.clone());
+    let mut writer = Writer::start(&header, &code, output)?;
+    let mut has_ended = false;
+    loop {
+        let piece = reader.next_piece()?;
+        if let Some(end) = reader.end.filter(|_| !has_ended) {
+            writer.piece(0, end.checksum, false, &[])?;
+            has_ended = true;
+        }
+        match piece {
+            Some(Piece::Block { length, checksum: Some(checksum), words }) => {
+                writer.piece(length, checksum, false, &change(stored_cells(&code, &words)))?;
+                writer.length += length as u64;
+            }
+            Some(Piece::Spare(words)) if matches!(header.records, Records::Plain) => {
+                put(writer.output, &cells_to_bytes(&code, &change(stored_cells(&code, &words))))?;
+            }
+            Some(Piece::Spare(words)) => writer.spare(&change(stored_cells(&code, &words)))?,
+            Some(_) => return Err(reader.damaged()),
+            None => return reader.check_end(),
+        }
+    }
+}

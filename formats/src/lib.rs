@@ -1,0 +1,39 @@
+//! Words as text, cell images and raw words, over [`Read`](std::io::Read) and [`Write`].
+//!
+//! [`image`] stores a file in cells, and gets it back. Items hidden from this documentation serve the
+//! `cellcode` command, and may change.
+
+mod engine;
+pub mod image;
+mod over;
+#[doc(hidden)]
+pub mod packing;
+#[doc(hidden)]
+pub mod raw;
+mod tally;
+#[doc(hidden)]
+pub mod text;
+
+use std::io::Write;
+
+use cellcode_golden::{Error, ErrorKind};
+#[doc(hidden)]
+pub use engine::{Chunks, Engine, Jobs};
+#[doc(hidden)]
+pub use over::{Rewritten, rewrite_image, rewrite_text};
+use tally::LostBytes;
+#[doc(hidden)]
+pub use tally::Tally;
+
+fn put(output: &mut dyn Write, bytes: &[u8]) -> Result<(), Error> {
+    output.write_all(bytes).map_err(Error::io("write", "the output"))
+}
+
+/// The error of a file that is not what it should be.
+fn malformed(cause: impl Into<String>, help: impl Into<String>) -> Error {
+    Error::new(cause).with_help(help).of_kind(ErrorKind::Format)
+}
+
+fn lost(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("data was lost: {cause}")).of_kind(ErrorKind::Lost)
+}

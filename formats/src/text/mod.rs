@@ -1,0 +1,133 @@
+//! Words and messages as lines of text.
+
+mod headings;
+mod row;
+mod rows;
+
+use std::fmt::Write as _;
+use std::io::Write;
+
+use cellcode_golden::text::Input;
+use cellcode_golden::{Batch, BigUint, Code, Error, Level, Status};
+pub use row::Row;
+pub use rows::Rows;
+
+use crate::{Engine, Jobs, Tally, put};
+
+/// Stands for an erased cell.
+const ERASED: &str = "?";
+
+/// How lines are read and written.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    /// Whether messages are hexadecimal, with or without `0x`.
+    pub is_hex: bool,
+    /// Whether words are read as LLRs.
+    pub is_soft: bool,
+    /// How many lines at the top are headings, whatever they hold.
+    pub skipped_lines: u64,
+}
+
+/// Lines of text, and the status of each.
+pub type Answers = (String, Vec<Status>);
+
+/// One command's work on text: it writes a line for each that it reads, and counts what became of them.
+pub struct Transcript<'a> {
+    /// What does the work.
+    pub engine: &'a Engine,
+    /// How lines are read and written.
+    pub options: Options,
+    /// Where they go.
+    pub output: &'a mut dyn Write,
+    /// The count so far. It is kept even if writing fails.
+    pub tally: Tally,
+}
+
+impl Transcript<'_> {
+    /// Messages to words.
+    pub fn encode(&mut self, input: Input) -> Result<(), Error> {
+        let Engine { code, coder, .. } = self.engine;
+        self.transform(input, |messages: Vec<u8>| Ok(format_words(code, coder.encode(&messages)?)))
+    }
+
+    /// Words to corrected words.
+    pub fn correct(&mut self, input: Input) -> Result<(), Error> {
+        let Engine { code, coder, .. } = self.engine;
+        if self.options.is_soft {
+            code.check_binary()?;
+            return self
+                .transform(input, |llrs: Vec<f32>| Ok(format_words(code, coder.correct_llrs(&llrs)?)));
+        }
+        self.transform(input, |cells| Ok(format_words(code, coder.correct(cells)?)))
+    }
+
+    /// Words to messages.
+    pub fn decode(&mut self, input: Input) -> Result<(), Error> {
+        let (Engine { code, coder, .. }, is_hex) = (self.engine, self.options.is_hex);
+        if self.options.is_soft {
+            code.check_binary()?;
+            return self.transform(input, |llrs: Vec<f32>| {
+                Ok(format_messages(code, is_hex, coder.decode_llrs(&llrs)?))
+            });
+        }
+        self.transform(input, |cells| Ok(format_messages(code, is_hex, coder.decode(cells)?)))
+    }
+
+    fn transform<T: Row>(
+        &mut self,
+        input: Input,
+        work: impl Fn(Vec<T>) -> Result<Answers, Error> + Sync,
+    ) -> Result<(), Error> {
+        self.answer(&mut Rows::new(input, &self.engine.code, self.options)?, work)
+    }
+
+    pub(crate) fn answer<Job: Send>(
+        &mut self,
+        jobs: &mut impl Jobs<Job>,
+        work: impl Fn(Job) -> Result<Answers, Error> + Sync,
+    ) -> Result<(), Error> {
+        self.engine.pump(jobs, work, |(text, statuses)| {
+            self.tally.add(&statuses);
+            put(self.output, text.as_bytes())
+        })
+    }
+}
+
+/// A line for each word, with its status.
+pub fn format_words(code: &Code, (cells, statuses): Batch<Level>) -> Answers {
+    let mut text = String::new();
+    for (word, status) in cells.chunks(code.cells()).zip(&statuses) {
+        format_word(code, word, &mut text);
+        _ = writeln!(text, " # {status}");
+    }
+    (text, statuses)
+}
+
+fn format_messages(code: &Code, is_hex: bool, (messages, statuses): Batch<u8>) -> Answers {
+    let mut text = String::new();
+    for (message, status) in messages.chunks(code.message_bytes()).zip(&statuses) {
+        let number = BigUint::from_bytes_be(message);
+        _ = if is_hex {
+            writeln!(text, "{number:#x}  # {status}")
+        } else {
+            writeln!(text, "{number}  # {status}")
+        };
+    }
+    (text, statuses)
+}
+
+/// A word's levels, each with a space after it.
+pub fn format_word(code: &Code, word: &[Level], text: &mut String) {
+    for &level in word {
+        _ = if usize::from(level) == code.levels() {
+            write!(text, "{ERASED} ")
+        } else {
+            write!(text, "{level} ")
+        };
+    }
+}
+
+/// The same for LLRs.
+pub fn format_llrs(llrs: &[f32], text: &mut String) {
+    llrs.iter().for_each(|llr| _ = write!(text, "{llr} "));
+}

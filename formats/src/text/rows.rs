@@ -1,0 +1,174 @@
+//! Reads a word or a message from each line that has one.
+
+use std::marker::PhantomData;
+
+use cellcode_golden::text::{Input, Line, Lines, quoted};
+use cellcode_golden::{Code, Error};
+
+use super::headings::{Headings, Index};
+use super::{Options, Row};
+use crate::Jobs;
+
+const CELLS_A_JOB: usize = 1 << 14;
+
+/// The rows of a text file, in jobs.
+pub struct Rows<'a, T> {
+    lines: Lines<'a>,
+    code: Code,
+    options: Options,
+    headings: Headings,
+    index: Option<Index>,
+    has_data: bool,
+    /// A line that has been read ahead.
+    waiting: Option<String>,
+    /// The line of a spreadsheet's empty row, which matters only if data follows.
+    empty_row: Option<u64>,
+    /// A doubt that one line raises, the others would repeat.
+    has_doubted: bool,
+    /// An error that waits until the rows before it are done.
+    failure: Option<Error>,
+    row: PhantomData<T>,
+}
+
+impl<'a, T: Row> Rows<'a, T> {
+    /// Rows for `code`.
+    pub fn new(input: Input<'a>, code: &Code, options: Options) -> Result<Self, Error> {
+        let mut lines = Lines::new(input)?;
+        while lines.number < options.skipped_lines && lines.next_line()?.is_some() {}
+        Ok(Self {
+            lines,
+            code: code.clone(),
+            options,
+            headings: Headings::default(),
+            index: None,
+            has_data: false,
+            waiting: None,
+            empty_row: None,
+            has_doubted: false,
+            failure: None,
+            row: PhantomData,
+        })
+    }
+
+    /// The values of the next line, which may have none.
+    fn next_line(&mut self) -> Result<Option<Vec<T>>, Error> {
+        let Some(text) = self.waiting.take().map_or_else(|| self.lines.next_line(), |text| Ok(Some(text)))?
+        else {
+            return self.headings.reject(&self.lines).map(|()| None);
+        };
+        let (line, number) = (Line::new(&text), self.lines.number);
+        if line.is_blank() {
+            self.empty_row = self.empty_row.or((self.has_data && line.is_empty_row()).then_some(number));
+            return Ok(Some(Vec::new()));
+        }
+        let row = if !self.has_data && self.heads_wider_rows(&line)? {
+            Err(Error::new("it numbers the columns"))
+        } else {
+            self.values(&line, number)
+        };
+        match row {
+            Ok(row) => {
+                self.accept(&line, number);
+                Ok(Some(row))
+            }
+            Err(error) if !self.has_data && self.headings.may_take(&line, T::width(&self.code)) => {
+                self.headings.push(number, text, error);
+                Ok(Some(Vec::new()))
+            }
+            Err(error) => Err(self.lines.error(number, error)),
+        }
+    }
+
+    /// Whether an indented `0 1 2 ...` is the header of rows with an index. Only the next line can tell.
+    fn heads_wider_rows(&mut self, line: &Line) -> Result<bool, Error> {
+        let width = T::width(&self.code);
+        if !(line.is_indented() && line.fields.len() == width && line.counts_from(0)) {
+            return Ok(false);
+        }
+        self.waiting = self.lines.next_line()?;
+        Ok(self.waiting.as_ref().is_some_and(|next| Line::new(next).fields.len() == width + 1))
+    }
+
+    /// Commas are decimal marks only where the line cannot be read with them as separators.
+    fn values(&mut self, line: &Line, number: u64) -> Result<Vec<T>, Error> {
+        line.check().and_then(|()| self.parse(line, &line.fields, number)).or_else(|error| {
+            let width = T::width(&self.code);
+            let other = line
+                .with_decimal_commas()
+                .filter(|fields| width > 1 && (width..=width + 1).contains(&fields.len()));
+            self.parse(line, &other.ok_or(error)?.iter().map(String::as_str).collect::<Vec<_>>(), number)
+        })
+    }
+
+    fn parse(&mut self, line: &Line, all: &[&str], number: u64) -> Result<Vec<T>, Error> {
+        let width = T::width(&self.code);
+        let index = if self.has_data {
+            self.index
+        } else {
+            self.headings.index(all[0], width).filter(|_| all.len() == width + 1)
+        };
+        let fields = &all[usize::from(index.is_some())..];
+        let row = T::parse(&self.code, self.options, fields)?;
+        self.index = match index {
+            Some(Index::Counting(next)) if all[0].parse() != Ok(next) => {
+                return Err(Error::new(format!(
+                    "its first column numbers the rows, and has {} in place of {next}",
+                    quoted(all[0])
+                )));
+            }
+            Some(Index::Counting(next)) => Some(Index::Counting(next + 1)),
+            other => other,
+        };
+        if !self.has_doubted
+            && let Some(doubt) = T::doubt(self.options, line, fields)
+        {
+            self.lines.warn(number, &doubt);
+            self.has_doubted = true;
+        }
+        Ok(row)
+    }
+
+    fn accept(&mut self, line: &Line, number: u64) {
+        let may_be_header = !self.has_data && self.headings.is_empty() && self.options.skipped_lines == 0;
+        if may_be_header
+            && line.first_column() == Some(1)
+            && line.is_bare()
+            && line.fields.len() > 2
+            && line.counts_from(0)
+        {
+            let doubt = format!(
+                "it is read as data, but counts from 0 as pandas' header does; if it is one, add --skip-lines {number}"
+            );
+            self.lines.warn(number, &doubt);
+        }
+        if let Some(empty) = self.empty_row.take().filter(|_| !std::mem::replace(&mut self.has_doubted, true))
+        {
+            self.lines.warn(empty, "this empty row is passed over; if it stands for missing data, the lines after it are out of step");
+        }
+        self.headings.accept(&self.lines);
+        self.has_data = true;
+    }
+}
+
+impl<T: Row> Jobs<Vec<T>> for Rows<'_, T> {
+    fn next_job(&mut self) -> Result<Option<Vec<T>>, Error> {
+        let (mut job, mut rows) = (Vec::new(), 0);
+        while self.failure.is_none()
+            && (rows == 0 || (rows * self.code.cells() < CELLS_A_JOB && self.is_ready()))
+        {
+            match self.next_line() {
+                Ok(Some(row)) => {
+                    rows += usize::from(!row.is_empty());
+                    job.extend(row);
+                }
+                Ok(None) => break,
+                Err(failure) => self.failure = Some(failure),
+            }
+        }
+        if rows > 0 { Ok(Some(job)) } else { self.failure.take().map_or(Ok(None), Err) }
+    }
+
+    fn is_ready(&self) -> bool {
+        self.waiting.is_some() || self.lines.is_ready()
+    }
+}

@@ -159,6 +159,13 @@ impl Keys {
 
     /// An option that is off by default.
     pub(crate) fn flag(&mut self, key: &'static str) -> Result<bool, Error> {
+        for (_, text) in self.given.iter_mut().filter(|(given, _)| *given == key) {
+            match text.to_ascii_lowercase().as_str() {
+                "1" | "yes" | "on" => *text = "true".to_owned(),
+                "0" | "no" | "off" => *text = "false".to_owned(),
+                _ => {}
+            }
+        }
         self.choice(key, &[("false", false), ("true", true)])
     }
 }

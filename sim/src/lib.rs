@@ -1,10 +1,12 @@
 //! Channels, Monte-Carlo runs, analysis and plots. It serves the `cellcode` command, and may change.
 
 pub mod analysis;
+mod axis;
 mod channel;
 mod counts;
 mod messages;
 mod noise;
+mod pace;
 pub mod plot;
 mod run;
 mod team;

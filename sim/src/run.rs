@@ -1,7 +1,7 @@
 //! Runs an experiment's jobs, a round at a time, until a limit is met.
 //!
-//! Jobs are added up in their order, and those after the one that meets a limit are dropped. So the
-//! counts do not depend on the threads, the ranks, or the size of a round.
+//! Jobs are added up in their order, and those after one that meets a limit or is cut short are dropped.
+//! So the counts do not depend on the threads, the ranks, or the size of a round.
 
 use std::time::Instant;
 
@@ -12,6 +12,8 @@ use crate::{Counts, Experiment, FailedWord, Team};
 
 /// Rounds grow until they take about this long.
 const ROUND_SECONDS: f64 = 0.2;
+/// A round that lasts longer is cut short by the limit of time, or by an interrupt.
+const LONG_ROUND_SECONDS: f64 = 0.5;
 const MOST_JOBS_A_ROUND: u64 = 1 << 14;
 
 /// When to stop: at the first that is met.
@@ -64,7 +66,7 @@ impl Run {
         coder: &dyn Coder,
         limits: Limits,
         (team, pool): (&Team, &rayon::ThreadPool),
-        interrupted: impl Fn() -> bool,
+        interrupted: impl Fn() -> bool + Sync,
     ) -> Result<bool, Error> {
         let (started, size, done) = (Instant::now(), experiment.job_words(), self.counts.words);
         let (ranks, threads) = (team.size as u64, pool.current_num_threads() as u64);
@@ -72,9 +74,14 @@ impl Run {
         let words_of = |job: u64| {
             ((done / size + job) * size).max(done)..((done / size + job + 1) * size).min(limits.words)
         };
+        let seconds_left = limits.seconds - self.seconds;
+        let should_stop = || {
+            let seconds = started.elapsed().as_secs_f64();
+            seconds > LONG_ROUND_SECONDS && (seconds >= seconds_left || interrupted())
+        };
         let run_job = |index: u64| match words_of(index * ranks + team.rank as u64) {
             words if words.is_empty() => Ok(Counts::default().to_vec()),
-            words => experiment.job(coder, words.start, words.end, drop).map(Counts::to_vec),
+            words => experiment.job_until(coder, words, should_stop, drop).map(Counts::to_vec),
         };
         let mut own = pool
             .install(|| {
@@ -97,10 +104,11 @@ impl Run {
                 .nth((job / ranks) as usize)
                 .and_then(Counts::from_slice)
                 .expect("a job's counts");
-            if self.counts.word_errors() < limits.errors {
-                self.counts += counts;
-                self.failed_jobs
-                    .extend((counts.word_errors() > 0).then(|| (words_of(job).start, words_of(job).end)));
+            let (first, end) = (words_of(job).start, words_of(job).start + counts.words);
+            self.counts += counts;
+            self.failed_jobs.extend((counts.word_errors() > 0).then_some((first, end)));
+            if self.counts.word_errors() >= limits.errors || end < words_of(job).end {
+                break;
             }
         }
         let seconds = nanoseconds as f64 * 1e-9;

@@ -1,10 +1,13 @@
 //! One job: a run of words through the encoder, the channel and the decoder.
 
+use std::ops::Range;
+
 use cellcode_golden::{BigUint, Code, Coder, Error, Level, Status};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
 use crate::messages::{draw, next_writes};
+use crate::pace::Pace;
 use crate::{Amount, Channel, Counts, Noise};
 
 /// A job has about this many cells, and a whole number of vectors of words unless they are huge.
@@ -32,6 +35,7 @@ pub struct Experiment {
     seed: u64,
     /// Whether messages are those of files, rather than all that the code has.
     is_of_files: bool,
+    pace: Pace,
 }
 
 /// The words of one round, from the message to the verdict.
@@ -40,6 +44,18 @@ struct Round<'a> {
     written: &'a [Level],
     read: &'a [Level],
     llrs: Option<&'a [f32]>,
+}
+
+impl Round<'_> {
+    fn slice(&self, code: &Code, blocks: &Range<usize>) -> Self {
+        let of_size = |size: usize| blocks.start * size..blocks.end * size;
+        Self {
+            messages: &self.messages[of_size(code.message_bytes())],
+            written: &self.written[of_size(code.cells())],
+            read: &self.read[of_size(code.cells())],
+            llrs: self.llrs.map(|llrs| &llrs[of_size(code.cells())]),
+        }
+    }
 }
 
 /// A word that has failed.
@@ -64,6 +80,7 @@ impl Experiment {
             channel: Channel::new(code, noise, amount)?,
             seed: Xoshiro256PlusPlus::seed_from_u64(seed).next_u64(),
             is_of_files,
+            pace: Pace::default(),
         })
     }
 
@@ -90,6 +107,18 @@ impl Experiment {
         coder: &dyn Coder,
         first: u64,
         end: u64,
+        keep: impl FnMut(FailedWord),
+    ) -> Result<Counts, Error> {
+        self.job_until(coder, first..end, || false, keep)
+    }
+
+    /// The same, but once it `should_stop` it counts only the words so far.
+    /// Those of a rewritable code are not done in their order, so it counts none of them.
+    pub(crate) fn job_until(
+        &self,
+        coder: &dyn Coder,
+        Range { start: first, end }: Range<u64>,
+        should_stop: impl Fn() -> bool,
         mut keep: impl FnMut(FailedWord),
     ) -> Result<Counts, Error> {
         let (code, job) = (&self.code, first / self.job_words());
@@ -100,7 +129,8 @@ impl Experiment {
         let blocks = self.blocks();
         let mut cells = vec![0; if code.is_rewritable() { blocks * code.cells() } else { 0 }];
         for round in 0..write_bits.len() {
-            let is_counted = |block: usize| counted.contains(&(block * write_bits.len() + round));
+            let block_of = |word: usize| word.saturating_sub(round).div_ceil(write_bits.len());
+            let wanted = block_of(counted.start)..block_of(counted.end);
             let (messages, (written, statuses), bits) = if code.is_rewritable() {
                 let (messages, bits) = next_writes(code, &mut cells, &write_bits, &mut random)?;
                 (messages.clone(), coder.rewrite(&messages, cells)?, bits)
@@ -117,9 +147,15 @@ impl Experiment {
                 self.channel.corrupt(&mut cells, &mut random);
             }
             let words = Round { messages: &messages, written: &written, read: &cells, llrs: llrs.as_deref() };
-            for (_, Failure { word, cell_errors, bit_errors }) in
-                self.failures(coder, &words, &statuses)?.into_iter().filter(|&(block, _)| is_counted(block))
-            {
+            let mut failures = Vec::new();
+            let reached = self.pace.run(wanted.clone(), &should_stop, |slice| {
+                failures.extend(self.failures(coder, &words.slice(code, &slice), &statuses[slice])?);
+                Ok(())
+            })?;
+            if code.is_rewritable() && should_stop() {
+                return Ok(Counts::default());
+            }
+            for Failure { word, cell_errors, bit_errors } in failures {
                 let (detected, unwritable) =
                     (u64::from(word.status.is_failure()), u64::from(word.status == Status::Unwritable));
                 let (cell_error_squares, bit_error_squares) = (cell_errors.pow(2), bit_errors.pow(2));
@@ -135,9 +171,7 @@ impl Experiment {
                 };
                 keep(word);
             }
-            for (block, word) in
-                written.chunks(code.cells()).enumerate().filter(|&(block, _)| is_counted(block))
-            {
+            for (block, word) in written.chunks(code.cells()).enumerate().take(reached).skip(wanted.start) {
                 counts.words += 1;
                 counts.bits += bits[block] as u64;
                 counts.retried += u64::from(
@@ -155,13 +189,8 @@ impl Experiment {
         Ok(counts)
     }
 
-    /// The words that fail, each with its place in the round.
-    fn failures(
-        &self,
-        coder: &dyn Coder,
-        round: &Round,
-        writes: &[Status],
-    ) -> Result<Vec<(usize, Failure)>, Error> {
+    /// The words that fail.
+    fn failures(&self, coder: &dyn Coder, round: &Round, writes: &[Status]) -> Result<Vec<Failure>, Error> {
         let (length, size) = (self.code.cells(), self.code.message_bytes());
         let cells_of = |all: &'_ [Level], block: usize| all[block * length..][..length].to_vec();
         let (suspects, (decoded, statuses)): (Vec<usize>, _) =
@@ -214,14 +243,11 @@ impl Experiment {
                 .zip(message)
                 .map(|(decoded, sent)| u64::from((decoded ^ sent).count_ones()))
                 .sum();
-            failures.push((
-                block,
-                Failure {
-                    word: FailedWord { cells, llrs, message: BigUint::from_bytes_be(message), status },
-                    cell_errors,
-                    bit_errors,
-                },
-            ));
+            failures.push(Failure {
+                word: FailedWord { cells, llrs, message: BigUint::from_bytes_be(message), status },
+                cell_errors,
+                bit_errors,
+            });
         }
         Ok(failures)
     }

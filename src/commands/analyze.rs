@@ -11,6 +11,7 @@ use crate::failure::{Failure, Outcome};
 use crate::files::print;
 use crate::options::parse_spec;
 use crate::points::{Points, parse_counts};
+use crate::progress::watch;
 use crate::report::{Picture, command_line, to_json, to_table};
 
 /// Compute error rates, capacities and bounds, with no sampling
@@ -114,7 +115,7 @@ fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
     if let Some(rate) = error_rate.filter(|rate| !(*rate > 0.0 && *rate < 1.0)) {
         return Err(Failure::usage(format!("{rate} is not an error rate"), "give one between 0 and 1"));
     }
-    let mut tables = Vec::new();
+    let (mut tables, watch) = (Vec::new(), watch("Analysing"));
     if let [first, second] = &arguments.confusable[..] {
         tables.push(analysis::confusability(&first.0, &second.0)?);
     } else if arguments.specs.is_empty() {
@@ -132,7 +133,8 @@ fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
         tables =
             analysis::of_channel(&Question { noise, points, error_rate }, levels.unwrap_or(2), &lengths)?;
     }
-    for spec in &arguments.specs {
+    for (index, spec) in arguments.specs.iter().enumerate() {
+        watch.set(format!("code {} of {}", index + 1, arguments.specs.len()));
         let code = parse_spec(spec)?;
         for mut table in
             analysis::of_code(&code, &Question { noise: &chosen.noise_for(&code)?, points, error_rate })?

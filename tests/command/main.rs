@@ -11,6 +11,7 @@ mod rewriting;
 mod sectors;
 mod simulation;
 mod soft;
+mod stopping;
 mod text;
 mod tools;
 mod usage;

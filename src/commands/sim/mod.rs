@@ -3,7 +3,7 @@
 mod checkpoint;
 mod results;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cellcode_formats::Engine;
 use cellcode_golden::{Code, FAMILIES};
@@ -12,9 +12,10 @@ use cellcode_sim::{Amount, Experiment, Limits, Run, Team};
 
 use crate::channel::ChannelArguments;
 use crate::failure::{Failure, Outcome};
+use crate::files::stdout_is_closed;
 use crate::interrupt;
 use crate::options::{Outer, Workers, parse_spec};
-use crate::progress::say;
+use crate::progress::{plural, say, watch};
 use checkpoint::Checkpoint;
 use results::{Rate, Results};
 
@@ -99,6 +100,11 @@ fn parse_time(text: &str) -> Result<f64, String> {
 }
 
 impl Arguments {
+    /// Where each output goes, if it is asked for.
+    fn outputs(&self) -> [Option<&Path>; 5] {
+        [&self.json, &self.csv, &self.save_failures, &self.plot, &self.checkpoint].map(Option::as_deref)
+    }
+
     fn limits(&self, code: &Code, experiment: &Experiment) -> Limits {
         let is_open = self.words.is_none() && self.time.is_none();
         let usual_words = if is_open && (self.errors.is_none() || experiment.is_silent()) {
@@ -153,6 +159,7 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
         .transpose()?;
 
     interrupt::wind_up();
+    let is_unread = || stdout_is_closed() && arguments.outputs().iter().all(Option::is_none);
     let mut is_interrupted = false;
     for (engine, point) in engines
         .iter()
@@ -162,17 +169,24 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
         let (limits, (counts, seconds)) =
             (arguments.limits(&engine.code, &point.experiment), checkpoint.get(&point.identity));
         let mut run = Run::resume(team, counts, seconds);
+        let watch = (team.rank == 0)
+            .then(|| watch(format!("Simulating {} at {}", engine.code.family(), point.amount)));
         while !run.is_over(limits) && !is_interrupted {
-            is_interrupted = run.advance(
-                &point.experiment,
-                &*engine.coder,
-                limits,
-                (team, &engine.pool),
-                interrupt::has_come,
-            )?;
+            is_interrupted =
+                run.advance(&point.experiment, &*engine.coder, limits, (team, &engine.pool), || {
+                    interrupt::has_come() || is_unread()
+                })?;
+            if let Some(watch) = &watch {
+                watch.set(format!(
+                    "{} of {} failed",
+                    run.counts.word_errors(),
+                    plural(run.counts.words, "word")
+                ));
+            }
             checkpoint.set(&point.identity, &run)?;
             results.iter_mut().try_for_each(|results| results.progress(engine, point, &run))?;
         }
+        drop(watch);
         results.iter_mut().try_for_each(|results| results.add(&engine.code, point.amount, &run))?;
         if is_interrupted {
             break;
@@ -180,6 +194,9 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
     }
     checkpoint.save()?;
     results.map_or(Ok(()), Results::close)?;
+    if is_unread() && !interrupt::has_come() {
+        return Ok(());
+    }
     if is_interrupted && team.rank == 0 {
         say("interrupted: these are the counts so far");
     }

@@ -56,14 +56,7 @@ impl Results {
         codes: impl Iterator<Item = &'a Code>,
         axis: &str,
     ) -> Outcome<Self> {
-        let paths = [
-            &arguments.json,
-            &arguments.csv,
-            &arguments.save_failures,
-            &arguments.plot,
-            &arguments.checkpoint,
-        ]
-        .map(Option::as_deref);
+        let paths = arguments.outputs();
         if let Some(twice) =
             paths.iter().flatten().find(|path| paths.iter().filter(|other| **other == Some(path)).count() > 1)
         {
@@ -159,10 +152,8 @@ impl Results {
                 Some(llrs) => format_llrs(llrs, &mut line),
                 None => format_word(&engine.code, &word.cells, &mut line),
             }
-            output.write(
-                format!("{line} # at {}: message {}, {}\n", point.amount, word.message, word.status)
-                    .as_bytes(),
-            )?;
+            let line = format!("{line} # at {}: message {}, {}\n", point.amount, word.message, word.status);
+            despite_closed_pipe(output.write(line.as_bytes()))?;
             *saved += 1;
         }
         Ok(())
@@ -200,11 +191,16 @@ impl Results {
         for (output, text) in
             [(self.json, json), (self.csv, csv), (self.failures.map(|(output, _)| output), String::new())]
         {
-            output
-                .map_or(Ok(()), |mut output| output.write(text.as_bytes()).and_then(|()| output.commit()))?;
+            let Some(mut output) = output else { continue };
+            despite_closed_pipe(output.write(text.as_bytes()).and_then(|()| output.commit()))?;
         }
         self.picture.map_or(Ok(()), |(picture, _)| picture.draw(&self.plot))
     }
+}
+
+/// An output that nobody reads is no reason to drop the others.
+fn despite_closed_pipe(outcome: Outcome) -> Outcome {
+    if matches!(outcome, Err(Failure::ClosedPipe)) { Ok(()) } else { outcome }
 }
 
 fn row(code: &Code, amount: Amount, Run { counts, seconds, .. }: &Run) -> Vec<Fact> {

@@ -1,11 +1,10 @@
 //! Draws curves as SVG or PNG.
 
-use std::ops::Range;
-
 use cellcode_golden::Error;
 use plotters::coord::Shift;
-use plotters::coord::ranged1d::{AsRangedCoord, ValueFormatter};
 use plotters::prelude::*;
+
+use crate::axis::Axis;
 
 const WIDTH: u32 = 900;
 const PLOT_HEIGHT: u32 = 520;
@@ -84,20 +83,9 @@ impl Plot {
         area.fill(&WHITE).map_err(failed)?;
         let (chart, below) = area.split_vertically(PLOT_HEIGHT);
         let points = || self.curves.iter().flat_map(|(_, points)| points);
-        let across = padded(span(points().map(|point| point.x)));
         let heights = points().flat_map(|point| [point.y, point.bar.0, point.bar.1]);
-        if self.is_log {
-            let Range { start, end } = span(heights.filter(|&height| height > 0.0).map(f64::log10));
-            let (bottom, top) = ((start - 0.05).floor(), end.ceil().max(start.floor() + 1.0));
-            self.draw_curves(
-                &chart,
-                across,
-                (10_f64.powf(bottom)..10_f64.powf(top)).log_scale(),
-                10_f64.powf(bottom),
-            )?;
-        } else {
-            self.draw_curves(&chart, across, padded(span(heights)), f64::MIN)?;
-        }
+        let up = if self.is_log { Axis::logarithmic(heights) } else { Axis::linear(heights) };
+        self.draw_curves(&chart, &Axis::fitting(points().map(|point| point.x)), &up)?;
         let line = |index: usize| (index as u32 * LINE_HEIGHT) as i32;
         for (index, (label, _)) in self.curves.iter().enumerate() {
             let (colour, y) = (COLOURS[index % COLOURS.len()], line(index) + 8);
@@ -123,22 +111,20 @@ impl Plot {
         area.present().map_err(failed)
     }
 
-    fn draw_curves<B: DrawingBackend, Y: AsRangedCoord<Value = f64, CoordDescType: ValueFormatter<f64>>>(
+    fn draw_curves<B: DrawingBackend>(
         &self,
         area: &DrawingArea<B, Shift>,
-        across: Range<f64>,
-        up: Y,
-        floor: f64,
+        across: &Axis,
+        up: &Axis,
     ) -> Result<(), Error> {
         let mut chart = ChartBuilder::on(area)
             .margin(14)
             .margin_right(28)
             .x_label_area_size(46)
-            .y_label_area_size(70)
-            .build_cartesian_2d(across, up)
+            .y_label_area_size(84)
+            .build_cartesian_2d(across.clone(), up.clone())
             .map_err(failed)?;
-        let plain = |value: &f64| format!("{}", format!("{value:.6e}").parse::<f64>().unwrap_or(0.0) + 0.0);
-        let height = |value: &f64| if self.is_log { format!("{value:.0e}") } else { plain(value) };
+        let (plain, height) = (|&x: &f64| across.label(x), |&y: &f64| up.label(y));
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(&self.axes[0])
             .y_desc(&self.axes[1])
@@ -164,7 +150,7 @@ impl Plot {
             let bars = seen
                 .iter()
                 .filter(|point| point.bar.0 < point.bar.1)
-                .map(|point| [point.bar.0.max(floor), point.bar.1].map(|y| (point.x, y)));
+                .map(|point| [point.bar.0, point.bar.1].map(|y| (point.x, y)));
             chart.draw_series(bars.clone().map(|ends| PathElement::new(ends, colour))).map_err(failed)?;
             chart
                 .draw_series(
@@ -200,25 +186,6 @@ fn marker(index: usize) -> ShapeStyle {
 /// XML has no way to write a control character.
 fn printable(text: &str) -> impl Iterator<Item = char> {
     text.chars().map(|letter| if letter.is_control() { '?' } else { letter })
-}
-
-fn span(values: impl Iterator<Item = f64>) -> Range<f64> {
-    values
-        .filter(|value| value.is_finite())
-        .map(|value| value..value)
-        .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
-        .unwrap_or(0.0..0.0)
-}
-
-fn padded(Range { start, end }: Range<f64>) -> Range<f64> {
-    let margin = if end > start {
-        (end - start) * 0.04
-    } else if start == 0.0 {
-        1.0
-    } else {
-        start.abs() * 0.2
-    };
-    start - margin..end + margin
 }
 
 fn failed(cause: impl std::fmt::Display) -> Error {

@@ -88,7 +88,8 @@ def programming(part: Part) -> list[str]:
     rows = part.rows("alm:q=32,l=1,base=bch,n=15,t=3", "programming")
     paper = [2.84, 4.48, 5.66, 6.57, 7.31, 7.94]
     saved = [f"{row['pulses_saved']:.3f} ({printed})" for row, printed in zip(rows, paper, strict=True)]
-    return [table(["l", *range(1, 7)], [["Pulses saved", *saved]])]
+    low = [f"{row['median_left_low']:.0%}" for row in rows]
+    return [table(["l", *range(1, 7)], [["Pulses saved", *saved], ["Cells left low", *low]])]
 
 
 def wom_rates(part: Part) -> list[str]:

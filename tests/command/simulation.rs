@@ -234,3 +234,34 @@ fn ten_megabytes_survive_ncc_at_a_tenth_more_cells() {
         0
     );
 }
+
+#[test]
+fn logarithmic_axes_keep_their_labels() {
+    let desk = Desk::new();
+    desk.run("analyze bch:m=13,t=40,k=4096 --at 1e-9,1e-6,1e-3 --table binomial_tail --plot tail.svg").ok();
+    let picture = desk.text("tail.svg");
+    assert!(
+        ["1e-250", "1e-50", "1e-8", "1e-4"].iter().all(|label| picture.lines().any(|line| line == *label))
+    );
+}
+
+#[test]
+fn the_price_of_fewer_pulses_is_that_of_programming_cells_one_by_one() {
+    let json = Desk::new().run("analyze alm:q=32,l=1,base=bch,n=15,t=3 --json").ok().json();
+    let bytes = random_bytes(1 << 20);
+    let mut draws =
+        bytes.as_chunks().0.iter().map(|&pair| (f64::from(u16::from_le_bytes(pair)) + 0.5) / 65536.0);
+    let is_left_low = |_: &u32| {
+        let mut gap = 16.0;
+        while gap > 2.0 {
+            gap -= gap * draws.next().unwrap().log(0.01);
+        }
+        gap > 1.0
+    };
+    let share = (0..20_000).filter(is_left_low).count() as f64 / 20_000.0;
+    assert_abs_diff_eq!(
+        json["tables"]["programming"][0]["median_left_low"].as_f64().unwrap(),
+        share,
+        epsilon = 0.01
+    );
+}

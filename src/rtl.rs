@@ -63,7 +63,19 @@ impl Rtl {
     }
 
     fn of_llrs(&self, llrs: &[f32]) -> Vec<Level> {
-        self.code.soft().map_or_else(|| signs(llrs), |soft| llr_symbols(soft, llrs))
+        llr_symbols(&self.code, llrs).unwrap_or_else(|| signs(llrs))
+    }
+
+    /// A core counts against the signs that it is given, and a small negative LLR is given to it as 0.
+    fn recount(&self, llrs: &[f32], codewords: &[Level], statuses: &mut [Status]) {
+        let Some(steps) = self.code.llr_steps(llrs) else { return };
+        for cell in (0..llrs.len()).filter(|&cell| llrs[cell] < 0.0 && steps[cell] == 0) {
+            let status = &mut statuses[cell / self.code.cells()];
+            if !status.is_failure() {
+                let change = if codewords[cell] == 0 { 1 } else { -1 };
+                *status = Status::corrected(status.corrected_cells().saturating_add_signed(change));
+            }
+        }
     }
 
     fn decode_symbols(&self, symbols: &[Level]) -> Result<Batch<u8>, Error> {
@@ -119,19 +131,25 @@ impl Coder for Rtl {
     }
 
     fn correct(&self, cells: Vec<Level>) -> Result<Batch<Level>, Error> {
-        self.correct_symbols(&self.of_cells(&cells), &cells)
+        Ok(self.code.open_words(&cells).restore(self.correct_symbols(&self.of_cells(&cells), &cells)?))
     }
 
     fn decode(&self, cells: Vec<Level>) -> Result<Batch<u8>, Error> {
-        self.decode_symbols(&self.of_cells(&cells))
+        Ok(self.code.open_words(&cells).flag(self.decode_symbols(&self.of_cells(&cells))?))
     }
 
     fn correct_llrs(&self, llrs: &[f32]) -> Result<Batch<Level>, Error> {
-        self.correct_symbols(&self.of_llrs(llrs), &signs(llrs))
+        let (cells, mut statuses) = self.correct_symbols(&self.of_llrs(llrs), &signs(llrs))?;
+        self.recount(llrs, &cells, &mut statuses);
+        Ok(self.code.open_words_of_llrs(llrs).restore((cells, statuses)))
     }
 
     fn decode_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Error> {
-        self.decode_symbols(&self.of_llrs(llrs))
+        let (messages, mut statuses) = self.decode_symbols(&self.of_llrs(llrs))?;
+        if self.code.soft().is_some() {
+            self.recount(llrs, &self.code.encode_all(&messages)?.0, &mut statuses);
+        }
+        Ok(self.code.open_words_of_llrs(llrs).flag((messages, statuses)))
     }
 }
 

@@ -46,6 +46,7 @@ mod error;
 mod families;
 mod model;
 mod page;
+mod scaling;
 mod seeded;
 mod soft;
 mod spec;
@@ -78,9 +79,9 @@ pub mod text;
 #[doc(hidden)]
 pub mod wom;
 
-#[doc(hidden)]
-pub use code::Batch;
 pub use code::Code;
+#[doc(hidden)]
+pub use code::{Batch, OpenWords};
 #[doc(hidden)]
 pub use coder::Coder;
 pub use error::{Error, ErrorKind};

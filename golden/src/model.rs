@@ -4,8 +4,8 @@ use std::any::Any;
 use std::fmt;
 
 use crate::faults::Faults;
-use crate::soft::{Soft, hard_bit};
-use crate::{BigUint, Level, Status};
+use crate::soft::{Soft, count_erased, hard_bit};
+use crate::{Batch, BigUint, Level, Status};
 
 /// One code of a family. [`crate::Code`] checks every argument before it gets here.
 pub(crate) trait Model: Any + Send + Sync {
@@ -45,6 +45,22 @@ pub(crate) trait Model: Any + Send + Sync {
     /// How it takes LLRs, if it uses more than their signs.
     fn soft(&self) -> Option<Soft> {
         None
+    }
+
+    /// Words of LLRs as the signed bytes that its core takes, if it takes more than their signs.
+    fn llr_steps(&self, _llrs: &[f32]) -> Option<Vec<i8>> {
+        None
+    }
+
+    /// What that core makes of them.
+    fn decode_steps(&self, _steps: &[i8]) -> Option<Batch<u8>> {
+        None
+    }
+
+    /// How many bits of the message the erased cells of a binary word leave open, at least.
+    /// A family that can tell gives 0 only if there are none.
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        (self.messages().bits() as usize - 1).saturating_sub(cells.len() - count_erased(cells))
     }
 
     /// How new data goes over old, if it can.

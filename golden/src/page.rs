@@ -5,7 +5,7 @@
 use crate::faults::Faults;
 use crate::linear::{Field, Linear, default_polynomial};
 use crate::model::Model;
-use crate::soft::hard_bit;
+use crate::soft::{ERASED, count_erased, hard_bit};
 use crate::{Batch, BigUint, Code, Error, Fact, Level, Soft, Status, bits};
 
 const MOST_CELLS: usize = 1 << 16;
@@ -159,6 +159,14 @@ impl Model for Page {
 
     fn reads_erasures(&self) -> bool {
         self.inner.erasure().is_some()
+    }
+
+    /// The outer code's checks can settle no more open bits than they have.
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        let erased = cells.chunks(self.inner.cells()).filter(|word| word.contains(&ERASED));
+        let open: usize = erased.map(|word| self.inner.open_bits(word)).sum();
+        let missing = self.message_bits().saturating_sub(cells.len() - count_erased(cells));
+        open.saturating_sub(self.codes[0].checks() * self.row_bits()).max(missing)
     }
 
     fn soft(&self) -> Option<Soft> {

@@ -2,6 +2,9 @@
 
 use crate::Level;
 
+/// An erased binary cell.
+pub(crate) const ERASED: Level = 2;
+
 /// How a code takes LLRs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Soft {
@@ -30,6 +33,10 @@ impl Soft {
         // Adding 1.5 * 2^23 rounds, and leaves the result in the low bits.
         ((llr * self.scale).clamp(-127.0, 127.0) + 12_582_912.0).to_bits() as i8
     }
+}
+
+pub(crate) fn count_erased(cells: &[Level]) -> usize {
+    cells.iter().filter(|&&cell| cell == ERASED).count()
 }
 
 pub(crate) fn hard_bit(llr: f32) -> Level {

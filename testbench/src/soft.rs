@@ -1,11 +1,15 @@
 //! Inputs for a core that reads LLRs. Each is a signed byte.
 
-use cellcode_golden::{Level, Soft};
+use cellcode_golden::{Code, Level, Soft};
 use rand::{Rng, RngExt};
 
-/// The symbols of these LLRs.
-pub fn llr_symbols(soft: Soft, llrs: &[f32]) -> Vec<Level> {
-    llrs.iter().map(|&llr| (soft.quantise(llr) as u8).into()).collect()
+/// The symbols of these words of LLRs, each scaled as the model scales it. `None` if the core takes signs.
+pub fn llr_symbols(code: &Code, llrs: &[f32]) -> Option<Vec<Level>> {
+    Some(code.llr_steps(llrs)?.into_iter().map(|step| (step as u8).into()).collect())
+}
+
+pub(crate) fn steps_of(symbols: &[Level]) -> Vec<i8> {
+    symbols.iter().map(|&symbol| symbol as i8).collect()
 }
 
 pub(crate) fn llrs_of(soft: Soft, symbols: &[Level]) -> Vec<f32> {
@@ -14,7 +18,7 @@ pub(crate) fn llrs_of(soft: Soft, symbols: &[Level]) -> Vec<f32> {
 
 /// The symbols of hard bits and erasures.
 pub fn hard_symbols(soft: Soft, cells: &[Level]) -> Vec<Level> {
-    llr_symbols(soft, &soft.of_cells(cells))
+    soft.of_cells(cells).into_iter().map(|llr| (soft.quantise(llr) as u8).into()).collect()
 }
 
 /// A codeword as some channel gives it: from noiseless to hopeless, and from all zeros to saturated.

@@ -80,13 +80,12 @@ impl<'a> Stimulus<'a> {
             }
             Block::Corrector => code.correct(&mut cells)?,
             Block::Decoder => {
+                let steps = self.soft().map(|_| soft::steps_of(symbols));
+                if let Some((message, statuses)) = steps.and_then(|steps| code.decode_steps(&steps)) {
+                    return Ok((code.message_to_bits(&message), statuses[0]));
+                }
                 let mut message = vec![0; code.message_bytes()];
-                let status = match self.soft() {
-                    Some(soft) => {
-                        code.decode_llrs(&soft::llrs_of(soft, symbols), &mut cells, &mut message)?
-                    }
-                    None => code.decode(&mut cells, &mut message)?,
-                };
+                let status = code.decode(&mut cells, &mut message)?;
                 return Ok((code.message_to_bits(&message), status));
             }
         };

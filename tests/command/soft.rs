@@ -46,3 +46,27 @@ fn an_image_opens_with_any_decoder_and_without_its_frozen_file() {
     assert_eq!(desk.pipe("decode polar:n=8,frozen=0xe8,list=4", &image).ok().bytes, data);
     desk.pipe("decode polar:n=8,k=3", &image).fails(2, "use the spec polar:n=8,k=4,frozen=0xe8");
 }
+
+#[test]
+fn llrs_of_any_scale_decode_alike_with_either_engine() {
+    let desk = Desk::new();
+    let small = "-0.2 -0.2 -0.2 0.2 -0.2 0.2 0.2 0.2 -0.2 -0.2 0.2 -0.2 -0.2 0.2 -0.2 -0.2";
+    let large = "-110 100 -90 -110 90 -20 90 -120 120 -110 90 90 -80 20 -90 90";
+    let faint = small.replacen("-0.2 0.2", "-0.2 -0.001", 1);
+    let (erased, zeros) = ("?".repeat(16), "0 ".repeat(16));
+    for engine in ["model", "rtl"] {
+        let run = |keys: &str, input: &str| {
+            desk.pipe(&format!("decode polar:n=16,{keys} --words --engine {engine}"), input)
+        };
+        assert_eq!(
+            run("k=4,crc=6 --llr", &format!("{small}\n{faint}")).ok().out,
+            "11  # ok\n11  # corrected 1\n"
+        );
+        assert!(run("k=8,list=1 --llr", large).ok().out.starts_with("110  #"));
+        for open in [run("k=4,crc=6", &erased), run("k=4,crc=6 --llr", &zeros)] {
+            assert!(open.status == 1 && open.out.contains("# uncorrectable"), "{}", open.out);
+        }
+        let kept = desk.pipe(&format!("correct polar:n=4,k=1 --engine {engine}"), "????");
+        assert_eq!((kept.status, &kept.out[..]), (1, "? ? ? ?  # uncorrectable\n"));
+    }
+}

@@ -2,17 +2,19 @@
 
 use std::ops::RangeInclusive;
 
-use super::Binary;
+use super::{Binary, known};
 use crate::linear::{Field, Linear, check_symbols, default_polynomial};
 use crate::model::{Model, RawLayout};
 use crate::spec::{Keys, parse_integer};
 use crate::{Error, Family};
 
-const DEGREES: RangeInclusive<usize> = 3..=15;
+pub(super) const DEGREES: RangeInclusive<usize> = 3..=15;
 const LONGEST: usize = (1 << *DEGREES.end()) - 1;
 pub(crate) const MOST_ERRORS: usize = 64;
 const DEFAULT_DEGREE: usize = 13;
 const DEFAULT_ERRORS: usize = 8;
+const POLY_MEANING: &str =
+    "poly is the field's primitive polynomial, not the code's generator, which follows from it";
 
 pub(crate) const FAMILY: Family = Family {
     name: "bch",
@@ -27,18 +29,34 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let errors = keys.number("t", 1..=MOST_ERRORS)?;
     let data = keys.number("k", 1..=LONGEST)?;
     let length = keys.number("n", 4..=LONGEST)?;
-    let field = keys.take("poly").map(|text| read_field(&text, degree)).transpose()?;
+    let field = keys.take("poly").map(|text| read_poly(&text, degree, data)).transpose()?;
+    let (names_degree, sizes) = (degree.is_some(), length.zip(data));
     let degree = degree.or(field.as_ref().map(|field| field.size().ilog2() as usize));
 
     let (degree, errors) = match (errors, length, data) {
-        (None, Some(length), Some(data)) => strongest(degree, length, data)?,
+        (None, Some(length), Some(data)) => strongest(degree, length, data).map_err(|error| {
+            let Some(meant) = known::of_size(length, data, None) else { return error };
+            let help = format!("{meant}; or else {}", error.help().unwrap_or_default());
+            error.with_help(help)
+        })?,
         _ => {
             let errors = errors.unwrap_or(DEFAULT_ERRORS);
             (degree.unwrap_or_else(|| smallest_degree(errors, length, data)), errors)
         }
     };
     let data = data_bits(degree, errors, length, data)?;
+    let meant = sizes.filter(|_| !names_degree).and_then(|(length, data)| match field {
+        None => known::of_size(length, data, Some(degree)),
+        Some(_) if errors > 1 => None,
+        Some(_) => {
+            known::over_smaller_field(length, data, degree).map(|usual| format!("{usual}; {POLY_MEANING}"))
+        }
+    });
     let field = field.or_else(|| Field::new(2, default_polynomial(degree))).expect("a primitive polynomial");
+    if let Some((meant, (length, data))) = meant.zip(sizes) {
+        let taken = format!("bch:m={degree},t={errors},k={data},poly={:#x}", field.polynomial);
+        keys.warn(format!("n={length} and k={data} are taken as {taken}, but {meant}"));
+    }
     keys.record("m", degree, true);
     keys.record("t", errors, true);
     keys.record("k", data, true);
@@ -60,7 +78,7 @@ fn full_length(degree: usize) -> usize {
     (1 << degree) - 1
 }
 
-fn check_bits(degree: usize, errors: usize) -> usize {
+pub(super) fn check_bits(degree: usize, errors: usize) -> usize {
     check_symbols(2, full_length(degree), errors)
 }
 
@@ -69,13 +87,15 @@ fn degree_for(errors: usize, data: usize) -> Option<usize> {
     DEGREES.into_iter().find(|&degree| data + check_bits(degree, errors) <= full_length(degree))
 }
 
-fn degree_for_length(length: usize) -> usize {
+pub(super) fn degree_for_length(length: usize) -> usize {
     length.ilog2() as usize + 1
 }
 
 fn smallest_degree(errors: usize, length: Option<usize>, data: Option<usize>) -> usize {
     match (length, data) {
-        (Some(length), _) => degree_for_length(length),
+        (Some(length), _) => (degree_for_length(length)..=*DEGREES.end())
+            .find(|&degree| data.is_some_and(|data| data + check_bits(degree, errors) == length))
+            .unwrap_or(degree_for_length(length)),
         (_, Some(data)) => degree_for(errors, data).unwrap_or(*DEGREES.end()),
         _ => DEFAULT_DEGREE,
     }
@@ -149,11 +169,18 @@ fn data_bits(
     }
 }
 
+/// The field of `poly`. Where that is really a generator, the error gives the spec of its code.
+fn read_poly(text: &str, degree: Option<usize>, data: Option<usize>) -> Result<Field, Error> {
+    read_field(text, degree).map_err(|error| match known::generated_by(text, data) {
+        Some(spec) => Error::new(format!("poly={text} is the generator of {spec}")).with_help(POLY_MEANING),
+        None => error,
+    })
+}
+
 fn read_field(text: &str, degree: Option<usize>) -> Result<Field, Error> {
-    const MEANING: &str =
-        "poly is the field's primitive polynomial, not the code's generator, which follows from it";
-    let usual =
-        |degree: usize| format!("{MEANING}; for m={degree} the default is {:#x}", default_polynomial(degree));
+    let usual = |degree: usize| {
+        format!("{POLY_MEANING}; for m={degree} the default is {:#x}", default_polynomial(degree))
+    };
     let Some(polynomial) = parse_integer(text).filter(|&value| value > 1) else {
         return Err(Error::new(format!("poly={text:?} is not a polynomial"))
             .with_help(usual(degree.unwrap_or(DEFAULT_DEGREE))));
@@ -173,7 +200,7 @@ fn read_field(text: &str, degree: Option<usize>) -> Result<Field, Error> {
         let around = (1..).flat_map(|distance| [polynomial.saturating_sub(distance), polynomial + distance]);
         let nearest =
             around.filter(|other| other >> found == 1).find(|&other| Field::new(2, other).is_some());
-        let help = format!("the nearest is poly={:#x}; {MEANING}", nearest.unwrap_or_default());
+        let help = format!("the nearest is poly={:#x}; {POLY_MEANING}", nearest.unwrap_or_default());
         Error::new(format!("poly={text} is not a primitive polynomial")).with_help(help)
     })
 }

@@ -3,6 +3,7 @@
 mod bch;
 mod fast;
 mod hamming;
+mod known;
 
 use std::sync::OnceLock;
 
@@ -13,8 +14,9 @@ pub(crate) use bch::MOST_ERRORS;
 pub(crate) use hamming::FAMILY as HAMMING;
 
 use crate::faults::Faults;
-use crate::linear::{Checks, Kind, Linear, Locator};
+use crate::linear::{Checks, Echelon, Kind, Linear, Locator};
 use crate::model::{Model, RawLayout};
+use crate::soft::{ERASED, count_erased};
 use crate::{BigUint, Fact, Level, Status, bits};
 
 /// A binary linear code.
@@ -108,6 +110,21 @@ impl Model for Binary {
             facts.push(Fact::text("generator", format!("{generator:#x}")));
         }
         facts
+    }
+
+    /// An erased cell is open if its column of the checks is a sum of those of other erased cells.
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        let erased = count_erased(cells);
+        match &self.code.kind {
+            Kind::Checked(checked) if (2 * self.code.errors + 1..=self.code.checks()).contains(&erased) => {
+                let (columns, mut echelon) =
+                    (checked.checks.columns(&checked.field, cells.len()), Echelon::default());
+                let erased = columns.iter().zip(cells).filter(|&(_, &cell)| cell == ERASED);
+                let bits = erased.map(|(column, _)| column.iter().map(|&bit| bit as u8).collect::<Vec<_>>());
+                bits.filter(|column| echelon.insert(column).is_none()).count()
+            }
+            _ => erased.saturating_sub(self.code.checks()),
+        }
     }
 
     fn raw_layout(&self) -> Option<RawLayout> {

@@ -40,23 +40,25 @@ impl Code {
 
     pub fn correct_all(&self, mut cells: Vec<Level>) -> Result<Batch<Level>, Error> {
         self.check_words(&cells)?;
+        let open = self.open_words(&cells);
         let mut statuses = self.parts.model.correct_many(&mut cells);
         statuses.extend(
             cells.chunks_mut(self.cells()).skip(statuses.len()).map(|word| self.parts.model.correct(word)),
         );
-        Ok((cells, statuses))
+        Ok(open.restore((cells, statuses)))
     }
 
     pub fn decode_all(&self, mut cells: Vec<Level>) -> Result<Batch<u8>, Error> {
         self.check_words(&cells)?;
         let mut messages = vec![0; cells.len() / self.cells() * self.message_bytes()];
+        let open = self.open_words(&cells);
         let mut statuses = self.parts.model.decode_many(&mut cells, &mut messages);
         let rest = cells
             .chunks_mut(self.cells())
             .zip(messages.chunks_mut(self.message_bytes()))
             .skip(statuses.len());
         statuses.extend(rest.map(|(word, message)| self.parts.model.decode(word, message)));
-        Ok((messages, statuses))
+        Ok(open.flag((messages, statuses)))
     }
 
     pub fn decode_all_llrs(&self, llrs: &[f32]) -> Result<Batch<u8>, Error> {
@@ -68,7 +70,7 @@ impl Code {
         let rest =
             llrs.chunks(self.cells()).zip(messages.chunks_mut(self.message_bytes())).skip(statuses.len());
         statuses.extend(rest.map(|(llrs, message)| self.parts.model.decode_llrs(llrs, &mut cells, message)));
-        Ok((messages, statuses))
+        Ok(self.open_words_of_llrs(llrs).flag((messages, statuses)))
     }
 
     pub fn correct_all_llrs(&self, llrs: &[f32]) -> Result<Batch<Level>, Error> {

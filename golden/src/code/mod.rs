@@ -2,6 +2,7 @@
 
 mod batches;
 mod rewriting;
+mod soft;
 
 use std::any::Any;
 use std::fmt;
@@ -9,6 +10,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 pub use batches::Batch;
+pub use soft::OpenWords;
 
 use crate::faults::Faults;
 use crate::model::Model;
@@ -140,18 +142,21 @@ impl Code {
     /// Past them, and for a polar code, it need not be the nearest codeword.
     pub fn correct(&self, cells: &mut [Level]) -> Result<Status, Error> {
         self.check_word(cells)?;
-        Ok(self.parts.model.correct(cells))
+        Ok(self.open_words(cells).restore_one(self.parts.model.correct(cells), cells))
     }
 
     /// Corrects `cells`, and writes their message. For an uncorrectable word it is only a guess.
     pub fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Result<Status, Error> {
         self.check_message_length(message)?;
         self.check_word(cells)?;
-        Ok(self.parts.model.decode(cells, message))
+        Ok(self.open_words(cells).restore_one(self.parts.model.decode(cells, message), cells))
     }
 
     /// Decodes binary cells that are read as log-likelihood ratios, positive for 0, and writes their
     /// codeword to `cells`. A code with no soft decoder uses the signs alone.
+    ///
+    /// The LLRs may have any scale. One of 0 is an erasure, and a word whose erasures let several
+    /// messages fit is uncorrectable.
     pub fn decode_llrs(
         &self,
         llrs: &[f32],
@@ -163,7 +168,9 @@ impl Code {
         self.check_word_length(llrs)?;
         self.check_word_length(cells)?;
 
-        Ok(self.parts.model.decode_llrs(llrs, cells, message))
+        Ok(self
+            .open_words_of_llrs(llrs)
+            .restore_one(self.parts.model.decode_llrs(llrs, cells, message), cells))
     }
 
     /// The value that marks an erased cell in a word as read, if the code can decode those.

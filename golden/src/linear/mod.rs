@@ -3,6 +3,7 @@
 mod bch;
 mod checks;
 mod designs;
+mod echelon;
 mod field;
 mod table;
 
@@ -11,6 +12,7 @@ pub use bch::{Bch, cosets};
 pub(crate) use checks::add_column;
 pub use checks::{Checks, binary_polynomial};
 pub(crate) use designs::{default_polynomial, hamming_checks, hamming_length, root_field_size};
+pub(crate) use echelon::Echelon;
 pub use field::Field;
 pub(crate) use field::characteristic;
 pub use table::{Table, table_key};

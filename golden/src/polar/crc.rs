@@ -33,9 +33,14 @@ impl Crc {
         })
     }
 
-    pub(crate) fn append(self, bits: &mut Vec<u8>) {
+    /// The same as bits, the highest first.
+    pub(crate) fn remainder(self, bits: &[u8]) -> impl Iterator<Item = u8> + use<> {
         let rest = self.of(bits);
-        bits.extend((0..self.bits()).rev().map(|bit| (rest >> bit) as u8 & 1));
+        (0..self.bits()).rev().map(move |bit| (rest >> bit) as u8 & 1)
+    }
+
+    pub(crate) fn append(self, bits: &mut Vec<u8>) {
+        bits.extend(self.remainder(bits));
     }
 
     pub(crate) fn holds(self, bits: &[u8]) -> bool {

@@ -49,13 +49,14 @@ impl Frames {
         Self { batch: Batch::new(code.fixed, &code.frozen), pieces }
     }
 
-    /// `llr` makes a fixed-point LLR of a reading.
+    /// `llr` makes a fixed-point LLR of a reading. Changes are counted against the signs of `unrounded`, if given.
     #[inline(always)]
     pub(super) fn decode<T: Copy>(
         &self,
         code: &Polar,
         readings: &[T],
         llr: impl Fn(T) -> u8,
+        unrounded: Option<&[f32]>,
         messages: &mut [u8],
     ) -> Vec<Status> {
         let (length, size, mut statuses) = (code.frozen.len(), code.data_bits().div_ceil(8), Vec::new());
@@ -73,6 +74,13 @@ impl Frames {
                     || load(readings, &llr, &mut llrs[length..]),
                 );
                 self.batch.decode(llrs, codewords);
+                if let Some(unrounded) = unrounded {
+                    let own = &unrounded[statuses.len() * length..][..readings.len()];
+                    vectorised(
+                        #[inline(always)]
+                        || load(own, &|llr| u8::from(llr < 0.0) << 7, &mut llrs[length..]),
+                    );
+                }
                 vectorised(
                     #[inline(always)]
                     || self.store(code, llrs, codewords, messages, &mut statuses),

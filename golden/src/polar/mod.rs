@@ -7,7 +7,9 @@ pub(crate) mod batch;
 mod belief;
 pub(crate) mod cancellation;
 mod crc;
+mod decoding;
 pub(crate) mod density;
+pub(crate) mod erasures;
 mod frames;
 mod frozen;
 mod frozen_file;
@@ -26,11 +28,9 @@ pub use transform::transform;
 
 use crate::faults::Faults;
 use crate::model::Model;
-use crate::soft::{Soft, hard_bit};
+use crate::scaling::Scaling;
+use crate::soft::{Soft, count_erased};
 use crate::{Batch, BigUint, Fact, Level, Status, bits};
-
-/// A larger LLR counts as this, so that sums stay finite.
-const MOST_LLR: f32 = 1e9;
 
 /// A polar code and its decoder.
 pub struct Polar {
@@ -49,6 +49,7 @@ pub struct Polar {
     /// How the decoder's core is built.
     pub architecture: Architecture,
     design: frozen::Design,
+    scaling: Scaling,
     frames: std::sync::OnceLock<frames::Frames>,
 }
 
@@ -65,67 +66,6 @@ impl Polar {
             transform(&mut bits);
         }
         self.information.iter().map(|&position| bits[position]).collect()
-    }
-
-    fn passes(&self, codeword: &[u8]) -> bool {
-        self.crc.bits() == 0 || self.crc.holds(&self.information_of(codeword))
-    }
-
-    fn nearest(&self, llrs: &[f32]) -> Vec<u8> {
-        let bounded = llrs.iter().map(|llr| llr.clamp(-MOST_LLR, MOST_LLR) + 0.0);
-        match self.decoder {
-            Decoder::Fixed => {
-                let soft = Soft::of_bits(self.fixed.bits);
-                let llrs: Vec<u8> = llrs.iter().map(|&llr| self.fixed.of(soft.quantise(llr))).collect();
-                cancellation::decode(&self.fixed, &llrs, &self.frozen)
-            }
-            Decoder::Exact => cancellation::decode(
-                &arithmetic::Exact,
-                &bounded.map(f64::from).collect::<Vec<_>>(),
-                &self.frozen,
-            ),
-            Decoder::Belief { iterations } => {
-                belief::decode(&bounded.collect::<Vec<_>>(), &self.frozen, iterations)
-            }
-            Decoder::List { paths } => {
-                list::best(&bounded.collect::<Vec<_>>(), &self.frozen, paths, |codeword| {
-                    self.passes(codeword)
-                })
-            }
-        }
-    }
-
-    /// Decodes frames of a core's own inputs, signed bytes, into messages end to end.
-    pub fn decode_bytes(&self, llrs: &[i8]) -> Batch<u8> {
-        let (length, size, fixed) = (self.frozen.len(), self.data_bits().div_ceil(8), self.fixed);
-        let mut messages = vec![0; llrs.len() / length * size];
-        let mut statuses = self.frames().map_or(Vec::new(), |frames| {
-            frames.decode(
-                self,
-                llrs,
-                #[inline(always)]
-                move |llr| fixed.of(llr),
-                &mut messages,
-            )
-        });
-        for (frame, message) in llrs.chunks(length).zip(messages.chunks_mut(size)).skip(statuses.len()) {
-            let llrs: Vec<f32> = frame.iter().map(|&llr| f32::from(llr) / self.reading().scale).collect();
-            statuses.push(self.decode_llrs(&llrs, &mut vec![0; length], message));
-        }
-        (messages, statuses)
-    }
-
-    fn frames(&self) -> Option<&frames::Frames> {
-        (self.decoder == Decoder::Fixed).then(|| self.frames.get_or_init(|| frames::Frames::new(self)))
-    }
-
-    fn write_message(&self, codeword: &[u8], message: &mut [u8]) {
-        bits::pack_right(&self.information_of(codeword)[..self.data_bits()], message);
-    }
-
-    fn reading(&self) -> Soft {
-        let soft = Soft::of_bits(self.fixed.bits);
-        if self.decoder == Decoder::Fixed { soft } else { Soft { hard: self.design.hard_llr, ..soft } }
     }
 }
 
@@ -161,6 +101,27 @@ impl Model for Polar {
         facts
     }
 
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        match self.data_bits().saturating_sub(cells.len() - count_erased(cells)) {
+            0 => erasures::open_bits(cells, &self.frozen, self.crc, |word| self.information_of(word)),
+            missing => missing,
+        }
+    }
+
+    fn llr_steps(&self, llrs: &[f32]) -> Option<Vec<i8>> {
+        (self.decoder == Decoder::Fixed).then(|| {
+            let mut steps = vec![0; llrs.len()];
+            for (word, steps) in llrs.chunks(self.cells()).zip(steps.chunks_mut(self.cells())) {
+                self.scaling.write_steps(self.reading(), word, steps);
+            }
+            steps
+        })
+    }
+
+    fn decode_steps(&self, steps: &[i8]) -> Option<Batch<u8>> {
+        Some(self.decode_bytes(steps))
+    }
+
     fn reads_erasures(&self) -> bool {
         true
     }
@@ -187,29 +148,24 @@ impl Model for Polar {
     }
 
     fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Status {
-        let mut nearest = cells.to_vec();
-        let status = self.decode_llrs(&self.reading().of_cells(cells), &mut nearest, message);
+        let mut found = cells.to_vec();
+        let llrs = self.reading().of_cells(cells);
+        let status = self.decode_scaled(&llrs, &llrs, &mut found, message);
         if !status.is_failure() {
-            cells.copy_from_slice(&nearest);
+            cells.copy_from_slice(&found);
         }
         status
     }
 
     fn decode_llrs(&self, llrs: &[f32], cells: &mut [Level], message: &mut [u8]) -> Status {
-        let codeword = self.nearest(llrs);
-        self.write_message(&codeword, message);
-        // The core counts against the signs that it is given, in which a small LLR has become 0.
-        let soft = Soft::of_bits(self.fixed.bits);
-        let read = llrs
-            .iter()
-            .map(|&llr| if self.decoder == Decoder::Fixed { soft.quantise(llr) < 0 } else { llr < 0.0 });
-        let changed = read.zip(&codeword).filter(|&(read, &bit)| u8::from(read) != bit).count();
-        if !self.passes(&codeword) {
-            cells.iter_mut().zip(llrs).for_each(|(cell, &llr)| *cell = hard_bit(llr));
-            return Status::Uncorrectable;
-        }
-        cells.iter_mut().zip(codeword).for_each(|(cell, bit)| *cell = bit.into());
-        Status::corrected(changed)
+        let scaled = match self.llr_steps(llrs) {
+            Some(steps) => self.llrs_of(&steps),
+            None => {
+                let gain = self.scaling.gain(llrs);
+                llrs.iter().map(|llr| llr * gain).collect()
+            }
+        };
+        self.decode_scaled(&scaled, llrs, cells, message)
     }
 
     fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
@@ -220,22 +176,14 @@ impl Model for Polar {
                 cells,
                 #[inline(always)]
                 |cell| if cell > 1 { 0 } else { (cell as u8) << 7 | size },
+                None,
                 messages,
             )
         })
     }
 
     fn decode_many_llrs(&self, llrs: &[f32], messages: &mut [u8]) -> Vec<Status> {
-        let (soft, fixed) = (self.reading(), self.fixed);
-        self.frames().map_or(Vec::new(), |frames| {
-            frames.decode(
-                self,
-                llrs,
-                #[inline(always)]
-                move |llr| fixed.of(soft.quantise(llr)),
-                messages,
-            )
-        })
+        self.llr_steps(llrs).map_or(Vec::new(), |steps| self.decode_frames(&steps, Some(llrs), messages))
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {

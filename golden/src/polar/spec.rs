@@ -2,6 +2,7 @@
 
 use super::{Crc, Fixed, Polar, frozen, list};
 use crate::model::Model;
+use crate::scaling::Scaling;
 use crate::spec::Keys;
 use crate::{Error, Family};
 
@@ -87,8 +88,9 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
                 keys.power_of_two("pe", 2..=256)?.inspect(|elements| keys.record("pe", elements, true));
         }
     }
-    let information = (0..length).filter(|&position| !frozen[position]).collect();
+    let information: Vec<usize> = (0..length).filter(|&position| !frozen[position]).collect();
     Ok(Box::new(Polar {
+        scaling: Scaling::new(length, information.len(), bits),
         frozen,
         information,
         is_systematic,

@@ -2,8 +2,9 @@
 
 use super::{READING, Wom, Write, header};
 use crate::model::Rewrite;
-use crate::polar::{list, transform};
+use crate::polar::{erasures, list, transform};
 use crate::seeded::Seeded;
+use crate::soft::{ERASED, count_erased};
 use crate::{Level, Status, bits};
 
 impl Wom {
@@ -48,6 +49,25 @@ impl Wom {
             .iter_mut()
             .zip(bits)
             .for_each(|(cell, bit)| *cell = (*cell).max(layer as Level + Level::from(bit)).min(highest));
+    }
+
+    /// The open bits of a binary block's latest message. All are, if erasures hide its label or its annex.
+    pub(super) fn open_message_bits(&self, cells: &[Level]) -> usize {
+        // The header is read as the decoder reads it, for which an LLR of 0 is the bit 0.
+        let read: Vec<Level> =
+            cells.iter().map(|&cell| if self.erases { cell } else { cell % ERASED }).collect();
+        let index = self.latest(&read).1.map_or(0, |(index, _)| index);
+        let (write, (body, rest)) = (&self.writes[index], cells.split_at(self.length()));
+        let mut slots = rest.chunks(self.slot_cells).take(self.writes.len()).skip(index);
+        if slots.any(|slot| 2 * count_erased(slot) >= slot.len())
+            || write
+                .annex
+                .as_ref()
+                .is_some_and(|annex| annex.open_bits(&cells[write.annex_cells.clone()]) > 0)
+        {
+            return self.bits_of(write);
+        }
+        erasures::open_bits(body, &self.reading, self.crc, |word| pick(word, &write.information))
     }
 
     /// The layer, the body as it was written, and the latest message.

@@ -1,7 +1,12 @@
 //! What long codes reach.
 
 use super::design::free_shares;
-use crate::statistics::entropy;
+use crate::statistics::{entropy, ln_choose};
+
+/// Fu and Han Vinck's capacity of a cell of `levels` levels that is written `writes` times, in bits.
+pub(super) fn noiseless_limit(writes: usize, levels: usize) -> f64 {
+    ln_choose(writes + levels - 1, levels - 1) / std::f64::consts::LN_2
+}
 
 /// Theorem 6's lower bound on the sum-rate. Erasures count as flips at half the rate.
 pub fn sum_rate_bound(eps: &[f64], p: f64, erases: bool) -> f64 {

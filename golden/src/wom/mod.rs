@@ -13,6 +13,7 @@ mod spec;
 
 use std::ops::Range;
 
+use bound::noiseless_limit;
 pub use bound::sum_rate_bound;
 pub use design::classic_eps;
 pub use encoder::{Encoder, WRITING};
@@ -47,6 +48,8 @@ pub struct Wom {
     pub paths: usize,
     /// The chance that noise hits a cell between two writes.
     pub p: f64,
+    /// The eps at which Theorem 6 is stated: those of the spec, or else the best ones without noise.
+    bound_eps: Vec<f64>,
     cells: usize,
     tree: Batch,
 }
@@ -99,11 +102,8 @@ impl Model for Wom {
             Fact::counts("write_bits", self.write_bits()),
             Fact::real("sum_rate", bits / self.cells as f64),
             Fact::real("sum_rate_without_header", bits / (self.length() + annexes) as f64),
-            Fact::real(
-                "theorem_6_bound",
-                layers * sum_rate_bound(&classic_eps(self.writes.len()), self.p, self.erases),
-            ),
-            Fact::real("noiseless_limit", layers * (self.writes.len() as f64 + 1.0).log2()),
+            Fact::real("theorem_6_bound", layers * sum_rate_bound(&self.bound_eps, self.p, self.erases)),
+            Fact::real("noiseless_limit", noiseless_limit(self.write_bits().len(), self.levels)),
             Fact { key: "eps", value: Value::Reals(self.writes.iter().map(|write| write.eps).collect()) },
             Fact::flag("nested", annexes == 0),
             Fact::count("header_cells", self.writes.len() * self.slot_cells),
@@ -114,6 +114,10 @@ impl Model for Wom {
 
     fn reads_erasures(&self) -> bool {
         self.erases
+    }
+
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        self.open_message_bits(cells)
     }
 
     fn rewriter(&self) -> Option<&dyn Rewrite> {

@@ -1,6 +1,6 @@
 //! The `wom` spec.
 
-use super::design::{Problem, Set};
+use super::design::{Problem, Set, classic_eps};
 use super::{Encoder, READING, WRITING, Wom, Write, header};
 use crate::model::Model;
 use crate::polar::batch::Batch;
@@ -110,6 +110,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         encoder,
         paths,
         p,
+        bound_eps: given_eps.unwrap_or_else(|| classic_eps(count)),
         cells,
     }))
 }

@@ -53,13 +53,13 @@ fn assert_batches_agree(spec: &str, words: usize) {
             "{spec} {isa:?}"
         );
         assert!(numbers(code.decode_all(read.concat()).unwrap()) == decoded, "{spec} {isa:?}");
-        if let Some((polar, soft)) = code.model::<Polar>().zip(code.soft()) {
+        if let Some(polar) = code.model::<Polar>() {
             let (messages, statuses) = code.decode_all_llrs(&llrs).unwrap();
-            assert!(
-                polar.decode_bytes(&llrs.iter().map(|&llr| soft.quantise(llr)).collect::<Vec<_>>())
-                    == (messages.clone(), statuses.clone()),
-                "{spec}"
-            );
+            let steps = code.llr_steps(&llrs).unwrap();
+            let (of_steps, counts) = polar.decode_bytes(&steps);
+            assert!(of_steps == messages, "{spec}");
+            let singly = steps.chunks(code.cells()).flat_map(|word| polar.decode_bytes(word).1);
+            assert!(singly.eq(counts), "{spec}");
             let (mut cells, mut plain) = (vec![0; code.cells()], vec![0; code.message_bytes()]);
             for (llrs, fast) in llrs.chunks(code.cells()).zip(messages.chunks(plain.len()).zip(statuses)) {
                 let status = code.decode_llrs(llrs, &mut cells, &mut plain).unwrap();

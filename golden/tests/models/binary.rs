@@ -137,7 +137,7 @@ fn an_impossible_spec_names_the_nearest_possible_one() {
         ("bch:m=5,t=2,n=40", "use m=6, or n=31 or less"),
         ("bch:m=4,t=2,poly=0x1d1", "not the code's generator"),
         ("bch:n=15,k=7,poly=0x1d1", "not the code's generator"),
-        ("bch:m=13,t=8,poly=0x115f914e07b0c138741c5c4fb23", "for m=13 the default is 0x201b"),
+        ("bch:m=13,t=8,poly=0x115f914e07b0c138741c5c4fb23", "the generator of bch:m=13,t=8,poly=0x201b"),
         ("bch:m=13,poly=0x1b", "write its highest term too: poly=0x201b"),
         ("bch:m=8,poly=0x11b", "is not a primitive polynomial\n  help: the nearest is poly=0x11d"),
         ("bch:m=16", "the nearest is m=15"),

@@ -9,5 +9,7 @@ mod integer;
 mod ncc;
 mod pages;
 mod polar;
+mod soft;
 mod specs;
+mod surprises;
 mod wom;

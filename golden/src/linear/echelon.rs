@@ -1,0 +1,25 @@
+//! Gaussian elimination over GF(2).
+
+use std::collections::BTreeMap;
+
+/// Independent vectors, each under the position of its first 1.
+#[derive(Default)]
+pub(crate) struct Echelon(BTreeMap<usize, Vec<u64>>);
+
+impl Echelon {
+    /// Adds a vector, and returns the position of its first 1 once the others are taken out of it.
+    /// There is none if it is a sum of them.
+    pub(crate) fn insert(&mut self, bits: &[u8]) -> Option<usize> {
+        let pack = |bits: &[u8]| bits.iter().rev().fold(0, |limb, &bit| limb << 1 | u64::from(bit));
+        let (mut vector, mut limb): (Vec<u64>, _) = (bits.chunks(64).map(pack).collect(), 0);
+        loop {
+            limb += vector[limb..].iter().position(|&limb| limb != 0)?;
+            let pivot = 64 * limb + vector[limb].trailing_zeros() as usize;
+            let Some(other) = self.0.get(&pivot) else {
+                self.0.insert(pivot, vector);
+                return Some(pivot);
+            };
+            vector[limb..].iter_mut().zip(&other[limb..]).for_each(|(own, other)| *own ^= other);
+        }
+    }
+}

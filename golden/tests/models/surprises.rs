@@ -1,0 +1,80 @@
+//! Specs that may not mean what their writer thinks, and what `info` says of a code.
+
+use crate::common::{assert_refused, code, fact};
+
+fn warnings(spec: &str) -> String {
+    code(spec).remarks().iter().map(ToString::to_string).collect()
+}
+
+#[test]
+fn sizes_that_pick_another_code_than_the_well_known_one_draw_a_warning() {
+    for (keys, taken, meant) in [
+        ("n=32,k=21", "m=11,t=1", "POCSAG's is bch:m=5,t=2,k=21 and a parity bit"),
+        ("n=64,k=16", "m=8,t=6", "bch:m=6,t=11,k=16 and a parity bit"),
+        ("n=72,k=64", "m=8,t=1", "hamming:k=64,secded=true"),
+        ("n=23,k=12", "m=11,t=1", "Golay's code has t=3"),
+        ("n=3240,k=3072", "m=12,t=14", "bch:m=14,t=12,k=3072"),
+        ("n=5840,k=5660", "m=15,t=12", "bch:m=15,t=12,k=5660,poly=0x802d"),
+        ("n=127,k=113", "m=7,t=2", "bch:m=7,t=2,k=113,poly=0x89"),
+        ("n=127,k=113,poly=0x437d", "m=14,t=1", "bch:m=7,t=2,k=113"),
+    ] {
+        let (spec, said) = (format!("bch:{keys}"), warnings(&format!("bch:{keys}")));
+        assert!(code(&spec).to_string().contains(taken), "{keys}");
+        assert!(said.starts_with("warning:") && said.contains(taken) && said.contains(meant), "{said}");
+        assert_eq!(warnings(&code(&spec).to_string()), "");
+    }
+    for keys in [
+        "n=255,k=223",
+        "n=15,k=7",
+        "n=4200,k=4096",
+        "n=10800,k=10632",
+        "n=127,k=113,poly=0x89",
+        "m=11,n=32,k=21",
+    ] {
+        assert_eq!(warnings(&format!("bch:{keys}")), "", "{keys}");
+    }
+    assert_eq!(code("bch:n=3240,k=3072,t=12").to_string(), "bch:m=14,t=12,k=3072");
+    assert_eq!(fact(&code("bch:m=7,t=2,k=113,poly=0x89"), "generator"), "0x4377");
+}
+
+#[test]
+fn a_refusal_names_the_code_that_was_probably_meant() {
+    assert_refused(
+        "bch",
+        &[
+            ("n=127,k=113,poly=0x4377", "the generator of bch:m=7,t=2,poly=0x89"),
+            ("poly=0x1d1", "the generator of bch:m=4,t=2,poly=0x13"),
+            ("m=5,poly=0x769", "the generator of bch:m=5,t=2,poly=0x25"),
+            ("poly=0x14062dbea9869b262cd23a39069528fe7d7d11905a5", "bch:m=14,t=12,poly=0x402b"),
+            ("n=23,k=12,poly=0xc75", "Golay"),
+            ("n=256,k=239", "bch:m=8,t=2,k=239 and a parity bit"),
+        ],
+    );
+}
+
+#[test]
+fn a_flag_takes_the_usual_words_for_yes_and_no() {
+    for (yes, no) in [("1", "0"), ("Yes", "no"), ("on", "OFF"), ("True", "false")] {
+        assert_eq!(code(&format!("hamming:k=8,secded={yes}")).to_string(), "hamming:k=8,secded=true");
+        assert_eq!(code(&format!("hamming:k=8,secded={no}")).to_string(), "hamming:k=8");
+    }
+    assert_refused("hamming", &[("secded=2", "is not known")]);
+}
+
+#[test]
+fn only_codes_with_checks_to_spare_notice_their_failures() {
+    for spec in ["ncc", "polar", "wom:n=256"] {
+        assert_eq!(fact(&code(spec), "notices_failures"), "no", "{spec}");
+    }
+    for spec in ["bch", "polar:crc=16", "wom:n=256,crc=8", "ncc:n=13,q=8,outer=15/11"] {
+        assert_eq!(fact(&code(spec), "notices_failures"), "yes", "{spec}");
+    }
+}
+
+#[test]
+fn the_limits_of_a_wom_code_follow_its_levels_and_its_eps() {
+    // Six writes in all on four levels: log2 of 9 choose 3.
+    assert_eq!(fact(&code("wom:n=256,writes=2,q=4"), "noiseless_limit"), "6.3923");
+    assert_eq!(fact(&code("wom:n=256,writes=3"), "noiseless_limit"), "2.0000");
+    assert!(fact(&code("wom:n=256,eps=0.1/0.5"), "theorem_6_bound").starts_with("1.345"));
+}

@@ -7,8 +7,8 @@ use clap::Args;
 use clap::builder::PossibleValuesParser;
 
 use crate::failure::{Failure, Outcome};
-use crate::progress::watch;
 use crate::files::read_text;
+use crate::progress::watch;
 
 /// A bit of the serial link takes a clock for each MHz, and needs this many. The iCE40's PLL takes no more than the other.
 const CLOCKS_MHZ: std::ops::RangeInclusive<f64> = 8.0..=133.0;

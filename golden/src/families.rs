@@ -12,6 +12,8 @@ pub struct Family {
     pub summary: &'static str,
     /// A typical spec.
     pub example: &'static str,
+    /// Specs of this family that error messages suggest, each with what it can do that most codes cannot.
+    pub(crate) suggestions: &'static [(Need, &'static str)],
     pub(crate) keys: &'static [&'static str],
     pub(crate) build: fn(&mut Keys) -> Result<Box<dyn Model>, Error>,
 }
@@ -27,3 +29,38 @@ pub const FAMILIES: &[Family] = &[
     crate::wom::FAMILY,
     crate::barrier::FAMILY,
 ];
+
+/// Something that a user may ask of a code which cannot do it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    /// Writing new data over old.
+    Rewriting,
+    /// Reading erased cells.
+    Erasures,
+}
+
+impl Need {
+    /// Specs that can do it, joined by "or", for an error's help.
+    pub fn suggestions(self) -> String {
+        let all = FAMILIES.iter().flat_map(|family| family.suggestions);
+        all.filter(|(need, _)| *need == self).map(|(_, spec)| *spec).collect::<Vec<_>>().join(" or ")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Code;
+
+    #[test]
+    fn a_suggested_spec_meets_the_need() {
+        for &(need, spec) in FAMILIES.iter().flat_map(|family| family.suggestions) {
+            let code: Code = spec.parse().unwrap();
+            let meets_it = match need {
+                Need::Rewriting => code.is_rewritable(),
+                Need::Erasures => code.erasure().is_some(),
+            };
+            assert!(meets_it && need.suggestions().contains(spec), "{spec}");
+        }
+    }
+}

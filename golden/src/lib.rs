@@ -38,11 +38,15 @@
 //! # Ok::<(), cellcode_golden::Error>(())
 //! ```
 //!
+//! For many words at a time, see [`Batch`]. An [`Error`] has an [`ErrorKind`].
+//!
 //! Items hidden from this documentation serve the other cellcode crates, and may change.
 
+mod capabilities;
 mod code;
 mod coder;
 mod error;
+mod fact;
 mod families;
 mod model;
 mod page;
@@ -79,16 +83,18 @@ pub mod text;
 #[doc(hidden)]
 pub mod wom;
 
-pub use code::Code;
 #[doc(hidden)]
-pub use code::{Batch, OpenWords};
+pub use capabilities::{Analysis, RawLayout};
+#[doc(hidden)]
+pub use code::OpenWords;
+pub use code::{Batch, Code};
 #[doc(hidden)]
 pub use coder::Coder;
 pub use error::{Error, ErrorKind};
 #[doc(hidden)]
-pub use families::{FAMILIES, Family};
+pub use fact::{Fact, Table, Value};
 #[doc(hidden)]
-pub use model::{Fact, RawLayout, Value};
+pub use families::{FAMILIES, Family, Need};
 pub use num_bigint::BigUint;
 #[doc(hidden)]
 pub use soft::Soft;

@@ -2,6 +2,7 @@
 //!
 //! The data bits of a few words make a row, which is cut into symbols. Each column of symbols is a codeword.
 
+use crate::capabilities::{Capabilities, Erasures, SoftDecode};
 use crate::faults::Faults;
 use crate::linear::{Field, Linear, default_polynomial};
 use crate::model::Model;
@@ -157,20 +158,12 @@ impl Model for Page {
         ]
     }
 
-    fn reads_erasures(&self) -> bool {
-        self.inner.erasure().is_some()
-    }
-
-    /// The outer code's checks can settle no more open bits than they have.
-    fn open_bits(&self, cells: &[Level]) -> usize {
-        let erased = cells.chunks(self.inner.cells()).filter(|word| word.contains(&ERASED));
-        let open: usize = erased.map(|word| self.inner.open_bits(word)).sum();
-        let missing = self.message_bits().saturating_sub(cells.len() - count_erased(cells));
-        open.saturating_sub(self.codes[0].checks() * self.row_bits()).max(missing)
-    }
-
-    fn soft(&self) -> Option<Soft> {
-        self.inner.soft()
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            soft: self.inner.soft().map(|_| self as &dyn SoftDecode),
+            erasures: Some(self),
+            ..Capabilities::default()
+        }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
@@ -191,12 +184,32 @@ impl Model for Page {
         self.finish(self.inner.decode_all(cells.to_vec()), cells, message)
     }
 
+    fn extract(&self, cells: &[Level], message: &mut [u8]) {
+        self.decode(&mut cells.to_vec(), message);
+    }
+}
+
+impl Erasures for Page {
+    fn reads_erasures(&self) -> bool {
+        self.inner.erasure().is_some()
+    }
+
+    /// The outer code's checks can settle no more open bits than they have.
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        let erased = cells.chunks(self.inner.cells()).filter(|word| word.contains(&ERASED));
+        let open: usize = erased.map(|word| self.inner.open_bits(word)).sum();
+        let missing = self.message_bits().saturating_sub(cells.len() - count_erased(cells));
+        open.saturating_sub(self.codes[0].checks() * self.row_bits()).max(missing)
+    }
+}
+
+impl SoftDecode for Page {
+    fn soft(&self) -> Soft {
+        self.inner.soft().expect("only a page of soft words offers this trait")
+    }
+
     fn decode_llrs(&self, llrs: &[f32], cells: &mut [Level], message: &mut [u8]) -> Status {
         cells.iter_mut().zip(llrs).for_each(|(cell, &llr)| *cell = hard_bit(llr));
         self.finish(self.inner.decode_all_llrs(llrs), cells, message)
-    }
-
-    fn extract(&self, cells: &[Level], message: &mut [u8]) {
-        self.decode(&mut cells.to_vec(), message);
     }
 }

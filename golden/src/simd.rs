@@ -1,8 +1,9 @@
 //! Chooses vector instructions at run time.
 //!
-//! A fast path is plain loops, compiled once for each instruction set. Every set gives the same answers.
+//! A fast path is plain loops, compiled once for each instruction set. Every set gives the same answers,
+//! so only a [`Trace`] can tell a test which code ran.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 /// A set of vector instructions that this machine has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +21,9 @@ enum Kind {
 
 thread_local! {
     static CHOSEN: Cell<Isa> = Cell::new(Isa::available().pop().expect("the baseline"));
+    /// Kept apart from `TRACE`, so that a thread which is not being traced pays for one load.
+    static IS_TRACING: Cell<bool> = const { Cell::new(false) };
+    static TRACE: RefCell<Trace> = RefCell::default();
 }
 
 impl Isa {
@@ -39,6 +43,58 @@ impl Isa {
     pub fn choose(self) {
         CHOSEN.set(self);
     }
+}
+
+/// Which fast paths ran on this thread.
+#[derive(Debug, Default)]
+pub struct Trace {
+    /// The words that batch functions gave to a fast path, and not to the plain model.
+    pub fast_words: usize,
+    kernels: Vec<(&'static str, Isa)>,
+}
+
+impl Trace {
+    /// Runs `work`, and records what it used.
+    pub fn of<T>(work: impl FnOnce() -> T) -> (T, Self) {
+        IS_TRACING.set(true);
+        let result = work();
+        IS_TRACING.set(false);
+        (result, TRACE.take())
+    }
+
+    /// Whether the kernel of this name ran with this set.
+    pub fn has_run(&self, kernel: &str, isa: Isa) -> bool {
+        self.kernels.contains(&(kernel, isa))
+    }
+}
+
+pub(crate) fn note_fast_words(words: usize) {
+    if IS_TRACING.get() {
+        TRACE.with_borrow_mut(|trace| trace.fast_words += words);
+    }
+}
+
+/// Records that a kernel is running with the chosen set.
+#[inline]
+pub(crate) fn note_kernel(name: &'static str) {
+    #[cold]
+    fn note(kernel: (&'static str, Isa)) {
+        TRACE.with_borrow_mut(|trace| {
+            if !trace.kernels.contains(&kernel) {
+                trace.kernels.push(kernel);
+            }
+        });
+    }
+    if IS_TRACING.get() {
+        note((name, CHOSEN.get()));
+    }
+}
+
+/// Like [`vectorised`], for the heart of a fast path, which a [`Trace`] knows by `name`.
+#[inline(always)]
+pub(crate) fn kernel<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
+    note_kernel(name);
+    vectorised(work)
 }
 
 /// Whether the chosen set has `pclmulqdq`, and AVX2.

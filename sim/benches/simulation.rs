@@ -1,7 +1,7 @@
 //! Times whole simulations, channel included, on one thread and on two.
 
 use cellcode_golden::Code;
-use cellcode_sim::{Amount, Experiment, Limits, Noise, Run, Team};
+use cellcode_sim::{Amount, Communicator, Experiment, Limits, Noise, Run};
 use criterion::{Criterion, Throughput};
 
 /// Specs, whether the channel is Gaussian or else their own, its amount, and the words of a run.
@@ -26,7 +26,7 @@ fn main() {
                 b.iter(|| {
                     let mut run = Run::default();
                     while !run.is_over(limits) {
-                        run.advance(&experiment, &code, limits, (&Team::alone(), &pool), || false)
+                        run.advance(&experiment, &code, limits, (&Communicator::alone(), &pool), || false)
                             .expect("a round");
                     }
                     run.counts

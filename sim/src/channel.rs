@@ -1,6 +1,6 @@
 //! Adds errors to words.
 
-use cellcode_golden::{Code, Error, Level};
+use cellcode_golden::{Code, Error, Level, Need};
 use rand::seq::index;
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
@@ -35,8 +35,10 @@ impl Channel {
     /// Refuses a channel that the code cannot be read through.
     pub fn new(code: &Code, noise: &Noise, amount: Amount) -> Result<Self, Error> {
         if noise.erases() && code.erasure().is_none() {
-            return Err(Error::new(format!("{code} cannot decode erasures"))
-                .with_help("use another channel, a polar code, or wom with noise=bec"));
+            return Err(Error::new(format!("{code} cannot decode erasures")).with_help(format!(
+                "use another channel, or a code such as {}",
+                Need::Erasures.suggestions()
+            )));
         }
         let hits = match (noise, amount) {
             (Noise::Gaussian, Amount::Rate(decibels)) => {

@@ -3,18 +3,18 @@
 pub mod analysis;
 mod axis;
 mod channel;
+mod communicator;
 mod counts;
 mod messages;
 mod noise;
 mod pace;
 pub mod plot;
 mod run;
-mod team;
 mod trial;
 
 pub use channel::Channel;
+pub use communicator::Communicator;
 pub use counts::{Counts, Estimate};
 pub use noise::{Amount, Leaving, Noise};
 pub use run::{Limits, Run};
-pub use team::Team;
 pub use trial::{Experiment, FailedWord};

@@ -8,7 +8,7 @@ use std::time::Instant;
 use cellcode_golden::{Coder, Error};
 use rayon::prelude::*;
 
-use crate::{Counts, Experiment, FailedWord, Team};
+use crate::{Communicator, Counts, Experiment, FailedWord};
 
 /// Rounds grow until they take about this long.
 const ROUND_SECONDS: f64 = 0.2;
@@ -42,8 +42,8 @@ pub struct Run {
 
 impl Run {
     /// Goes on from these counts. Every rank takes those of the first.
-    pub fn resume(team: &Team, counts: Counts, seconds: f64) -> Self {
-        let first = team.share([counts.to_vec(), vec![seconds.to_bits()]].concat()).swap_remove(0);
+    pub fn resume(world: &Communicator, counts: Counts, seconds: f64) -> Self {
+        let first = world.all_gather([counts.to_vec(), vec![seconds.to_bits()]].concat()).swap_remove(0);
         let (seconds, counts) = first.split_last().expect("a time");
         Self {
             counts: Counts::from_slice(counts).expect("counts"),
@@ -65,11 +65,11 @@ impl Run {
         experiment: &Experiment,
         coder: &dyn Coder,
         limits: Limits,
-        (team, pool): (&Team, &rayon::ThreadPool),
+        (world, pool): (&Communicator, &rayon::ThreadPool),
         interrupted: impl Fn() -> bool + Sync,
     ) -> Result<bool, Error> {
         let (started, size, done) = (Instant::now(), experiment.job_words(), self.counts.words);
-        let (ranks, threads) = (team.size as u64, pool.current_num_threads() as u64);
+        let (ranks, threads) = (world.size as u64, pool.current_num_threads() as u64);
         let jobs = self.jobs_a_round.max(1);
         let words_of = |job: u64| {
             ((done / size + job) * size).max(done)..((done / size + job + 1) * size).min(limits.words)
@@ -79,7 +79,7 @@ impl Run {
             let seconds = started.elapsed().as_secs_f64();
             seconds > LONG_ROUND_SECONDS && (seconds >= seconds_left || interrupted())
         };
-        let run_job = |index: u64| match words_of(index * ranks + team.rank as u64) {
+        let run_job = |index: u64| match words_of(index * ranks + world.rank as u64) {
             words if words.is_empty() => Ok(Counts::default().to_vec()),
             words => experiment.job_until(coder, words, should_stop, drop).map(Counts::to_vec),
         };
@@ -93,7 +93,7 @@ impl Run {
             })?
             .concat();
         own.extend([started.elapsed().as_nanos() as u64, threads, interrupted().into()]);
-        let all = team.share(own);
+        let all = world.all_gather(own);
         let [nanoseconds, threads, is_interrupted] =
             [3, 2, 1].map(|back| all.iter().map(|own| own[own.len() - back]).max().unwrap_or(0));
 

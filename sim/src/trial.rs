@@ -178,7 +178,7 @@ impl Experiment {
                     write_bits.len() > 1 && (statuses[block].is_failure() || code.was_retried(word)),
                 );
             }
-            // A block that has refused a write is erased, and starts a new life.
+            // A block that has refused a write is erased, so its next write is its first again.
             cells
                 .chunks_mut(code.cells())
                 .zip(&statuses)

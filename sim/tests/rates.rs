@@ -5,7 +5,7 @@ use cellcode_golden::barrier::{Barrier, Completion};
 use cellcode_golden::faults::{Effect, Faults};
 use cellcode_golden::{Code, Level, Value};
 use cellcode_sim::analysis::{self, Question, Table};
-use cellcode_sim::{Amount, Channel, Counts, Experiment, Leaving, Limits, Noise, Run, Team};
+use cellcode_sim::{Amount, Channel, Communicator, Counts, Experiment, Leaving, Limits, Noise, Run};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
@@ -20,11 +20,12 @@ fn run_from(
     [errors, words]: [u64; 2],
     threads: usize,
 ) -> Counts {
-    let (team, pool) = (Team::alone(), rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    let (world, pool) =
+        (Communicator::alone(), rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
     let (mut run, limits) =
-        (Run::resume(&team, counts, 0.0), Limits { errors, words, seconds: f64::INFINITY });
+        (Run::resume(&world, counts, 0.0), Limits { errors, words, seconds: f64::INFINITY });
     while !run.is_over(limits) {
-        run.advance(experiment, code, limits, (&team, &pool), || false).unwrap();
+        run.advance(experiment, code, limits, (&world, &pool), || false).unwrap();
     }
     run.counts
 }

@@ -1,9 +1,12 @@
 //! Codes for asymmetric errors of limited magnitude.
 //!
 //! Y. Cassuto, M. Schwartz, V. Bohossian and J. Bruck, "Codes for Asymmetric Limited-Magnitude Errors
-//! With Application to Multilevel Flash Memories". The paper's errors go up; `dir=down` is its mirror
+//! With Application to Multilevel Flash Memories", IEEE Trans. Inf. Theory 56(4), 2010.
+//!
+//! The paper's errors go up; `dir=down` is its mirror
 //! image. Levels in this module are the paper's, but for those that [`Model`] passes.
 
+mod analysis;
 mod correct;
 mod mapping;
 mod size;
@@ -11,6 +14,7 @@ mod spec;
 
 pub(crate) use spec::FAMILY;
 
+use crate::capabilities::Capabilities;
 use crate::faults::{Direction, Effect, Faults};
 use crate::linear::Linear;
 use crate::model::Model;
@@ -118,6 +122,10 @@ impl Model for Alm {
         ];
         facts.extend(self.size_facts());
         facts
+    }
+
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { analysis: Some(self), ..Capabilities::default() }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

@@ -20,6 +20,7 @@ pub(crate) const FAMILY: Family = Family {
     name: "alm",
     summary: "corrects t errors of up to l levels in one direction, with an ordinary code on the levels modulo l+1",
     example: "alm:q=8,l=1,base=bch,n=15,t=3",
+    suggestions: &[],
     keys: &["q", "l", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir"],
     build,
 };

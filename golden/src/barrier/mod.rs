@@ -3,6 +3,7 @@
 //! Y. Ben-Hur and Y. Cassuto, "Coding on Dual-Parameter Barrier Channels beyond Worst-Case Correction".
 //! A Reed-Muller indicator word says which cells are not 0. Those hold a residual word, plus 1.
 
+mod analysis;
 mod decoder;
 mod residual;
 mod spec;
@@ -13,6 +14,7 @@ use num_integer::Integer;
 pub use residual::{Completion, Residual};
 pub(crate) use spec::FAMILY;
 
+use crate::capabilities::Capabilities;
 use crate::faults::Faults;
 use crate::linear::Field;
 use crate::model::Model;
@@ -112,6 +114,10 @@ impl Model for Barrier {
             Fact::count("residual_symbols", self.data_symbols),
             Fact::count("residual_checks", self.residual(self.cells()).checks()),
         ]
+    }
+
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { analysis: Some(self), ..Capabilities::default() }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

@@ -18,6 +18,7 @@ pub(crate) const FAMILY: Family = Family {
     name: "barrier",
     summary: "corrects errors into and out of level 0, often far past its guarantee; no hardware",
     example: "barrier:q=3,m=7,r=3,list=32",
+    suggestions: &[],
     keys: &["q", "m", "r", "residual", "distance", "redundancy", "seed", "decoder", "list", "p_in", "p_out"],
     build,
 };

@@ -3,8 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::{Binary, known};
+use crate::capabilities::RawLayout;
 use crate::linear::{Field, Linear, check_symbols, default_polynomial};
-use crate::model::{Model, RawLayout};
+use crate::model::Model;
 use crate::spec::{Keys, parse_integer};
 use crate::{Error, Family};
 
@@ -20,6 +21,7 @@ pub(crate) const FAMILY: Family = Family {
     name: "bch",
     summary: "corrects t bits; its sectors are those of Linux's NAND layer",
     example: "bch:m=13,t=8,k=4096",
+    suggestions: &[],
     keys: &["m", "t", "k", "n", "poly", "erased"],
     build,
 };

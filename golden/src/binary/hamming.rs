@@ -13,6 +13,7 @@ pub(crate) const FAMILY: Family = Family {
     name: "hamming",
     summary: "corrects one bit, and with secded=true detects two",
     example: "hamming:k=64,secded=true",
+    suggestions: &[],
     keys: &["k", "secded"],
     build,
 };

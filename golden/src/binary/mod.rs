@@ -1,4 +1,7 @@
 //! BCH and Hamming codes on binary cells: the data bits, then their checks.
+//!
+//! R. Hamming, "Error detecting and error correcting codes", Bell Syst. Tech. J. 29(2), 1950.
+//! R. Bose and D. Ray-Chaudhuri, "On a class of error correcting binary group codes", Information and Control 3(1), 1960.
 
 mod bch;
 mod fast;
@@ -13,9 +16,10 @@ pub(crate) use bch::FAMILY as BCH;
 pub(crate) use bch::MOST_ERRORS;
 pub(crate) use hamming::FAMILY as HAMMING;
 
+use crate::capabilities::{Capabilities, Erasures, FastPath, RawLayout, RawWords};
 use crate::faults::Faults;
 use crate::linear::{Checks, Echelon, Kind, Linear, Locator};
-use crate::model::{Model, RawLayout};
+use crate::model::Model;
 use crate::soft::{ERASED, count_erased};
 use crate::{BigUint, Fact, Level, Status, bits};
 
@@ -112,23 +116,13 @@ impl Model for Binary {
         facts
     }
 
-    /// An erased cell is open if its column of the checks is a sum of those of other erased cells.
-    fn open_bits(&self, cells: &[Level]) -> usize {
-        let erased = count_erased(cells);
-        match &self.code.kind {
-            Kind::Checked(checked) if (2 * self.code.errors + 1..=self.code.checks()).contains(&erased) => {
-                let (columns, mut echelon) =
-                    (checked.checks.columns(&checked.field, cells.len()), Echelon::default());
-                let erased = columns.iter().zip(cells).filter(|&(_, &cell)| cell == ERASED);
-                let bits = erased.map(|(column, _)| column.iter().map(|&bit| bit as u8).collect::<Vec<_>>());
-                bits.filter(|column| echelon.insert(column).is_none()).count()
-            }
-            _ => erased.saturating_sub(self.code.checks()),
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            erasures: Some(self),
+            raw: self.raw.map(|_| self as &dyn RawWords),
+            fast_path: Some(self),
+            ..Capabilities::default()
         }
-    }
-
-    fn raw_layout(&self) -> Option<RawLayout> {
-        self.raw
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
@@ -145,6 +139,43 @@ impl Model for Binary {
         changed.map_or(Status::Uncorrectable, Status::corrected)
     }
 
+    fn extract(&self, cells: &[Level], message: &mut [u8]) {
+        bits::pack(&cells[..self.code.data], message, 8 * message.len() - self.code.data);
+    }
+}
+
+impl Erasures for Binary {
+    fn reads_erasures(&self) -> bool {
+        false
+    }
+
+    /// An erased cell is open if its column of the checks is a sum of those of other erased cells.
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        let erased = count_erased(cells);
+        match &self.code.kind {
+            Kind::Checked(checked) if (2 * self.code.errors + 1..=self.code.checks()).contains(&erased) => {
+                let (columns, mut echelon) =
+                    (checked.checks.columns(&checked.field, cells.len()), Echelon::default());
+                let erased = columns.iter().zip(cells).filter(|&(_, &cell)| cell == ERASED);
+                let bits = erased.map(|(column, _)| column.iter().map(|&bit| bit as u8).collect::<Vec<_>>());
+                bits.filter(|column| echelon.insert(column).is_none()).count()
+            }
+            _ => erased.saturating_sub(self.code.checks()),
+        }
+    }
+}
+
+impl RawWords for Binary {
+    fn raw_layout(&self) -> RawLayout {
+        self.raw.expect("only a code with a layout offers this trait")
+    }
+
+    fn sectors(&self) -> Option<&Sectors> {
+        Binary::sectors(self)
+    }
+}
+
+impl FastPath for Binary {
     fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
         self.each_sector(
             cells.chunks_mut(self.code.length).zip(messages.chunks(self.code.data.div_ceil(8))),
@@ -173,9 +204,5 @@ impl Model for Binary {
             cells.chunks(self.code.length).zip(messages.chunks_mut(self.code.data.div_ceil(8))),
             |sectors, word, message, checks| self.decode_sector(sectors, word, message, checks),
         )
-    }
-
-    fn extract(&self, cells: &[Level], message: &mut [u8]) {
-        bits::pack(&cells[..self.code.data], message, 8 * message.len() - self.code.data);
     }
 }

@@ -12,12 +12,13 @@ use std::sync::Arc;
 pub use batches::Batch;
 pub use soft::OpenWords;
 
+use crate::capabilities::Capabilities;
 use crate::faults::Faults;
 use crate::model::Model;
 use crate::page::Page;
 use crate::spec::{Keys, OUTER, Spec};
 use crate::text::Remark;
-use crate::{BigUint, Error, ErrorKind, Fact, Level, RawLayout, Soft, Status, bits};
+use crate::{Analysis, BigUint, Error, ErrorKind, Fact, Level, RawLayout, Soft, Status, bits};
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
 ///
@@ -37,6 +38,9 @@ struct Parts {
     messages: BigUint,
     message_bits: usize,
     last_message: Vec<u8>,
+    erasure: Option<Level>,
+    /// The sizes of the outer code, if the model is a page of words.
+    outer: Option<String>,
 }
 
 impl FromStr for Code {
@@ -64,11 +68,12 @@ impl Code {
         let (family, mut keys) = Keys::parse(text, may_open_files)?;
         let outer = keys.take(OUTER);
         let model = (family.build)(&mut keys)?;
-        let code = Self::new(keys.finish()?, model);
+        let code = Self::new(keys.finish()?, model, None);
         outer.map_or(Ok(code.clone()), |sizes| code.with_outer(&sizes))
     }
 
-    fn new(spec: Spec, model: Box<dyn Model>) -> Self {
+    fn new(spec: Spec, model: Box<dyn Model>, outer: Option<String>) -> Self {
+        let reads_erasures = model.capabilities().erasures.is_some_and(|model| model.reads_erasures());
         let messages = model.messages();
         let (last, data_bits) = (&messages - 1_u8, messages.bits() as usize - 1);
         let parts = Parts {
@@ -77,10 +82,16 @@ impl Code {
             levels: model.levels(),
             message_bits: last.bits() as usize,
             last_message: last.to_bytes_be(),
+            erasure: reads_erasures.then_some(model.levels() as Level),
+            outer,
             messages,
             model,
         };
         Self { parts: Arc::new(parts), data_bits }
+    }
+
+    fn capabilities(&self) -> Capabilities<'_> {
+        self.parts.model.capabilities()
     }
 
     /// Cells in a word.
@@ -168,14 +179,12 @@ impl Code {
         self.check_word_length(llrs)?;
         self.check_word_length(cells)?;
 
-        Ok(self
-            .open_words_of_llrs(llrs)
-            .restore_one(self.parts.model.decode_llrs(llrs, cells, message), cells))
+        Ok(self.open_words_of_llrs(llrs).restore_one(self.decode_checked_llrs(llrs, cells, message), cells))
     }
 
     /// The value that marks an erased cell in a word as read, if the code can decode those.
     pub fn erasure(&self) -> Option<Level> {
-        self.parts.model.reads_erasures().then_some(self.levels() as Level)
+        self.parts.erasure
     }
 
     /// Whether `cells` has the right length, and levels in range.
@@ -263,16 +272,18 @@ impl Code {
     /// Pages of this code's words under a Reed-Solomon code. `sizes` is its length and dimension, as `N/K`.
     pub fn with_outer(&self, sizes: &str) -> Result<Self, Error> {
         let page = Page::new(self, sizes)?;
-        Ok(Self::new(self.parts.spec.with_mapping_key(OUTER, page.sizes()), Box::new(page)))
+        let sizes = page.sizes();
+        Ok(Self::new(self.parts.spec.with_mapping_key(OUTER, sizes.clone()), Box::new(page), Some(sizes)))
     }
 
     /// The sizes of its outer code, if it has one.
     pub fn outer(&self) -> Option<String> {
-        self.model::<Page>().map(Page::sizes)
+        self.parts.outer.clone()
     }
 
+    /// How it takes LLRs, if it uses more than their signs.
     pub fn soft(&self) -> Option<Soft> {
-        self.parts.model.soft()
+        self.capabilities().soft.map(|model| model.soft())
     }
 
     /// Whether the cells can be read as LLRs.
@@ -309,17 +320,29 @@ impl Code {
         self.parts.model.faults()
     }
 
-    /// Whether a word that it cannot mend has a fair chance of being flagged.
+    /// Whether a word that it cannot correct has a fair chance of being flagged.
     pub fn notices_failures(&self) -> bool {
         self.parts.model.notices_failures()
     }
 
+    /// How a bare binary word is stored, where other software has set that.
     pub fn raw_layout(&self) -> Option<RawLayout> {
-        self.parts.model.raw_layout()
+        self.capabilities().raw.map(|model| model.raw_layout())
     }
 
+    /// Messages at which the encoder changes its behaviour, for test benches.
     pub fn edge_messages(&self) -> Vec<BigUint> {
-        self.parts.model.edge_messages()
+        self.capabilities().edges.map_or(Vec::new(), |model| model.edge_messages())
+    }
+
+    /// The family's own tables. Each of `points` is a chance that a cell suffers one of its [`Self::faults`].
+    pub fn analysis(&self, points: &[f64]) -> Analysis {
+        self.capabilities().analysis.map(|model| model.analyse(self, points)).unwrap_or_default()
+    }
+
+    /// The facts that have these keys, as a row of a table.
+    pub(crate) fn facts_named(&self, keys: &[&str]) -> Vec<Fact> {
+        self.facts().into_iter().filter(|fact| keys.contains(&fact.key)).collect()
     }
 
     /// The sizes, then what the family has to add.

@@ -1,13 +1,13 @@
 //! Writing new data over old.
 
 use super::Code;
-use crate::model::Rewrite;
-use crate::{BigUint, Error, Level, Status};
+use crate::capabilities::Rewrite;
+use crate::{BigUint, Error, Level, Need, Status};
 
 impl Code {
     /// The data bits of each write that a block can take between erasures. Most codes have one.
     pub fn write_bits(&self) -> Vec<usize> {
-        self.parts.model.rewriter().map_or(vec![self.data_bits()], Rewrite::write_bits)
+        self.capabilities().rewrite.map_or(vec![self.data_bits()], Rewrite::write_bits)
     }
 
     /// How many of its writes a block of a rewritable code has had.
@@ -24,9 +24,9 @@ impl Code {
     }
 
     fn rewriter(&self) -> Result<&dyn Rewrite, Error> {
-        self.parts.model.rewriter().ok_or_else(|| {
+        self.capabilities().rewrite.ok_or_else(|| {
             Error::new(format!("{self} cannot be written over"))
-                .with_help("use a code such as wom:n=1024,writes=3,p=0.001")
+                .with_help(format!("use a code such as {}", Need::Rewriting.suggestions()))
         })
     }
 }
@@ -35,7 +35,7 @@ impl Code {
 #[doc(hidden)]
 impl Code {
     pub fn is_rewritable(&self) -> bool {
-        self.parts.model.rewriter().is_some()
+        self.capabilities().rewrite.is_some()
     }
 
     pub fn was_retried(&self, cells: &[Level]) -> bool {

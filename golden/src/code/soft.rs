@@ -2,7 +2,7 @@
 
 use super::{Batch, Code};
 use crate::simd::vectorised;
-use crate::soft::{ERASED, hard_bit};
+use crate::soft::{ERASED, count_erased, hard_bit};
 use crate::{Level, Status};
 
 /// For the other cellcode crates. Words lie end to end.
@@ -10,12 +10,12 @@ use crate::{Level, Status};
 impl Code {
     /// LLRs as the signed bytes that a core takes, each word scaled by itself. `None` if it takes signs.
     pub fn llr_steps(&self, llrs: &[f32]) -> Option<Vec<i8>> {
-        self.parts.model.llr_steps(llrs)
+        self.capabilities().fixed_point.map(|model| model.llr_steps(llrs))
     }
 
     /// What a core makes of such bytes: it neither scales them nor looks for erasures.
     pub fn decode_steps(&self, steps: &[i8]) -> Option<Batch<u8>> {
-        self.parts.model.decode_steps(steps)
+        self.capabilities().fixed_point.map(|model| model.decode_steps(steps))
     }
 
     /// The words whose erasures let more than one message fit.
@@ -33,7 +33,25 @@ impl Code {
 
     /// How many bits of one word's message are open, at least.
     pub(crate) fn open_bits(&self, cells: &[Level]) -> usize {
-        self.parts.model.open_bits(cells)
+        match self.capabilities().erasures {
+            Some(model) => model.open_bits(cells),
+            // Whatever the code, a cell that is left can settle one bit at most.
+            None => (self.messages().bits() as usize - 1).saturating_sub(cells.len() - count_erased(cells)),
+        }
+    }
+
+    /// Decodes one word of LLRs that have been checked: softly if the family can, and else from their signs.
+    pub(super) fn decode_checked_llrs(
+        &self,
+        llrs: &[f32],
+        cells: &mut [Level],
+        message: &mut [u8],
+    ) -> Status {
+        if let Some(model) = self.capabilities().soft {
+            return model.decode_llrs(llrs, cells, message);
+        }
+        cells.iter_mut().zip(llrs).for_each(|(cell, &llr)| *cell = hard_bit(llr));
+        self.parts.model.decode(cells, message)
     }
 
     fn find_open<T: Copy>(

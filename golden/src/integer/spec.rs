@@ -12,6 +12,7 @@ pub(crate) const FAMILY: Family = Family {
     name: "integer",
     summary: "corrects one error from a set, by default +1, -1 or +2, with one check cell",
     example: "integer:q=16",
+    suggestions: &[],
     keys: &["q", "design", "errors", "h", "n"],
     build,
 };

@@ -1,4 +1,6 @@
-//! Narrow-sense BCH codes over any field: Berlekamp-Massey, Chien's search and Forney's formula.
+//! Narrow-sense BCH codes over any field: Berlekamp-Massey, Chien search and Forney's formula.
+//!
+//! J. Massey, "Shift-register synthesis and BCH decoding", IEEE Trans. Inf. Theory 15(1), 1969.
 
 use super::{Field, Pattern};
 use crate::Level;
@@ -52,7 +54,7 @@ impl Bch {
         let syndromes: Vec<Level> = (1..=2 * self.errors)
             .map(|root| field.evaluate(remainder.clone(), field.power(root as i64)))
             .collect();
-        let locator = self.locator(&syndromes);
+        let locator = self.berlekamp_massey(&syndromes);
         let count = locator.len() - 1;
         if count > self.errors {
             return None;
@@ -63,6 +65,7 @@ impl Bch {
         let derivative: Vec<Level> =
             (1..=count).map(|power| field.multiply(times(power), locator[power])).collect();
 
+        // The Chien search tries every position as a root, and Forney's formula gives each error's value.
         let mut pattern = Vec::new();
         for position in 0..length {
             let x = field.power(position as i64 + 1 - length as i64);
@@ -76,8 +79,8 @@ impl Bch {
         (pattern.len() == count).then_some(pattern)
     }
 
-    /// The shortest recurrence that gives the syndromes, the lowest coefficient first.
-    fn locator(&self, syndromes: &[Level]) -> Vec<Level> {
+    /// The error locator: the shortest LFSR that generates the syndromes, with the lowest coefficient first.
+    fn berlekamp_massey(&self, syndromes: &[Level]) -> Vec<Level> {
         let field = &self.field;
         let (mut locator, mut correction) = (vec![1], vec![1]);
         for step in 0..syndromes.len() {

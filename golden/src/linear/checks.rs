@@ -96,7 +96,7 @@ fn cyclic_columns(field: &Field, generator: &[Level], length: usize) -> Vec<Vec<
     columns
 }
 
-/// Long division, a bit at a time.
+/// Long division by an LFSR, a bit at a time.
 fn binary_remainder(word: &[Level], generator: &BigUint) -> Vec<Level> {
     let degree = generator.bits() as usize - 1;
     let divisor = generator.to_u64_digits();

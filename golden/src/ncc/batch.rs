@@ -2,7 +2,7 @@
 
 use super::Ncc;
 use crate::faults::Direction;
-use crate::simd::vectorised;
+use crate::simd::kernel;
 use crate::{Level, Status};
 
 /// A histogram is a nibble for each level, and a word is loaded as one vector.
@@ -21,7 +21,8 @@ impl Ncc {
         }
         let words = cells.len().saturating_sub(SPAN) / self.cells;
         let mut statuses = Vec::with_capacity(cells.len() / self.cells);
-        vectorised(
+        kernel(
+            "ncc lanes",
             #[inline(always)]
             || {
                 let mut moves = [0; WORDS_A_ROUND * SPAN + SPAN];

@@ -3,15 +3,18 @@
 //! E. Hemo and Y. Cassuto, "A Constrained Coding Scheme for Correcting Asymmetric Magnitude-1
 //! Errors in q-ary Channels". The paper's errors go down; `dir=up` is its mirror image.
 
+mod analysis;
 mod batch;
 mod correct;
 mod counts;
 mod enumerate;
 mod tabled;
 
+pub use analysis::confusability;
 pub use correct::cheapest_moves;
 pub use counts::{Counts, level_sets};
 
+use crate::capabilities::{Capabilities, EdgeMessages, FastPath};
 use crate::faults::{Direction, Effect, Faults};
 use crate::model::Model;
 use crate::spec::Keys;
@@ -25,6 +28,7 @@ pub(crate) const FAMILY: Family = Family {
     name: "ncc",
     summary: "no two adjacent levels in a word; corrects many errors of one level",
     example: "ncc:n=13,q=8",
+    suggestions: &[],
     keys: &["n", "q", "dir"],
     build,
 };
@@ -103,11 +107,13 @@ impl Model for Ncc {
         ]
     }
 
-    fn edge_messages(&self) -> Vec<BigUint> {
-        let classes = 1..=self.counts.most_used();
-        classes
-            .flat_map(|used| [self.counts.first(used).clone(), self.counts.first(used + 1) - 1_u8])
-            .collect()
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            fast_path: Some(self),
+            edges: Some(self),
+            analysis: Some(self),
+            ..Capabilities::default()
+        }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
@@ -122,10 +128,27 @@ impl Model for Ncc {
         Status::corrected(moved)
     }
 
-    fn has_costly_messages(&self) -> bool {
-        true
+    fn extract(&self, cells: &[Level], message: &mut [u8]) {
+        if self.direction == Direction::Down {
+            return self.enumeration.rank(cells, message);
+        }
+        let mut mirrored = cells.to_vec();
+        self.mirror(&mut mirrored);
+        self.enumeration.rank(&mirrored, message);
     }
+}
 
+impl EdgeMessages for Ncc {
+    /// The first and last message for each number of levels in use.
+    fn edge_messages(&self) -> Vec<BigUint> {
+        let classes = 1..=self.counts.most_used();
+        classes
+            .flat_map(|used| [self.counts.first(used).clone(), self.counts.first(used + 1) - 1_u8])
+            .collect()
+    }
+}
+
+impl FastPath for Ncc {
     fn correct_many(&self, cells: &mut [Level]) -> Vec<Status> {
         self.correct_in_lanes(cells)
     }
@@ -141,12 +164,7 @@ impl Model for Ncc {
         statuses
     }
 
-    fn extract(&self, cells: &[Level], message: &mut [u8]) {
-        if self.direction == Direction::Down {
-            return self.enumeration.rank(cells, message);
-        }
-        let mut mirrored = cells.to_vec();
-        self.mirror(&mut mirrored);
-        self.enumeration.rank(&mirrored, message);
+    fn has_costly_messages(&self) -> bool {
+        true
     }
 }

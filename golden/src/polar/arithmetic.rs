@@ -1,15 +1,16 @@
-//! The two operations of successive cancellation, in floating and in fixed point.
+//! The f and g functions of successive cancellation, in floating and in fixed point.
 
 /// A way to compute with log-likelihood ratios. A positive one favours 0.
 pub(crate) trait Arithmetic {
     type Llr: Copy + Default;
 
-    /// The LLR of the sum of two bits.
-    fn check(&self, a: Self::Llr, b: Self::Llr) -> Self::Llr;
+    /// The check-node update: the LLR of the sum of two bits.
+    fn f(&self, a: Self::Llr, b: Self::Llr) -> Self::Llr;
 
-    /// The LLR of `b`'s bit, given that its sum with `a`'s is `sum`.
-    fn merge(&self, a: Self::Llr, b: Self::Llr, sum: u8) -> Self::Llr;
+    /// The variable-node update: the LLR of `b`'s bit, given the partial sum of the two bits.
+    fn g(&self, a: Self::Llr, b: Self::Llr, sum: u8) -> Self::Llr;
 
+    /// The hard decision.
     fn bit(&self, llr: Self::Llr) -> u8;
 }
 
@@ -19,7 +20,7 @@ pub(crate) struct Exact;
 impl Arithmetic for Exact {
     type Llr = f64;
 
-    fn check(&self, a: f64, b: f64) -> f64 {
+    fn f(&self, a: f64, b: f64) -> f64 {
         let (least, most) = (a.abs().min(b.abs()), a.abs().max(b.abs()));
         let size = if most - least < 37.0 {
             let (lower, higher) = (libm::expm1(-2.0 * least), libm::exp(least - most));
@@ -30,9 +31,10 @@ impl Arithmetic for Exact {
         if a.is_sign_negative() == b.is_sign_negative() { size } else { -size }
     }
 
-    fn merge(&self, a: f64, b: f64, sum: u8) -> f64 {
-        let merged = if sum == 1 { b - a } else { b + a };
-        if merged.is_nan() { b } else { merged }
+    fn g(&self, a: f64, b: f64, sum: u8) -> f64 {
+        let llr = if sum == 1 { b - a } else { b + a };
+        // Two infinities that disagree give NaN.
+        if llr.is_nan() { b } else { llr }
     }
 
     fn bit(&self, llr: f64) -> u8 {
@@ -40,7 +42,7 @@ impl Arithmetic for Exact {
     }
 }
 
-/// The smaller size, with the product of the signs.
+/// The min-sum approximation of f: the smaller magnitude, with the product of the signs.
 pub(crate) fn min_sum(a: f32, b: f32) -> f32 {
     let size = if a.abs() < b.abs() { a.abs() } else { b.abs() };
     f32::from_bits(size.to_bits() | (a.to_bits() ^ b.to_bits()) & 1 << 31)
@@ -48,8 +50,8 @@ pub(crate) fn min_sum(a: f32, b: f32) -> f32 {
 
 /// Min-sum on a sign, the top bit of a byte, and a magnitude.
 ///
-/// A zero keeps a sign: `check` multiplies the signs, and a tie in `merge` takes that of `b`. With
-/// these rules, the shortcuts for rate-1 and parity nodes give exactly what bit-by-bit decoding does.
+/// A zero keeps a sign: `f` multiplies the signs, and a tie in `g` takes that of `b`. With
+/// these rules, the shortcuts for rate-1 and SPC nodes give exactly what bit-by-bit decoding does.
 #[derive(Clone, Copy, Debug)]
 pub struct Fixed {
     /// The width with the sign, from 3 to 8.
@@ -73,7 +75,7 @@ impl Fixed {
         self.most() ^ u8::from(self.is_sticky)
     }
 
-    /// Saturates.
+    /// Converts two's complement to sign and magnitude, and saturates.
     #[inline(always)]
     pub(crate) fn of(self, value: i8) -> u8 {
         value as u8 & Self::SIGN | value.unsigned_abs().min(self.most())
@@ -84,12 +86,12 @@ impl Arithmetic for Fixed {
     type Llr = u8;
 
     #[inline(always)]
-    fn check(&self, a: u8, b: u8) -> u8 {
+    fn f(&self, a: u8, b: u8) -> u8 {
         (a ^ b) & Self::SIGN | (a & !Self::SIGN).min(b & !Self::SIGN)
     }
 
     #[inline(always)]
-    fn merge(&self, a: u8, b: u8, sum: u8) -> u8 {
+    fn g(&self, a: u8, b: u8, sum: u8) -> u8 {
         let (a, size_a, size_b) = (a ^ sum << 7, a & !Self::SIGN, b & !Self::SIGN);
         let finite = if (a ^ b) & Self::SIGN == 0 {
             size_a.wrapping_add(size_b).min(self.most_finite())

@@ -28,19 +28,19 @@ fn node<A: Arithmetic>(
     decide: &mut impl FnMut(usize, A::Llr) -> u8,
 ) {
     if let &[a, b] = llrs {
-        let left = decide(first, arithmetic.check(a, b));
-        let right = decide(first + 1, arithmetic.merge(a, b, left));
+        let left = decide(first, arithmetic.f(a, b));
+        let right = decide(first + 1, arithmetic.g(a, b, left));
         return bits.copy_from_slice(&[left ^ right, right]);
     }
     let half = llrs.len() / 2;
     let ((a, b), (child, scratch), (left, right)) =
         (llrs.split_at(half), scratch.split_at_mut(half), bits.split_at_mut(half));
     for (child, (&a, &b)) in child.iter_mut().zip(a.iter().zip(b)) {
-        *child = arithmetic.check(a, b);
+        *child = arithmetic.f(a, b);
     }
     node(arithmetic, child, scratch, first, left, decide);
     for ((child, &sum), (&a, &b)) in child.iter_mut().zip(&*left).zip(a.iter().zip(b)) {
-        *child = arithmetic.merge(a, b, sum);
+        *child = arithmetic.g(a, b, sum);
     }
     node(arithmetic, child, scratch, first + half, right, decide);
     combine(bits);

@@ -91,7 +91,7 @@ impl Polar {
     }
 
     pub(super) fn frames(&self) -> Option<&frames::Frames> {
-        (self.decoder == Decoder::Fixed).then(|| self.frames.get_or_init(|| frames::Frames::new(self)))
+        self.is_fixed_point().then(|| self.frames.get_or_init(|| frames::Frames::new(self)))
     }
 
     pub(super) fn write_message(&self, codeword: &[u8], message: &mut [u8]) {
@@ -100,6 +100,6 @@ impl Polar {
 
     pub(super) fn reading(&self) -> Soft {
         let soft = Soft::of_bits(self.fixed.bits);
-        if self.decoder == Decoder::Fixed { soft } else { Soft { hard: self.design.hard_llr, ..soft } }
+        if self.is_fixed_point() { soft } else { Soft { hard: self.design.hard_llr, ..soft } }
     }
 }

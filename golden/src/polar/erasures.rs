@@ -16,11 +16,11 @@ struct Erasing;
 impl Arithmetic for Erasing {
     type Llr = Option<bool>;
 
-    fn check(&self, a: Self::Llr, b: Self::Llr) -> Self::Llr {
+    fn f(&self, a: Self::Llr, b: Self::Llr) -> Self::Llr {
         Some(a? ^ b?)
     }
 
-    fn merge(&self, a: Self::Llr, b: Self::Llr, sum: u8) -> Self::Llr {
+    fn g(&self, a: Self::Llr, b: Self::Llr, sum: u8) -> Self::Llr {
         b.or(a.map(|a| a ^ (sum == 1)))
     }
 

@@ -1,9 +1,9 @@
-//! Moves frames into the lanes of a [`Batch`], and their messages out again.
+//! Moves frames into the lanes of a [`Ssc`], and their messages out again.
 
 use std::cell::RefCell;
 
 use super::Polar;
-use super::batch::{Batch, FRAMES, Lanes, Row};
+use super::ssc::{FRAMES, Lanes, Row, Ssc};
 use crate::simd::vectorised;
 use crate::{Status, bits};
 
@@ -24,7 +24,7 @@ struct Piece {
 
 /// The fast path of the fixed-point decoder.
 pub(super) struct Frames {
-    batch: Batch,
+    ssc: Ssc,
     pieces: Vec<Piece>,
 }
 
@@ -46,7 +46,7 @@ impl Frames {
                 None => pieces.push(piece),
             }
         }
-        Self { batch: Batch::new(code.fixed, &code.frozen), pieces }
+        Self { ssc: Ssc::new(code.fixed, &code.frozen), pieces }
     }
 
     /// `llr` makes a fixed-point LLR of a reading. Changes are counted against the signs of `unrounded`, if given.
@@ -73,7 +73,7 @@ impl Frames {
                     #[inline(always)]
                     || load(readings, &llr, &mut llrs[length..]),
                 );
-                self.batch.decode(llrs, codewords);
+                self.ssc.decode(llrs, codewords);
                 if let Some(unrounded) = unrounded {
                     let own = &unrounded[statuses.len() * length..][..readings.len()];
                     vectorised(

@@ -1,4 +1,4 @@
-//! List decoding with min-sum LLRs (Tal and Vardy; Balatsoukas-Stimming, Parizi and Burg).
+//! Successive-cancellation list (SCL) decoding with min-sum LLRs (Tal and Vardy; Balatsoukas-Stimming, Parizi and Burg).
 //!
 //! Every array holds a row for each position, with an entry for each path. A node reports which of
 //! the paths that entered it each survivor comes from, so no path is ever copied.
@@ -12,15 +12,15 @@ pub(crate) const MOST_PATHS: usize = 1024;
 pub(crate) fn decode(llrs: &[f32], frozen: &[bool], paths: usize) -> impl Iterator<Item = Vec<u8>> + use<> {
     let length = llrs.len();
     let mut list =
-        List { costs: vec![f32::INFINITY; paths], candidates: vec![0; 2 * paths], row: vec![0; paths] };
-    list.costs[0] = 0.0;
+        List { metrics: vec![f32::INFINITY; paths], candidates: vec![0; 2 * paths], row: vec![0; paths] };
+    list.metrics[0] = 0.0;
     let mut rows = vec![0.0; 2 * length * paths];
     rows.chunks_exact_mut(paths).zip(llrs).for_each(|(row, &llr)| row.fill(llr));
     let (rows, scratch) = rows.split_at_mut(length * paths);
     let mut bits = vec![0; length * paths];
     list.node(frozen, rows, scratch, &mut bits, &mut vec![0; paths * (length.ilog2() as usize + 1)]);
-    let mut order: Vec<usize> = (0..paths).filter(|&path| list.costs[path].is_finite()).collect();
-    order.sort_by(|&a, &b| list.costs[a].total_cmp(&list.costs[b]));
+    let mut order: Vec<usize> = (0..paths).filter(|&path| list.metrics[path].is_finite()).collect();
+    order.sort_by(|&a, &b| list.metrics[a].total_cmp(&list.metrics[b]));
     order.into_iter().map(move |path| bits.chunks_exact(paths).map(|row| row[path]).collect())
 }
 
@@ -32,8 +32,8 @@ pub(crate) fn best(llrs: &[f32], frozen: &[bool], paths: usize, passes: impl Fn(
 }
 
 struct List {
-    /// By path: the sum of the sizes of the LLRs that it goes against. It never saturates.
-    costs: Vec<f32>,
+    /// The path metrics: for each path, the sum of the magnitudes of the LLRs that it goes against.
+    metrics: Vec<f32>,
     candidates: Vec<u64>,
     row: Vec<u8>,
 }
@@ -48,11 +48,11 @@ impl List {
         bits: &mut [u8],
         origins: &mut [usize],
     ) -> bool {
-        let paths = self.costs.len();
+        let paths = self.metrics.len();
         if !frozen.contains(&false) {
             bits.fill(0);
             for row in llrs.chunks_exact(paths) {
-                self.costs.iter_mut().zip(row).for_each(|(cost, llr)| *cost += (-llr).max(0.0));
+                self.metrics.iter_mut().zip(row).for_each(|(metric, llr)| *metric += (-llr).max(0.0));
             }
             return false;
         }
@@ -67,7 +67,7 @@ impl List {
         let left_moved = self.node(frozen_left, child, scratch, left, origins);
 
         let (origins, later) = origins.split_at_mut(paths);
-        let merge = |a: f32, b: f32, sum: u8| b + f32::from_bits(a.to_bits() ^ u32::from(sum) << 31);
+        let g = |a: f32, b: f32, sum: u8| b + f32::from_bits(a.to_bits() ^ u32::from(sum) << 31);
         if left_moved {
             let rows = child
                 .chunks_exact_mut(paths)
@@ -78,14 +78,14 @@ impl List {
                     .iter_mut()
                     .zip(sums)
                     .zip(&*origins)
-                    .for_each(|((child, &sum), &from)| *child = merge(a[from], b[from], sum));
+                    .for_each(|((child, &sum), &from)| *child = g(a[from], b[from], sum));
             }
         } else {
             child
                 .iter_mut()
                 .zip(&*left)
                 .zip(a.iter().zip(b))
-                .for_each(|((child, &sum), (&a, &b))| *child = merge(a, b, sum));
+                .for_each(|((child, &sum), (&a, &b))| *child = g(a, b, sum));
         }
         let right_moved = self.node(frozen_right, child, scratch, right, later);
 
@@ -104,24 +104,24 @@ impl List {
         left_moved || right_moved
     }
 
-    /// Each path goes both ways, and the cheaper half survives.
+    /// Each path goes both ways, and the half with the lower metrics survives.
     fn branch(&mut self, llrs: &[f32], bits: &mut [u8], origins: &mut [usize]) -> bool {
-        let paths = self.costs.len();
-        let dearest = self.costs.iter().fold(0.0_f32, |dearest, &cost| dearest.max(cost));
-        if self.costs.iter().zip(llrs).all(|(cost, llr)| cost + llr.abs() >= dearest) {
+        let paths = self.metrics.len();
+        let worst = self.metrics.iter().fold(0.0_f32, |worst, &metric| worst.max(metric));
+        if self.metrics.iter().zip(llrs).all(|(metric, llr)| metric + llr.abs() >= worst) {
             bits.iter_mut().zip(llrs).for_each(|(bit, llr)| *bit = llr.is_sign_negative().into());
             return false;
         }
-        // Costs are not negative, so their bits sort as they do. A tie goes to the likelier bit, then the earlier path.
-        for (path, (cost, llr)) in self.costs.iter().zip(llrs).enumerate() {
-            self.candidates[path] = u64::from(cost.to_bits()) << 32 | path as u64;
+        // Metrics are not negative, so their bits sort as they do. A tie goes to the likelier bit, then the earlier path.
+        for (path, (metric, llr)) in self.metrics.iter().zip(llrs).enumerate() {
+            self.candidates[path] = u64::from(metric.to_bits()) << 32 | path as u64;
             self.candidates[paths + path] =
-                u64::from((cost + llr.abs()).to_bits()) << 32 | (MOST_PATHS + path) as u64;
+                u64::from((metric + llr.abs()).to_bits()) << 32 | (MOST_PATHS + path) as u64;
         }
         self.candidates.sort_unstable();
         for (path, &candidate) in self.candidates[..paths].iter().enumerate() {
             let (from, goes_against) = (candidate as usize % MOST_PATHS, candidate & MOST_PATHS as u64 != 0);
-            self.costs[path] = f32::from_bits((candidate >> 32) as u32);
+            self.metrics[path] = f32::from_bits((candidate >> 32) as u32);
             (origins[path], bits[path]) = (from, (llrs[from].is_sign_negative() != goes_against).into());
         }
         true

@@ -3,7 +3,6 @@
 //! E. Arikan, "Channel polarization", IEEE Trans. Inf. Theory 55(7), 2009.
 
 pub(crate) mod arithmetic;
-pub(crate) mod batch;
 mod belief;
 pub(crate) mod cancellation;
 mod crc;
@@ -17,6 +16,7 @@ pub(crate) mod list;
 pub(crate) mod mask;
 mod sequence;
 mod spec;
+pub(crate) mod ssc;
 mod transform;
 
 pub use arithmetic::Fixed;
@@ -26,6 +26,7 @@ pub(crate) use spec::FAMILY;
 pub use spec::{Architecture, Decoder};
 pub use transform::transform;
 
+use crate::capabilities::{Capabilities, Erasures, FastPath, FixedPoint, SoftDecode};
 use crate::faults::Faults;
 use crate::model::Model;
 use crate::scaling::Scaling;
@@ -57,6 +58,10 @@ impl Polar {
     /// Bits in a message.
     pub fn data_bits(&self) -> usize {
         self.information.len() - self.crc.bits()
+    }
+
+    fn is_fixed_point(&self) -> bool {
+        self.decoder == Decoder::Fixed
     }
 
     /// The message and its CRC.
@@ -101,33 +106,14 @@ impl Model for Polar {
         facts
     }
 
-    fn open_bits(&self, cells: &[Level]) -> usize {
-        match self.data_bits().saturating_sub(cells.len() - count_erased(cells)) {
-            0 => erasures::open_bits(cells, &self.frozen, self.crc, |word| self.information_of(word)),
-            missing => missing,
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            soft: Some(self),
+            fixed_point: self.is_fixed_point().then_some(self),
+            erasures: Some(self),
+            fast_path: self.is_fixed_point().then_some(self),
+            ..Capabilities::default()
         }
-    }
-
-    fn llr_steps(&self, llrs: &[f32]) -> Option<Vec<i8>> {
-        (self.decoder == Decoder::Fixed).then(|| {
-            let mut steps = vec![0; llrs.len()];
-            for (word, steps) in llrs.chunks(self.cells()).zip(steps.chunks_mut(self.cells())) {
-                self.scaling.write_steps(self.reading(), word, steps);
-            }
-            steps
-        })
-    }
-
-    fn decode_steps(&self, steps: &[i8]) -> Option<Batch<u8>> {
-        Some(self.decode_bytes(steps))
-    }
-
-    fn reads_erasures(&self) -> bool {
-        true
-    }
-
-    fn soft(&self) -> Option<Soft> {
-        Some(self.reading())
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
@@ -157,17 +143,55 @@ impl Model for Polar {
         status
     }
 
+    fn extract(&self, cells: &[Level], message: &mut [u8]) {
+        self.write_message(&cells.iter().map(|&cell| cell as u8 & 1).collect::<Vec<_>>(), message);
+    }
+}
+
+impl Erasures for Polar {
+    fn reads_erasures(&self) -> bool {
+        true
+    }
+
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        match self.data_bits().saturating_sub(cells.len() - count_erased(cells)) {
+            0 => erasures::open_bits(cells, &self.frozen, self.crc, |word| self.information_of(word)),
+            missing => missing,
+        }
+    }
+}
+
+impl SoftDecode for Polar {
+    fn soft(&self) -> Soft {
+        self.reading()
+    }
+
     fn decode_llrs(&self, llrs: &[f32], cells: &mut [Level], message: &mut [u8]) -> Status {
-        let scaled = match self.llr_steps(llrs) {
-            Some(steps) => self.llrs_of(&steps),
-            None => {
-                let gain = self.scaling.gain(llrs);
-                llrs.iter().map(|llr| llr * gain).collect()
-            }
+        let scaled = if self.is_fixed_point() {
+            self.llrs_of(&self.llr_steps(llrs))
+        } else {
+            let gain = self.scaling.gain(llrs);
+            llrs.iter().map(|llr| llr * gain).collect()
         };
         self.decode_scaled(&scaled, llrs, cells, message)
     }
+}
 
+impl FixedPoint for Polar {
+    fn llr_steps(&self, llrs: &[f32]) -> Vec<i8> {
+        let mut steps = vec![0; llrs.len()];
+        for (word, steps) in llrs.chunks(self.cells()).zip(steps.chunks_mut(self.cells())) {
+            self.scaling.write_steps(self.reading(), word, steps);
+        }
+        steps
+    }
+
+    fn decode_steps(&self, steps: &[i8]) -> Batch<u8> {
+        self.decode_bytes(steps)
+    }
+}
+
+impl FastPath for Polar {
     fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
         let size = self.reading().quantise(self.reading().hard) as u8;
         self.frames().map_or(Vec::new(), |frames| {
@@ -183,10 +207,6 @@ impl Model for Polar {
     }
 
     fn decode_many_llrs(&self, llrs: &[f32], messages: &mut [u8]) -> Vec<Status> {
-        self.llr_steps(llrs).map_or(Vec::new(), |steps| self.decode_frames(&steps, Some(llrs), messages))
-    }
-
-    fn extract(&self, cells: &[Level], message: &mut [u8]) {
-        self.write_message(&cells.iter().map(|&cell| cell as u8 & 1).collect::<Vec<_>>(), message);
+        self.decode_frames(&self.llr_steps(llrs), Some(llrs), messages)
     }
 }

@@ -1,6 +1,7 @@
 //! The `polar` spec.
 
 use super::{Crc, Fixed, Polar, frozen, list};
+use crate::families::Need;
 use crate::model::Model;
 use crate::scaling::Scaling;
 use crate::spec::Keys;
@@ -15,6 +16,7 @@ pub(crate) const FAMILY: Family = Family {
     name: "polar",
     summary: "corrects random errors from hard bits, erasures or soft readings",
     example: "polar:n=1024,k=512,frozen=5g",
+    suggestions: &[(Need::Erasures, "polar:n=256,k=128,frozen=bec")],
     keys: &[
         "n",
         "k",

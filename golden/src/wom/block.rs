@@ -1,7 +1,7 @@
 //! Writes and reads one block.
 
 use super::{READING, Wom, Write, header};
-use crate::model::Rewrite;
+use crate::capabilities::Rewrite;
 use crate::polar::{erasures, list, transform};
 use crate::seeded::Seeded;
 use crate::soft::{ERASED, count_erased};

@@ -3,7 +3,7 @@
 //! Any word of that code, the offset, turns it into the one whose frozen bits are 0.
 
 use crate::polar::arithmetic::Exact;
-use crate::polar::batch::Batch;
+use crate::polar::ssc::Ssc;
 use crate::polar::{Fixed, cancellation};
 use crate::seeded::Seeded;
 
@@ -31,7 +31,7 @@ impl Encoder {
         self,
         cells: &[u8],
         offset: &[u8],
-        (frozen, tree): (&[bool], &Batch),
+        (frozen, tree): (&[bool], &Ssc),
         eps: f64,
         random: &mut Seeded,
     ) -> Vec<u8> {

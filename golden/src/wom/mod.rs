@@ -19,11 +19,12 @@ pub use design::classic_eps;
 pub use encoder::{Encoder, WRITING};
 pub(crate) use spec::FAMILY;
 
+use crate::capabilities::{Analyse, Analysis, Capabilities, Erasures, Rewrite};
 use crate::faults::{Effect, Faults};
-use crate::model::{Model, Rewrite};
-use crate::polar::batch::Batch;
+use crate::model::Model;
+use crate::polar::ssc::Ssc;
 use crate::polar::{Crc, Fixed};
-use crate::{BigUint, Code, Fact, Level, Status, Value, bits};
+use crate::{BigUint, Code, Fact, Level, Status, Table, Value, bits};
 
 /// The arithmetic of reading. A cell is an LLR of 1, and an erasure 0.
 pub const READING: Fixed = Fixed { bits: 4, is_sticky: false };
@@ -51,7 +52,7 @@ pub struct Wom {
     /// The eps at which Theorem 6 is stated: those of the spec, or else the best ones without noise.
     bound_eps: Vec<f64>,
     cells: usize,
-    tree: Batch,
+    tree: Ssc,
 }
 
 /// One write.
@@ -64,7 +65,7 @@ pub struct Write {
     pub eps: f64,
     /// The frozen bits of the reading code that it does not set. The annex keeps their values.
     pub spilled: Vec<usize>,
-    tree: Batch,
+    tree: Ssc,
     annex: Option<Code>,
     annex_cells: Range<usize>,
 }
@@ -112,16 +113,13 @@ impl Model for Wom {
         ]
     }
 
-    fn reads_erasures(&self) -> bool {
-        self.erases
-    }
-
-    fn open_bits(&self, cells: &[Level]) -> usize {
-        self.open_message_bits(cells)
-    }
-
-    fn rewriter(&self) -> Option<&dyn Rewrite> {
-        Some(self)
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities {
+            rewrite: Some(self),
+            erasures: Some(self),
+            analysis: Some(self),
+            ..Capabilities::default()
+        }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
@@ -150,5 +148,23 @@ impl Model for Wom {
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
         self.decode(&mut cells.to_vec(), message);
+    }
+}
+
+impl Erasures for Wom {
+    fn reads_erasures(&self) -> bool {
+        self.erases
+    }
+
+    fn open_bits(&self, cells: &[Level]) -> usize {
+        self.open_message_bits(cells)
+    }
+}
+
+impl Analyse for Wom {
+    fn analyse(&self, code: &Code, _: &[f64]) -> Analysis {
+        let row =
+            code.facts_named(&["sum_rate", "sum_rate_without_header", "theorem_6_bound", "noiseless_limit"]);
+        Analysis::of_tables([Table::new("sum_rate", "The sum-rate, in bits a cell, and its bounds", [row])])
     }
 }

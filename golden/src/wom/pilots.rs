@@ -4,7 +4,7 @@
 
 use super::encoder::{Encoder, WRITING, fixed_llr};
 
-use crate::polar::batch::{Batch, FRAMES, Lanes, Row};
+use crate::polar::ssc::{FRAMES, Lanes, Row, Ssc};
 use crate::seeded::Seeded;
 use crate::simd::vectorised;
 
@@ -73,7 +73,7 @@ impl Pilots {
 
     /// A random offset stands for the message and the dither. The few cells that would fall stay at 1.
     pub(super) fn write(&mut self, encoder: Encoder, frozen: &[bool], eps: f64) {
-        let (batch, length) = (Batch::new(WRITING, frozen), self.length);
+        let (batch, length) = (Ssc::new(WRITING, frozen), self.length);
         let (mut llrs, mut codewords) = (vec![Row::ZERO; 2 * length], vec![Row::ZERO; length]);
         for cells in self.cells.chunks_mut(length) {
             let offsets: Vec<u64> = (0..length).map(|_| self.random.next()).collect();

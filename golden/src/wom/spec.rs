@@ -2,9 +2,10 @@
 
 use super::design::{Problem, Set, classic_eps};
 use super::{Encoder, READING, WRITING, Wom, Write, header};
+use crate::families::Need;
 use crate::model::Model;
-use crate::polar::batch::Batch;
 use crate::polar::density::{self, Symmetric};
+use crate::polar::ssc::Ssc;
 use crate::polar::{Crc, mask};
 use crate::spec::Keys;
 use crate::statistics::binomial_tail;
@@ -16,6 +17,10 @@ pub(crate) const FAMILY: Family = Family {
     name: "wom",
     summary: "writes new data over old by only raising cells, and corrects errors",
     example: "wom:n=1024,writes=3,p=0.001",
+    suggestions: &[
+        (Need::Rewriting, "wom:n=1024,writes=3,p=0.001"),
+        (Need::Erasures, "wom:n=256,writes=2,noise=bec"),
+    ],
     keys: &["n", "writes", "p", "q", "noise", "bler", "crc", "encoder", "form", "eps", "list"],
     build,
 };
@@ -90,7 +95,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         let annex_cells = cells..cells + annex.as_ref().map_or(0, Code::cells);
         cells = annex_cells.end;
         writes.push(Write {
-            tree: Batch::new(WRITING, &frozen),
+            tree: Ssc::new(WRITING, &frozen),
             frozen,
             information,
             eps,
@@ -100,7 +105,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         });
     }
     Ok(Box::new(Wom {
-        tree: Batch::new(READING, &reading),
+        tree: Ssc::new(READING, &reading),
         reading,
         writes,
         slot_cells,

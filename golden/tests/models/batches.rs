@@ -1,14 +1,23 @@
 //! Each fast path, with each instruction set that this machine has, against the plain model.
 
 use cellcode_golden::polar::Polar;
-use cellcode_golden::simd::Isa;
-use cellcode_golden::{BigUint, Level};
+use cellcode_golden::simd::{Isa, Trace};
+use cellcode_golden::{BigUint, Level, Status};
 use rand::RngExt;
 
 use crate::common::*;
 
+/// What a code's fast path must do. Without this, a path that declined every word would pass.
+#[derive(Clone, Copy, Default)]
+struct Expected {
+    /// The words that it takes when it encodes, corrects and decodes.
+    words: [usize; 3],
+    /// The kernel that runs when it decodes.
+    kernel: Option<&'static str>,
+}
+
 /// Words with from no errors to far too many.
-fn assert_batches_agree(spec: &str, words: usize) {
+fn assert_batches_agree(spec: &str, words: usize, expected: Expected) {
     let (code, mut rng) = (code(spec), seeded(1));
     let faults = code.faults();
     let mut noisy = |index: usize| {
@@ -47,14 +56,19 @@ fn assert_batches_agree(spec: &str, words: usize) {
     let written: Vec<Level> = decoded.iter().flat_map(|(number, _)| encode(&code, number.clone())).collect();
     for isa in Isa::available() {
         isa.choose();
-        assert!(code.encode_all(&messages.concat()).unwrap().0 == written, "{spec} {isa:?}");
-        assert!(
-            code.correct_all(read.concat()) == Ok((corrected.concat(), statuses.clone())),
-            "{spec} {isa:?}"
-        );
-        assert!(numbers(code.decode_all(read.concat()).unwrap()) == decoded, "{spec} {isa:?}");
+        let (found, encoding) = Trace::of(|| code.encode_all(&messages.concat()).unwrap());
+        assert!(found.0 == written, "{spec} {isa:?}");
+        let (found, correcting) = Trace::of(|| code.correct_all(read.concat()).unwrap());
+        assert!(found == (corrected.concat(), statuses.clone()), "{spec} {isa:?}");
+        let (found, decoding) = Trace::of(|| code.decode_all(read.concat()).unwrap());
+        assert!(numbers(found) == decoded, "{spec} {isa:?}");
+        let fast_words = [&encoding, &correcting, &decoding].map(|trace| trace.fast_words);
+        assert_eq!(fast_words, expected.words, "{spec} {isa:?}");
+        assert!(expected.kernel.is_none_or(|kernel| decoding.has_run(kernel, isa)), "{spec} {decoding:?}");
         if let Some(polar) = code.model::<Polar>() {
-            let (messages, statuses) = code.decode_all_llrs(&llrs).unwrap();
+            let ((messages, statuses), trace) = Trace::of(|| code.decode_all_llrs(&llrs).unwrap());
+            assert_eq!(trace.fast_words, expected.words[2], "{spec} {isa:?}");
+            assert!(expected.kernel.is_none_or(|kernel| trace.has_run(kernel, isa)), "{spec} {trace:?}");
             let steps = code.llr_steps(&llrs).unwrap();
             let (of_steps, counts) = polar.decode_bytes(&steps);
             assert!(of_steps == messages, "{spec}");
@@ -75,10 +89,21 @@ fn assert_batches_agree(spec: &str, words: usize) {
 
 #[test]
 fn ncc_words_in_lanes() {
-    for keys in
-        ["n=13,q=8", "n=13,q=8,dir=up", "n=2,q=3", "n=15,q=7,dir=up", "n=5,q=4", "n=16,q=8", "n=7,q=9"]
-    {
-        assert_batches_agree(&format!("ncc:{keys}"), 3000);
+    for keys in ["n=13,q=8", "n=13,q=8,dir=up", "n=2,q=3", "n=15,q=7,dir=up", "n=5,q=4"] {
+        let spec = format!("ncc:{keys}");
+        // The plain model takes the words in the last 16 cells, where a vector would pass the end.
+        let fast = 3000 - 16_usize.div_ceil(code(&spec).cells());
+        assert_batches_agree(&spec, 3000, Expected { words: [0, fast, fast], kernel: Some("ncc lanes") });
+    }
+}
+
+#[test]
+fn codes_that_do_not_fit_the_lanes_take_the_plain_path() {
+    for spec in ["ncc:n=16,q=8", "ncc:n=7,q=9"] {
+        assert_batches_agree(spec, 3000, Expected::default());
+    }
+    for spec in ["polar:n=2,k=1", "polar:n=32,k=13,llr=4"] {
+        assert_batches_agree(spec, 150, Expected::default());
     }
 }
 
@@ -86,13 +111,16 @@ fn ncc_words_in_lanes() {
 fn polar_frames_in_lanes() {
     for keys in [
         "n=1024,k=512",
-        "n=2,k=1",
-        "n=32,k=13,llr=4",
+        "n=64,k=13,llr=4",
         "n=64,k=64",
         "n=128,k=70,crc=11,systematic=true,llr=8",
         "n=256,k=100,crc=8,frozen=bec",
     ] {
-        assert_batches_agree(&format!("polar:{keys}"), 150);
+        assert_batches_agree(
+            &format!("polar:{keys}"),
+            150,
+            Expected { words: [0, 0, 150], kernel: Some("polar ssc") },
+        );
     }
 }
 
@@ -113,6 +141,35 @@ fn bch_by_multiplication_and_traces() {
         ("m=8,t=8,poly=0x12b", 1000),
         ("m=8,t=20", 1000),
     ] {
-        assert_batches_agree(&format!("bch:{keys}"), words);
+        assert_batches_agree(
+            &format!("bch:{keys}"),
+            words,
+            Expected { words: [words; 3], kernel: Some("bch roots") },
+        );
+    }
+}
+
+#[test]
+fn bch_sectors_as_bytes() {
+    let (code, mut rng) = (code("bch:m=13,t=8,k=4096"), seeded(2));
+    let sectors = code.sectors().expect("a coder of bytes");
+    let data: Vec<u8> = (0..512).map(|_| rng.random()).collect();
+    let plain = encode(&code, BigUint::from_bytes_be(&data));
+    let plain_checks: Vec<u8> =
+        plain[4096..].chunks(8).map(|bits| bits.iter().fold(0, |byte, &bit| byte << 1 | bit as u8)).collect();
+    // The first set is the baseline, which has no carry-less multiplication.
+    for (index, isa) in Isa::available().into_iter().enumerate() {
+        isa.choose();
+        let remainder =
+            if index == 0 { "bch remainder by tables" } else { "bch remainder by multiplication" };
+        let mut checks = [0; 13];
+        let ((), trace) = Trace::of(|| sectors.encode(&data, &mut checks));
+        assert!(checks[..] == plain_checks && trace.has_run(remainder, isa), "{isa:?} {trace:?}");
+
+        let mut read = data.clone();
+        (0..8).for_each(|error| read[61 * error] ^= 1 << error);
+        let (status, trace) = Trace::of(|| sectors.correct(&mut read, &checks));
+        assert_eq!((status, &read), (Status::Corrected(8), &data));
+        assert!(trace.has_run(remainder, isa) && trace.has_run("bch roots", isa), "{isa:?} {trace:?}");
     }
 }

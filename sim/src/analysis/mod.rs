@@ -2,52 +2,18 @@
 
 mod barrier;
 mod capacity;
-mod limited;
-mod ncc;
 
-use cellcode_golden::alm::Alm;
-use cellcode_golden::barrier::Barrier;
+pub use cellcode_golden::Table;
 use cellcode_golden::faults::Effect;
-use cellcode_golden::ncc::Ncc;
+pub use cellcode_golden::ncc::confusability;
 use cellcode_golden::statistics::binomial_tail;
-use cellcode_golden::wom::Wom;
-use cellcode_golden::{Code, Error, Fact, Value};
-pub use ncc::confusability;
+use cellcode_golden::{Analysis, Code, Error, Fact, Value};
 
 use crate::Noise;
 use capacity::Capacity;
 
 /// The word error rate of the finite-length bound, unless the code's own is known.
 const USUAL_ERROR_RATE: f64 = 1e-3;
-
-/// Rows with the same columns.
-#[derive(Clone, Debug)]
-pub struct Table {
-    /// Its key in JSON.
-    pub name: &'static str,
-    /// What it holds.
-    pub title: &'static str,
-    /// The rows.
-    pub rows: Vec<Vec<Fact>>,
-    /// The column to plot across, then those to plot up. It may be empty.
-    pub plotted: &'static [&'static str],
-    /// Whether those take a log axis.
-    pub is_log: bool,
-}
-
-impl Table {
-    fn new(name: &'static str, title: &'static str, rows: impl IntoIterator<Item = Vec<Fact>>) -> Self {
-        Self { name, title, rows: rows.into_iter().collect(), plotted: &[], is_log: false }
-    }
-
-    fn plotting(self, plotted: &'static [&'static str]) -> Self {
-        Self { plotted, ..self }
-    }
-
-    fn plotting_rates(self, plotted: &'static [&'static str]) -> Self {
-        Self { plotted, is_log: true, ..self }
-    }
-}
 
 /// A discrete channel at some points.
 pub struct Question<'a> {
@@ -64,19 +30,7 @@ pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
     question.points.iter().try_for_each(|&at| question.noise.chances(code.levels(), at).map(drop))?;
     let is_own_channel = matches!(question.noise, Noise::Steps { faults, leaving: crate::Leaving::Times(1.0), .. } if faults.effect == code.faults().effect && faults.steps.iter().all(|step| code.faults().steps.contains(step)));
     let own_points = if is_own_channel { question.points } else { &[] };
-    let (mut tables, mut exact) = (Vec::new(), Vec::new());
-    if let Some(model) = code.model::<Ncc>() {
-        (tables, exact) = ncc::tables(model, own_points);
-    }
-    tables.extend(code.model::<Alm>().into_iter().flat_map(|model| limited::tables(code, model)));
-    tables.extend(code.model::<Barrier>().map(|model| barrier::propositions(model, code.cells())));
-    tables.extend(code.model::<Wom>().map(|_| {
-        Table::new(
-            "sum_rate",
-            "The sum-rate, in bits a cell, and its bounds",
-            [facts(code, &["sum_rate", "sum_rate_without_header", "theorem_6_bound", "noiseless_limit"])],
-        )
-    }));
+    let Analysis { mut tables, word_error_rates: exact } = code.analysis(own_points);
     let errors = code.faults().guaranteed;
     if errors > 0 {
         let row = |&at: &f64| {
@@ -157,8 +111,4 @@ fn channel_tables(
         Table::new("capacity", "Capacity in bits a cell, dispersion in bits squared, and the chance of each level that reaches them", capacities).plotting(&["at", "capacity"]),
         Table::new("finite_length", "The most that a word can hold, by the normal approximation", bounds).plotting(&["cells", "rate", "most_rate", "capacity_rate"]),
     ])
-}
-
-fn facts(code: &Code, keys: &[&str]) -> Vec<Fact> {
-    code.facts().into_iter().filter(|fact| keys.contains(&fact.key)).collect()
 }

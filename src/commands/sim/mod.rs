@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use cellcode_formats::Engine;
 use cellcode_golden::{Code, FAMILIES};
 use cellcode_rtl_gen::Block;
-use cellcode_sim::{Amount, Experiment, Limits, Run, Team};
+use cellcode_sim::{Amount, Communicator, Experiment, Limits, Run};
 
 use crate::channel::ChannelArguments;
 use crate::failure::{Failure, Outcome};
@@ -129,17 +129,17 @@ struct Point {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let team = Team::join()?;
-    match simulate(arguments, &team) {
-        Err(failure) if team.size > 1 && !matches!(failure, Failure::Interrupted) => {
-            team.abandon(failure.report().into());
+    let world = Communicator::world()?;
+    match simulate(arguments, &world) {
+        Err(failure) if world.size > 1 && !matches!(failure, Failure::Interrupted) => {
+            world.abort(failure.report().into());
             Ok(())
         }
         outcome => outcome,
     }
 }
 
-fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
+fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
     let is_spec = |path: &&PathBuf| {
         FAMILIES.iter().any(|family| path.to_string_lossy().starts_with(&format!("{}:", family.name)))
     };
@@ -153,8 +153,8 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
     let engine =
         |(code, _): &(Code, _)| arguments.workers.engine(code.clone(), &[Block::Encoder, Block::Decoder]);
     let engines: Vec<Engine> = codes.iter().map(engine).collect::<Outcome<_>>()?;
-    let mut checkpoint = Checkpoint::open(arguments.checkpoint.as_deref().filter(|_| team.rank == 0))?;
-    let mut results = (team.rank == 0)
+    let mut checkpoint = Checkpoint::open(arguments.checkpoint.as_deref().filter(|_| world.rank == 0))?;
+    let mut results = (world.rank == 0)
         .then(|| Results::open(arguments, codes.iter().map(|(code, _)| code), axis))
         .transpose()?;
 
@@ -168,12 +168,12 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
     {
         let (limits, (counts, seconds)) =
             (arguments.limits(&engine.code, &point.experiment), checkpoint.get(&point.identity));
-        let mut run = Run::resume(team, counts, seconds);
-        let watch = (team.rank == 0)
+        let mut run = Run::resume(world, counts, seconds);
+        let watch = (world.rank == 0)
             .then(|| watch(format!("Simulating {} at {}", engine.code.family(), point.amount)));
         while !run.is_over(limits) && !is_interrupted {
             is_interrupted =
-                run.advance(&point.experiment, &*engine.coder, limits, (team, &engine.pool), || {
+                run.advance(&point.experiment, &*engine.coder, limits, (world, &engine.pool), || {
                     interrupt::has_come() || is_unread()
                 })?;
             if let Some(watch) = &watch {
@@ -197,7 +197,7 @@ fn simulate(arguments: &Arguments, team: &Team) -> Outcome {
     if is_unread() && !interrupt::has_come() {
         return Ok(());
     }
-    if is_interrupted && team.rank == 0 {
+    if is_interrupted && world.rank == 0 {
         say("interrupted: these are the counts so far");
     }
     if is_interrupted { Err(Failure::Interrupted) } else { Ok(()) }

@@ -1,4 +1,6 @@
-//! From a remainder to the error locator: syndromes by table, then Berlekamp and Massey's algorithm for binary codes.
+//! From a remainder to the error locator: syndromes by table, then Berlekamp-Massey.
+//!
+//! In a binary code every second discrepancy is 0, so there are t steps and not 2t.
 
 use super::logarithms::{Logarithms, NONE};
 use super::roots::Short;
@@ -33,9 +35,9 @@ impl Syndromes {
         Self { errors, tables: (0..errors.div_ceil(8)).map(table).collect() }
     }
 
-    /// The monic polynomial whose roots are the errors, the lowest coefficient first, if there are at most t.
+    /// The error locator of a remainder, monic and with the lowest coefficient first. `None` if its degree passes t.
     #[inline(always)]
-    pub(super) fn locator(&self, field: &Logarithms, rest: &[u64]) -> Option<Short> {
+    pub(super) fn berlekamp_massey(&self, field: &Logarithms, rest: &[u64]) -> Option<Short> {
         let mut syndromes = [NONE; 2 * MOST_ERRORS + 1];
         for (group, table) in self.tables.iter().enumerate() {
             let mut sums = [0; 8];
@@ -50,7 +52,8 @@ impl Syndromes {
         (1..self.errors)
             .for_each(|index| syndromes[2 * index] = field.add(syndromes[index], syndromes[index]));
 
-        // `earlier` is the locator before its latest growth, over its discrepancy then.
+        // `earlier` is Massey's B(x): the locator as it was before its length last grew. `scale` is the
+        // inverse of the discrepancy at that step, and `shift` the steps since. Both polynomials are kept as logarithms.
         let (mut locator, mut logs, mut length) = ([0; MOST_ERRORS + 1], [NONE; MOST_ERRORS + 1], 0);
         (locator[0], logs[0]) = (1, 0);
         let (mut earlier, mut earlier_length, mut scale, mut shift) = (logs, 0, 0, 1);

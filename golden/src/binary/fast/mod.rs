@@ -10,7 +10,7 @@ use logarithms::Logarithms;
 use remainder::{Divider, Remainder};
 
 use crate::linear::Field;
-use crate::simd::vectorised;
+use crate::simd::kernel;
 use crate::{BigUint, Status, bits};
 
 /// A BCH code whose data is a message's bytes, and whose checks are bytes with any padding at their end.
@@ -57,7 +57,7 @@ impl Sectors {
         }
     }
 
-    /// Mends the data, unless it is uncorrectable. The count includes errors in the checks.
+    /// Corrects the data, unless it is uncorrectable. The count includes errors in the checks.
     pub fn correct(&self, data: &mut [u8], checks: &[u8]) -> Status {
         let (mut rest, words) = (self.divider.divide(data), self.check_bits.div_ceil(64));
         let mut stored = [0; 8 * remainder::MOST_WORDS];
@@ -69,16 +69,17 @@ impl Sectors {
         if rest[..words].iter().all(|&word| word == 0) {
             return Status::Ok;
         }
-        vectorised(
+        kernel(
+            "bch roots",
             #[inline(always)]
-            || self.mend(data, &rest[..words]),
+            || self.flip_errors(data, &rest[..words]),
         )
         .map_or(Status::Uncorrectable, Status::corrected)
     }
 
     #[inline(always)]
-    fn mend(&self, data: &mut [u8], rest: &[u64]) -> Option<usize> {
-        let locator = self.syndromes.locator(&self.field, rest)?;
+    fn flip_errors(&self, data: &mut [u8], rest: &[u64]) -> Option<usize> {
+        let locator = self.syndromes.berlekamp_massey(&self.field, rest)?;
         let roots = roots::find(&self.field, &locator)?;
         // A root is alpha to the power of its bit, counted from the word's end.
         let powers = roots.as_slice().iter().map(|&root| self.field.log(root) as usize);

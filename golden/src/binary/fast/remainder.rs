@@ -1,6 +1,7 @@
-//! data(x) x^r modulo the generator, by carry-less multiplication or by tables.
+//! data(x) x^r modulo the generator: what an encoder's LFSR computes, here by carry-less multiplication or by tables.
 
 use crate::BigUint;
+use crate::simd::note_kernel;
 
 /// Of 64 bits: enough for m = 15 and t = 64.
 pub(super) const MOST_WORDS: usize = 15;
@@ -60,8 +61,10 @@ impl Divider {
     pub(super) fn divide(&self, data: &[u8]) -> Remainder {
         #[cfg(target_arch = "x86_64")]
         if let Some((overflow, rest)) = self.folding.fold(data) {
+            note_kernel("bch remainder by multiplication");
             return self.reduced(overflow, rest);
         }
+        note_kernel("bch remainder by tables");
         let (head, words) = data.as_rchunks();
         let words = [head.iter().fold(0, |word, &byte| word << 8 | u64::from(byte))]
             .into_iter()

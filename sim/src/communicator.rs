@@ -1,24 +1,24 @@
 //! The processes that share a simulation: this one alone, or the ranks of an MPI job.
 
 #[cfg(feature = "mpi")]
-use mpi::traits::{Communicator, CommunicatorCollectives};
+use mpi::traits::{Communicator as _, CommunicatorCollectives};
 
 use cellcode_golden::Error;
 
 /// What launchers tell a process of the size of its job.
 const SIZE_VARIABLES: [&str; 2] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"];
 
-/// This process's place among them.
-pub struct Team {
-    /// From 0, which is the one that reports.
+/// An MPI communicator, or a stand-in of size 1 where there is no MPI job.
+pub struct Communicator {
+    /// This process's rank. Rank 0 is the one that reports.
     pub rank: usize,
-    /// How many there are.
+    /// How many ranks there are.
     pub size: usize,
     #[cfg(feature = "mpi")]
     universe: Option<mpi::environment::Universe>,
 }
 
-impl Team {
+impl Communicator {
     /// This process by itself.
     pub fn alone() -> Self {
         Self {
@@ -31,7 +31,7 @@ impl Team {
 
     /// Joins the MPI job that started this process, if one did.
     #[cfg(feature = "mpi")]
-    pub fn join() -> Result<Self, Error> {
+    pub fn world() -> Result<Self, Error> {
         if !SIZE_VARIABLES.iter().chain(&["PMIX_RANK"]).any(|name| std::env::var_os(name).is_some()) {
             return Ok(Self::alone());
         }
@@ -46,7 +46,7 @@ impl Team {
 
     /// Refuses to be one of several ranks, which would each do the same work.
     #[cfg(not(feature = "mpi"))]
-    pub fn join() -> Result<Self, Error> {
+    pub fn world() -> Result<Self, Error> {
         if SIZE_VARIABLES.iter().any(|name| std::env::var(name).is_ok_and(|size| size != "1")) {
             return Err(
                 Error::new("this cellcode was built without MPI").with_help("install it with --features mpi")
@@ -55,8 +55,8 @@ impl Team {
         Ok(Self::alone())
     }
 
-    /// Everyone's numbers, by rank. Each must bring as many.
-    pub fn share(&self, own: Vec<u64>) -> Vec<Vec<u64>> {
+    /// Every rank's numbers, in the order of the ranks. All must bring the same count.
+    pub fn all_gather(&self, own: Vec<u64>) -> Vec<Vec<u64>> {
         #[cfg(feature = "mpi")]
         if let Some(universe) = &self.universe {
             let mut all = vec![0; own.len() * self.size];
@@ -67,7 +67,7 @@ impl Team {
     }
 
     /// Ends every rank after an error, since the others would wait for this one.
-    pub fn abandon(&self, _status: i32) {
+    pub fn abort(&self, _status: i32) {
         #[cfg(feature = "mpi")]
         if let Some(universe) = self.universe.as_ref().filter(|_| self.size > 1) {
             universe.world().abort(_status);

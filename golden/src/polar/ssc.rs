@@ -1,7 +1,10 @@
-//! Fixed-point successive cancellation of many frames at once, a frame in each byte of a vector.
+//! Simplified successive cancellation (SSC) in fixed point, of many frames at once: one in each byte of a vector.
+//!
+//! The steps have the names that they have in G. Sarkis, P. Giard, A. Vardy, C. Thibeault and W. Gross,
+//! "Fast polar decoders: algorithm and implementation", IEEE J. Sel. Areas Commun. 32(5), 2014.
 
 use super::arithmetic::{Arithmetic, Fixed};
-use crate::simd::vectorised;
+use crate::simd::kernel;
 
 /// Frames in a batch.
 pub(crate) const FRAMES: usize = 64;
@@ -59,70 +62,76 @@ struct Step {
 
 #[derive(Clone, Copy)]
 enum Action {
-    Clear,
-    Harden,
-    /// Makes its left child's LLRs.
-    Check,
-    /// Makes its right child's LLRs.
-    Merge,
+    /// A node whose bits are all frozen has the codeword 0.
+    Rate0,
+    /// A node with no frozen bit has the signs of its LLRs as its codeword.
+    Rate1,
+    /// Computes the left child's LLRs.
+    F,
+    /// Computes the right child's LLRs, given the left child's codeword.
+    G,
+    /// Makes the node's codeword from those of its children.
     Combine,
-    /// The same two for a left child that is all frozen, and so has no codeword in memory.
-    Sum,
-    Repeat,
-    /// Merges, hardens and combines, for a right child that is all free.
-    Finish,
+    /// `G` for a rate-0 left child, whose codeword is never stored.
+    G0R,
+    /// `Combine` for a rate-0 left child.
+    Combine0R,
+    /// `G`, `Rate1` and `Combine` in one pass, for a rate-1 right child.
+    PR1,
 }
 
 /// The decoder of one frozen set.
-pub(crate) struct Batch {
+pub(crate) struct Ssc {
     fixed: Fixed,
     steps: Vec<Step>,
 }
 
-impl Batch {
+impl Ssc {
     pub(crate) fn new(fixed: Fixed, frozen: &[bool]) -> Self {
-        let mut batch = Self { fixed, steps: Vec::new() };
-        batch.plan(frozen, 0);
-        batch
+        let mut decoder = Self { fixed, steps: Vec::new() };
+        decoder.plan(frozen, 0);
+        decoder
     }
 
     fn plan(&mut self, frozen: &[bool], first: usize) {
         let step = |action| Step { action, first, size: frozen.len() };
         if frozen.iter().all(|&bit| bit == frozen[0]) {
-            return self.steps.push(step(if frozen[0] { Action::Clear } else { Action::Harden }));
+            return self.steps.push(step(if frozen[0] { Action::Rate0 } else { Action::Rate1 }));
         }
         let (left, right) = frozen.split_at(frozen.len() / 2);
         let has_left = left.contains(&false);
         if has_left {
-            self.steps.push(step(Action::Check));
+            self.steps.push(step(Action::F));
             self.plan(left, first);
             if !right.contains(&true) {
-                return self.steps.push(step(Action::Finish));
+                return self.steps.push(step(Action::PR1));
             }
         }
-        self.steps.push(step(if has_left { Action::Merge } else { Action::Sum }));
+        self.steps.push(step(if has_left { Action::G } else { Action::G0R }));
         self.plan(right, first + left.len());
-        self.steps.push(step(if has_left { Action::Combine } else { Action::Repeat }));
+        self.steps.push(step(if has_left { Action::Combine } else { Action::Combine0R }));
     }
 
     /// `llrs` has room for the inner nodes in its first half, and the channel in its second.
-    /// Each bit of `codewords` is left as a sign.
+    /// Each bit of `codewords` comes out in the sign bit of its byte.
     pub(crate) fn decode<L: Lanes>(&self, llrs: &mut [L], codewords: &mut [L]) {
         let bits = self.fixed.bits;
         if self.fixed.is_sticky {
-            vectorised(
+            kernel(
+                "polar ssc",
                 #[inline(always)]
                 || self.run(Fixed { bits, is_sticky: true }, llrs, codewords),
             );
         } else {
-            vectorised(
+            kernel(
+                "polar ssc",
                 #[inline(always)]
                 || self.run(Fixed { bits, is_sticky: false }, llrs, codewords),
             );
         }
     }
 
-    /// The codeword of one frame, whose vectors run along its nodes.
+    /// The codeword of a single frame. The vectors then hold neighbouring positions of a node, not frames.
     pub(crate) fn decode_one(&self, channel: impl ExactSizeIterator<Item = u8>) -> Vec<u8> {
         let mut codeword = vec![0; channel.len()];
         self.decode(
@@ -138,8 +147,8 @@ impl Batch {
             let (below, own) = llrs[..2 * size].split_at_mut(size);
             let (child, (a, b)) = (&mut below[size / 2..], own.split_at(size / 2));
             let bits = &mut codewords[first..first + size];
-            if let Action::Clear | Action::Harden = action {
-                let mask = if matches!(action, Action::Harden) { Fixed::SIGN } else { 0 };
+            if let Action::Rate0 | Action::Rate1 = action {
+                let mask = if matches!(action, Action::Rate1) { Fixed::SIGN } else { 0 };
                 for (bits, llrs) in bits.iter_mut().zip(&*own) {
                     *bits = L::of(|frame| llrs.at(frame) & mask);
                 }
@@ -156,20 +165,22 @@ impl Batch {
                 };
             }
             match action {
-                Action::Check => {
-                    each!(|child, a, b, _, _| *child = L::of(|at| fixed.check(a.at(at), b.at(at))))
+                Action::F => {
+                    each!(|child, a, b, _, _| *child = L::of(|at| fixed.f(a.at(at), b.at(at))))
                 }
-                Action::Merge => each!(|child, a, b, left, _| *child =
-                    L::of(|at| fixed.merge(a.at(at) ^ left.at(at), b.at(at), 0))),
-                Action::Sum => {
-                    each!(|child, a, b, _, _| *child = L::of(|at| fixed.merge(a.at(at), b.at(at), 0)))
+                Action::G => {
+                    each!(|child, a, b, left, _| *child =
+                        L::of(|at| fixed.g(a.at(at) ^ left.at(at), b.at(at), 0)))
+                }
+                Action::G0R => {
+                    each!(|child, a, b, _, _| *child = L::of(|at| fixed.g(a.at(at), b.at(at), 0)))
                 }
                 Action::Combine => {
                     each!(|_, _, _, left, right| *left = L::of(|at| left.at(at) ^ right.at(at)))
                 }
-                Action::Repeat => each!(|_, _, _, left, right| *left = *right),
+                Action::Combine0R => each!(|_, _, _, left, right| *left = *right),
                 _ => each!(|_, a, b, left, right| {
-                    let found = L::of(|at| fixed.merge(a.at(at) ^ left.at(at), b.at(at), 0) & Fixed::SIGN);
+                    let found = L::of(|at| fixed.g(a.at(at) ^ left.at(at), b.at(at), 0) & Fixed::SIGN);
                     (*left, *right) = (L::of(|at| left.at(at) ^ found.at(at)), found);
                 }),
             }
@@ -182,7 +193,7 @@ mod tests {
     use super::*;
     use crate::polar::cancellation;
     use crate::seeded::Seeded;
-    use crate::simd::Isa;
+    use crate::simd::{Isa, Trace};
 
     #[test]
     fn every_instruction_set_agrees_with_bit_by_bit_decoding() {
@@ -198,12 +209,13 @@ mod tests {
                 .map(|_| Row(std::array::from_fn(|frame| fixed.of(random.next() as i8 >> (frame % 8)))))
                 .collect();
             let mut codewords = vec![Row::ZERO; length];
-            Batch::new(fixed, &frozen).decode(&mut llrs, &mut codewords);
+            let ((), trace) = Trace::of(|| Ssc::new(fixed, &frozen).decode(&mut llrs, &mut codewords));
+            assert!(trace.has_run("polar ssc", isa), "{trace:?}");
             for frame in 0..FRAMES {
                 let channel: Vec<u8> = llrs[length..].iter().map(|row| row.0[frame]).collect();
                 let found: Vec<u8> = codewords.iter().map(|row| row.0[frame] >> 7).collect();
                 assert_eq!(found, cancellation::decode(&fixed, &channel, &frozen), "{isa:?} {round}");
-                assert_eq!(found, Batch::new(fixed, &frozen).decode_one(channel.into_iter()));
+                assert_eq!(found, Ssc::new(fixed, &frozen).decode_one(channel.into_iter()));
             }
         }
     }

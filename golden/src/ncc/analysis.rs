@@ -1,10 +1,9 @@
 //! The non-consecutive constraint: rates, exact error rates, and the paper's bounds.
 
-use cellcode_golden::ncc::{Ncc, cheapest_moves, level_sets};
-use cellcode_golden::statistics::{binomial, ln_choose};
-use cellcode_golden::{Code, Error, Fact, bits};
-
-use super::Table;
+use super::{Ncc, cheapest_moves, level_sets};
+use crate::capabilities::{Analyse, Analysis};
+use crate::statistics::{binomial, ln_choose};
+use crate::{BigUint, Code, Error, Fact, Table, bits};
 
 /// Pairs of a histogram and its errors. More than this take over a few seconds.
 const MOST_CASES: f64 = 1e8;
@@ -15,8 +14,13 @@ fn choose(n: usize, k: usize) -> f64 {
     if k > n { 0.0 } else { ln_choose(n, k).exp() }
 }
 
-/// The tables, and the exact word error rate at each point if there is one.
-pub(super) fn tables(code: &Ncc, points: &[f64]) -> (Vec<Table>, Vec<f64>) {
+impl Analyse for Ncc {
+    fn analyse(&self, _: &Code, points: &[f64]) -> Analysis {
+        analyse(self, points)
+    }
+}
+
+fn analyse(code: &Ncc, points: &[f64]) -> Analysis {
     let exact = Exact::of(code);
     let correction = (1..=MOST_LISTED_ERRORS.min(code.cells)).map(|errors| {
         let mut row = vec![Fact::count("errors", errors)];
@@ -68,15 +72,18 @@ pub(super) fn tables(code: &Ncc, points: &[f64]) -> (Vec<Table>, Vec<f64>) {
         "word_error_rate",
         "cell_error_rate",
     ]);
-    (vec![error_rates, correction, rates_by_length(code)], rates.iter().map(|rates| rates[1]).collect())
+    Analysis {
+        tables: vec![error_rates, correction, rates_by_length(code)],
+        word_error_rates: rates.iter().map(|rates| rates[1]).collect(),
+    }
 }
 
 fn rates_by_length(code: &Ncc) -> Table {
     let (levels, cell_bits) = (code.levels, (code.levels as f64).log2());
     let row = |cells: usize| {
-        let rate = |size: cellcode_golden::BigUint| bits::log2(&size) / (cells as f64 * cell_bits);
-        let [even, odd] = [levels.div_ceil(2), levels / 2]
-            .map(|choices| cellcode_golden::BigUint::from(choices).pow(cells as u32));
+        let rate = |size: BigUint| bits::log2(&size) / (cells as f64 * cell_bits);
+        let [even, odd] =
+            [levels.div_ceil(2), levels / 2].map(|choices| BigUint::from(choices).pow(cells as u32));
         let own = format!("ncc:n={cells},q={levels}").parse().map_or(f64::NAN, |code: Code| code.rate());
         vec![
             Fact::count("cells", cells),

@@ -1,9 +1,8 @@
 //! Limited-magnitude codes: their size, and the programming time that they save.
 
-use cellcode_golden::alm::Alm;
-use cellcode_golden::{BigUint, Code, Fact, bits};
-
-use super::{Table, facts};
+use super::Alm;
+use crate::capabilities::{Analyse, Analysis};
+use crate::{BigUint, Code, Fact, Table, bits};
 
 /// The paper's chance that a pulse overshoots.
 const OVERSHOOT: f64 = 0.01;
@@ -30,14 +29,20 @@ fn left_low(magnitude: usize, gap: f64) -> f64 {
     chances[STEPS - 1]
 }
 
-pub(super) fn tables(code: &Code, model: &Alm) -> [Table; 2] {
+impl Analyse for Alm {
+    fn analyse(&self, code: &Code, _: &[f64]) -> Analysis {
+        Analysis::of_tables(tables(code, self))
+    }
+}
+
+fn tables(code: &Code, model: &Alm) -> [Table; 2] {
     let (cells, errors) = (code.cells(), code.faults().guaranteed.min(code.cells()));
     let patterns = (0..errors).scan(BigUint::from(1_u8), |patterns, count| {
         *patterns = &*patterns * ((cells - count) * model.magnitude) / (count + 1);
         Some(patterns.clone())
     });
     let sphere = patterns.sum::<BigUint>() + 1_u8;
-    let mut size = facts(code, &["data_bits", "codewords"]);
+    let mut size = code.facts_named(&["data_bits", "codewords"]);
     size.push(Fact::real(
         "sphere_packing_bits",
         cells as f64 * (code.levels() as f64).log2() - bits::log2(&sphere),

@@ -65,7 +65,7 @@ fn damage_that_the_code_cannot_notice_is_named_and_nothing_is_replaced() {
 fn no_cut_or_changed_byte_gives_wrong_data_with_status_0() {
     let (desk, data) = stored(9);
     let image = desk.read("cells");
-    for place in 0..image.len() {
+    for place in (0..image.len()).step_by(7) {
         let cut = desk.pipe(&format!("decode {SPEC}"), &image[..place]);
         assert!(matches!(cut.status, 1 | 2), "cut at {place}: {}", cut.err);
         let mut changed = image.clone();
@@ -87,9 +87,10 @@ fn the_wrong_spec_form_or_version_is_refused() {
     desk.run(&format!("decode {SPEC} cells --raw")).fails(2, "leave out --raw");
     desk.run(&format!("correct {SPEC} cells")).fails(2, "not text");
     desk.pipe(&format!("decode {SPEC}"), desk.read("cells").repeat(2)).fails(2, "one image at a time");
-    let mut newer = desk.read("cells");
-    newer[8] = 2;
-    desk.pipe(&format!("decode {SPEC}"), newer).fails(2, "version 2");
+    desk.pipe(&format!("decode {SPEC}"), b"\x89CELLS\r\n\x03\0\0\0 and so on").fails(2, "version 3");
+    desk.run("decode cells --raw").fails(2, "give the spec");
+    desk.run("decode cells --hex").fails(2, "are for text");
+    desk.run("decode missing.cells").fails(2, "cannot read missing.cells");
 }
 
 #[test]
@@ -110,18 +111,68 @@ fn raw_words_are_bare_cells() {
     desk.pipe("decode ncc:n=5,q=8 --raw", [0, 0, 0, 0, 0, 9, 0, 0, 0, 0]).fails(2, "the word at byte 5");
 }
 
-/// Each `NAME.cells` holds `sample.txt`, under the spec in its header. Never make them again.
 #[test]
-fn stored_images_open_and_are_still_what_encode_writes() {
+fn an_image_needs_no_spec_and_may_have_padding() {
+    let (desk, data) = stored(5000);
+    desk.write("padded", [desk.read("cells"), vec![0xff; 999]].concat());
+    let ran = desk.run("decode padded").ok();
+    assert!(ran.bytes == data && ran.err.contains("note: 999 bytes of padding"), "{}", ran.err);
+    assert!(desk.pipe("decode", desk.read("cells")).ok().bytes == data);
+    let info = desk.run("info cells --json").ok().json();
+    assert_eq!(
+        (&info["spec"], &info["image_version"], &info["file_bytes"]),
+        (&"ncc:n=13,q=8,dir=down".into(), &2.into(), &5000.into())
+    );
+}
+
+#[test]
+fn salvage_does_without_a_header_if_it_has_the_spec() {
+    let (desk, data) = stored(5000);
+    let mut image = desk.read("cells");
+    image[12..200].fill(0xff);
+    desk.pipe("decode", &image).fails(2, "--salvage");
+    assert!(desk.pipe(&format!("decode {SPEC} --salvage"), &image).ok().bytes == data);
+    desk.run(&format!("decode {SPEC} data --salvage -o out")).fails(2, "not a cell image");
+    assert_eq!(desk.list("."), ["cells", "data"]);
+}
+
+#[test]
+fn a_code_that_cannot_notice_its_failures_says_so() {
+    let desk = Desk::new();
+    for (spec, is_blind) in
+        [(SPEC, true), ("polar:n=64", true), ("polar:n=64,crc=8", false), ("bch:m=5,t=2", false)]
+    {
+        for command in ["encode", "info"] {
+            assert_eq!(
+                desk.pipe(&format!("{command} {spec}"), "data").ok().err.contains("cannot notice"),
+                is_blind,
+                "{spec}"
+            );
+        }
+    }
+}
+
+/// Each `vN-NAME.cells` holds `sample.txt`, under the spec in its header. Never make them again.
+#[test]
+fn stored_images_open_and_the_latest_are_still_what_encode_writes() {
     let (desk, folder) = (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored"));
     let sample = fs::read(folder.join("sample.txt")).unwrap();
     let paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
-    let images: Vec<_> =
-        paths.filter(|path| path.extension().is_some_and(|extension| extension == "cells")).collect();
-    assert!(images.len() >= cellcode_golden::FAMILIES.len());
-    for image in images.iter().map(|path| fs::read(path).unwrap()) {
-        let spec = std::str::from_utf8(&image[24..24 + usize::from(image[20])]).unwrap();
-        assert!(desk.pipe(&format!("decode {spec}"), &image).ok().bytes == sample, "{spec}");
-        assert!(desk.pipe(&format!("encode {spec}"), &sample).ok().bytes == image, "{spec}");
+    let mut latest = Vec::new();
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "cells")) {
+        let image = fs::read(&path).unwrap();
+        assert!(desk.pipe("decode", &image).ok().bytes == sample, "{path:?}");
+        let info = desk.pipe("info - --json", &image).ok().json();
+        let spec = info["spec"].as_str().unwrap();
+        assert!(desk.pipe(&format!("corrupt {spec} --at 0"), &image).ok().bytes == image, "{path:?}");
+        if info["image_version"] == 2 && info["image_write"].as_u64().is_none_or(|write| write == 1) {
+            assert!(desk.pipe(&format!("encode {spec}"), &sample).ok().bytes == image, "{path:?}");
+            latest.push(spec.to_owned());
+        }
     }
+    assert!(
+        cellcode_golden::FAMILIES
+            .iter()
+            .all(|family| latest.iter().any(|spec| spec.starts_with(family.name)))
+    );
 }

@@ -7,6 +7,7 @@ mod images;
 mod overwrite;
 mod package;
 mod pins;
+mod pipes;
 mod rewriting;
 mod sectors;
 mod simulation;

@@ -80,3 +80,13 @@ fn a_block_that_cannot_be_written_leaves_the_image_alone() {
     desk.pipe(&format!("encode {SPEC} --over image -o image"), "new").fails(1, "cannot take write 2");
     assert_eq!(desk.read("image"), worn);
 }
+
+#[test]
+fn an_image_of_version_1_takes_its_next_write() {
+    let desk = Desk::new();
+    desk.write("old", include_bytes!("../stored/v1-wom.cells"));
+    let spec = desk.run("info old --json").ok().json()["spec"].as_str().unwrap().to_owned();
+    desk.pipe(&format!("encode {spec} --over old -o new"), "short").ok();
+    assert_eq!(desk.run("decode new").ok().out, "short");
+    assert!(desk.read("new").len() > desk.read("old").len());
+}

@@ -164,7 +164,7 @@ fn a_measured_matrix_is_read_as_people_save_it() {
     assert_eq!(desk.pipe("corrupt hamming:k=1 --matrix m.csv --at 10", "0 1 1").ok().out, "0 0 0  # ok\n");
     desk.run("sim ncc --matrix m.csv").fails(2, "these have 8 levels");
     for (matrix, cause) in [
-        ("1,0.1\n0,0.9", "transpose"),
+        ("1,0.1\n0.2,0.9", "sum to 1.1000"),
         ("1,0\n0.1,0.9,0", "line 2: it has 3 numbers"),
         ("1,0\n-1,2", "line 2: \"-1\""),
         ("", "0 rows"),

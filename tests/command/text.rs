@@ -104,3 +104,34 @@ fn bad_text_leaves_the_old_output() {
 fn an_endless_line_is_refused() {
     Desk::new().pipe(CORRECT, "1 ".repeat(1 << 20)).fails(2, "longer than");
 }
+
+#[test]
+fn hex_goes_in_and_out_and_lines_can_be_skipped() {
+    let desk = Desk::new();
+    let words = desk.pipe("encode ncc:n=5,q=8 --words --hex --skip-lines 1", "12\n67c\n0x67C").ok().out;
+    assert_eq!(desk.pipe("decode ncc:n=5,q=8 --words --hex", words).ok().out, "0x67c  # ok\n".repeat(2));
+}
+
+#[test]
+fn points_with_decimal_commas_or_in_matlabs_order() {
+    let analyze = |points: &str| Desk::new().run(&format!("analyze bch:m=5,t=2 --at {points}"));
+    analyze("0,001").fails(2, "write 0.001");
+    analyze("0,05:0,3:0,05").fails(2, "no decimal mark");
+    analyze("0.3:-0.05:0.1").fails(2, "is written 0.3:0.1:-0.05");
+    assert!(
+        analyze("0:0.05:0.3")
+            .ok()
+            .err
+            .contains("warning: 0:0.05:0.3 is read as the one point 0; a range is FROM:TO:STEP")
+    );
+    assert!(analyze("0,1").ok().err.contains("for one, write 0.1"));
+    assert_eq!(analyze("0,0.1,0.2:0.3:0.05").ok().err, "");
+}
+
+#[test]
+fn a_bit_reversed_frozen_set_draws_a_warning() {
+    let desk = Desk::new();
+    desk.write("f.txt", "0 1 2 4 8 9 10 12");
+    assert!(desk.run("info polar:n=16,frozen=@f.txt").ok().err.contains("use frozen=0xfcc0"));
+    assert!(!desk.run("info polar:n=16,frozen=0xfcc0").ok().err.contains("warning"));
+}

@@ -1,11 +1,11 @@
-//! Reads a transition matrix: a row for each level written, and a column for each level read.
+//! Reads a transition matrix: a row for each level written, and a column for each reading.
 
 mod table;
 
 use table::Table;
 
 use super::{Input, Line, Lines, Remark};
-use crate::Error;
+use crate::{Error, ErrorKind};
 
 const MOST_BYTES: usize = 1 << 25;
 /// How far rounding may take a sum of chances from 1, or from 100.
@@ -13,13 +13,29 @@ const SLACK: f64 = 0.02;
 /// The noise of adding up binary fractions.
 const NOISE: f64 = 1e-9;
 
-/// The chances of each level written. The file has chances, percentages or counts, and may have headings
-/// and labels. Its columns are the levels written if their sums show that, or if it `is_transposed`.
+/// What a matrix file holds. It has at least as many readings as levels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measurements {
+    /// For each level written, the chance of each reading.
+    pub chances: Vec<Vec<f64>>,
+    /// How many cells of each level were read, if the file has counts.
+    pub totals: Option<Vec<f64>>,
+}
+
+/// The chances of [`read_measurements`].
 pub fn read_matrix(input: Input, is_transposed: bool) -> Result<Vec<Vec<f64>>, Error> {
+    Ok(read_measurements(input, is_transposed)?.chances)
+}
+
+/// The file has chances, percentages or counts, and may have headings and labels. Its columns are the levels
+/// written if their sums show that, or if it `is_transposed`.
+pub fn read_measurements(input: Input, is_transposed: bool) -> Result<Measurements, Error> {
     let mut lines = Lines::new(input)?;
     let texts = lines.rest(MOST_BYTES)?;
     let mut table = Table::read(&lines, &texts, false);
-    if table.is_err() && texts.iter().any(|(_, text)| Line::new(text).with_decimal_commas().is_some()) {
+    if !table.as_ref().is_ok_and(Table::is_square)
+        && texts.iter().any(|(_, text)| Line::new(text).with_decimal_commas().is_some())
+    {
         table = Table::read(&lines, &texts, true);
     }
     let table = table?;
@@ -27,27 +43,40 @@ pub fn read_matrix(input: Input, is_transposed: bool) -> Result<Vec<Vec<f64>>, E
     let columns: Vec<Vec<f64>> =
         (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column]).collect()).collect();
     let are_counts = rows.iter().flatten().all(|value| value.fract() == 0.0);
-    let is_by_columns =
-        is_transposed || columns_are_levels_written(&lines.input, &table, [&rows, &columns], are_counts);
+    let is_by_columns = is_transposed
+        || (rows.len() >= columns.len()
+            && columns_are_levels_written(&lines.input, &table, [&rows, &columns], are_counts));
+    let (levels, readings) = if is_by_columns { (columns, rows.len()) } else { (rows, columns.len()) };
+    if readings < levels.len() {
+        let cause =
+            format!("{} has {} levels written, and only {readings} read", lines.input.name, levels.len());
+        let help = match is_by_columns {
+            true => "if each row is one level written, leave out --transpose",
+            false => {
+                "give a column for each level read; if each column is one level written, add --transpose"
+            }
+        };
+        return Err(Error::new(cause).with_help(help).of_kind(ErrorKind::Format));
+    }
 
-    let normalised = |(level, chances): (usize, Vec<f64>)| match chances.iter().sum::<f64>() {
-        sum if misfit(sum) <= SLACK || (are_counts && sum > 0.0 && sum.is_finite()) => {
-            Ok(chances.iter().map(|value| value / sum).collect())
-        }
-        sum => {
-            let (line, which) = if is_by_columns {
-                (0, format!("the chances of column {}", level + 1))
-            } else {
-                (level, "its chances".to_owned())
-            };
-            let help = "a row is of one level written: its chances, percentages or counts of each level read";
-            Err(lines.error(
-                table.rows[line].0,
-                Error::new(format!("{which} sum to {sum:.4}, not 1")).with_help(help),
-            ))
-        }
-    };
-    if is_by_columns { columns } else { rows }.into_iter().enumerate().map(normalised).collect()
+    let totals: Vec<f64> = levels.iter().map(|level| level.iter().sum()).collect();
+    let is_sound = |sum: f64| misfit(sum) <= SLACK || (are_counts && sum > 0.0 && sum.is_finite());
+    if let Some(level) = totals.iter().position(|&sum| !is_sound(sum)) {
+        let (row, which) = match is_by_columns {
+            true => (0, format!("the chances of column {}", level + 1)),
+            false => (level, "its chances".to_owned()),
+        };
+        let help = "a row is of one level written: its chances, percentages or counts of each level read";
+        let cause = format!("{which} sum to {:.4}, not 1", totals[level]);
+        return Err(lines.error(table.rows[row].0, Error::new(cause).with_help(help)));
+    }
+    let shares = |(level, sum): (&Vec<f64>, &f64)| level.iter().map(|value| value / sum).collect();
+    let chances = levels.iter().zip(&totals).map(shares).collect();
+    // Rows of zeros and a one are chances, not a single cell each.
+    Ok(Measurements {
+        chances,
+        totals: Some(totals).filter(|totals| are_counts && totals.iter().any(|&sum| sum > 1.0)),
+    })
 }
 
 /// How far a sum is from 1 or from 100, in proportion.
@@ -78,7 +107,7 @@ fn columns_are_levels_written(
         return true;
     }
     let [rows_agree, columns_agree] = sums.map(|sums| sums.iter().all(|sum| (sum - sums[0]).abs() <= NOISE));
-    if columns_agree && !rows_agree {
+    if table.is_square() && columns_agree && !rows_agree {
         input.remark(Remark::Warning(format!(
             "{} is read by rows, but it is the columns whose sums are equal; if each column is one level written, add --transpose",
             input.name

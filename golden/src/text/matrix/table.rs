@@ -9,7 +9,7 @@ const MOST_LEVELS: usize = 1024;
 const SPARE: usize = 4;
 const TOTALS: [&str; 4] = ["total", "totals", "all", "sum"];
 
-/// A square of numbers, none of them negative.
+/// A rectangle of numbers, none of them negative.
 pub(super) struct Table {
     /// Each with its line.
     pub rows: Vec<(u64, Vec<f64>)>,
@@ -67,27 +67,36 @@ impl Table {
                 .with_help("give a row for each level written, with a column for each level read")
                 .of_kind(ErrorKind::Format));
         }
-        if let Some(row) = rows.iter().find(|row| row.numbers.len() != levels) {
+        // The odd row out is the one to blame. On a tie, a square is the likelier shape.
+        let rows_of = |width: usize| rows.iter().filter(|row| row.numbers.len() == width).count();
+        let widths = rows.iter().map(|row| row.numbers.len());
+        let width = widths.max_by_key(|&width| (rows_of(width), width == levels)).unwrap_or(levels);
+        if let Some(row) = rows.iter().find(|row| row.numbers.len() != width || width < 2) {
             let label = row
                 .label
                 .iter()
                 .map(|label| format!(" after the label {}", quoted(label)))
                 .collect::<String>();
-            let cause = format!(
-                "it has {}{label}, and the matrix has {levels} rows",
-                plural(row.numbers.len(), "number")
-            );
+            let expected = match width == levels || width < 2 {
+                true => format!("the matrix has {levels} rows"),
+                false => format!("other rows have {width}"),
+            };
+            let cause = format!("it has {}{label}, and {expected}", plural(row.numbers.len(), "number"));
             return Err(lines.error(row.line, Error::new(cause)));
         }
-        if let Some(row) = rows.get(MOST_LEVELS) {
+        if let Some(row) = rows.get(if width > MOST_LEVELS { 0 } else { MOST_LEVELS }) {
             return Err(lines.error(row.line, too_large()));
         }
         Ok(Self { rows: rows.into_iter().map(|row| (row.line, row.numbers)).collect(), last_place })
     }
+
+    pub(super) fn is_square(&self) -> bool {
+        self.rows.len() == self.rows[0].1.len()
+    }
 }
 
 fn too_large() -> Error {
-    Error::new(format!("a matrix has at most {MOST_LEVELS} levels"))
+    Error::new(format!("a matrix has at most {MOST_LEVELS} levels and readings"))
 }
 
 fn last_place_of(field: &str) -> f64 {
@@ -136,7 +145,8 @@ impl Row {
 
     fn ends_with_its_sum(&self) -> bool {
         let Some((last, others)) = self.numbers.split_last() else { return false };
-        (others.iter().sum::<f64>() - last).abs() <= 1e-3 * last
+        // In a row of chances, a last one of a half is no total.
+        (others.iter().sum::<f64>() - last).abs() <= 1e-3 * last && *last > 0.75
     }
 }
 
@@ -154,6 +164,11 @@ fn trim(rows: &mut Vec<Row>) {
     {
         rows.remove(0);
     }
+    // Above a wide matrix, the numbers of the readings make no row too many.
+    if (3..width.saturating_sub(1)).contains(&rows.len()) && rows[0].numbers.len() > 2 && rows[0].counts_up()
+    {
+        rows.remove(0);
+    }
     let levels = rows.len();
     for first in [0, 1] {
         let has_its_number = |(level, row): &(usize, &Row)| {
@@ -168,7 +183,7 @@ fn trim(rows: &mut Vec<Row>) {
             }
         }
     }
-    if rows.iter().all(|row| row.numbers.len() == levels + 1 && row.ends_with_its_sum()) {
+    if rows.iter().all(|row| row.numbers.len() > levels && row.ends_with_its_sum()) {
         rows.iter_mut().for_each(|row| _ = row.numbers.pop());
     }
 }

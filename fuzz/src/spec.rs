@@ -1,0 +1,38 @@
+//! Specs. One that is accepted names itself again, and its code gives back what it encodes.
+
+use cellcode_golden::{Code, FAMILIES};
+
+use crate::Target;
+
+pub(crate) const TARGET: Target = Target { name: "spec", run, examples };
+
+fn examples() -> Vec<Vec<u8>> {
+    let small = [
+        "ncc:n=5,q=8,dir=up,outer=12/8",
+        "bch:n=31,k=21,poly=0x25,erased=false",
+        "hamming:k=11,secded=1",
+        "alm:q=8,l=1,base=bch,n=15,t=2",
+        "integer:q=16",
+        "polar:n=16,k=4,crc=6,list=2",
+        "polar:n=8,frozen=0xe8,llr=5,systematic=true",
+        "wom:n=64,writes=2,p=0",
+        "barrier:q=3,m=4,r=2,list=2",
+    ];
+    let named = |family: &str| small.iter().any(|spec| spec.starts_with(family));
+    let others = FAMILIES.iter().filter(|family| !named(family.name)).map(|family| family.example);
+    small.into_iter().chain(others).map(Vec::from).collect()
+}
+
+fn run(bytes: &[u8]) -> bool {
+    let Ok(code) = Code::parse_without_files(&String::from_utf8_lossy(bytes)) else { return false };
+    let again = Code::parse_without_files(&code.to_string()).expect("a canonical spec is valid");
+    assert_eq!((again.full_spec(), again.facts().len()), (code.full_spec(), code.facts().len()));
+
+    let message = code.message(&(code.messages() - 1_u8)).expect("the last message");
+    let (mut cells, mut decoded) = (vec![0; code.cells()], vec![0; message.len()]);
+    if !code.encode(&message, &mut cells).expect("a word of the right size").is_failure() {
+        let status = again.decode(&mut cells, &mut decoded).expect("a word of the right size");
+        assert!(decoded == message && !status.is_failure(), "{code} loses a clean word");
+    }
+    true
+}

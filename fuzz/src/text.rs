@@ -1,0 +1,119 @@
+//! The text files: words, messages and LLRs; matrices; frozen sets; and pins.
+
+use std::sync::LazyLock;
+
+use cellcode_constraints::{boards, read_pins};
+use cellcode_formats::text::{Options, Transcript};
+use cellcode_formats::{Engine, Tally};
+use cellcode_golden::polar::read_frozen_set;
+use cellcode_golden::text::{Input, read_matrix};
+use cellcode_golden::{Code, Error};
+
+use crate::{Target, numbered};
+
+pub(crate) const WORDS: Target = Target {
+    name: "text",
+    run: words,
+    examples: || {
+        numbered(&[
+            (0, "title\n,0,1,2,3,4\n0,2,0,0,0,4\n1,2.0,0,0,0,4 # ok\n"),
+            (1, "01?1\r\n[1, 1, 0, 0]\r\n"),
+            (2, "\"message\"\n1660\n0x12\n1.660000000000000000e+03\n"),
+            (2 + 8, "// words\n0010\n0x123\n"),
+            (1 + 4, "2,5;-0,3;1,5;-7,25\n"),
+            (1 + 4, "(2.5),1e-3,-inf,0\n"),
+        ])
+    },
+};
+
+pub(crate) const MATRIX: Target = Target {
+    name: "matrix",
+    run: matrix,
+    examples: || {
+        numbered(&[
+            (0, "0,9;0,1;0\n0,05;0,9;0,05\n0;0,2;0,8"),
+            (0, "Chip 3\nL0,90%,10%,0\nLevel 1,5,90,5\nlevel 2 (top),0,20,80"),
+            (0, "read,0,1,2,All\nwritten,,,,\n0,9,1,0,10\n1,1,18,1,20\n2,0,2,8,10\nAll,10,21,9,40"),
+            (0, "7 2 0 0\n0 1 3 5\n"),
+            (1, "[[9e-1, 0.2],\n [0.1, 0.8]]"),
+        ])
+    },
+};
+
+pub(crate) const FROZEN: Target = Target {
+    name: "frozen",
+    run: frozen,
+    examples: || {
+        numbered(&[
+            (4, "Frozen set for N=8\n0 1 2 4"),
+            (4, "8\nawgn\n*\n7 6 5 3 4 2 1 0 "),
+            (4, "0;0\n1;1\n2;2\n3;4\n4;3\n5;5\n6;6\n7;7\n"),
+            (0, "[True True True False True False False False]"),
+            (0, ",0\n0,0\n1,1\n2,2\n3,4"),
+        ])
+    },
+};
+
+pub(crate) const PINS: Target = Target {
+    name: "pins",
+    run: pins,
+    examples: || {
+        (0..).zip(boards()).flat_map(|(index, board)| numbered(&[(index, &board.pin_file)])).collect()
+    },
+};
+
+static ENGINES: LazyLock<[Engine; 2]> = LazyLock::new(|| {
+    ["ncc:n=5,q=8", "polar:n=4,k=2"].map(|spec| {
+        let code: Code = spec.parse().expect("a valid spec");
+        Engine::new(code.clone(), Box::new(code), 1).expect("a thread")
+    })
+});
+
+/// Whatever is written, even before an error, reads back as clean words.
+fn words(bytes: &[u8]) -> bool {
+    let Some((&choice, text)) = bytes.split_first() else { return false };
+    let [engine, is_messages, is_soft, is_hex, skips] = [0, 1, 2, 3, 4].map(|bit| choice >> bit & 1 == 1);
+    let pass = |text: &[u8], options: Options, is_messages: bool| -> (Vec<u8>, Result<(), Error>) {
+        let (engine, mut output) = (&ENGINES[usize::from(engine)], Vec::new());
+        let mut transcript = Transcript { engine, options, output: &mut output, tally: Tally::default() };
+        let input = Input::new("text", text);
+        let result = if is_messages { transcript.encode(input) } else { transcript.correct(input) };
+        (output, result)
+    };
+    let (written, result) = pass(text, Options { is_hex, is_soft, skipped_lines: skips.into() }, is_messages);
+    let (again, second) = pass(&written, Options::default(), false);
+    let lines = |text: &[u8]| text.iter().filter(|&&byte| byte == b'\n').count();
+    assert_eq!((second, lines(&again)), (Ok(()), lines(&written)));
+    result.is_ok()
+}
+
+fn matrix(bytes: &[u8]) -> bool {
+    let Some((&choice, text)) = bytes.split_first() else { return false };
+    let Ok(rows) = read_matrix(Input::new("matrix", text), choice & 1 == 1) else { return false };
+    assert!(rows.len() >= 2 && rows[0].len() >= rows.len());
+    for row in &rows {
+        assert!(row.len() == rows[0].len() && row.iter().all(|chance| (0.0..=1.0).contains(chance)));
+        assert!((row.iter().sum::<f64>() - 1.0).abs() < 1e-9);
+    }
+    true
+}
+
+fn frozen(bytes: &[u8]) -> bool {
+    let Some((&choice, text)) = bytes.split_first() else { return false };
+    let (length, free) = (8 << (choice >> 3 & 1), Some(usize::from(choice & 7)).filter(|&free| free > 0));
+    let set = read_frozen_set(Input::new("set", text), length, free);
+    set.inspect(|mask| assert_eq!(mask.len(), length)).is_ok()
+}
+
+fn pins(bytes: &[u8]) -> bool {
+    let Some((&choice, text)) = bytes.split_first() else { return false };
+    let (boards, text) = (boards(), String::from_utf8_lossy(text));
+    match read_pins(&text, boards[usize::from(choice) % boards.len()].family) {
+        Ok(leds) => assert!(leds.len() <= 8 && leds.iter().all(|led| led.starts_with("led"))),
+        Err(error) => {
+            assert!(error.line.is_none_or(|line| (1..=text.len() + 1).contains(&line)));
+            return false;
+        }
+    }
+    true
+}

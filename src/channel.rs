@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use cellcode_golden::Code;
-use cellcode_golden::faults::{Direction, Effect, Faults};
 use cellcode_golden::text::read_matrix;
-use cellcode_sim::{Amount, Leaving, Noise};
+use cellcode_sim::{Amount, ChannelKind, Leaving};
 use clap::{Args, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
@@ -91,15 +89,9 @@ fn parse_leaving(text: &str) -> Result<Leaving, String> {
         .map_or_else(|| number(text).map(Leaving::Fixed), |factor| number(factor).map(Leaving::Times))
 }
 
-/// A channel, but for the cells that it will act on.
-pub struct Chosen<'a> {
-    arguments: &'a ChannelArguments,
-    kind: Option<Kind>,
-    matrix: Option<Vec<Vec<f64>>>,
-}
-
 impl ChannelArguments {
-    pub fn choose(&self) -> Outcome<Chosen<'_>> {
+    /// Reads the matrix, if there is one.
+    pub fn kind(&self) -> Outcome<ChannelKind> {
         let implied = [
             (self.matrix.is_some(), Kind::Matrix),
             (self.steps.is_some(), Kind::Steps),
@@ -122,22 +114,31 @@ impl ChannelArguments {
                 format!("it goes with --channel {names}"),
             ));
         }
-        Ok(Chosen {
-            arguments: self,
-            kind,
-            matrix: self
-                .matrix
-                .as_deref()
-                .map(|path| Outcome::Ok(read_matrix(files::open(Some(path))?, self.transpose)?))
-                .transpose()?,
+        let (magnitude, wraps) = (self.magnitude.unwrap_or(1), self.wrap);
+        Ok(match kind {
+            None => ChannelKind::OfCode,
+            Some(Kind::Down) => ChannelKind::Down { magnitude, wraps },
+            Some(Kind::Up) => ChannelKind::Up { magnitude, wraps },
+            Some(Kind::Steps) => {
+                let steps = self.steps.clone().map_or(vec![(1, 1.0), (-1, 1.0), (2, 1.0)], |steps| steps.0);
+                ChannelKind::Steps { steps, wraps }
+            }
+            Some(Kind::Bsc) => ChannelKind::Bsc,
+            Some(Kind::Bec) => ChannelKind::Bec,
+            Some(Kind::Awgn) => ChannelKind::Awgn,
+            Some(Kind::Barrier) => ChannelKind::Barrier(self.p_out.unwrap_or(Leaving::Times(1.0))),
+            Some(Kind::Matrix) => {
+                let path = self.matrix.as_deref();
+                let path =
+                    path.ok_or_else(|| Failure::usage("the matrix is not given", "add --matrix FILE"))?;
+                ChannelKind::Matrix(read_matrix(files::open(Some(path))?, self.transpose)?)
+            }
         })
     }
-}
 
-impl Chosen<'_> {
     /// The points, which may be none. A matrix is by default as it was measured.
     pub fn amounts(&self) -> Vec<Amount> {
-        match (&self.arguments.at, &self.arguments.exactly) {
+        match (&self.at, &self.exactly) {
             (Some(rates), _) => rates.0.iter().copied().map(Amount::Rate).collect(),
             (_, Some(counts)) => counts.0.iter().map(|&count| Amount::Exactly(count as usize)).collect(),
             _ => self.matrix.iter().map(|_| Amount::Rate(1.0)).collect(),
@@ -149,78 +150,5 @@ impl Chosen<'_> {
         Some(self.amounts())
             .filter(|amounts| !amounts.is_empty())
             .ok_or_else(|| Failure::usage("the amount of noise is not given", "add --at P, or --exactly T"))
-    }
-
-    /// What a point is.
-    pub fn axis(&self) -> &'static str {
-        match self.kind {
-            _ if self.arguments.exactly.is_some() => "cells hit in each word",
-            Some(Kind::Awgn) => "Eb/N0 in dB",
-            Some(Kind::Matrix) => "factor on the matrix's errors",
-            _ => "chance that a cell is hit",
-        }
-    }
-
-    /// The levels, if the channel itself says.
-    pub fn levels(&self) -> Option<usize> {
-        match self.kind? {
-            Kind::Bsc | Kind::Bec | Kind::Awgn => Some(2),
-            _ => self.matrix.as_ref().map(Vec::len),
-        }
-    }
-
-    pub fn noise_for(&self, code: &Code) -> Outcome<Noise> {
-        if self.kind.is_none() { Ok(Noise::even(code.faults())) } else { self.noise(code.levels()) }
-    }
-
-    pub fn noise(&self, levels: usize) -> Outcome<Noise> {
-        let ChannelArguments { magnitude, steps, wrap, p_out, .. } = self.arguments;
-        let kind = self.kind.ok_or_else(|| {
-            Failure::usage("there is neither a spec nor a channel", "give a spec, or --channel")
-        })?;
-        if let Some(own) = self.levels().filter(|&own| own != levels) {
-            return Err(Failure::usage(
-                format!("this channel is of cells with {own} levels, and these have {levels} levels"),
-                "use --channel down, up or steps, or another code",
-            ));
-        }
-        let moving = |steps: Vec<(i32, f64)>| match steps
-            .iter()
-            .find(|(step, _)| step.unsigned_abs() as usize >= levels)
-        {
-            Some((step, _)) => Err(Failure::usage(
-                format!("an error of {step:+} is out of range for {levels} levels"),
-                format!("use sizes from 1 to {}", levels - 1),
-            )),
-            None if steps.is_empty() => Err(Failure::usage("--magnitude 0 is no error", "use 1 or more")),
-            None => {
-                let (steps, weights) = steps.into_iter().unzip();
-                Ok(Noise::Steps {
-                    faults: Faults::new(if *wrap { Effect::Wraps } else { Effect::Stops }, steps, 0),
-                    weights,
-                    leaving: Leaving::Times(1.0),
-                })
-            }
-        };
-        let one_way = |direction: Direction| {
-            moving((1..=magnitude.unwrap_or(1).min(levels)).map(|size| (direction.step(size), 1.0)).collect())
-        };
-        match kind {
-            Kind::Down => one_way(Direction::Down),
-            Kind::Up => one_way(Direction::Up),
-            Kind::Steps => moving(steps.clone().map_or(vec![(1, 1.0), (-1, 1.0), (2, 1.0)], |steps| steps.0)),
-            Kind::Bsc | Kind::Bec => Ok(Noise::even(Faults::binary(kind == Kind::Bec, 0))),
-            Kind::Awgn => Ok(Noise::Gaussian),
-            Kind::Barrier => Ok(Noise::Steps {
-                faults: Faults::barrier(levels, 0),
-                weights: vec![1.0; levels - 1],
-                leaving: p_out.unwrap_or(Leaving::Times(1.0)),
-            }),
-            Kind::Matrix => self
-                .matrix
-                .clone()
-                .map(Noise::Matrix)
-                .ok_or_else(|| Failure::usage("the matrix is not given", "add --matrix FILE")),
-        }
     }
 }

@@ -80,3 +80,12 @@ impl From<cellcode_synth::Error> for Failure {
         }
     }
 }
+
+impl From<cellcode_package::Error> for Failure {
+    fn from(error: cellcode_package::Error) -> Self {
+        match error {
+            cellcode_package::Error::Bench(error) => error.into(),
+            cellcode_package::Error::Synth(error) => error.into(),
+        }
+    }
+}

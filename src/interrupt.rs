@@ -2,22 +2,14 @@
 //! unless a command has asked to wind up first.
 
 use std::fs;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use cellcode_formats::sink::drafts;
 
 pub const STATUS: u8 = 130;
 
 static WINDS_UP: AtomicBool = AtomicBool::new(false);
 static HAS_COME: AtomicBool = AtomicBool::new(false);
-
-/// The files to remove.
-pub fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
-    static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-    let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
-    drafts.retain(|draft| draft.exists());
-    drafts
-}
 
 /// From now on the first interrupt only sets [`has_come`].
 pub fn wind_up() {

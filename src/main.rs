@@ -2,16 +2,13 @@
 
 mod channel;
 mod commands;
-mod engine;
 mod failure;
 mod files;
 mod interrupt;
 mod options;
-mod package;
 mod points;
 mod progress;
 mod report;
-mod rtl;
 mod streams;
 mod target;
 

@@ -1,16 +1,21 @@
 //! Arguments that several commands share.
 
+use std::path::Path;
 use std::time::Duration;
 
-use cellcode_golden::Code;
+use cellcode_formats::Engine;
+use cellcode_golden::{Code, Coder};
+use cellcode_package::{File, foreign_files};
 use cellcode_rtl_gen::tops::board::BAUD;
 use cellcode_rtl_gen::{Block, Core, Request};
+use cellcode_testbench::RtlCoder;
 use cellcode_testbench::board::Link;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
-use crate::progress::{remark, watch};
+use crate::files::write_folder;
+use crate::progress::{Terminal, remark, watch};
 
 #[derive(Args)]
 pub struct Spec {
@@ -88,6 +93,34 @@ impl Cores {
     }
 }
 
+#[derive(Args)]
+pub struct Overwrite {
+    /// Replace files that cellcode did not write
+    #[arg(long)]
+    force: bool,
+}
+
+impl Overwrite {
+    /// Refuses if writing `files` would lose something of the user's.
+    pub fn check(&self, folder: &Path, files: &[File]) -> Outcome {
+        let lost = if self.force { Vec::new() } else { foreign_files(folder, files) };
+        if lost.is_empty() {
+            return Ok(());
+        }
+        let lost: Vec<String> = lost.iter().map(|path| path.display().to_string()).collect();
+        Err(Failure::usage(
+            format!("this would replace {}, which cellcode did not write", lost.join(", ")),
+            "choose another --name, or another folder with -o, or give --force",
+        ))
+    }
+
+    /// Writes all of `files`, or none.
+    pub fn write(&self, folder: &Path, files: &[File]) -> Outcome {
+        self.check(folder, files)?;
+        write_folder(folder, files)
+    }
+}
+
 /// What does the work.
 #[derive(Args)]
 pub struct Workers {
@@ -99,6 +132,18 @@ pub struct Workers {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_parser = clap::value_parser!(u16).range(1..=256))]
     pub threads: Option<u16>,
+}
+
+impl Workers {
+    /// An engine for the jobs of `blocks`.
+    pub fn engine(&self, code: Code, blocks: &[Block]) -> Outcome<Engine> {
+        let link = self.port.open(self.engine, &code)?;
+        let coder: Box<dyn Coder> = match self.engine {
+            EngineKind::Model => Box::new(code.clone()),
+            _ => Box::new(RtlCoder::new(&code, blocks, link, &Terminal)?),
+        };
+        Ok(Engine::new(code, coder, self.threads.unwrap_or(0).into())?)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -1,5 +1,6 @@
 //! What the user sees on standard error.
 
+use std::any::Any;
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
@@ -10,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use cellcode_golden::text::Remark;
 pub use cellcode_golden::text::plural;
+use cellcode_testbench::Progress;
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Work that is over sooner than this shows nothing.
@@ -101,13 +103,25 @@ impl Drop for Watch {
     }
 }
 
-/// Runs a step that is known to be long, and names it at once.
-pub fn step<T>(title: String, work: impl FnOnce() -> T) -> T {
-    if !stderr().is_terminal() {
-        say(format!("{title} ..."));
+/// Shows the libraries' steps, which are known to be long, and so are named at once.
+pub struct Terminal;
+
+impl Progress for Terminal {
+    fn begin(&self, title: String) -> Box<dyn Any> {
+        if !stderr().is_terminal() {
+            say(format!("{title} ..."));
+        }
+        Box::new(Watch::after(if stderr().is_terminal() { Duration::ZERO } else { QUIET }, title))
     }
-    let _watch = Watch::after(if stderr().is_terminal() { Duration::ZERO } else { QUIET }, title);
-    work()
+
+    fn note(&self, text: &str) {
+        say(format!("note: {text}"));
+    }
+}
+
+/// Runs such a step of the command's own.
+pub fn step<T>(title: String, work: impl FnOnce() -> T) -> T {
+    <dyn Progress>::step(&Terminal, title, work)
 }
 
 /// A line that is written again and again. It shows only on a terminal.

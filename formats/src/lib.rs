@@ -4,12 +4,16 @@
 //! `cellcode` command, and may change.
 
 mod engine;
+#[doc(hidden)]
+pub mod facts;
 pub mod image;
 mod over;
 #[doc(hidden)]
 pub mod packing;
 #[doc(hidden)]
 pub mod raw;
+#[doc(hidden)]
+pub mod sink;
 mod tally;
 #[doc(hidden)]
 pub mod text;

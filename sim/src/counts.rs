@@ -9,17 +9,18 @@ macro_rules! counts {
     ($($(#[$doc:meta])* $name:ident,)*) => {
         /// Sums over words.
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
         pub struct Counts { $($(#[$doc])* pub $name: u64,)* }
 
         impl Counts {
             /// The name of each count.
-            pub const NAMES: &[&str] = &[$(stringify!($name)),*];
+            pub(crate) const NAMES: &[&str] = &[$(stringify!($name)),*];
 
             /// In the order of the names.
-            pub fn to_vec(self) -> Vec<u64> { vec![$(self.$name),*] }
+            pub(crate) fn to_vec(self) -> Vec<u64> { vec![$(self.$name),*] }
 
-            /// The inverse.
-            pub fn from_slice(values: &[u64]) -> Option<Self> {
+            /// The inverse of `to_vec`.
+            pub(crate) fn from_slice(values: &[u64]) -> Option<Self> {
                 let &[$($name),*] = values else { return None };
                 Some(Self { $($name),* })
             }
@@ -58,12 +59,13 @@ counts! {
 
 /// A rate, and its 95% confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Estimate {
     /// What was seen.
     pub rate: f64,
-    /// The interval's ends.
+    /// The interval's lower end.
     pub low: f64,
-    /// The interval's ends.
+    /// Its upper end.
     pub high: f64,
 }
 

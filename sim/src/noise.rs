@@ -5,7 +5,7 @@ use std::fmt;
 use cellcode_golden::Error;
 use cellcode_golden::faults::{Effect, Faults};
 
-/// What an error does.
+/// What an error does. Checkpoints know a channel by the hash of its `Debug` form, so that form must stay.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Noise {
     /// One of a set of errors.
@@ -25,6 +25,7 @@ pub enum Noise {
 
 /// The chance that level 0 is hit.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Leaving {
     /// Whatever the rate.
     Fixed(f64),
@@ -34,6 +35,7 @@ pub enum Leaving {
 
 /// How many cells are hit. A hit may change nothing: a step can stop at the end of the range.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Amount {
     /// Each cell, with this probability.
     Rate(f64),

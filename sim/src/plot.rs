@@ -1,6 +1,6 @@
 //! Draws curves as SVG or PNG.
 
-use cellcode_golden::Error;
+use cellcode_golden::{Error, Fact, Table, Value};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
@@ -49,6 +49,41 @@ pub struct Plot {
 }
 
 impl Plot {
+    /// A curve for each plotted column, and for each spec unless it has only one row.
+    pub fn of_table(table: &Table, command: String) -> Self {
+        let value =
+            |row: &[Fact], key: &str| row.iter().find(|fact| fact.key == key).map(|fact| fact.value.clone());
+        let number = |row: &[Fact], key: &str| match value(row, key)? {
+            Value::Count(count) => Some(count as f64),
+            Value::Real(real) => Some(real),
+            _ => None,
+        };
+        let mut groups: Vec<&[Vec<Fact>]> =
+            table.rows.chunk_by(|a, b| value(a, "spec") == value(b, "spec")).collect();
+        if groups.len() == table.rows.len() {
+            groups = vec![&table.rows];
+        }
+        let (across, columns) = (table.plotted[0], &table.plotted[1..]);
+        let curve = |rows: &[Vec<Fact>], column: &str| {
+            let spec = value(&rows[0], "spec")
+                .filter(|_| groups.len() > 1)
+                .map(|spec| format!("{spec}: "))
+                .unwrap_or_default();
+            let point = |row: &Vec<Fact>| {
+                number(row, across).zip(number(row, column)).map(|(x, y)| Point { x, y, bar: (y, y) })
+            };
+            (spec + &column.replace('_', " "), rows.iter().filter_map(point).collect::<Vec<_>>())
+        };
+        let curves = groups
+            .iter()
+            .flat_map(|rows| columns.iter().map(|column| curve(rows, column)))
+            .filter(|(_, points)| !points.is_empty())
+            .collect();
+        let axes = [if across == "at" { "chance that a cell is hit" } else { across }, table.name]
+            .map(|name| name.replace('_', " "));
+        Self { axes, is_log: table.is_log, curves, command }
+    }
+
     /// The picture as SVG.
     pub fn to_svg(&self) -> Result<Vec<u8>, Error> {
         let mut text = String::new();

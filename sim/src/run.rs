@@ -5,16 +5,21 @@
 
 use std::time::Instant;
 
-use cellcode_golden::{Coder, Error};
+use cellcode_golden::{Coder, Error, Fact};
 use rayon::prelude::*;
 
-use crate::{Communicator, Counts, Experiment, FailedWord};
+use crate::{Communicator, Counts, Estimate, Experiment, FailedWord};
 
 /// Rounds grow until they take about this long.
 const ROUND_SECONDS: f64 = 0.2;
 /// A round that lasts longer is cut short by the limit of time, or by an interrupt.
 const LONG_ROUND_SECONDS: f64 = 0.5;
 const MOST_JOBS_A_ROUND: u64 = 1 << 14;
+
+/// With no limit given, a point stops at this many errors, words or cells.
+const USUAL_ERRORS: u64 = 100;
+const USUAL_WORDS: u64 = 10_000_000;
+const USUAL_CELLS: u64 = 200_000_000;
 
 /// When to stop: at the first that is met.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +30,28 @@ pub struct Limits {
     pub words: u64,
     /// Time.
     pub seconds: f64,
+}
+
+impl Limits {
+    /// The limits that are given. With neither words nor time, the usual ones make sure that the run ends.
+    pub fn or_usual(
+        errors: Option<u64>,
+        words: Option<u64>,
+        seconds: Option<f64>,
+        experiment: &Experiment,
+    ) -> Self {
+        let is_open = words.is_none() && seconds.is_none();
+        let usual_words = if is_open && (errors.is_none() || experiment.is_silent()) {
+            USUAL_WORDS.min(USUAL_CELLS / experiment.code.cells() as u64)
+        } else {
+            u64::MAX
+        };
+        Self {
+            errors: errors.unwrap_or(if is_open { USUAL_ERRORS } else { u64::MAX }),
+            words: words.unwrap_or(usual_words),
+            seconds: seconds.unwrap_or(f64::INFINITY),
+        }
+    }
 }
 
 /// An experiment under way.
@@ -116,6 +143,33 @@ impl Run {
         let in_time = (jobs as f64 * ROUND_SECONDS / seconds) as u64;
         self.jobs_a_round = in_time.min(2 * jobs).clamp(1, MOST_JOBS_A_ROUND).next_multiple_of(threads);
         Ok(is_interrupted == 1)
+    }
+
+    /// Its counts, rates and speed, as a row of JSON or CSV.
+    pub fn facts(&self, Experiment { code, amount, .. }: &Experiment) -> Vec<Fact> {
+        let Self { counts, seconds, .. } = self;
+        let mut row = vec![Fact::text("spec", code), Fact::real("at", amount.value())];
+        let Counts { words, detected, silent, unwritable, retried, cell_errors, bit_errors, .. } = *counts;
+        let sums = [
+            ("words", words),
+            ("word_errors", counts.word_errors()),
+            ("detected", detected),
+            ("silent", silent),
+            ("unwritable", unwritable),
+            ("retried", retried),
+            ("cell_errors", cell_errors),
+            ("bit_errors", bit_errors),
+        ];
+        row.extend(sums.map(|(key, count)| Fact::count(key, count as usize)));
+        for (keys, Estimate { rate, low, high }) in [
+            (["word_error_rate", "word_error_low", "word_error_high"], counts.word_rate()),
+            (["cell_error_rate", "cell_error_low", "cell_error_high"], counts.cell_rate()),
+            (["bit_error_rate", "bit_error_low", "bit_error_high"], counts.bit_rate()),
+        ] {
+            row.extend(keys.into_iter().zip([rate, low, high]).map(|(key, value)| Fact::real(key, value)));
+        }
+        row.extend([Fact::real("seconds", *seconds), Fact::real("words_per_second", words as f64 / seconds)]);
+        row
     }
 
     /// Up to `most` of the words that failed in the latest round. Their jobs are run again.

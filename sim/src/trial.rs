@@ -30,7 +30,12 @@ pub struct FailedWord {
 
 /// One code at one point of one channel. Its words are numbered, and each is the same on every run.
 pub struct Experiment {
-    code: Code,
+    /// The code.
+    pub code: Code,
+    /// The point.
+    pub amount: Amount,
+    /// All that decides its counts, for a checkpoint.
+    pub(crate) identity: String,
     channel: Channel,
     seed: u64,
     /// Whether messages are those of files, rather than all that the code has.
@@ -74,9 +79,14 @@ impl Experiment {
         seed: u64,
         is_of_files: bool,
     ) -> Result<Self, Error> {
+        let channel = crc32fast::hash(format!("{noise:?}").as_bytes());
+        let identity =
+            format!("{} channel {channel:08x} {amount:?} seed {seed} files {is_of_files}", code.full_spec());
         let seed = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64() ^ amount.value().to_bits();
         Ok(Self {
             code: code.clone(),
+            amount,
+            identity,
             channel: Channel::new(code, noise, amount)?,
             seed: Xoshiro256PlusPlus::seed_from_u64(seed).next_u64(),
             is_of_files,

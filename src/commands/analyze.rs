@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
-use cellcode_golden::{Fact, Value};
+use cellcode_formats::facts::{to_json, to_table};
+use cellcode_golden::Fact;
 use cellcode_sim::Amount;
 use cellcode_sim::analysis::{self, Question, Table};
-use cellcode_sim::plot::{Plot, Point};
+use cellcode_sim::plot::Plot;
 use serde_json::json;
 
 use crate::channel::ChannelArguments;
@@ -12,7 +13,7 @@ use crate::files::print;
 use crate::options::parse_spec;
 use crate::points::{Points, parse_counts};
 use crate::progress::watch;
-use crate::report::{Picture, command_line, to_json, to_table};
+use crate::report::{Picture, command_line};
 
 /// Compute error rates, capacities and bounds, with no sampling
 #[derive(clap::Args)]
@@ -80,9 +81,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     if let Some(picture) = picture {
         let table = tables.iter().find(|table| !table.plotted.is_empty());
-        picture.draw(&plot(
-            table.ok_or_else(|| Failure::usage("there is no curve to plot", "add --at with a range"))?,
-        ))?;
+        let table =
+            table.ok_or_else(|| Failure::usage("there is no curve to plot", "add --at with a range"))?;
+        picture.draw(&Plot::of_table(table, command_line()))?;
     }
     if arguments.json {
         let rows = |table: &Table| {
@@ -103,7 +104,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 }
 
 fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
-    let (chosen, error_rate) = (arguments.channel.choose()?, arguments.error_rate);
+    let (kind, error_rate) = (arguments.channel.kind()?, arguments.error_rate);
     let rate = |amount: Amount| {
         if let Amount::Rate(rate) = amount {
             Ok(rate)
@@ -111,7 +112,7 @@ fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
             Err(Failure::usage("analyze takes rates, not --exactly", "use --at, or cellcode sim"))
         }
     };
-    let points = &chosen.amounts().into_iter().map(rate).collect::<Outcome<Vec<f64>>>()?;
+    let points = &arguments.channel.amounts().into_iter().map(rate).collect::<Outcome<Vec<f64>>>()?;
     if let Some(rate) = error_rate.filter(|rate| !(*rate > 0.0 && *rate < 1.0)) {
         return Err(Failure::usage(format!("{rate} is not an error rate"), "give one between 0 and 1"));
     }
@@ -119,8 +120,8 @@ fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
     if let [first, second] = &arguments.confusable[..] {
         tables.push(analysis::confusability(&first.0, &second.0)?);
     } else if arguments.specs.is_empty() {
-        let levels = arguments.levels.map(usize::from).or(chosen.levels());
-        let noise = &chosen.noise(levels.ok_or_else(|| {
+        let levels = arguments.levels.map(usize::from).or(kind.levels());
+        let noise = &kind.noise(levels.ok_or_else(|| {
             Failure::usage("there is nothing to analyse", "give a spec, or --channel with --levels")
         })?)?;
         let lengths: Vec<usize> = arguments
@@ -137,7 +138,7 @@ fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
         watch.set(format!("code {} of {}", index + 1, arguments.specs.len()));
         let code = parse_spec(spec)?;
         for mut table in
-            analysis::of_code(&code, &Question { noise: &chosen.noise_for(&code)?, points, error_rate })?
+            analysis::of_code(&code, &Question { noise: &kind.noise_for(&code)?, points, error_rate })?
         {
             table.rows.iter_mut().for_each(|row| row.insert(0, Fact::text("spec", &code)));
             match tables.iter_mut().find(|earlier| earlier.name == table.name) {
@@ -150,39 +151,4 @@ fn tables(arguments: &Arguments) -> Outcome<Vec<Table>> {
         return Err(Failure::usage("the amount of noise is not given", "add --at P"));
     }
     Ok(tables)
-}
-
-/// A curve for each plotted column, and for each spec unless it has only one row.
-fn plot(table: &Table) -> Plot {
-    let value =
-        |row: &[Fact], key: &str| row.iter().find(|fact| fact.key == key).map(|fact| fact.value.clone());
-    let number = |row: &[Fact], key: &str| match value(row, key)? {
-        Value::Count(count) => Some(count as f64),
-        Value::Real(real) => Some(real),
-        _ => None,
-    };
-    let mut groups: Vec<&[Vec<Fact>]> =
-        table.rows.chunk_by(|a, b| value(a, "spec") == value(b, "spec")).collect();
-    if groups.len() == table.rows.len() {
-        groups = vec![&table.rows];
-    }
-    let (across, columns) = (table.plotted[0], &table.plotted[1..]);
-    let curve = |rows: &[Vec<Fact>], column: &str| {
-        let spec = value(&rows[0], "spec")
-            .filter(|_| groups.len() > 1)
-            .map(|spec| format!("{spec}: "))
-            .unwrap_or_default();
-        let point = |row: &Vec<Fact>| {
-            number(row, across).zip(number(row, column)).map(|(x, y)| Point { x, y, bar: (y, y) })
-        };
-        (spec + &column.replace('_', " "), rows.iter().filter_map(point).collect::<Vec<_>>())
-    };
-    let curves = groups
-        .iter()
-        .flat_map(|rows| columns.iter().map(|column| curve(rows, column)))
-        .filter(|(_, points)| !points.is_empty())
-        .collect();
-    let axes = [if across == "at" { "chance that a cell is hit" } else { across }, table.name]
-        .map(|name| name.replace('_', " "));
-    Plot { axes, is_log: table.is_log, curves, command: command_line() }
 }

@@ -1,21 +1,13 @@
 use std::path::PathBuf;
 
-use cellcode_constraints::{Board, Family};
-use cellcode_rtl_gen::tops::board::{Pll, with_leds};
-use cellcode_rtl_gen::{Core, base_name};
-use cellcode_synth::{Error, Layout, WITHIN_LUCK};
-use cellcode_testbench::board::BoardTop;
-use cellcode_testbench::{Plan, Report};
-use cellcode_toolchain::{COMPILER, VERILATOR, YOSYS};
-use rayon::prelude::*;
+use cellcode_package::{self as package, Bitstream, Build, Datasheet, File, table};
+use cellcode_rtl_gen::base_name;
+use cellcode_synth::Layout;
+use cellcode_testbench::Report;
 
-use super::synth::{Measured, table};
-use super::verify::verify;
 use crate::failure::{Failure, Outcome};
-use crate::options::Cores;
-use crate::package::datasheet::{Built, Datasheet};
-use crate::package::{self, File, Overwrite};
-use crate::progress::{plural, say, step, watch};
+use crate::options::{Cores, Overwrite};
+use crate::progress::{Terminal, plural, say, watch};
 use crate::target::Target;
 
 /// Generate, co-simulate, place and route, pack a bitstream, and write the datasheet
@@ -38,15 +30,6 @@ pub struct Arguments {
     target: Target,
 }
 
-/// Some cores on a board.
-pub struct Bitstream<'a> {
-    pub file: File,
-    pub cores: &'a [Core],
-    pub layout: Layout,
-    /// Its speed, and where that comes from.
-    pub clock: String,
-}
-
 pub fn run(arguments: &Arguments) -> Outcome {
     let (cores, board) = (arguments.cores.generate()?, &arguments.target.board()?);
     let code = &cores[0].code;
@@ -67,33 +50,18 @@ pub fn run(arguments: &Arguments) -> Outcome {
             "note: the pin file places {leds} of leds[0] to leds[7], so none shows a failed self-test"
         ));
     }
-    let flow = cellcode_synth::tools(board);
-    let tools = [VERILATOR, COMPILER, YOSYS, flow.router, flow.packer]
-        .map(|tool| tool.version())
-        .into_iter()
-        .collect::<Result<Vec<_>, _>>()?;
-    cores.iter().try_for_each(|core| cellcode_synth::refuse_if_hopeless(&core.design, core.name(), board))?;
-
-    let reports: Vec<Report> =
-        cores.par_iter().map(|core| verify(core, Plan::default())).collect::<Result<_, _>>()?;
-    let (bitstreams, measured) = rayon::join(
-        || bitstreams(&name, &cores, board),
-        || cores.par_iter().map(|core| Measured::new(core, board, 1)).collect::<Result<Vec<_>, _>>(),
-    );
-    let (measured, bitstreams) = (measured?, bitstreams?);
-
-    let built =
-        Built { board, measured: &measured, reports: &reports, bitstreams: &bitstreams, tools: &tools };
-    files.push(Datasheet { name: &name, cores: &cores, built: Some(built) }.to_file());
+    let build = Build::run(&name, &cores, board, &Terminal)?;
+    let Build { measured, reports, bitstreams, .. } = &build;
+    files.push(Datasheet { name: &name, cores: &cores, build: Some(&build) }.to_file());
     files.extend(bitstreams.iter().map(|bitstream| bitstream.file.clone()));
     arguments.overwrite.write(&folder, &files)?;
 
-    say(format!("\n{code} on the {}\n\n{}", board.title, table(&measured)));
+    say(format!("\n{code} on the {}\n\n{}", board.title, table(measured)));
     say(format!(
         "Co-simulation: {} words agree with the model.",
         reports.iter().map(Report::words).sum::<usize>()
     ));
-    for Bitstream { file: (file, _), layout: Layout { logic_cells, mhz, .. }, clock, .. } in &bitstreams {
+    for Bitstream { file: (file, _), layout: Layout { logic_cells, mhz, .. }, clock, .. } in bitstreams {
         say(format!(
             "{file}: {} of {} logic cells, placed and routed at {mhz:.1} MHz; it runs at {clock}.",
             logic_cells.used, logic_cells.available
@@ -101,43 +69,4 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     say(format!("Wrote {} files to {}. Start with {name}.md.", files.len(), folder.display()));
     Ok(())
-}
-
-/// One with every core, or one for each if they do not fit together.
-fn bitstreams<'a>(name: &str, cores: &'a [Core], board: &Board) -> Outcome<Vec<Bitstream<'a>>> {
-    match bitstream(name, cores, board)? {
-        Err(Error::DoesNotFit { .. }) if cores.len() > 1 => {
-            say("note: the cores do not fit the board together, so each gets a bitstream of its own");
-            cores.par_chunks(1).map(|core| Ok(bitstream(core[0].name(), core, board)??)).collect()
-        }
-        whole => Ok(vec![whole?]),
-    }
-}
-
-/// At the oscillator's speed if that can be met, and else through a PLL. The top that is packed is also simulated.
-fn bitstream<'a>(name: &str, cores: &'a [Core], board: &Board) -> Outcome<Result<Bitstream<'a>, Error>> {
-    let (mut pll, mut is_on_pad): (Option<Pll>, _) = (None, false);
-    loop {
-        let mhz = pll.map_or(board.clock_mhz, |pll| pll.mhz);
-        let top = BoardTop::new(&format!("{name}_board"), cores, mhz)?;
-        let design = pll.map_or_else(|| top.design.clone(), |pll| pll.around(&top.design, is_on_pad));
-        let design = with_leds(design, &board.leds);
-        match step(format!("Placing and routing {}", design.name), || {
-            cellcode_synth::bitstream(&design, board, mhz)
-        }) {
-            Ok((bytes, layout)) => {
-                step(format!("Co-simulating {}", top.design.name), || top.verify(cores))?;
-                let clock = format!("{mhz:.1} MHz{}", if pll.is_some() { " from a PLL" } else { "" });
-                return Ok(Ok(Bitstream { file: (format!("{name}.bin"), bytes), cores, layout, clock }));
-            }
-            Err(Error::TimingMissed { reached, .. })
-                if board.family == Family::Ice40
-                    && let Some(slower) = Pll::below(board.clock_mhz, WITHIN_LUCK * reached) =>
-            {
-                pll = Some(slower)
-            }
-            Err(error) if error.wants_pll_on_pad() && !is_on_pad => is_on_pad = true,
-            Err(error) => return Ok(Err(error)),
-        }
-    }
 }

@@ -3,11 +3,9 @@ use std::io::Write;
 use cellcode_formats::packing::values;
 use cellcode_formats::text::{self, Rows};
 use cellcode_formats::{Jobs, image, raw};
+use cellcode_golden::Status;
 use cellcode_golden::text::starts_like_an_image;
-use cellcode_golden::{Code, Level, Status};
-use cellcode_sim::Channel;
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
+use cellcode_sim::SeededChannel;
 
 use crate::channel::ChannelArguments;
 use crate::failure::{Failure, Outcome};
@@ -40,50 +38,13 @@ pub struct Arguments {
     channel: ChannelArguments,
 }
 
-/// A channel at work.
-struct Ageing {
-    channel: Channel,
-    random: Xoshiro256PlusPlus,
-    seen: usize,
-    changed: usize,
-}
-
-impl Ageing {
-    fn cells(&mut self, mut cells: Vec<Level>) -> Vec<Level> {
-        self.seen += cells.len();
-        self.changed += self.channel.corrupt(&mut cells, &mut self.random);
-        cells
-    }
-
-    fn text(&mut self, code: &Code, cells: Vec<Level>) -> String {
-        let Some(llrs) = self.channel.llrs(&cells, &mut self.random) else {
-            let statuses = vec![Status::Ok; cells.len() / code.cells()];
-            return text::format_words(code, (self.cells(cells), statuses)).0;
-        };
-        self.seen += cells.len();
-        self.changed += llrs.iter().zip(cells).filter(|&(&llr, cell)| Level::from(llr < 0.0) != cell).count();
-        let mut lines = String::new();
-        for word in llrs.chunks(code.cells()) {
-            text::format_llrs(word, &mut lines);
-            lines += " # ok\n";
-        }
-        lines
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (code, chosen) = (&arguments.spec.code()?, arguments.channel.choose()?);
-    let [amount] = chosen.required_amounts()?[..] else {
+    let (code, kind) = (&arguments.spec.code()?, arguments.channel.kind()?);
+    let [amount] = arguments.channel.required_amounts()?[..] else {
         return Err(Failure::usage("corrupt takes one point", "give one number"));
     };
-    let (noise, seed) =
-        (chosen.noise_for(code)?, arguments.seed.unwrap_or_else(|| rand::random::<u32>().into()));
-    let mut ageing = Ageing {
-        channel: Channel::new(code, &noise, amount)?,
-        random: Xoshiro256PlusPlus::seed_from_u64(seed),
-        seen: 0,
-        changed: 0,
-    };
+    let seed = arguments.seed.unwrap_or_else(|| rand::random::<u32>().into());
+    let mut channel = SeededChannel::new(code, &kind, amount, seed)?;
 
     let Form { raw: is_raw, words } = arguments.form;
     let mut input = arguments.streams.open()?;
@@ -91,7 +52,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if !is_text {
         arguments.text.refuse()?;
     }
-    if !is_text && noise.erases() && values(code) == code.levels() {
+    if !is_text && kind.noise_for(code)?.erases() && values(code) == code.levels() {
         return Err(Failure::usage(
             format!("the stored cells of {code} have no room for erasures"),
             "use text, or a code made for them, such as polar:frozen=bec",
@@ -102,16 +63,25 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if is_text {
         let mut rows = Rows::new(input, code, arguments.text.options(false))?;
         while let Some(cells) = rows.next_job()? {
-            output
-                .write_all(ageing.text(code, cells).as_bytes())
-                .map_err(Failure::io("write", "the output"))?;
+            let lines = match channel.llrs(&cells) {
+                Some(llrs) => text::format_soft_words(code, &llrs),
+                None => {
+                    let statuses = vec![Status::Ok; cells.len() / code.cells()];
+                    text::format_words(code, (channel.aged(cells), statuses)).0
+                }
+            };
+            output.write_all(lines.as_bytes()).map_err(Failure::io("write", "the output"))?;
         }
     } else if is_raw {
-        raw::age(code, input, &mut output, |cells| ageing.cells(cells))?;
+        raw::age(code, input, &mut output, |cells| channel.aged(cells))?;
     } else {
-        image::age(image::Reader::open(input, Some(code))?, &mut output, |cells| ageing.cells(cells))?;
+        image::age(image::Reader::open(input, Some(code))?, &mut output, |cells| channel.aged(cells))?;
     }
     output.commit()?;
-    say(format!("changed {} of {} (--seed {seed})", ageing.changed, plural(ageing.seen, "cell")));
+    say(format!(
+        "changed {} of {} (--seed {seed})",
+        channel.cells_changed(),
+        plural(channel.cells_seen(), "cell")
+    ));
     Ok(())
 }

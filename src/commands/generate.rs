@@ -1,10 +1,10 @@
 use std::path::PathBuf;
 
+use cellcode_package::{self as package, Datasheet};
 use cellcode_rtl_gen::Core;
 
 use crate::failure::Outcome;
-use crate::options::Cores;
-use crate::package::{self, Overwrite, datasheet::Datasheet};
+use crate::options::{Cores, Overwrite};
 use crate::progress::{say, watch};
 
 /// Write the Verilog and its package, with no outside tool
@@ -33,7 +33,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     let package = |core: &Core| {
         [
             package::files(core),
-            vec![Datasheet { name: core.name(), cores: std::slice::from_ref(core), built: None }.to_file()],
+            vec![Datasheet { name: core.name(), cores: std::slice::from_ref(core), build: None }.to_file()],
         ]
         .concat()
     };

@@ -1,5 +1,6 @@
 use std::path::PathBuf;
 
+use cellcode_formats::facts::to_json;
 use cellcode_formats::image::Reader;
 use cellcode_golden::Code;
 
@@ -7,7 +8,6 @@ use crate::failure::Outcome;
 use crate::files::{self, print};
 use crate::options::parse_spec;
 use crate::progress::say;
-use crate::report::to_json;
 use crate::streams::names_an_image;
 
 /// Show a code's sizes and guarantees

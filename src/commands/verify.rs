@@ -107,7 +107,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     result
 }
 
-pub fn verify(core: &Core, plan: Plan) -> Result<Report, Error> {
+fn verify(core: &Core, plan: Plan) -> Result<Report, Error> {
     step(format!("Co-simulating {}", core.name()), || Bench::build(core, None)?.verify(plan))
 }
 

@@ -1,20 +1,16 @@
-//! Outputs that replace a file only when they are complete.
+//! The user's outputs, and what happens when the reader of one goes away.
 
-use std::fs::{self, File, Metadata, OpenOptions};
+use std::fs;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use tempfile::{NamedTempFile, TempPath};
+use cellcode_formats::sink::{self, Draft, Sink};
 
 use super::input::named;
 use crate::failure::{Failure, Outcome};
-use crate::interrupt::drafts;
 use crate::progress::without_spinners;
-
-/// As many as Linux follows.
-const MOST_LINKS: usize = 40;
 
 static STDOUT_IS_CLOSED: AtomicBool = AtomicBool::new(false);
 
@@ -27,21 +23,10 @@ pub struct Output {
     closed: Option<Instant>,
 }
 
-enum Sink {
-    Standard,
-    /// A device or a pipe, which cannot be replaced.
-    Direct(File),
-    Staged {
-        file: File,
-        draft: TempPath,
-        target: PathBuf,
-    },
-}
-
 impl Output {
     pub fn create(path: Option<&Path>) -> Outcome<Self> {
         let name = named(path).map_or("standard output".to_owned(), |path| path.display().to_string());
-        let sink = named(path).map_or(Ok(Sink::Standard), open).map_err(Failure::io("write", &name))?;
+        let sink = named(path).map_or(Ok(Sink::Standard), sink::open).map_err(Failure::io("write", &name))?;
         Ok(Self { name, sink, patience: Duration::ZERO, closed: None })
     }
 
@@ -64,7 +49,7 @@ impl Output {
     /// Where the bytes are until they are committed, for a tool that writes them itself.
     pub fn draft_path(&self) -> Option<&Path> {
         match &self.sink {
-            Sink::Staged { draft, .. } => Some(draft),
+            Sink::Staged(draft) => Some(draft.path()),
             _ => None,
         }
     }
@@ -82,7 +67,7 @@ impl Output {
         let sent = match &mut self.sink {
             Sink::Standard if io::stdout().is_terminal() => without_spinners(to_stdout),
             Sink::Standard => to_stdout(),
-            Sink::Direct(file) | Sink::Staged { file, .. } => file.write_all(bytes),
+            Sink::Direct(file) | Sink::Staged(Draft { file, .. }) => file.write_all(bytes),
         };
         sent.or_else(|error| {
             let is_closed = error.kind() == io::ErrorKind::BrokenPipe;
@@ -96,8 +81,8 @@ impl Output {
     }
 
     pub fn commit(self) -> Outcome {
-        let Sink::Staged { file, draft, target } = self.sink else { return Ok(()) };
-        file.sync_all().and_then(|()| Ok(draft.persist(target)?)).map_err(Failure::io("write", &self.name))
+        let Sink::Staged(draft) = self.sink else { return Ok(()) };
+        draft.commit().map_err(Failure::io("write", &self.name))
     }
 }
 
@@ -111,71 +96,6 @@ impl Write for Output {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
-
-fn open(path: &Path) -> io::Result<Sink> {
-    let mut target = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
-        if is_descriptor(&target) {
-            let is_stdout = target.ends_with("1");
-            return Ok(if is_stdout {
-                Sink::Standard
-            } else {
-                Sink::Direct(OpenOptions::new().append(true).open(path)?)
-            });
-        }
-        let Ok(next) = fs::read_link(&target) else { break };
-        target = target.with_file_name(next);
-    }
-    let existing = fs::metadata(path).ok();
-    if existing.is_some() {
-        // This also refuses a folder, and a file that the user may not write.
-        let file = OpenOptions::new().write(true).open(path)?;
-        if !file.metadata()?.is_file() {
-            return Ok(Sink::Direct(file));
-        }
-    }
-    let folder = target
-        .parent()
-        .filter(|folder| folder.is_dir())
-        .ok_or_else(|| io::Error::other("its folder does not exist"))?;
-    let mut drafts = drafts();
-    let draft: NamedTempFile =
-        tempfile::Builder::new().prefix(".cellcode-").make_in(folder, |path| File::create_new(path))?;
-    drafts.push(draft.path().to_owned());
-    let (file, draft) = draft.into_parts();
-    existing.iter().try_for_each(|metadata| inherit(&file, metadata))?;
-    Ok(Sink::Staged { file, draft, target })
-}
-
-/// Whether a path is an open descriptor of ours, such as `/dev/fd/1`. What is behind one is not ours to replace.
-fn is_descriptor(path: &Path) -> bool {
-    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
-    folder.is_some_and(|folder| {
-        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
-    })
-}
-
-/// Gives a draft the owner and the permissions of the file that it will replace.
-#[cfg(unix)]
-fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
-    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
-    const SET_IDS: u32 = 0o6000;
-    // Only root may give a file away. A program must not come to run as whoever replaced it.
-    let is_kept = fchown(draft, Some(old.uid()), Some(old.gid())).is_ok();
-    if !is_kept {
-        _ = fchown(draft, None, Some(old.gid()));
-    }
-    draft.set_permissions(fs::Permissions::from_mode(if is_kept {
-        old.mode()
-    } else {
-        old.mode() & !SET_IDS
-    }))
-}
-
-#[cfg(not(unix))]
-fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
-    draft.set_permissions(old.permissions())
 }
 
 /// Writes text to standard output. If its reader has gone the command goes on, to its files and its verdict.

@@ -5,12 +5,14 @@
 mod bench;
 pub mod board;
 mod cache;
+mod coder;
 mod driver;
 mod error;
 mod explain;
 pub mod formal;
 mod lanes;
 mod life;
+mod progress;
 mod run;
 mod scenario;
 mod shim;
@@ -20,7 +22,9 @@ mod stimulus;
 mod verilate;
 
 pub use bench::{Bench, Plan, Report};
+pub use coder::RtlCoder;
 pub use error::{Error, Mismatch, Replay};
+pub use progress::Progress;
 pub use scenario::Scenario;
 pub use soft::{hard_symbols, llr_symbols};
 pub use stimulus::vectors;

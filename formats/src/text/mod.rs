@@ -131,3 +131,13 @@ pub fn format_word(code: &Code, word: &[Level], text: &mut String) {
 pub fn format_llrs(llrs: &[f32], text: &mut String) {
     llrs.iter().for_each(|llr| _ = write!(text, "{llr} "));
 }
+
+/// A line for each word of LLRs, marked as a word that was written without trouble.
+pub fn format_soft_words(code: &Code, llrs: &[f32]) -> String {
+    let mut lines = String::new();
+    for word in llrs.chunks(code.cells()) {
+        format_llrs(word, &mut lines);
+        lines += " # ok\n";
+    }
+    lines
+}

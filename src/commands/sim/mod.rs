@@ -16,13 +16,8 @@ use crate::files::stdout_is_closed;
 use crate::interrupt;
 use crate::options::{Outer, Workers, parse_spec};
 use crate::progress::{plural, say, watch};
-use checkpoint::Checkpoint;
+use checkpoint::CheckpointFile;
 use results::{Rate, Results};
-
-/// With no limit given, a point stops at this many errors, words or cells.
-const USUAL_ERRORS: u64 = 100;
-const USUAL_WORDS: u64 = 10_000_000;
-const USUAL_CELLS: u64 = 200_000_000;
 
 /// Measure error rates by simulation
 #[derive(clap::Args)]
@@ -104,28 +99,6 @@ impl Arguments {
     fn outputs(&self) -> [Option<&Path>; 5] {
         [&self.json, &self.csv, &self.save_failures, &self.plot, &self.checkpoint].map(Option::as_deref)
     }
-
-    fn limits(&self, code: &Code, experiment: &Experiment) -> Limits {
-        let is_open = self.words.is_none() && self.time.is_none();
-        let usual_words = if is_open && (self.errors.is_none() || experiment.is_silent()) {
-            USUAL_WORDS.min(USUAL_CELLS / code.cells() as u64)
-        } else {
-            u64::MAX
-        };
-        Limits {
-            errors: self.errors.unwrap_or(if is_open { USUAL_ERRORS } else { u64::MAX }),
-            words: self.words.unwrap_or(usual_words),
-            seconds: self.time.unwrap_or(f64::INFINITY),
-        }
-    }
-}
-
-/// One code at one amount of noise.
-struct Point {
-    amount: Amount,
-    experiment: Experiment,
-    /// All that decides its counts.
-    identity: String,
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
@@ -153,7 +126,7 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
     let engine =
         |(code, _): &(Code, _)| arguments.workers.engine(code.clone(), &[Block::Encoder, Block::Decoder]);
     let engines: Vec<Engine> = codes.iter().map(engine).collect::<Outcome<_>>()?;
-    let mut checkpoint = Checkpoint::open(arguments.checkpoint.as_deref().filter(|_| world.rank == 0))?;
+    let mut checkpoint = CheckpointFile::open(arguments.checkpoint.as_deref().filter(|_| world.rank == 0))?;
     let mut results = (world.rank == 0)
         .then(|| Results::open(arguments, codes.iter().map(|(code, _)| code), axis))
         .transpose()?;
@@ -166,16 +139,15 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
         .zip(&codes)
         .flat_map(|(engine, (_, points))| points.iter().map(move |point| (engine, point)))
     {
-        let (limits, (counts, seconds)) =
-            (arguments.limits(&engine.code, &point.experiment), checkpoint.get(&point.identity));
+        let limits = Limits::or_usual(arguments.errors, arguments.words, arguments.time, point);
+        let (counts, seconds) = checkpoint.points.get(point);
         let mut run = Run::resume(world, counts, seconds);
         let watch = (world.rank == 0)
             .then(|| watch(format!("Simulating {} at {}", engine.code.family(), point.amount)));
         while !run.is_over(limits) && !is_interrupted {
-            is_interrupted =
-                run.advance(&point.experiment, &*engine.coder, limits, (world, &engine.pool), || {
-                    interrupt::has_come() || is_unread()
-                })?;
+            is_interrupted = run.advance(point, &*engine.coder, limits, (world, &engine.pool), || {
+                interrupt::has_come() || is_unread()
+            })?;
             if let Some(watch) = &watch {
                 watch.set(format!(
                     "{} of {} failed",
@@ -183,11 +155,12 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
                     plural(run.counts.words, "word")
                 ));
             }
-            checkpoint.set(&point.identity, &run)?;
+            checkpoint.points.set(point, &run);
+            checkpoint.save_if_due()?;
             results.iter_mut().try_for_each(|results| results.progress(engine, point, &run))?;
         }
         drop(watch);
-        results.iter_mut().try_for_each(|results| results.add(&engine.code, point.amount, &run))?;
+        results.iter_mut().try_for_each(|results| results.add(point, &run))?;
         if is_interrupted {
             break;
         }
@@ -203,7 +176,7 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
     if is_interrupted { Err(Failure::Interrupted) } else { Ok(()) }
 }
 
-type Plan = Vec<(Code, Vec<Point>)>;
+type Plan = Vec<(Code, Vec<Experiment>)>;
 
 /// Every point, checked before any is run, and what their amounts are.
 fn plan(arguments: &Arguments) -> Outcome<(Plan, &'static str)> {
@@ -213,24 +186,13 @@ fn plan(arguments: &Arguments) -> Outcome<(Plan, &'static str)> {
             "try: cellcode sim ncc:n=7,q=8 --at 0.1",
         ));
     }
-    let chosen = arguments.channel.choose()?;
-    let (amounts, Arguments { seed, file_messages, .. }) = (chosen.required_amounts()?, arguments);
+    let (kind, amounts) = (arguments.channel.kind()?, arguments.channel.required_amounts()?);
     let points_of = |spec: &String| {
         let code = arguments.outer.around(parse_spec(spec)?)?;
-        let noise = chosen.noise_for(&code)?;
-        let channel = crc32fast::hash(format!("{noise:?}").as_bytes());
-        let point = |&amount: &Amount| {
-            let identity = format!(
-                "{} channel {channel:08x} {amount:?} seed {seed} files {file_messages}",
-                code.full_spec()
-            );
-            Ok(Point {
-                amount,
-                experiment: Experiment::new(&code, &noise, amount, *seed, *file_messages)?,
-                identity,
-            })
-        };
-        Ok((code.clone(), amounts.iter().map(point).collect::<Outcome<_>>()?))
+        let noise = kind.noise_for(&code)?;
+        let point = |&amount| Experiment::new(&code, &noise, amount, arguments.seed, arguments.file_messages);
+        Ok((code.clone(), amounts.iter().map(point).collect::<Result<_, _>>()?))
     };
-    Ok((arguments.specs.iter().map(points_of).collect::<Outcome<_>>()?, chosen.axis()))
+    let axis = if let Amount::Exactly(_) = amounts[0] { "cells hit in each word" } else { kind.axis() };
+    Ok((arguments.specs.iter().map(points_of).collect::<Outcome<_>>()?, axis))
 }

@@ -3,18 +3,19 @@
 use std::path::{Path, PathBuf};
 
 use cellcode_formats::Engine;
+use cellcode_formats::facts::{to_csv, to_json};
 use cellcode_formats::text::{format_llrs, format_word};
 use cellcode_golden::{Code, Fact};
 use cellcode_sim::plot::{self, Plot};
-use cellcode_sim::{Amount, Counts, Estimate, Run};
+use cellcode_sim::{Counts, Estimate, Experiment, Run};
 use indicatif::ProgressBar;
 use serde_json::json;
 
-use super::{Arguments, Point};
+use super::Arguments;
 use crate::failure::{Failure, Outcome};
 use crate::files::{Output, print};
 use crate::progress::{live_line, say};
-use crate::report::{Picture, command_line, to_csv, to_json};
+use crate::report::{Picture, command_line};
 
 const MOST_SAVED_WORDS: usize = 1000;
 const WIDEST_SPEC: usize = 60;
@@ -111,7 +112,11 @@ impl Results {
         )
     }
 
-    fn line_of(&self, code: &Code, amount: Amount, Run { counts, seconds, .. }: &Run) -> String {
+    fn line_of(
+        &self,
+        Experiment { code, amount, .. }: &Experiment,
+        Run { counts, seconds, .. }: &Run,
+    ) -> String {
         let rate = |Estimate { rate, high, .. }: Estimate| {
             if rate == 0.0 {
                 format!("< {high:.2e}")
@@ -143,10 +148,10 @@ impl Results {
     }
 
     /// After each round.
-    pub(super) fn progress(&mut self, engine: &Engine, point: &Point, run: &Run) -> Outcome {
-        self.live.set_message(self.line_of(&engine.code, point.amount, run));
+    pub(super) fn progress(&mut self, engine: &Engine, point: &Experiment, run: &Run) -> Outcome {
+        self.live.set_message(self.line_of(point, run));
         let Some((output, saved)) = &mut self.failures else { return Ok(()) };
-        for word in run.failed_words(&point.experiment, &*engine.coder, MOST_SAVED_WORDS - *saved)? {
+        for word in run.failed_words(point, &*engine.coder, MOST_SAVED_WORDS - *saved)? {
             let mut line = String::new();
             match &word.llrs {
                 Some(llrs) => format_llrs(llrs, &mut line),
@@ -160,16 +165,17 @@ impl Results {
     }
 
     /// After each point.
-    pub(super) fn add(&mut self, code: &Code, amount: Amount, run: &Run) -> Outcome {
+    pub(super) fn add(&mut self, point: &Experiment, run: &Run) -> Outcome {
+        let Experiment { code, amount, .. } = point;
         self.live.set_message("");
         self.failures.iter_mut().for_each(|(_, saved)| *saved = 0);
-        self.show(&self.line_of(code, amount, run))?;
-        self.rows.push(row(code, amount, run));
+        self.show(&self.line_of(point, run))?;
+        self.rows.push(run.facts(point));
         if self.plot.curves.last().is_none_or(|(label, _)| *label != code.to_string()) {
             self.plot.curves.push((code.to_string(), Vec::new()));
         }
         if let Some(((_, rate), (_, points))) = self.picture.as_ref().zip(self.plot.curves.last_mut()) {
-            let (_, Estimate { rate, low, high }) = rate.of(&run.counts);
+            let (_, Estimate { rate, low, high, .. }) = rate.of(&run.counts);
             points.push(plot::Point { x: amount.value(), y: rate, bar: (low, high) });
         }
         Ok(())
@@ -201,29 +207,4 @@ impl Results {
 /// An output that nobody reads is no reason to drop the others.
 fn despite_closed_pipe(outcome: Outcome) -> Outcome {
     if matches!(outcome, Err(Failure::ClosedPipe)) { Ok(()) } else { outcome }
-}
-
-fn row(code: &Code, amount: Amount, Run { counts, seconds, .. }: &Run) -> Vec<Fact> {
-    let mut row = vec![Fact::text("spec", code), Fact::real("at", amount.value())];
-    let Counts { words, detected, silent, unwritable, retried, cell_errors, bit_errors, .. } = *counts;
-    let sums = [
-        ("words", words),
-        ("word_errors", counts.word_errors()),
-        ("detected", detected),
-        ("silent", silent),
-        ("unwritable", unwritable),
-        ("retried", retried),
-        ("cell_errors", cell_errors),
-        ("bit_errors", bit_errors),
-    ];
-    row.extend(sums.map(|(key, count)| Fact::count(key, count as usize)));
-    for (keys, Estimate { rate, low, high }) in [
-        (["word_error_rate", "word_error_low", "word_error_high"], counts.word_rate()),
-        (["cell_error_rate", "cell_error_low", "cell_error_high"], counts.cell_rate()),
-        (["bit_error_rate", "bit_error_low", "bit_error_high"], counts.bit_rate()),
-    ] {
-        row.extend(keys.into_iter().zip([rate, low, high]).map(|(key, value)| Fact::real(key, value)));
-    }
-    row.extend([Fact::real("seconds", *seconds), Fact::real("words_per_second", words as f64 / seconds)]);
-    row
 }

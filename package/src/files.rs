@@ -1,23 +1,18 @@
 //! The files that go with each core.
 
-pub mod datasheet;
-mod overwrite;
-
+use cellcode_formats::facts::to_json;
 use cellcode_golden::BigUint;
 use cellcode_rtl_gen::tops::Beat;
 use cellcode_rtl_gen::{Core, Format, Symbol};
 use serde_json::{Value, json};
 
-use crate::report::to_json;
-pub use overwrite::Overwrite;
+use crate::File;
 
 /// The vectors take about this many clocks, but have at least a few words.
 const VECTOR_CLOCKS: usize = 8000;
 const VECTOR_WORDS: std::ops::RangeInclusive<usize> = 6..=200;
 
-/// A file's name and its bytes.
-pub type File = (String, Vec<u8>);
-
+/// The core itself.
 pub fn verilog(core: &Core) -> File {
     (format!("{}.v", core.name()), core.verilog().into())
 }

@@ -2,14 +2,13 @@
 
 use std::fmt::{self, Formatter};
 
-use cellcode_constraints::Board;
 use cellcode_rtl_gen::tops::board::{FAIL_LED, PASS_LED, shown_leds};
 use cellcode_rtl_gen::{Block, Core};
 use cellcode_synth::Layout;
-use cellcode_testbench::{Report, Scenario};
+use cellcode_testbench::Scenario;
 
-use crate::commands::build::Bitstream;
-use crate::commands::synth::{Measured, table};
+use crate::overwrite::checksum;
+use crate::{Bitstream, Build, File, table};
 
 const RULES: &str = "\
 - `rst` is synchronous and active high. One clock of it is enough, at any time.
@@ -19,24 +18,17 @@ const RULES: &str = "\
 
 /// The page of some cores of one code.
 pub struct Datasheet<'a> {
+    /// The file's name, without its `.md`.
     pub name: &'a str,
+    /// At least one.
     pub cores: &'a [Core],
     /// What `build` adds.
-    pub built: Option<Built<'a>>,
-}
-
-pub struct Built<'a> {
-    pub board: &'a Board,
-    /// One of each for each core.
-    pub measured: &'a [Measured<'a>],
-    pub reports: &'a [Report],
-    pub bitstreams: &'a [Bitstream<'a>],
-    /// Their versions.
-    pub tools: &'a [String],
+    pub build: Option<&'a Build<'a>>,
 }
 
 impl Datasheet<'_> {
-    pub fn to_file(&self) -> super::File {
+    /// The page, and its name.
+    pub fn to_file(&self) -> File {
         (format!("{}.md", self.name), self.to_string().into())
     }
 }
@@ -45,8 +37,8 @@ impl fmt::Display for Datasheet<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let first = &self.cores[0];
         let block = if self.cores.len() == 1 { format!(" --block {}", first.block) } else { String::new() };
-        let (command, target) = self.built.as_ref().map_or(("gen", first.timescale_flag()), |built| {
-            ("build", format!(" --target {}", built.board.name))
+        let (command, target) = self.build.map_or(("gen", first.timescale_flag()), |build| {
+            ("build", format!(" --target {}", build.board.name))
         });
         writeln!(f, "# {}\n\nMade by cellcode {} with:\n", first.code, env!("CARGO_PKG_VERSION"))?;
         writeln!(
@@ -62,21 +54,21 @@ impl fmt::Display for Datasheet<'_> {
         }
         writeln!(f, "\n## Ports\n\n{RULES}")?;
         self.cores.iter().try_for_each(|core| ports(f, core).and_then(|()| usage(f, core)))?;
-        let Some(built) = &self.built else { return Ok(()) };
+        let Some(build) = self.build else { return Ok(()) };
         writeln!(
             f,
             "\n## Resources and speed\n\nEach core alone on the {}, placed and routed once, with a register on every port.",
-            built.board.title
+            build.board.title
         )?;
-        writeln!(f, "Mbit/s counts data bits at the highest clock.\n\n{}", table(built.measured))?;
-        built.verification(f)?;
-        built.bitstreams.iter().try_for_each(|bitstream| built.bitstream(f, bitstream))?;
+        writeln!(f, "Mbit/s counts data bits at the highest clock.\n\n{}", table(&build.measured))?;
+        build.verification(f)?;
+        build.bitstreams.iter().try_for_each(|bitstream| build.bitstream(f, bitstream))?;
         writeln!(f, "\n## Tools\n")?;
-        built.tools.iter().try_for_each(|version| writeln!(f, "- {version}"))
+        build.tools.iter().try_for_each(|version| writeln!(f, "- {version}"))
     }
 }
 
-impl Built<'_> {
+impl Build<'_> {
     fn verification(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
@@ -91,7 +83,7 @@ impl Built<'_> {
         )?;
         for scenario in Scenario::ALL {
             write!(f, "| {} |", scenario.describe())?;
-            for report in self.reports {
+            for report in &self.reports {
                 match report.scenarios.iter().find(|(played, _)| *played == scenario) {
                     Some((_, words)) => write!(f, " {words} |")?,
                     None => write!(f, " not run |")?,
@@ -136,7 +128,7 @@ impl Built<'_> {
             logic_cells.used, logic_cells.available, rams.used, rams.available, bitstream.clock
         )?;
         writeln!(f, "It was simulated, placed and routed. It has not been run on a board.")?;
-        writeln!(f, "{}", super::overwrite::checksum(bytes))
+        writeln!(f, "{}", checksum(bytes))
     }
 }
 

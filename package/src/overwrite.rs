@@ -2,49 +2,24 @@
 
 use std::fs::{self, File};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use cellcode_golden::BigUint;
 use serde_json::Value;
-
-use crate::failure::{Failure, Outcome};
-use crate::files::write_folder;
 
 /// Only Verilog is ever longer, and its first lines tell.
 const MOST_BYTES: u64 = 1 << 24;
 /// The iCE40's and the ECP5's, which come after a short comment.
 const SYNC_WORDS: [[u8; 4]; 2] = [[0x7e, 0xaa, 0x99, 0x7e], [0xff, 0xff, 0xbd, 0xb3]];
 
-#[derive(clap::Args)]
-pub struct Overwrite {
-    /// Replace files that cellcode did not write
-    #[arg(long)]
-    force: bool,
-}
-
-impl Overwrite {
-    /// Refuses if writing `files` would lose something of the user's.
-    pub fn check(&self, folder: &Path, files: &[super::File]) -> Outcome {
-        let is_lost = |(name, bytes): &&super::File| {
-            let path = folder.join(name);
-            path.is_file() && !read(&path).is_some_and(|old| old == *bytes || is_ours(folder, name, &old))
-        };
-        let lost = files.iter().filter(|file| !self.force && is_lost(file));
-        let lost: Vec<String> = lost.map(|(name, _)| folder.join(name).display().to_string()).collect();
-        if lost.is_empty() {
-            return Ok(());
-        }
-        Err(Failure::usage(
-            format!("this would replace {}, which cellcode did not write", lost.join(", ")),
-            "choose another --name, or another folder with -o, or give --force",
-        ))
-    }
-
-    /// Writes all of `files`, or none.
-    pub fn write(&self, folder: &Path, files: &[super::File]) -> Outcome {
-        self.check(folder, files)?;
-        write_folder(folder, files)
-    }
+/// The user's own files in `folder` that writing `files` there would lose.
+pub fn foreign_files(folder: &Path, files: &[crate::File]) -> Vec<PathBuf> {
+    let lost = |(name, bytes): &crate::File| {
+        let path = folder.join(name);
+        let is_replaceable = |old: Vec<u8>| old == *bytes || is_ours(folder, name, &old);
+        (path.is_file() && !read(&path).is_some_and(is_replaceable)).then_some(path)
+    };
+    files.iter().filter_map(lost).collect()
 }
 
 /// The start of a plain file. A pipe would never end.
@@ -125,6 +100,6 @@ fn is_bitstream(folder: &Path, name: &str, bytes: &[u8]) -> bool {
 const CHECKSUM: &str = "The file's CRC-32 is";
 
 /// A datasheet's sentence on a bitstream.
-pub(super) fn checksum(bytes: &[u8]) -> String {
+pub(crate) fn checksum(bytes: &[u8]) -> String {
     format!("{CHECKSUM} {:08x}.", crc32fast::hash(bytes))
 }

@@ -1,46 +1,53 @@
 //! Sends the user's words through the Verilog, in Verilator or on a board.
 
+use std::io::{Read, Write};
 use std::sync::{Mutex, PoisonError};
 
 use cellcode_golden::{Batch, Code, Coder, Error, Level, Status};
 use cellcode_rtl_gen::{Block, Request};
-use cellcode_testbench::{Bench, hard_symbols, llr_symbols};
 
-use crate::failure::Outcome;
-use crate::options::SerialLink;
-use crate::progress::step;
+use crate::board::Link;
+use crate::{Bench, Progress, hard_symbols, llr_symbols};
 
-/// The cores that do one block's job. Where there is no corrector, a word is decoded and encoded again.
-pub struct Rtl {
+/// A [`Coder`] made of cores. Where a code has no corrector, a word is decoded and encoded again.
+///
+/// `P` is the serial port of a board.
+pub struct RtlCoder<P> {
     code: Code,
     blocks: Vec<Block>,
-    runner: Runner,
+    runner: Runner<P>,
 }
 
-enum Runner {
+enum Runner<P> {
     /// One for each block.
     Simulated(Vec<Bench>),
-    Board(Mutex<SerialLink>),
+    Board(Mutex<Link<P>>),
 }
 
-impl Rtl {
-    /// With a `link` the cores are the board's.
-    pub fn new(code: &Code, blocks: &[Block], link: Option<SerialLink>) -> Outcome<Self> {
+impl<P: Read + Write + Send> RtlCoder<P> {
+    /// A coder for the jobs of `blocks`. With a `link` the cores are the board's, and else Verilator builds them.
+    pub fn new(
+        code: &Code,
+        blocks: &[Block],
+        link: Option<Link<P>>,
+        progress: &dyn Progress,
+    ) -> Result<Self, Error> {
         let blocks = if Block::of(code)?.contains(&blocks[0]) || code.is_rewritable() {
             blocks
         } else {
             &[Block::Decoder, Block::Encoder]
         };
-        let build = |&block: &Block| -> Outcome<Bench> {
+        let build = |&block: &Block| -> Result<Bench, Error> {
             let core = Request::new(block).generate(code)?;
-            Ok(step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?)
+            Ok(progress
+                .step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?)
         };
         let runner = match link {
             Some(link) => blocks
                 .iter()
                 .try_for_each(|&block| link.core(block).map(drop))
                 .map(|()| Runner::Board(link.into()))?,
-            None => Runner::Simulated(blocks.iter().map(build).collect::<Outcome<_>>()?),
+            None => Runner::Simulated(blocks.iter().map(build).collect::<Result<_, _>>()?),
         };
         Ok(Self { code: code.clone(), blocks: blocks.to_vec(), runner })
     }
@@ -66,7 +73,8 @@ impl Rtl {
         llr_symbols(&self.code, llrs).unwrap_or_else(|| signs(llrs))
     }
 
-    /// A core counts against the signs that it is given, and a small negative LLR is given to it as 0.
+    /// A core counts its corrections against the signs of the quantised LLRs, where a small negative one has
+    /// become 0. This makes each count one against the signs as they were read, as the model's is.
     fn recount(&self, llrs: &[f32], codewords: &[Level], statuses: &mut [Status]) {
         let Some(steps) = self.code.llr_steps(llrs) else { return };
         for cell in (0..llrs.len()).filter(|&cell| llrs[cell] < 0.0 && steps[cell] == 0) {
@@ -120,7 +128,7 @@ impl Rtl {
     }
 }
 
-impl Coder for Rtl {
+impl<P: Read + Write + Send> Coder for RtlCoder<P> {
     fn encode(&self, messages: &[u8]) -> Result<Batch<Level>, Error> {
         let blank = vec![0; if self.code.is_rewritable() { self.code.cells() } else { 0 }];
         self.write(messages, std::iter::repeat(&blank[..]))

@@ -1,0 +1,116 @@
+//! Outputs that replace a file only when they are complete.
+
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use tempfile::{NamedTempFile, TempPath};
+
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// Where the bytes for a path go.
+pub enum Sink {
+    /// Standard output.
+    Standard,
+    /// A device or a pipe, which cannot be replaced.
+    Direct(File),
+    /// A plain file.
+    Staged(Draft),
+}
+
+/// A temporary file beside its target. Dropped without [`Draft::commit`], it leaves the target as it was.
+pub struct Draft {
+    /// Open for writing.
+    pub file: File,
+    path: TempPath,
+    target: PathBuf,
+}
+
+impl Draft {
+    /// Where the bytes are until they are committed.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Flushes the bytes to the disk, and replaces the target in one step.
+    pub fn commit(self) -> io::Result<()> {
+        self.file.sync_all()?;
+        Ok(self.path.persist(self.target)?)
+    }
+}
+
+/// The drafts that exist, for a signal's handler to remove. No new one is made while the guard is held.
+pub fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
+    static DRAFTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    let mut drafts = DRAFTS.lock().unwrap_or_else(PoisonError::into_inner);
+    drafts.retain(|draft| draft.exists());
+    drafts
+}
+
+/// Follows links to what `path` names. A plain file, new or old, gets a draft.
+pub fn open(path: &Path) -> io::Result<Sink> {
+    let mut target = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        if is_descriptor(&target) {
+            let is_stdout = target.ends_with("1");
+            return Ok(if is_stdout {
+                Sink::Standard
+            } else {
+                Sink::Direct(OpenOptions::new().append(true).open(path)?)
+            });
+        }
+        let Ok(next) = fs::read_link(&target) else { break };
+        target = target.with_file_name(next);
+    }
+    let existing = fs::metadata(path).ok();
+    if existing.is_some() {
+        // This also refuses a folder, and a file that the user may not write.
+        let file = OpenOptions::new().write(true).open(path)?;
+        if !file.metadata()?.is_file() {
+            return Ok(Sink::Direct(file));
+        }
+    }
+    let folder = target
+        .parent()
+        .filter(|folder| folder.is_dir())
+        .ok_or_else(|| io::Error::other("its folder does not exist"))?;
+    let mut drafts = drafts();
+    let draft: NamedTempFile =
+        tempfile::Builder::new().prefix(".cellcode-").make_in(folder, |path| File::create_new(path))?;
+    drafts.push(draft.path().to_owned());
+    let (file, draft) = draft.into_parts();
+    existing.iter().try_for_each(|metadata| inherit(&file, metadata))?;
+    Ok(Sink::Staged(Draft { file, path: draft, target }))
+}
+
+/// Whether a path is an open descriptor of ours, such as `/dev/fd/1`. What is behind one is not ours to replace.
+fn is_descriptor(path: &Path) -> bool {
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.is_some_and(|folder| {
+        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+    })
+}
+
+/// Gives a draft the owner and the permissions of the file that it will replace.
+#[cfg(unix)]
+fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    const SET_IDS: u32 = 0o6000;
+    // Only root may give a file away. A program must not come to run as whoever replaced it.
+    let is_kept = fchown(draft, Some(old.uid()), Some(old.gid())).is_ok();
+    if !is_kept {
+        _ = fchown(draft, None, Some(old.gid()));
+    }
+    draft.set_permissions(fs::Permissions::from_mode(if is_kept {
+        old.mode()
+    } else {
+        old.mode() & !SET_IDS
+    }))
+}
+
+#[cfg(not(unix))]
+fn inherit(draft: &File, old: &Metadata) -> io::Result<()> {
+    draft.set_permissions(old.permissions())
+}

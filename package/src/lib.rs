@@ -1,0 +1,18 @@
+//! What goes with a core: its test bench, manifest, datasheet and bitstream.
+//!
+//! It serves the `cellcode` command, and may change.
+
+mod build;
+mod datasheet;
+mod files;
+mod measured;
+mod overwrite;
+
+pub use build::{Bitstream, Build, Error};
+pub use datasheet::Datasheet;
+pub use files::{files, verilog};
+pub use measured::{Measured, table};
+pub use overwrite::foreign_files;
+
+/// A file's name and its bytes.
+pub type File = (String, Vec<u8>);

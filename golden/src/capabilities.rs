@@ -4,7 +4,7 @@
 //! [`crate::model::Model::capabilities`]. Shared code asks for a trait, and never for a family.
 
 use crate::binary::Sectors;
-use crate::{Batch, BigUint, Code, Level, Soft, Status, Table};
+use crate::{Batch, BigUint, Code, Level, Matrix, Rate, Soft, Status, Table};
 
 /// The optional traits of one code. Build it with `..Capabilities::default()`, so that more can be added.
 #[derive(Default)]
@@ -17,6 +17,8 @@ pub(crate) struct Capabilities<'a> {
     pub fast_path: Option<&'a dyn FastPath>,
     pub edges: Option<&'a dyn EdgeMessages>,
     pub analysis: Option<&'a dyn Analyse>,
+    pub error_rate: Option<&'a dyn ErrorRate>,
+    pub designed: Option<&'a dyn Designed>,
 }
 
 /// A code whose cells take several writes, and only ever rise. Writes count from 0.
@@ -112,6 +114,17 @@ pub(crate) trait FastPath {
 /// An encoder that changes its behaviour at certain messages, which a test bench should therefore send.
 pub(crate) trait EdgeMessages {
     fn edge_messages(&self) -> Vec<BigUint>;
+}
+
+/// A code whose word error rate can be computed. One without this trait has the bound that its guarantee gives.
+pub(crate) trait ErrorRate {
+    /// The matrix has the code's levels and readings. There is no rate if the method does not hold for it.
+    fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate>;
+}
+
+/// A code that was designed for one memory. A cell as read is a column of that memory's matrix.
+pub(crate) trait Designed {
+    fn design_matrix(&self) -> &Matrix;
 }
 
 /// A code with tables of its own for `analyze`.

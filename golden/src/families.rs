@@ -2,6 +2,7 @@
 
 use crate::Error;
 use crate::model::Model;
+use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
 
 /// A kind of code, named by the start of a spec.
@@ -16,6 +17,8 @@ pub struct Family {
     pub(crate) suggestions: &'static [(Need, &'static str)],
     pub(crate) keys: &'static [&'static str],
     pub(crate) build: fn(&mut Keys) -> Result<Box<dyn Model>, Error>,
+    /// Puts forward its codes for a memory.
+    pub offer: fn(&Demand) -> Offers,
 }
 
 /// Every family.
@@ -26,6 +29,7 @@ pub const FAMILIES: &[Family] = &[
     crate::alm::FAMILY,
     crate::integer::FAMILY,
     crate::polar::FAMILY,
+    crate::multilevel::FAMILY,
     crate::wom::FAMILY,
     crate::barrier::FAMILY,
 ];

@@ -48,8 +48,11 @@ mod coder;
 mod error;
 mod fact;
 mod families;
+mod matrix;
 mod model;
+mod offers;
 mod page;
+mod rate;
 mod scaling;
 mod seeded;
 mod soft;
@@ -70,6 +73,8 @@ pub mod faults;
 pub mod integer;
 #[doc(hidden)]
 pub mod linear;
+#[doc(hidden)]
+pub mod multilevel;
 #[doc(hidden)]
 pub mod ncc;
 #[doc(hidden)]
@@ -95,7 +100,13 @@ pub use error::{Error, ErrorKind};
 pub use fact::{Fact, Table, Value};
 #[doc(hidden)]
 pub use families::{FAMILIES, Family, Need};
+#[doc(hidden)]
+pub use matrix::{DEFAULT_FLOOR, HIGHEST_FLOOR, Matrix};
 pub use num_bigint::BigUint;
+#[doc(hidden)]
+pub use offers::{Demand, Offers};
+#[doc(hidden)]
+pub use rate::{Method, Rate};
 #[doc(hidden)]
 pub use soft::Soft;
 pub use status::Status;

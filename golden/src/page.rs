@@ -22,11 +22,36 @@ pub(crate) struct Page {
     codes: Vec<Linear>,
 }
 
+/// The bits in the narrowest symbol of a row of `words` words.
+fn narrowest_symbol(inner: &Code, words: usize) -> usize {
+    words * inner.data_bits() / (words * inner.data_bits()).div_ceil(MOST_SYMBOL_BITS)
+}
+
+/// The fewest words whose symbols are wide enough for a Reed-Solomon code of this length.
+fn words_a_row(inner: &Code, length: usize) -> usize {
+    (1..)
+        .find(|&words| narrowest_symbol(inner, words) >= bits::width_of(length))
+        .expect("16 words fill whole symbols")
+}
+
 impl Page {
+    /// The most rows that fit in `cells` cells, and the words in each.
+    pub(crate) fn longest(inner: &Code, cells: usize) -> Option<(usize, usize)> {
+        let words = cells.min(MOST_CELLS - 1) / inner.cells();
+        (3..=words)
+            .rev()
+            .map(|rows| (rows, words_a_row(inner, rows)))
+            .find(|(rows, each)| rows * each <= words)
+    }
+
     pub(crate) fn new(inner: &Code, sizes: &str) -> Result<Self, Error> {
         if inner.is_rewritable() || inner.outer().is_some() {
             return Err(Error::new(format!("{inner} cannot have an outer code"))
                 .with_help("a page is of plain words that are written once"));
+        }
+        if inner.reads_finely() {
+            return Err(Error::new("a code that reads more finely than it writes cannot have an outer code")
+                .with_help("use a larger n, or a lower bler"));
         }
         let parsed = sizes.split_once('/').and_then(|(length, data)| {
             Some((length.trim().parse::<usize>().ok()?, data.trim().parse::<usize>().ok()?))
@@ -34,13 +59,12 @@ impl Page {
         let (length, data) = parsed.filter(|&(length, data)| (1..length).contains(&data) && (length - data) % 2 == 0 && length - data <= MOST_CHECKS && length < MOST_CELLS).ok_or_else(|| {
             Error::new(format!("{sizes:?} is no outer code")).with_help(format!("give N/K, such as 1024/936: N rows below {MOST_CELLS}, of which K hold data and an even number up to {MOST_CHECKS} are checks"))
         })?;
-        let narrowest =
-            |words: usize| words * inner.data_bits() / (words * inner.data_bits()).div_ceil(MOST_SYMBOL_BITS);
-        let words_a_row = (1..)
-            .find(|&words| narrowest(words) >= bits::width_of(length))
-            .expect("16 words fill whole symbols");
-        let (row_bits, row_cells, narrow) =
-            (words_a_row * inner.data_bits(), words_a_row * inner.cells(), narrowest(words_a_row));
+        let words_a_row = words_a_row(inner, length);
+        let (row_bits, row_cells, narrow) = (
+            words_a_row * inner.data_bits(),
+            words_a_row * inner.cells(),
+            narrowest_symbol(inner, words_a_row),
+        );
         if length * row_cells > MOST_CELLS {
             return Err(Error::new(format!(
                 "a page has at most {MOST_CELLS} cells, and {length} rows of {inner} have {}",

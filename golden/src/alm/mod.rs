@@ -9,6 +9,7 @@
 mod analysis;
 mod correct;
 mod mapping;
+mod offer;
 mod size;
 mod spec;
 

@@ -23,6 +23,7 @@ pub(crate) const FAMILY: Family = Family {
     suggestions: &[],
     keys: &["q", "l", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir"],
     build,
+    offer: super::offer::offer,
 };
 
 #[derive(Clone, Copy, PartialEq)]

@@ -6,6 +6,7 @@ use super::decoder::Decoder;
 use super::{Barrier, Residuals};
 use crate::linear::{Field, characteristic};
 use crate::model::Model;
+use crate::offers::{Demand, Offers};
 use crate::polar::list::MOST_PATHS;
 use crate::spec::Keys;
 use crate::{Error, Family};
@@ -21,7 +22,20 @@ pub(crate) const FAMILY: Family = Family {
     suggestions: &[],
     keys: &["q", "m", "r", "residual", "distance", "redundancy", "seed", "decoder", "list", "p_in", "p_out"],
     build,
+    offer,
 };
+
+/// Words of up to 128 cells, as longer ones are too slow to simulate.
+fn offer(demand: &Demand) -> Offers {
+    let levels = demand.levels_in(3..=17)?;
+    let others = demand.matrix.chance_that(|level, read| level != read && level != 0 && read != 0);
+    if others > 0.1 * demand.matrix.cell_error_rate() {
+        return Err("it is for errors into and out of level 0, and these cells have others".to_owned());
+    }
+    let order = demand.cells.ilog2().min(7);
+    let spec = |degree: u32| format!("barrier:q={levels},m={order},r={degree},list=8");
+    Ok((1..order.saturating_sub(1)).filter_map(|degree| demand.code(&spec(degree))).collect())
+}
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let levels = keys.size("q", 3, 3..=MOST_LEVELS)?;

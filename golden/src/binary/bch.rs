@@ -6,6 +6,7 @@ use super::{Binary, known};
 use crate::capabilities::RawLayout;
 use crate::linear::{Field, Linear, check_symbols, default_polynomial};
 use crate::model::Model;
+use crate::offers::{Demand, Offers};
 use crate::spec::{Keys, parse_integer};
 use crate::{Error, Family};
 
@@ -24,7 +25,14 @@ pub(crate) const FAMILY: Family = Family {
     suggestions: &[],
     keys: &["m", "t", "k", "n", "poly", "erased"],
     build,
+    offer,
 };
+
+fn offer(demand: &Demand) -> Offers {
+    demand.levels_in(2..=2)?;
+    let weakest = |length| demand.weakest(1..=MOST_ERRORS, |errors| format!("bch:n={length},t={errors}"));
+    Ok(demand.bch_lengths(1, LONGEST).into_iter().filter_map(weakest).collect())
+}
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let degree = keys.number("m", DEGREES)?;

@@ -3,6 +3,7 @@
 use super::Binary;
 use crate::linear::Linear;
 use crate::model::Model;
+use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
 use crate::{Error, Family};
 
@@ -16,7 +17,15 @@ pub(crate) const FAMILY: Family = Family {
     suggestions: &[],
     keys: &["k", "secded"],
     build,
+    offer,
 };
+
+/// The longest word that fits, and every full-length one that is shorter.
+fn offer(demand: &Demand) -> Offers {
+    demand.levels_in(2..=2)?;
+    let data = |checks: usize| ((1 << checks) - 1).min(demand.cells).saturating_sub(checks);
+    Ok((2..=16).filter_map(|checks| demand.code(&format!("hamming:k={}", data(checks)))).collect())
+}
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let data = keys.size("k", 64, 1..=MOST_DATA_BITS)?;

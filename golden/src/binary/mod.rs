@@ -16,12 +16,13 @@ pub(crate) use bch::FAMILY as BCH;
 pub(crate) use bch::MOST_ERRORS;
 pub(crate) use hamming::FAMILY as HAMMING;
 
-use crate::capabilities::{Capabilities, Erasures, FastPath, RawLayout, RawWords};
+use crate::capabilities::{Capabilities, Erasures, ErrorRate, FastPath, RawLayout, RawWords};
 use crate::faults::Faults;
 use crate::linear::{Checks, Echelon, Kind, Linear, Locator};
 use crate::model::Model;
 use crate::soft::{ERASED, count_erased};
-use crate::{BigUint, Fact, Level, Status, bits};
+use crate::statistics::binomial_tail;
+use crate::{BigUint, Fact, Level, Matrix, Rate, Status, bits};
 
 /// A binary linear code.
 pub struct Binary {
@@ -119,6 +120,7 @@ impl Model for Binary {
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             erasures: Some(self),
+            error_rate: Some(self),
             raw: self.raw.map(|_| self as &dyn RawWords),
             fast_path: Some(self),
             ..Capabilities::default()
@@ -141,6 +143,12 @@ impl Model for Binary {
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
         bits::pack(&cells[..self.code.data], message, 8 * message.len() - self.code.data);
+    }
+}
+
+impl ErrorRate for Binary {
+    fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
+        Some(Rate::exact(binomial_tail(self.code.length, matrix.cell_error_rate(), self.code.errors)))
     }
 }
 

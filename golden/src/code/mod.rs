@@ -18,7 +18,7 @@ use crate::model::Model;
 use crate::page::Page;
 use crate::spec::{Keys, OUTER, Spec};
 use crate::text::Remark;
-use crate::{Analysis, BigUint, Error, ErrorKind, Fact, Level, RawLayout, Soft, Status, bits};
+use crate::{Analysis, BigUint, Error, ErrorKind, Fact, Level, Matrix, Rate, RawLayout, Soft, Status, bits};
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
 ///
@@ -35,6 +35,7 @@ struct Parts {
     model: Box<dyn Model>,
     cells: usize,
     levels: usize,
+    readings: usize,
     messages: BigUint,
     message_bits: usize,
     last_message: Vec<u8>,
@@ -80,6 +81,10 @@ impl Code {
             spec,
             cells: model.cells(),
             levels: model.levels(),
+            readings: model
+                .capabilities()
+                .designed
+                .map_or(model.levels(), |model| model.design_matrix().readings()),
             message_bits: last.bits() as usize,
             last_message: last.to_bytes_be(),
             erasure: reads_erasures.then_some(model.levels() as Level),
@@ -102,6 +107,12 @@ impl Code {
     /// Levels that a cell can hold.
     pub fn levels(&self) -> usize {
         self.parts.levels
+    }
+
+    /// The values that a cell as read can have. They are the levels, unless the code was designed for a memory that is
+    /// read more finely than it is written: then they are the columns of its matrix.
+    pub fn readings(&self) -> usize {
+        self.parts.readings
     }
 
     /// How many messages there are. They run from 0 to one less than this.
@@ -191,10 +202,11 @@ impl Code {
     pub fn check_word(&self, cells: &[Level]) -> Result<(), Error> {
         self.check_word_length(cells)?;
         let highest = usize::from(cells.iter().copied().max().unwrap_or(0));
-        if highest >= self.levels() && self.erasure() != Some(highest as Level) {
+        if highest >= self.readings() && self.erasure() != Some(highest as Level) {
+            let noun = if self.reads_finely() { "reading" } else { "level" };
             return Err(Error::new(format!(
-                "level {highest} is out of range: {self} has levels 0 to {}",
-                self.levels() - 1
+                "{noun} {highest} is out of range: {self} has {noun}s 0 to {}",
+                self.readings() - 1
             )));
         }
         Ok(())
@@ -276,6 +288,31 @@ impl Code {
         Ok(Self::new(self.parts.spec.with_mapping_key(OUTER, sizes.clone()), Box::new(page), Some(sizes)))
     }
 
+    /// The rows of the longest page of this code that fits in `cells` cells, and the words in each.
+    pub fn longest_page(&self, cells: usize) -> Option<(usize, usize)> {
+        Page::longest(self, cells)
+    }
+
+    /// Whether a cell as read is a reading, and not a level.
+    pub fn reads_finely(&self) -> bool {
+        self.readings() > self.levels()
+    }
+
+    /// The memory that the code was designed for, if it was for one.
+    pub fn design_matrix(&self) -> Option<&Matrix> {
+        self.capabilities().designed.map(|model| model.design_matrix())
+    }
+
+    /// The word error rate on a memory with the code's levels and readings, or a bound on it.
+    pub fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
+        if (matrix.levels(), matrix.readings()) != (self.levels(), self.readings()) {
+            return None;
+        }
+        let own = self.capabilities().error_rate.and_then(|model| model.word_error_rate(matrix));
+        let has_guarantee = self.design_matrix().is_none() && self.soft().is_none() && !self.is_rewritable();
+        own.or_else(|| has_guarantee.then(|| Rate::of_guarantee(&self.faults(), self.cells(), matrix)))
+    }
+
     /// The sizes of its outer code, if it has one.
     pub fn outer(&self) -> Option<String> {
         self.parts.outer.clone()
@@ -288,6 +325,10 @@ impl Code {
 
     /// Whether the cells can be read as LLRs.
     pub fn check_binary(&self) -> Result<(), Error> {
+        if self.reads_finely() {
+            return Err(Error::new(format!("{self} makes its own LLRs from the readings"))
+                .with_help("give the readings"));
+        }
         if self.levels() != 2 {
             return Err(Error::new(format!(
                 "an LLR is of a bit, and the cells of {self} have {} levels",

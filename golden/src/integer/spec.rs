@@ -2,6 +2,7 @@
 
 use super::{Integer, inverse, longest, syndrome_of, theorem};
 use crate::model::Model;
+use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
 use crate::{Error, Family};
 
@@ -15,7 +16,19 @@ pub(crate) const FAMILY: Family = Family {
     suggestions: &[],
     keys: &["q", "design", "errors", "h", "n"],
     build,
+    offer,
 };
+
+/// The theorem's code, and the longest ones for errors of one level.
+fn offer(demand: &Demand) -> Offers {
+    let levels = demand.levels_in(3..=256)?;
+    let one_way = format!(",design=longest,errors={}", demand.matrix.drift().step(1));
+    let code = |keys: &&str| {
+        let spec = format!("integer:q={levels}{keys}");
+        demand.code(&spec).or_else(|| demand.code(&format!("{spec},n={}", demand.cells)))
+    };
+    Ok(["", ",design=longest,errors=1/-1", &one_way].iter().filter_map(code).collect())
+}
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let levels = keys.size("q", 16, 3..=MOST_LEVELS)?;

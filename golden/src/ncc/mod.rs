@@ -17,6 +17,7 @@ pub use counts::{Counts, level_sets};
 use crate::capabilities::{Capabilities, EdgeMessages, FastPath};
 use crate::faults::{Direction, Effect, Faults};
 use crate::model::Model;
+use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
 use crate::{BigUint, Error, Fact, Family, Level, Status};
 use enumerate::Enumeration;
@@ -31,6 +32,7 @@ pub(crate) const FAMILY: Family = Family {
     suggestions: &[],
     keys: &["n", "q", "dir"],
     build,
+    offer,
 };
 
 /// NCC(n, q).
@@ -45,6 +47,15 @@ pub struct Ncc {
     pub counts: Counts<BigUint>,
     /// The same counts, in the narrowest type that holds them.
     enumeration: Box<dyn Enumeration>,
+}
+
+fn offer(demand: &Demand) -> Offers {
+    let (levels, direction) = (demand.levels_in(3..=MOST_LEVELS)?, demand.direction_key());
+    let lengths = [5, 7, 9, 13, 17, 25];
+    Ok(lengths
+        .iter()
+        .filter_map(|length| demand.code(&format!("ncc:n={length},q={levels},{direction}")))
+        .collect())
 }
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {

@@ -6,7 +6,6 @@ use super::mask::{self, from_hex, to_hex};
 use super::sequence::SEQUENCE_5G;
 use crate::Error;
 use crate::spec::Keys;
-use crate::text::Input;
 
 /// A warning spells out a mask of up to this many positions.
 const LONGEST_SHOWN: usize = 1024;
@@ -41,12 +40,13 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
     // A bit that is read wrongly once in 55.
     let mut design = Design { erases: false, hard_llr: 4.0, block_error: None };
     let wanted = data_bits.map(|bits| bits + crc_bits);
-    let given = match keys.take_path("frozen")? {
-        Some(path) => Some(open(&path).and_then(|input| read_frozen_set(input, length, wanted))),
-        None => {
-            keys.take_if("frozen", |text| text.starts_with("0x")).map(|text| from_hex(&text[2..], length))
-        }
-    };
+    let given =
+        match keys.read_file("frozen", "the frozen set", |input| read_frozen_set(input, length, wanted))? {
+            Some(frozen) => Some(Ok(frozen)),
+            None => {
+                keys.take_if("frozen", |text| text.starts_with("0x")).map(|text| from_hex(&text[2..], length))
+            }
+        };
     if let Some(frozen) = given.transpose()? {
         let free = frozen.iter().filter(|&&frozen| !frozen).count();
         if free <= crc_bits || wanted.is_some_and(|wanted| wanted != free) {
@@ -121,11 +121,6 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
     design.block_error = errors
         .map(|errors| order[length - free..].iter().map(|&position| errors[position]).sum::<f64>().min(1.0));
     Ok((mask::of(length, &order[..length - free]), design))
-}
-
-fn open(path: &str) -> Result<Input<'static>, Error> {
-    let file = std::fs::File::open(path).map_err(Error::io("read the frozen set", format!("{path:?}")))?;
-    Ok(Input::new(path, file))
 }
 
 /// `rate` is known unless k is to be found.

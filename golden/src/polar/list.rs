@@ -8,20 +8,56 @@ use super::arithmetic::min_sum;
 /// The longest list.
 pub(crate) const MOST_PATHS: usize = 1024;
 
+/// A path at the end of a code.
+pub(crate) struct Survivor {
+    /// The path that it grew from.
+    pub origin: usize,
+    pub metric: f32,
+    pub codeword: Vec<u8>,
+}
+
 /// The surviving codewords, the likeliest first. Frozen bits are 0, and the LLRs are finite.
 pub(crate) fn decode(llrs: &[f32], frozen: &[bool], paths: usize) -> impl Iterator<Item = Vec<u8>> + use<> {
-    let length = llrs.len();
+    let mut rows = vec![0.0; 2 * llrs.len() * paths];
+    rows.chunks_exact_mut(paths).zip(llrs).for_each(|(row, &llr)| row.fill(llr));
+    survivors(&[0.0], rows, frozen, paths).map(|survivor| survivor.codeword)
+}
+
+/// Takes paths that have these metrics through one more code. `llr` is given a position and one of those paths.
+pub(crate) fn extend(
+    metrics: &[f32],
+    llr: impl Fn(usize, usize) -> f32,
+    frozen: &[bool],
+    paths: usize,
+) -> std::vec::IntoIter<Survivor> {
+    let mut rows = vec![0.0; 2 * frozen.len() * paths];
+    for (position, row) in rows.chunks_exact_mut(paths).take(frozen.len()).enumerate() {
+        row[..metrics.len()].iter_mut().enumerate().for_each(|(path, entry)| *entry = llr(position, path));
+    }
+    survivors(metrics, rows, frozen, paths).collect::<Vec<_>>().into_iter()
+}
+
+/// The first half of `rows` has the LLRs, and the second is scratch space.
+fn survivors(
+    metrics: &[f32],
+    mut rows: Vec<f32>,
+    frozen: &[bool],
+    paths: usize,
+) -> impl Iterator<Item = Survivor> + use<> {
+    let length = frozen.len();
     let mut list =
         List { metrics: vec![f32::INFINITY; paths], candidates: vec![0; 2 * paths], row: vec![0; paths] };
-    list.metrics[0] = 0.0;
-    let mut rows = vec![0.0; 2 * length * paths];
-    rows.chunks_exact_mut(paths).zip(llrs).for_each(|(row, &llr)| row.fill(llr));
+    list.metrics[..metrics.len()].copy_from_slice(metrics);
     let (rows, scratch) = rows.split_at_mut(length * paths);
-    let mut bits = vec![0; length * paths];
-    list.node(frozen, rows, scratch, &mut bits, &mut vec![0; paths * (length.ilog2() as usize + 1)]);
+    let (mut bits, mut origins) = (vec![0; length * paths], vec![0; paths * (length.ilog2() as usize + 1)]);
+    let has_moved = list.node(frozen, rows, scratch, &mut bits, &mut origins);
     let mut order: Vec<usize> = (0..paths).filter(|&path| list.metrics[path].is_finite()).collect();
     order.sort_by(|&a, &b| list.metrics[a].total_cmp(&list.metrics[b]));
-    order.into_iter().map(move |path| bits.chunks_exact(paths).map(|row| row[path]).collect())
+    order.into_iter().map(move |path| Survivor {
+        origin: if has_moved { origins[path] } else { path },
+        metric: list.metrics[path],
+        codeword: bits.chunks_exact(paths).map(|row| row[path]).collect(),
+    })
 }
 
 /// The likeliest survivor that `passes`, or else the likeliest.

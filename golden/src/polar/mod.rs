@@ -9,13 +9,15 @@ mod crc;
 mod decoding;
 pub(crate) mod density;
 pub(crate) mod erasures;
+pub(crate) mod evolution;
 mod frames;
 mod frozen;
 mod frozen_file;
 pub(crate) mod list;
 pub(crate) mod mask;
+mod offer;
 mod sequence;
-mod spec;
+pub(crate) mod spec;
 pub(crate) mod ssc;
 mod transform;
 
@@ -111,6 +113,7 @@ impl Model for Polar {
             soft: Some(self),
             fixed_point: self.is_fixed_point().then_some(self),
             erasures: Some(self),
+            error_rate: self.is_fixed_point().then_some(self),
             fast_path: self.is_fixed_point().then_some(self),
             ..Capabilities::default()
         }

@@ -10,7 +10,8 @@ use crate::{Error, Family};
 /// Paths times cells, which bounds the memory of a list.
 const MOST_LIST_CELLS: usize = 1 << 22;
 /// The fewest that stay within 0.1 dB of exact decoding.
-const DEFAULT_LLR_BITS: usize = 6;
+pub(crate) const DEFAULT_LLR_BITS: usize = 6;
+pub(crate) const LONGEST: usize = 1 << 15;
 
 pub(crate) const FAMILY: Family = Family {
     name: "polar",
@@ -36,6 +37,7 @@ pub(crate) const FAMILY: Family = Family {
         "pe",
     ],
     build,
+    offer: super::offer::offer,
 };
 
 /// A way to decode.
@@ -67,7 +69,7 @@ pub struct Architecture {
 }
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
-    let length = keys.power_of_two("n", 2..=1 << 15)?.unwrap_or(1024);
+    let length = keys.power_of_two("n", 2..=LONGEST)?.unwrap_or(1024);
     keys.record("n", length, true);
     let crc = keys.choice("crc", Crc::CHOICES)?;
     let (frozen, design) = frozen::read(keys, length, crc.bits())?;
@@ -105,8 +107,12 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     }))
 }
 
+pub(crate) fn most_paths(length: usize) -> usize {
+    list::MOST_PATHS.min(MOST_LIST_CELLS / length)
+}
+
 fn read_decoder(keys: &mut Keys, length: usize) -> Result<Decoder, Error> {
-    let paths = keys.number("list", 1..=list::MOST_PATHS.min(MOST_LIST_CELLS / length))?;
+    let paths = keys.number("list", 1..=most_paths(length))?;
     let mut choices = [
         ("fixed", Decoder::Fixed),
         ("sc", Decoder::Exact),

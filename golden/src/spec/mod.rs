@@ -4,7 +4,10 @@ mod values;
 
 pub(crate) use values::parse_integer;
 
-use crate::text::Remark;
+use std::cell::RefCell;
+use std::fs::File;
+
+use crate::text::{Input, Remark};
 use crate::{Error, FAMILIES, Family};
 
 const LONGEST_SPEC: usize = 1 << 14;
@@ -102,16 +105,23 @@ impl Keys {
         Some(self.given.remove(index).1)
     }
 
-    /// The path of a key whose value is `@FILE`.
-    pub(crate) fn take_path(&mut self, key: &str) -> Result<Option<String>, Error> {
-        match self.take_if(key, |text| text.starts_with('@')) {
-            Some(_) if !self.may_open_files => {
-                Err(Error::new(format!("{key} names a file, and this spec may not open one")).with_help(
-                    "use the spec's canonical form, which `cellcode info` prints and which needs no file",
-                ))
-            }
-            text => Ok(text.map(|text| text[1..].to_owned())),
+    /// Reads the file of a key whose value is `@FILE`. Errors call it `what`, and remarks on it become the spec's.
+    pub(crate) fn read_file<T>(
+        &mut self,
+        key: &str,
+        what: &str,
+        read: impl FnOnce(Input) -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        let Some(text) = self.take_if(key, |text| text.starts_with('@')) else { return Ok(None) };
+        if !self.may_open_files {
+            return Err(Error::new(format!("{key} names a file, and this spec may not open one")).with_help(
+                "use the spec's canonical form, which `cellcode info` prints and which needs no file",
+            ));
         }
+        let path = &text[1..];
+        let file = File::open(path).map_err(Error::io(&format!("read {what}"), format!("{path:?}")))?;
+        let remarks = RefCell::new(&mut self.spec.remarks);
+        read(Input::new(path, file).with_listener(move |remark| remarks.borrow_mut().push(remark))).map(Some)
     }
 
     /// Says that the spec was read one way and might mean another.

@@ -23,6 +23,7 @@ pub(crate) const FAMILY: Family = Family {
     ],
     keys: &["n", "writes", "p", "q", "noise", "bler", "crc", "encoder", "form", "eps", "list"],
     build,
+    offer: |_| Err("it spends cells on taking several writes, and these are written once".to_owned()),
 };
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {

@@ -6,6 +6,7 @@ mod batches;
 mod binary;
 mod common;
 mod integer;
+mod multilevel;
 mod ncc;
 mod pages;
 mod polar;

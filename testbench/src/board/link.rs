@@ -56,7 +56,7 @@ impl Identity {
         let [PROTOCOL, blocks, lanes, bytes, spec] = text.split(' ').collect::<Vec<_>>()[..] else {
             return None;
         };
-        let blocks = blocks.split(',').map(|block| block.parse().ok()).collect::<Option<_>>()?;
+        let blocks: Vec<Block> = blocks.split(',').map(|block| block.parse().ok()).collect::<Option<_>>()?;
         Some(Self {
             blocks,
             lanes: lanes.parse().ok()?,

@@ -22,6 +22,16 @@ pub struct Measurements {
     pub totals: Option<Vec<f64>>,
 }
 
+impl Measurements {
+    /// The counts if the file has them, and else the chances.
+    pub fn entries(&self) -> Vec<Vec<f64>> {
+        let Some(totals) = &self.totals else { return self.chances.clone() };
+        let counts =
+            |(row, total): (&Vec<f64>, &f64)| row.iter().map(|chance| (chance * total).round()).collect();
+        self.chances.iter().zip(totals).map(counts).collect()
+    }
+}
+
 /// The chances of [`read_measurements`].
 pub fn read_matrix(input: Input, is_transposed: bool) -> Result<Vec<Vec<f64>>, Error> {
     Ok(read_measurements(input, is_transposed)?.chances)

@@ -9,7 +9,7 @@ use cellcode_golden::wom::Wom;
 use cellcode_golden::{Code, Error};
 
 use crate::Block;
-use crate::hdl::Module;
+use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Ports};
 
 /// A code's hardware. The ports, framing and back-pressure around a block are shared.
@@ -24,6 +24,23 @@ pub(crate) trait Generator {
 
     /// The block between the ports.
     fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected;
+
+    /// What the corrector promises, if the family states that for a proof.
+    fn promise(&self) -> Option<&dyn Promise> {
+        None
+    }
+}
+
+/// The errors that a code promises to correct, as logic. It is written from the code's definition,
+/// and shares nothing with the cores.
+pub(crate) trait Promise {
+    /// Why this code of the family has no promise to prove, if it has none.
+    fn why_empty(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// Whether `cells` are a codeword in which this many errors are always corrected.
+    fn covers(&self, m: &Module, code: &Code, cells: &[Signal], errors: &Signal) -> Signal;
 }
 
 pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {

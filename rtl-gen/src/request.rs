@@ -110,7 +110,7 @@ fn header(core: &Core) -> String {
         format!("m_axis  {}", core.output.describe()),
         format!("tuser   {}", core.describe_user()),
         core.describe_timing(),
-        "rst is synchronous and active high. A name that ends in _sN is a value delayed to stage N of its pipeline.".to_owned(),
+        "rst is synchronous and active high. A name that ends in _sN is that signal, delayed to step N of a pipeline.".to_owned(),
     ];
     lines.map(|line| format!("// {line}").trim_end().to_owned() + "\n").concat() + "\n"
 }

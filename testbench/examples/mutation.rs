@@ -46,7 +46,7 @@ fn mutants(core: &Core, folder: &Path) -> Outcome<(Core, Vec<String>)> {
     yosys(
         folder,
         &format!(
-            "read_verilog core.v; prep -top core; write_rtlil core.il; mutate -list {} -seed 1 -o all.ys",
+            "read_verilog core.v; prep -flatten -top core; write_rtlil core.il; mutate -list {} -seed 1 -o all.ys",
             2 * FAULTS
         ),
     )?;

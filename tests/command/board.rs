@@ -96,7 +96,7 @@ fn the_link_recovers_from_lost_and_damaged_bytes() {
 #[test]
 fn a_wrong_core_a_silent_port_and_no_port_are_reported() {
     let (desk, mut wrong) = (Desk::new(), cores("ncc:n=5,q=8", 2));
-    wrong[1].design.verilog = wrong[1].verilog().replace("buffer_data_s1[5:3] +", "buffer_data_s1[5:3] -");
+    wrong[1].design.verilog = wrong[1].verilog().replace("held_data_s1[5:3] +", "held_data_s1[5:3] -");
     with_board(
         &wrong[1..2],
         |_, byte| Some(byte),

@@ -56,13 +56,13 @@ fn a_mismatch_prints_both_answers_and_a_replay_that_repeats_it() {
     let (desk, core) = (Desk::new(), "ncc:n=4,q=8 --block corrector --name fix");
     desk.run(&format!("gen {core}")).ok();
     assert!(desk.run(&format!("verify {core} --verilog fix.v")).ok().out.contains("exhaustive"));
-    desk.write("fix.v", desk.text("fix.v").replace("buffer_data_s1 +", "buffer_data_s1 -"));
+    desk.write("fix.v", desk.text("fix.v").replace("held_data_s1 +", "held_data_s1 -"));
     let first = desk
         .run(&format!("verify {core} --verilog fix.v --vcd wave.vcd"))
         .fails(1, "  word: ")
         .fails(1, "  model: ")
         .fails(1, "  core: ");
-    assert!(desk.text("wave.vcd").contains("word_moves"));
+    assert!(desk.text("wave.vcd").contains("$scope module cheapest_moves"));
     let replay = first.err.split("replay: cellcode ").nth(1).unwrap().replace('\'', "");
     let again = desk.run(&replay).fails(1, "differ");
     assert_eq!(again.err.split("error:").nth(1), first.err.split("error:").nth(1));

@@ -8,7 +8,7 @@ use super::symbols::errors_by_cell;
 use super::{divide, gray};
 use crate::hdl::{Module, Signal};
 use crate::linear::{by_table, find_errors};
-use crate::parts::{Beats, Corrected, Pipeline, rejoin, settle};
+use crate::parts::{Beats, Corrected, Pipeline, revert_if_lost, wait_for_errors};
 use crate::{Format, Symbol};
 
 /// One lane's correction.
@@ -21,7 +21,7 @@ struct Repair {
     is_wrong: Signal,
 }
 
-/// The repairs of a beat, in a pipeline from [`rejoin`].
+/// The repairs of a beat, in a pipeline of the stage `m`, which has yet to export them.
 struct Repairs {
     m: Module,
     beats: Beats,
@@ -31,9 +31,9 @@ struct Repairs {
 }
 
 pub(super) fn correct(m: &Module, alm: &Alm, cells: &Beats, messages_only: bool) -> Corrected {
-    let mut repairs = subtract_errors(&m.scope("fix"), alm, cells, errors_by_cell(m, alm, cells));
+    let mut repairs = subtract_errors(m, alm, cells, errors_by_cell(m, alm, cells));
     if let Form::Mixed { bits, upper } = &alm.form {
-        repairs = raise_lowered(&m.scope("upper"), alm, *bits, upper, &repairs);
+        repairs = raise_lowered(m, alm, *bits, upper, &repairs);
     }
     let Repairs { m: scope, beats, pipe, first, lanes } = &repairs;
     scope.comment("The word is lost if any cell's correction is not sound. Count the cells that change.");
@@ -56,21 +56,25 @@ pub(super) fn correct(m: &Module, alm: &Alm, cells: &Beats, messages_only: bool)
         lanes.len().max(cells.format.symbols.min(alm.base.errors + alm.base.checks())),
     );
 
-    let attempt = beats.leaving_with(
-        pipe,
-        &Signal::concat(lanes.iter().map(|repair| repair.level.clone())),
-        &failed,
-        Some(&count),
-    );
+    let attempt = beats
+        .leaving_with(
+            pipe,
+            &Signal::concat(lanes.iter().map(|repair| repair.level.clone())),
+            &failed,
+            Some(&count),
+        )
+        .export(scope, "fixed");
     let read = pipe.at(
         attempt.beats.clock - beats.clock,
         &Signal::concat(lanes.iter().map(|repair| repair.read.clone())),
     );
-    settle(&m.scope("trust"), &attempt, &read)
+    revert_if_lost(m, &attempt, &scope.export("as_read", &read))
 }
 
 fn subtract_errors(m: &Module, alm: &Alm, cells: &Beats, errors: Beats) -> Repairs {
-    let (pipe, first, read) = rejoin(m, cells, &errors);
+    let held = wait_for_errors(m, cells, &errors);
+    let m = &m.stage("subtract_errors", "Takes each error's magnitude off its level.");
+    let (pipe, first, read) = held.pair_with(m, &errors);
     let (lanes, width) = (cells.format.lanes, cells.format.symbol.width());
     let place = |name: &str, count: usize| {
         errors
@@ -80,7 +84,6 @@ fn subtract_errors(m: &Module, alm: &Alm, cells: &Beats, errors: Beats) -> Repai
             .collect::<Vec<_>>()
     };
     let (is_data, before_last) = (place("data", alm.data_cells()), place("inner", cells.format.symbols - 1));
-    m.comment("Subtract each error's magnitude from its level.");
     let repair = |(lane, (read, error)): (usize, (Signal, Signal))| {
         let pipe = pipe.scope(&format!("lane{lane}"));
         // A check cell of the Gray form must come out with the corrected bits as its code.
@@ -103,7 +106,7 @@ fn subtract_errors(m: &Module, alm: &Alm, cells: &Beats, errors: Beats) -> Repai
         let comes_back =
             !alm.levels.is_power_of_two() && (alm.wraps || matches!(alm.form, Form::Mixed { .. }));
         let level = if comes_back {
-            pipe.register("level", &low + low.like(alm.levels).only_if(&wrapped))
+            pipe.register("level", &low + low.like(alm.levels).named("levels").only_if(&wrapped))
         } else {
             low
         };
@@ -136,27 +139,34 @@ fn magnitude(pipe: &Pipeline, alm: &Alm, read: &Signal, error: &Signal) -> Signa
 /// Construction 3's second step: a cell whose error went the other way is now one modulus too low.
 fn raise_lowered(m: &Module, alm: &Alm, bits: usize, upper: &Linear, lowered: &Repairs) -> Repairs {
     let (modulus, width) = (alm.base.symbols, lowered.lanes[0].level.width());
-    let pipe = lowered.pipe.within(m);
-    m.comment("The Gray codes of the quotients are a word of the upper code.");
+    let pipe = &lowered.pipe;
+    pipe.comment("The Gray codes of the quotients are a word of the upper code.");
     let coded = lowered
         .lanes
         .iter()
         .enumerate()
-        .map(|(lane, repair)| gray(&divide(&pipe, &format!("lane{lane}"), alm, &repair.level).0));
+        .map(|(lane, repair)| gray(&divide(pipe, &format!("upper{lane}"), alm, &repair.level).0));
     let coded = pipe.register("coded", Signal::concat(coded));
     let stage = pipe.stage_of([&coded]);
-    let held = lowered.beats.leaving(
-        &pipe,
-        stage,
-        &Signal::concat(lowered.lanes.iter().map(|repair| repair.read.then(&repair.level))),
-    );
+    let held = lowered
+        .beats
+        .leaving(
+            pipe,
+            stage,
+            &Signal::concat(lowered.lanes.iter().map(|repair| repair.read.append(&repair.level))),
+        )
+        .export(&lowered.m, "lowered");
+    let (m, coded) = (&m.scope("upper"), lowered.m.export("upper_word", &coded));
     let format = Format { symbol: Symbol::Bit, symbols: upper.length, lanes: bits * held.format.lanes };
-    let errors = find_errors(&m.scope("code"), upper, &Beats { format, data: coded, ..held.clone() }).beats;
+    let errors = find_errors(m, upper, &Beats { format, data: coded, ..held.clone() }).beats;
     let errors = Beats { format: Format { symbol: Symbol::of_width(bits), ..held.format }, ..errors };
 
-    let m = m.scope("fix");
-    let (pipe, first, both) = rejoin(&m, &held, &errors);
-    m.comment("Raise each cell that has a wrong bit. It must be the bit that this changes, in a cell that was lowered.");
+    let waited = wait_for_errors(m, &held, &errors);
+    let m = m.stage(
+        "raise_cells",
+        "Raises by one modulus each cell that has a wrong bit of the upper code. It must be the bit that this changes, in a cell that was lowered.",
+    );
+    let (pipe, first, both) = waited.pair_with(&m, &errors);
     let repair = |(lane, (both, flips)): (usize, (Signal, Signal))| {
         let pipe = pipe.scope(&format!("lane{lane}"));
         let (read, lowered) = (both.slice(width, width), both.slice(0, width));
@@ -196,7 +206,13 @@ fn barred_levels(m: &Module, alm: &Alm, repairs: &Repairs, messages_only: bool) 
         let is_barred = |level: usize| level < alm.levels && !alm.allows(end - 1, level, messages_only);
         let inside = repairs.beats.among_first(&m.scope(&format!("region{region}")), end, lanes);
         let in_lane = |(lane, repair): (usize, &Repair)| {
-            let here = pipe.wire(&format!("lane{lane}_barred{region}"), repair.level.lookup(1, is_barred));
+            let here = pipe.wire(
+                &format!("lane{lane}_barred{region}"),
+                repair
+                    .level
+                    .lookup(1, is_barred)
+                    .described("Whether a level is one that this cell cannot have."),
+            );
             barred
                 .as_ref()
                 .map_or(here.clone(), |later| pipe.enter(&inside[lane]).choose(&here, &later[lane]))

@@ -13,14 +13,20 @@ pub(super) fn encode(m: &Module, alm: &Alm, messages: &Beats, format: Format) ->
     let (level_bits, symbol_bits) = (format.symbol.width(), width_of(alm.base.symbols - 1));
     let (high, low) =
         if let Form::Mixed { bits, .. } = alm.form { (bits, symbol_bits) } else { (0, level_bits) };
-    let fields = spread_fields(&m.scope("field"), alm, messages, format.lanes, high, low);
-    let m = m.scope("check");
+    let fields = spread_fields(m, alm, messages, format.lanes, high, low);
+    let (top, m) = (
+        m,
+        m.stage(
+            "check_symbols",
+            "Computes the base code's check symbols, and joins each cell's field and its symbol.",
+        ),
+    );
     let (pipe, first) = fields.each_beat(&m);
     let (stream, lanes) = (Stream { beats: &fields, pipe: &pipe, first: &first }, fields.lanes());
     let leave = |lanes: Vec<Signal>| {
         m.comment("Join each cell's field and its symbol.");
         let data = pipe.register("cells", Signal::concat(lanes));
-        fields.leaving(&pipe, pipe.stage_of([&data]), &data)
+        fields.leaving(&pipe, pipe.stage_of([&data]), &data).export(&m, "coded")
     };
 
     if let Form::Mixed { upper, .. } = &alm.form {
@@ -63,13 +69,13 @@ pub(super) fn encode(m: &Module, alm: &Alm, messages: &Beats, format: Format) ->
                 .collect(),
         );
     }
-    let both = leave(lanes.iter().zip(&symbols).map(|(field, symbol)| field.then(symbol)).collect());
-    make_check_cells(&m.scope("pack"), alm, both, format)
+    let both = leave(lanes.iter().zip(&symbols).map(|(field, symbol)| field.append(symbol)).collect());
+    make_check_cells(top, alm, both, format)
 }
 
 /// A lane for each position of the base, with that cell's field, if any, placed as [`field_places`] says.
 fn spread_fields(m: &Module, alm: &Alm, messages: &Beats, lanes: usize, high: usize, low: usize) -> Beats {
-    m.comment("Each cell takes some bits of the message.");
+    let m = &m.stage("spread_fields", "Gives each cell its bits of the message.");
     let mut sources = vec![None; alm.base.length * (high + low)];
     // With no high part, a check cell's field goes at the bottom like any other.
     let places = |cell: usize| {
@@ -89,16 +95,17 @@ fn spread_fields(m: &Module, alm: &Alm, messages: &Beats, lanes: usize, high: us
         &sources,
     )
     .beats
+    .export(m, "fields")
 }
 
 /// The systematic forms. Each lane of `both` is a field above a symbol of the base's codeword.
 fn make_check_cells(m: &Module, alm: &Alm, both: Beats, format: Format) -> Beats {
+    let m = &m.stage("pack_checks", "Packs the check symbols into cells of their own.");
     let (level_bits, lane_bits) = (format.symbol.width(), both.format.symbol.width());
     let symbol_bits = lane_bits - level_bits;
     let head_beats = alm.base.data / format.lanes;
     let head = Signal::concat(both.lanes().iter().map(|lane| lane.slice(symbol_bits, level_bits)));
     let tail = |pipe: &Pipeline, lanes: Option<Signal>| {
-        pipe.comment("The check symbols go into cells of their own.");
         let (lanes, start) = (lanes?.split(lane_bits), head_beats * format.lanes);
         let field = |position: usize| lanes[position - start].slice(symbol_bits, level_bits);
         let symbol = |position: usize| lanes[position - start].slice(0, symbol_bits);
@@ -131,5 +138,7 @@ fn make_check_cells(m: &Module, alm: &Alm, both: Beats, format: Format) -> Beats
         };
         Some(Signal::concat((start..format.symbols).map(level)))
     };
-    replace_tail(m, &both.into(), Cut { head_beats, head, needed: alm.base.length, format }, tail).beats
+    replace_tail(m, &both.into(), Cut { head_beats, head, needed: alm.base.length, format }, tail)
+        .beats
+        .export(m, "packed")
 }

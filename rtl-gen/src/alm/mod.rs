@@ -47,17 +47,24 @@ impl Generator for Alm {
                 let corrected = correct(false);
                 Corrected { beats: mirror(m, "stored", self, &corrected.beats), ..corrected }
             }
-            Block::Decoder => take_fields(&m.scope("field"), self, &correct(true), ports.output),
+            Block::Decoder => take_fields(m, self, &correct(true), ports.output),
         }
     }
 }
 
 /// Converts between stored levels and the paper's, both ways.
 fn mirror(m: &Module, name: &str, alm: &Alm, cells: &Beats) -> Beats {
-    let mirror = |level: Signal| {
-        if alm.direction == Direction::Down { level.like(alm.levels - 1) - level } else { level }
-    };
-    cells.with_data(m.wire(&format!("{name}_levels"), Signal::concat(cells.lanes().into_iter().map(mirror))))
+    if alm.direction != Direction::Down {
+        return cells.clone();
+    }
+    let m = m.stage(
+        &format!("mirror_{name}"),
+        "Turns the levels upside down. Between the two ports, errors go up.",
+    );
+    m.timing("Combinational.");
+    let mirrored =
+        cells.lanes().into_iter().map(|level| level.like(alm.levels - 1).named("top_level") - level);
+    cells.with_data(m.export(&format!("{name}_levels"), &Signal::concat(mirrored)))
 }
 
 /// A named level over the modulus, and what is left. Unless the modulus is a power of two, they take a stage.
@@ -70,7 +77,9 @@ fn divide(pipe: &Pipeline, name: &str, alm: &Alm, level: &Signal) -> (Signal, Si
     let table = |suffix: &str, width, entry: &dyn Fn(usize) -> usize| {
         pipe.register(
             &format!("{name}_{suffix}"),
-            level.lookup(width, |level| entry(level.min(alm.levels - 1))),
+            level
+                .lookup(width, |level| entry(level.min(alm.levels - 1)))
+                .described(format!("A level's {suffix} by {modulus}.")),
         )
     };
     (table("quotient", high, &|level| level / modulus), table("residue", low, &|level| level % modulus))
@@ -80,9 +89,9 @@ fn divide(pipe: &Pipeline, name: &str, alm: &Alm, level: &Signal) -> (Signal, Si
 fn join(alm: &Alm, quotient: &Signal, residue: &Signal) -> Signal {
     let (modulus, width) = (alm.base.symbols, width_of(alm.levels - 1));
     if modulus.is_power_of_two() {
-        return quotient.then(residue).resize(width);
+        return quotient.append(residue).resize(width);
     }
-    quotient.resize(width) * Signal::constant(width, modulus) + residue.resize(width)
+    quotient.resize(width) * Signal::constant(width, modulus).named("modulus") + residue.resize(width)
 }
 
 fn gray(number: &Signal) -> Signal {
@@ -108,7 +117,7 @@ fn field_places(alm: &Alm, cell: usize, high: usize, low: usize) -> Vec<usize> {
 }
 
 fn take_fields(m: &Module, alm: &Alm, corrected: &Corrected, format: Format) -> Corrected {
-    m.comment("The message is some bits of each cell.");
+    let m = &m.stage("take_fields", "Takes each cell's bits of the message, and packs them.");
     let (cells, (pipe, _)) = (&corrected.beats, corrected.beats.each_beat(m));
     let parts = |(lane, level): (usize, Signal)| match (
         divide(&pipe, &format!("lane{lane}"), alm, &level),
@@ -120,7 +129,7 @@ fn take_fields(m: &Module, alm: &Alm, corrected: &Corrected, format: Format) -> 
     };
     let parts: Vec<(Signal, Signal)> = cells.lanes().into_iter().enumerate().map(parts).collect();
     let (high, low) = (parts[0].0.width(), parts[0].1.width());
-    let data = pipe.wire("parts", Signal::concat(parts.iter().map(|(high, low)| high.then(low))));
+    let data = pipe.wire("parts", Signal::concat(parts.iter().map(|(high, low)| high.append(low))));
     let count = corrected.count.as_ref().map(|count| pipe.enter(count));
     let places = |cell| {
         field_places(alm, cell, high, low).into_iter().map(move |place| Some(cell * (high + low) + place))
@@ -132,4 +141,5 @@ fn take_fields(m: &Module, alm: &Alm, corrected: &Corrected, format: Format) -> 
         format,
         &sources,
     )
+    .export(m, "message")
 }

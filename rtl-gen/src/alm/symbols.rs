@@ -12,13 +12,18 @@ use crate::{Format, Symbol};
 /// For each cell, the error in its symbol; for a Gray-coded cell, in each of its bits.
 pub(super) fn errors_by_cell(m: &Module, alm: &Alm, cells: &Beats) -> Beats {
     let Form::Gray { bits } = alm.form else {
-        return find_errors(&m.scope("base"), &alm.base, &residues(&m.scope("residue"), alm, cells)).beats;
+        let extracting =
+            &m.stage("residues", format!("The base code's word: each level modulo {}.", alm.base.symbols));
+        return find_errors(m, &alm.base, &residues(extracting, alm, cells).export(extracting, "base")).beats;
     };
     // Each cell's bits: its level's lowest, or the last few of its Gray code.
     let positions = |cell: usize| if cell < alm.data_cells() { cell..cell + 1 } else { alm.held_by(cell) };
-    m.comment("The base's word: the low bit of each data cell, then the Gray code of each check cell.");
-    let both = cells.lanes().into_iter().map(|level| level.bit(0).then(&gray(&level).slice(0, bits)));
-    let both = cells.with_data(m.wire("low_bit_and_gray", Signal::concat(both)));
+    let unpacking = &m.stage(
+        "unpack",
+        "The base code's word: the low bit of each data cell, then the Gray code of each check cell.",
+    );
+    let both = cells.lanes().into_iter().map(|level| level.bit(0).append(&gray(&level).slice(0, bits)));
+    let both = cells.with_data(unpacking.wire("low_bit_and_gray", Signal::concat(both)));
     let places = |cell: usize| {
         let first = if cell < alm.data_cells() { 0 } else { 1 + bits - positions(cell).len() };
         (first..first + positions(cell).len()).map(move |place| Some(cell * (1 + bits) + place))
@@ -26,26 +31,22 @@ pub(super) fn errors_by_cell(m: &Module, alm: &Alm, cells: &Beats) -> Beats {
     let sources: Vec<Option<usize>> = (0..cells.format.symbols).flat_map(places).collect();
     let format = Format { symbol: Symbol::Bit, symbols: alm.base.length, ..cells.format };
     let errors = find_errors(
-        &m.scope("base"),
+        m,
         &alm.base,
-        &regroup(&m.scope("unpack"), &both.into(), format, &sources).beats,
+        &regroup(unpacking, &both.into(), format, &sources).beats.export(unpacking, "base"),
     );
 
     let places = |cell: usize| {
         std::iter::repeat_n(None, bits - positions(cell).len()).chain(positions(cell).map(Some))
     };
     let sources: Vec<Option<usize>> = (0..cells.format.symbols).flat_map(places).collect();
-    regroup(
-        &m.scope("repack"),
-        &errors.beats.into(),
-        Format { symbol: Symbol::of_width(bits), ..cells.format },
-        &sources,
-    )
-    .beats
+    let m = &m.stage("repack", "Gives each cell the errors of its own bits.");
+    regroup(m, &errors.beats.into(), Format { symbol: Symbol::of_width(bits), ..cells.format }, &sources)
+        .beats
+        .export(m, "cell_errors")
 }
 
 fn residues(m: &Module, alm: &Alm, cells: &Beats) -> Beats {
-    m.comment(format!("The base's word: each level modulo {}.", alm.base.symbols));
     let (pipe, _) = cells.each_beat(m);
     let residues: Vec<Signal> = cells
         .lanes()
@@ -63,7 +64,7 @@ fn residues(m: &Module, alm: &Alm, cells: &Beats) -> Beats {
     let both = cells.leaving(
         &pipe,
         stage,
-        &Signal::concat(cells.lanes().iter().zip(&residues).map(|(level, residue)| level.then(residue))),
+        &Signal::concat(cells.lanes().iter().zip(&residues).map(|(level, residue)| level.append(residue))),
     );
     let (head_beats, length) = (alm.base.data / cells.format.lanes, alm.base.length);
     let tail = |pipe: &Pipeline, lanes: Option<Signal>| {

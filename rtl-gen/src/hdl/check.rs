@@ -1,34 +1,22 @@
-//! The checks that rust-hdl cannot make on custom code: names, drivers and combinational paths.
-
-use std::collections::HashSet;
+//! The checks that rust-hdl cannot make on custom code: drivers and combinational paths.
 
 use cellcode_golden::Error;
 
-use super::names::is_identifier;
 use super::netlist::{Driver, Kind, Netlist};
-use super::print::UNUSED;
 use super::signal::NetId;
 
-pub(super) fn check(module: &str, netlist: &Netlist, bits_read: &[Option<Vec<bool>>]) -> Result<(), Error> {
-    let live: Vec<NetId> = (0..netlist.nets.len()).filter(|&net| bits_read[net].is_some()).collect();
-    let mut names = HashSet::from([UNUSED]);
+/// `live` are the nets that an output needs.
+pub(super) fn check_drivers(netlist: &Netlist, live: &[NetId]) -> Result<(), Error> {
     let mut paths = vec![Path::Unknown; netlist.nets.len()];
-    for &id in &live {
+    for &id in live {
         let net = &netlist.nets[id];
-        if !is_identifier(&net.name) || !names.insert(&net.name) {
-            return Err(bug(&net.name, "is not a free name"));
-        }
         match (&net.kind, &net.drivers[..]) {
             (Kind::Input, [])
-            | (Kind::Output | Kind::Wire, [Driver::Continuous(_) | Driver::Instance(_)])
+            | (Kind::Output | Kind::Wire | Kind::Import, [Driver::Continuous(_) | Driver::External(_)])
             | (Kind::Register { .. } | Kind::Memory { .. }, [Driver::Clocked { .. }]) => {}
             _ => return Err(bug(&net.name, "needs exactly one driver of its own kind")),
         }
         follows_an_input(netlist, id, &mut paths)?;
-    }
-    if names.contains(module) {
-        return Err(Error::new(format!("the name {module} is taken by a signal inside the module"))
-            .with_help(format!("choose another, such as {module}_core")));
     }
     Ok(())
 }

@@ -4,17 +4,23 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use cellcode_golden::Error;
+use num_bigint::BigUint;
 
-use super::netlist::{Driver, Instance, Item, Kind, Net, Netlist};
+use super::hierarchy::Hierarchy;
+use super::netlist::{CLOCK, Driver, Item, Kind, Net, Netlist, Role, Stage, StageId, TOP};
 use super::signal::{Expr, NetId, Signal};
-use super::{check, emit};
+use super::{check, definition, emit};
 use crate::{Design, Port};
 
-/// A module under construction. Handles made from it share its nets, and differ in the prefix of
-/// the names they give, their reset, and the clock enable of their registers.
+/// A table with a wider index than this is a module of its own.
+const MOST_INLINE_INDEX_BITS: usize = 2;
+
+/// A design under construction. Handles made from it share its nets, and differ in their stage, the
+/// prefix of the names they give, their reset, and the clock enable of their registers.
 #[derive(Clone)]
 pub(crate) struct Module {
-    netlist: Rc<RefCell<Netlist>>,
+    pub(super) netlist: Rc<RefCell<Netlist>>,
+    stage: StageId,
     prefix: String,
     gate: Signal,
     reset: Signal,
@@ -35,12 +41,103 @@ impl Module {
     pub(crate) fn new(clock: &str) -> Self {
         let m = Self {
             netlist: Rc::default(),
+            stage: TOP,
             prefix: String::new(),
             gate: Signal::flag(true),
             reset: Signal::flag(false),
         };
+        m.child("", Role::Logic, "");
         m.input(clock, 1);
         m
+    }
+
+    /// A handle for a module within this one, named `DESIGN_name`. Its header starts with `purpose`, whose
+    /// first sentence also stands over the instance. It must also be given its [`Self::timing`].
+    pub(crate) fn stage(&self, name: &str, purpose: impl Into<String>) -> Self {
+        self.child(name, Role::Logic, purpose)
+    }
+
+    /// Sets the header of the top module.
+    pub(crate) fn purpose(&self, purpose: impl Into<String>) {
+        self.netlist.borrow_mut().stages[self.stage].purpose = purpose.into();
+    }
+
+    /// Adds a sentence to this stage's header, on when its outputs are valid.
+    pub(crate) fn timing(&self, sentence: impl Into<String>) {
+        self.netlist.borrow_mut().stages[self.stage].timing.push(sentence.into());
+    }
+
+    /// What a whole net is called in this stage, for use in a header.
+    pub(crate) fn name_of(&self, signal: &Signal) -> Option<String> {
+        let netlist = self.netlist.borrow();
+        netlist.whole_net(signal).map(|net| netlist.name_in(self.stage, net))
+    }
+
+    /// Gives this stage's instance another name than the prefix and the module's.
+    pub(crate) fn instance_name(self, name: impl Into<String>) -> Self {
+        self.netlist.borrow_mut().stages[self.stage].instance = name.into();
+        self
+    }
+
+    fn child(&self, name: &str, role: Role, purpose: impl Into<String>) -> Self {
+        let mut netlist = self.netlist.borrow_mut();
+        let (stage, instance) = (netlist.stages.len(), format!("{}{name}", self.prefix));
+        let (module, purpose, timing) = (name.to_owned(), purpose.into(), Vec::new());
+        netlist.stages.push(Stage { parent: self.stage, instance, module, role, purpose, timing });
+        netlist.items.push(Item::Instance(stage));
+        Self { stage, prefix: String::new(), ..self.clone() }
+    }
+
+    /// An input port of this stage, for a value from outside it. A constant stays one.
+    pub(crate) fn import(&self, name: &str, value: &Signal) -> Signal {
+        if value.as_constant().is_some() { value.clone() } else { self.port(name, value) }
+    }
+
+    fn port(&self, name: &str, value: &Signal) -> Signal {
+        assert!(self.stage != TOP, "the top has inputs, not imports");
+        let port = self.declare(name, value.width(), Kind::Import);
+        let mut netlist = self.netlist.borrow_mut();
+        netlist.nets[port.net()].drivers.push(Driver::Continuous(value.clone()));
+        netlist.items.push(Item::Drive(port.net()));
+        port
+    }
+
+    /// Gives a result of this stage the name that it has in every module.
+    /// A constant stays one, and so does a net from outside that only passes by.
+    pub(crate) fn export(&self, name: &str, value: &Signal) -> Signal {
+        let mut netlist = self.netlist.borrow_mut();
+        let full_name = format!("{}{name}", self.prefix);
+        if let Some(id) = netlist.whole_net(value) {
+            let home = &netlist.stages[netlist.nets[id].stage];
+            let owner = if home.role == Role::Table { home.parent } else { netlist.nets[id].stage };
+            if !netlist.contains(self.stage, owner) {
+                return value.clone();
+            }
+            // A net of this very stage takes the name itself, which saves the reader an alias.
+            let net = &mut netlist.nets[id];
+            let is_free = !net.is_result && matches!(net.kind, Kind::Wire | Kind::Register { .. });
+            if (owner == self.stage && is_free) || (net.is_result && net.name == full_name) {
+                (net.name, net.is_exported, net.is_result) = (full_name, true, true);
+                return value.clone();
+            }
+        }
+        drop(netlist);
+        if value.as_constant().is_some() {
+            value.clone()
+        } else {
+            self.export(name, &self.wire(name, value.clone()))
+        }
+    }
+
+    /// Lets the nets of `value` keep their own names in every module.
+    pub(crate) fn exported(&self, value: Signal) -> Signal {
+        value.for_each_net(&mut |net, _, _| self.netlist.borrow_mut().nets[net].is_exported = true);
+        value
+    }
+
+    /// A constant, as a `localparam` whose name starts with this handle's prefix.
+    pub(crate) fn constant(&self, name: &str, width: usize, value: impl Into<BigUint>) -> Signal {
+        Signal::constant(width, value).named(&format!("{}{name}", self.prefix))
     }
 
     /// A handle whose names start with `name`.
@@ -59,12 +156,12 @@ impl Module {
     }
 
     pub(crate) fn clock(&self) -> Signal {
-        self.netlist.borrow().signal(0)
+        self.netlist.borrow().signal(CLOCK)
     }
 
     /// A line that says what the next nets do.
     pub(crate) fn comment(&self, text: impl Into<String>) {
-        self.netlist.borrow_mut().items.push(Item::Comment(text.into()));
+        self.netlist.borrow_mut().items.push(Item::Comment(self.stage, text.into()));
     }
 
     pub(crate) fn input(&self, name: &str, width: usize) -> Signal {
@@ -144,17 +241,57 @@ impl Module {
         register
     }
 
-    /// A register that takes the value of `net`. Its name is `original`'s with `suffix`, made unique.
-    pub(crate) fn copy(&self, net: NetId, original: NetId, suffix: &str) -> Signal {
-        let (value, name) = {
-            let mut netlist = self.netlist.borrow_mut();
-            let mut name = format!("{}_{suffix}", netlist.nets[original].name);
-            while !netlist.copy_names.insert(name.clone()) {
-                name.push('b');
+    /// A register that takes the value of `net`, and is named as `original` at `stage` of a pipeline.
+    pub(crate) fn copy(&self, net: NetId, original: NetId, stage: usize) -> Signal {
+        let value = self.netlist.borrow().signal(net);
+        self.delayed_name(original, stage, |m, name| m.register(name, value))
+    }
+
+    /// The same for a flag that a reset clears. It is named after `fallback` if `original` is no whole net.
+    /// A stage delays each flag only once, however many pipelines ask for it.
+    pub(crate) fn copy_flag(&self, flag: &Signal, original: &Signal, fallback: &str, stage: usize) -> Signal {
+        let [net, original] = [flag, original].map(|flag| self.netlist.borrow().whole_net(flag));
+        let known = net.and_then(|net| {
+            let netlist = self.netlist.borrow();
+            let mut copies = netlist.delayed_flags.get(&(self.stage, net))?.iter();
+            copies
+                .find(|[gate, reset, _]| *gate == self.gate && *reset == self.reset)
+                .map(|[.., copy]| copy.clone())
+        });
+        known.unwrap_or_else(|| {
+            let copy = match original {
+                Some(original) => self.delayed_name(original, stage, |m, name| m.pulse(name, flag.clone())),
+                None => self.pulse(&format!("{fallback}_s{stage}"), flag.clone()),
+            };
+            if let Some(net) = net {
+                let entry = [&self.gate, &self.reset, &copy].map(Signal::clone);
+                self.netlist.borrow_mut().delayed_flags.entry((self.stage, net)).or_default().push(entry);
             }
-            (netlist.signal(net), name)
+            copy
+        })
+    }
+
+    fn delayed_name(
+        &self,
+        original: NetId,
+        stage: usize,
+        make: impl FnOnce(&Self, &str) -> Signal,
+    ) -> Signal {
+        let (name, is_known_outside) = {
+            let netlist = self.netlist.borrow();
+            let net = &netlist.nets[original];
+            (netlist.name_in(self.stage, original), net.is_exported || net.stage != self.stage)
         };
-        Self { prefix: String::new(), ..self.clone() }.register(&name, value)
+        // A copy of a copy has only the later stage in its name.
+        let stem = name.rsplit_once("_s").filter(|(_, number)| number.parse::<usize>().is_ok());
+        let name = format!("{}_s{stage}", stem.map_or(name.as_str(), |(stem, _)| stem));
+        let copy = make(&Self { prefix: String::new(), ..self.clone() }, &name);
+        if is_known_outside { self.exported(copy) } else { copy }
+    }
+
+    /// This handle's prefix and enable, in the stage of `other`.
+    pub(crate) fn moved_to(&self, other: &Self) -> Self {
+        Self { stage: other.stage, ..self.clone() }
     }
 
     /// A memory in which `value` is written at `address` whenever this handle's gate is high.
@@ -173,21 +310,20 @@ impl Module {
         register.for_each_net(&mut |net, _, _| _ = self.netlist.borrow_mut().block_roms.insert(net));
     }
 
-    /// An instance of `module`, which drives the forward wires in `outputs`.
+    /// An instance of another design, which drives the forward wires in `outputs`.
     pub(crate) fn instance(
         &self,
         module: &str,
         inputs: Vec<(&'static str, Signal)>,
         outputs: Vec<(&'static str, Signal)>,
     ) {
-        let mut netlist = self.netlist.borrow_mut();
-        let index = netlist.instances.len();
-        for (_, wire) in &outputs {
-            netlist.nets[wire.net()].drivers.push(Driver::Instance(index));
+        let m = self.child(module, Role::External, "").instance_name(format!("{}core", self.prefix));
+        let inputs: Vec<Signal> = inputs.iter().map(|(port, value)| m.port(port, value)).collect();
+        for (port, wire) in outputs {
+            let net = &mut self.netlist.borrow_mut().nets[wire.net()];
+            net.drivers.push(Driver::External(inputs.clone()));
+            (net.stage, net.port, net.is_exported) = (m.stage, Some(port), true);
         }
-        let name = format!("{}core", self.prefix);
-        netlist.instances.push(Instance { module: module.to_owned(), name, inputs, outputs });
-        netlist.items.push(Item::Instance(index));
     }
 
     /// Checks the module and returns its Verilog, without the nets that no output needs.
@@ -201,7 +337,9 @@ impl Module {
     pub(crate) fn finish_unregistered(&self, name: &str) -> Result<Design, Error> {
         let netlist = self.netlist.borrow();
         let bits_read = netlist.bits_read();
-        check::check(name, &netlist, &bits_read)?;
+        let live: Vec<NetId> = (0..netlist.nets.len()).filter(|&net| bits_read[net].is_some()).collect();
+        check::check_drivers(&netlist, &live)?;
+        let definitions = definition::definitions(&Hierarchy::cut(name, &netlist, &live)?);
         let ports = netlist.nets.iter().filter(|net| matches!(net.kind, Kind::Input | Kind::Output));
         let ports = ports.map(|net| Port {
             name: net.name.clone(),
@@ -214,7 +352,7 @@ impl Module {
             registers.flat_map(|(_, bits)| bits.iter().flatten()).filter(|&&read| read).count();
         Ok(Design {
             name: name.to_owned(),
-            verilog: emit::emit(name, &netlist, &bits_read)?,
+            verilog: emit::emit(name, &definitions)?,
             ports: ports.collect(),
             register_bits,
         })
@@ -223,15 +361,82 @@ impl Module {
     fn declare(&self, name: &str, width: usize, kind: Kind) -> Signal {
         let mut netlist = self.netlist.borrow_mut();
         let net = netlist.nets.len();
-        netlist.nets.push(Net { name: format!("{}{name}", self.prefix), width, kind, drivers: Vec::new() });
+        let (name, stage) = (format!("{}{name}", self.prefix), self.stage);
+        netlist.nets.push(Net {
+            name,
+            width,
+            kind,
+            drivers: Vec::new(),
+            stage,
+            is_exported: false,
+            is_result: false,
+            port: None,
+        });
         netlist.items.push(Item::Declare(net));
         netlist.signal(net)
     }
 
+    /// A net lies in the stage that drives it.
     #[track_caller]
-    fn drive(&self, target: &Signal, driver: Driver) {
+    fn drive(&self, target: &Signal, mut driver: Driver) {
+        let (id, mut stage) = (target.net(), self.stage);
+        let is_port = matches!(self.netlist.borrow().nets[id].kind, Kind::Output);
+        if is_port {
+            stage = TOP;
+        } else if let Some(table) = self.cut_out_table(id, &mut driver) {
+            stage = table;
+        } else if let Some(memory) = self.join_memory(id, &mut driver) {
+            stage = memory;
+        }
         let mut netlist = self.netlist.borrow_mut();
-        netlist.nets[target.net()].drivers.push(driver);
-        netlist.items.push(Item::Drive(target.net()));
+        let net = &mut netlist.nets[id];
+        net.is_exported |= net.stage != stage;
+        net.stage = stage;
+        net.drivers.push(driver);
+        netlist.items.push(Item::Drive(id));
+    }
+
+    /// Makes a stage for a net whose value is a table. A register goes with it, so that tools see a ROM.
+    fn cut_out_table(&self, net: NetId, driver: &mut Driver) -> Option<StageId> {
+        let (value, enable, timing) = match driver {
+            Driver::Continuous(value) => (value, None, "Combinational."),
+            Driver::Clocked { enable, address: None, value } => {
+                (value, Some(enable), "data is valid a clock after its address.")
+            }
+            _ => return None,
+        };
+        let Expr::Table(index, table) = value.expr().clone() else { return None };
+        if index.width() <= MOST_INLINE_INDEX_BITS && table.legend.is_empty() {
+            return None;
+        }
+        let name = self.netlist.borrow().nets[net].name.clone();
+        let stem = name.strip_prefix(&self.prefix).unwrap_or(&name).trim_end_matches(char::is_numeric);
+        let purpose =
+            table.purpose.clone().unwrap_or_else(|| format!("The table of constants that gives {stem}."));
+        let m = self
+            .child(&format!("{}_rom", stem.trim_end_matches('_')), Role::Table, purpose)
+            .instance_name(format!("{name}_rom"));
+        m.timing(timing);
+        if let Some(enable) = enable {
+            *enable = m.import("enable", enable);
+        }
+        *value = Signal::new(value.width(), Expr::Table(m.port("address", &index), table));
+        self.netlist.borrow_mut().nets[net].port = Some("data");
+        Some(m.stage)
+    }
+
+    /// A register that reads the memory of another stage goes into that stage, as a read port.
+    fn join_memory(&self, net: NetId, driver: &mut Driver) -> Option<StageId> {
+        let Driver::Clocked { value, .. } = driver else { return None };
+        let Expr::Index(array, address) = value.expr().clone() else { return None };
+        let (stage, name) = {
+            let nets = &self.netlist.borrow().nets;
+            let memory = &nets[array.net()];
+            let is_elsewhere = matches!(memory.kind, Kind::Memory { .. }) && memory.stage != self.stage;
+            is_elsewhere.then(|| (memory.stage, format!("{}_address", nets[net].name)))?
+        };
+        let address = Self { prefix: String::new(), ..self.clone() }.export(&name, &address);
+        *value = Memory(array).read(&address);
+        Some(stage)
     }
 }

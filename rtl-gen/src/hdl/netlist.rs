@@ -1,22 +1,43 @@
-//! What a module is made of.
+//! What a design is made of: nets, and the tree of stages that they lie in.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::signal::{Expr, NetId, Signal};
+
+pub(super) type StageId = usize;
+
+/// The stage that holds all the others.
+pub(super) const TOP: StageId = 0;
+pub(super) const CLOCK: NetId = 0;
 
 pub(super) struct Net {
     pub name: String,
     pub width: usize,
     pub kind: Kind,
     pub drivers: Vec<Driver>,
+    /// The stage that drives it.
+    pub stage: StageId,
+    /// Whether other stages know it by its own name.
+    pub is_exported: bool,
+    /// Whether a header may already speak of it by that name.
+    pub is_result: bool,
+    /// Its name inside its stage, where that differs: a table's `data`, or a port of another design.
+    pub port: Option<&'static str>,
 }
 
 pub(super) enum Kind {
     Input,
     Output,
+    /// An input port of a stage. Its value is an expression of the stage above.
+    Import,
     Wire,
-    Register { reset: Option<(Signal, Signal)>, zero_at_power_up: bool },
-    Memory { depth: usize },
+    Register {
+        reset: Option<(Signal, Signal)>,
+        zero_at_power_up: bool,
+    },
+    Memory {
+        depth: usize,
+    },
 }
 
 pub(super) enum Driver {
@@ -27,33 +48,45 @@ pub(super) enum Driver {
         address: Option<Signal>,
         value: Signal,
     },
-    /// An output of the instance at this index.
-    Instance(usize),
+    /// An output of another design, which has these inputs.
+    External(Vec<Signal>),
 }
 
-pub(super) struct Instance {
+/// An instance of a module.
+pub(super) struct Stage {
+    pub parent: StageId,
+    pub instance: String,
+    /// The module's name, less the design's.
     pub module: String,
-    pub name: String,
-    pub inputs: Vec<(&'static str, Signal)>,
-    pub outputs: Vec<(&'static str, Signal)>,
+    pub role: Role,
+    /// The header: what the module does, and when its outputs are valid.
+    pub purpose: String,
+    pub timing: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Logic,
+    Table,
+    /// Another design, which `module` names in full.
+    External,
 }
 
 /// A line or block of the Verilog, in the order that the generator wrote them.
 pub(super) enum Item {
-    Comment(String),
+    Comment(StageId, String),
     Declare(NetId),
     Drive(NetId),
-    Instance(usize),
+    Instance(StageId),
 }
 
-/// Net 0 is the clock.
 #[derive(Default)]
 pub(super) struct Netlist {
     pub nets: Vec<Net>,
-    pub instances: Vec<Instance>,
+    pub stages: Vec<Stage>,
     pub items: Vec<Item>,
-    /// Two pipelines may each delay the same net.
-    pub copy_names: HashSet<String>,
+    /// For a stage and a flag: each register there that delays the flag, after its enable and its reset.
+    pub delayed_flags: HashMap<(StageId, NetId), Vec<[Signal; 3]>>,
     /// Registered tables that ask for block RAM.
     pub block_roms: HashSet<NetId>,
 }
@@ -61,6 +94,34 @@ pub(super) struct Netlist {
 impl Netlist {
     pub fn signal(&self, net: NetId) -> Signal {
         Signal::new(self.nets[net].width, Expr::Net { net, low: 0 })
+    }
+
+    /// The net of which `signal` is every bit.
+    pub fn whole_net(&self, signal: &Signal) -> Option<NetId> {
+        match *signal.expr() {
+            Expr::Net { net, .. } if self.nets[net].width == signal.width() => Some(net),
+            _ => None,
+        }
+    }
+
+    /// Whether `inner` is `outer`, or lies below it.
+    pub fn contains(&self, outer: StageId, mut inner: StageId) -> bool {
+        while inner > outer {
+            inner = self.stages[inner].parent;
+        }
+        inner == outer
+    }
+
+    /// What a net is called in the module of `stage`, unless another net there has that name.
+    pub fn name_in(&self, stage: StageId, net: NetId) -> String {
+        let net = &self.nets[net];
+        if net.stage == stage {
+            net.port.unwrap_or(&net.name).to_owned()
+        } else if net.is_exported || net.stage == TOP {
+            net.name.clone()
+        } else {
+            format!("{}_{}", self.stages[net.stage].instance, net.name)
+        }
     }
 
     /// Every expression that decides a net's value.
@@ -73,12 +134,10 @@ impl Netlist {
             match driver {
                 Driver::Continuous(value) => sources.push(value.clone()),
                 Driver::Clocked { enable, address, value } => {
-                    sources.extend([self.signal(0), enable.clone(), value.clone()]);
+                    sources.extend([self.signal(CLOCK), enable.clone(), value.clone()]);
                     sources.extend(address.clone());
                 }
-                Driver::Instance(index) => {
-                    sources.extend(self.instances[*index].inputs.iter().map(|(_, value)| value.clone()))
-                }
+                Driver::External(inputs) => sources.extend_from_slice(inputs),
             }
         }
         sources
@@ -92,7 +151,7 @@ impl Netlist {
             let is_output = matches!(net.kind, Kind::Output);
             if is_output
                 || matches!(net.kind, Kind::Input)
-                || matches!(net.drivers[..], [Driver::Instance(_)])
+                || matches!(net.drivers[..], [Driver::External(_)])
             {
                 read[id] = Some(vec![is_output; net.width]);
                 waiting.push(id);

@@ -5,14 +5,16 @@ use std::ops;
 use num_bigint::BigUint;
 use num_traits::{ToPrimitive, Zero};
 
-use super::signal::{Expr, Op, Signal, ones};
+use super::signal::{Expr, Op, Signal, Table, ones};
 
 impl Signal {
     #[track_caller]
     pub(super) fn bitwise(op: Op, width: usize, terms: impl IntoIterator<Item = Self>) -> Self {
         let identity = if op == Op::And { ones(width) } else { BigUint::zero() };
         let (mut constant, mut others) = (identity.clone(), Vec::new());
+        let mut named = None;
         for term in terms {
+            named = term.constant_name().map(|_| term.clone()).or(named);
             assert_eq!(term.width(), width, "the operands of {op:?} differ in width");
             match (term.expr(), op) {
                 (Expr::Constant(value), Op::And) => constant &= value,
@@ -23,11 +25,14 @@ impl Signal {
             }
         }
         let opposite = constant == ones(width) ^ &identity;
+        let is_identity = constant == identity;
+        let constant = Self::constant(width, constant);
+        let constant = named.filter(|named| *named == constant).unwrap_or(constant);
         if others.is_empty() || (opposite && op != Op::Xor) {
-            return Self::constant(width, constant);
+            return constant;
         }
-        if constant != identity && !opposite {
-            others.push(Self::constant(width, constant));
+        if !is_identity && !opposite {
+            others.push(constant);
         }
         let chain =
             if others.len() == 1 { others.remove(0) } else { Self::new(width, Expr::Chain(op, others)) };
@@ -42,7 +47,7 @@ impl Signal {
 
     /// The bitwise or of terms of `width` bits.
     #[track_caller]
-    pub(crate) fn merge(width: usize, terms: impl IntoIterator<Item = Self>) -> Self {
+    pub(crate) fn or_all(width: usize, terms: impl IntoIterator<Item = Self>) -> Self {
         Self::bitwise(Op::Or, width, terms)
     }
 
@@ -110,9 +115,27 @@ impl Signal {
         if value > ones(self.width()) { Self::flag(false) } else { self.equals(&self.like(value)) }
     }
 
+    /// The same, with the number as a named constant.
+    pub(crate) fn is_named(&self, name: &str, value: impl Into<BigUint>) -> Self {
+        let value = value.into();
+        if value > ones(self.width()) {
+            Self::flag(false)
+        } else {
+            self.equals(&self.like(value).named(name))
+        }
+    }
+
     /// Comparison with a number of any size.
     pub(crate) fn at_least(&self, value: impl Into<BigUint>) -> Self {
-        let value = value.into();
+        self.compare(value.into(), |constant| constant)
+    }
+
+    /// The same, with the number as a named constant.
+    pub(crate) fn at_least_named(&self, name: &str, value: impl Into<BigUint>) -> Self {
+        self.compare(value.into(), |constant| constant.named(name))
+    }
+
+    fn compare(&self, value: BigUint, name: impl FnOnce(Self) -> Self) -> Self {
         if value > ones(self.width()) {
             return Self::flag(false);
         }
@@ -120,7 +143,7 @@ impl Signal {
             Some(low) if value.count_ones() == 1 => {
                 self.slice(low as usize, self.width() - low as usize).is_nonzero()
             }
-            _ => !self.less_than(&self.like(value)),
+            _ => !self.less_than(&name(self.like(value))),
         }
     }
 
@@ -183,7 +206,7 @@ impl Signal {
             return Self::constant(width, entries.swap_remove(0));
         }
         while entries.pop_if(|value| value.is_zero()).is_some() {}
-        Self::new(width, Expr::Table(self.clone(), entries.into()))
+        Self::new(width, Expr::Table(self.clone(), Table { entries, ..Table::default() }.into()))
     }
 
     /// A table of constants, read at this index and a second one.
@@ -197,7 +220,7 @@ impl Signal {
         match self.as_constant().and_then(ToPrimitive::to_usize) {
             Some(first) => second.lookup(width, |second| entry(first, second)),
             None => self
-                .then(second)
+                .append(second)
                 .lookup(width, |both| entry(both >> second.width(), both % (1 << second.width()))),
         }
     }

@@ -1,268 +1,235 @@
-//! Writes a module's body. rust-hdl's syntax tree has no concatenation, choice or clocked statement.
+//! Writes a module's own logic. rust-hdl's syntax tree has no concatenation, choice or clocked statement.
+
+use std::collections::HashSet;
 
 use num_bigint::BigUint;
 
-use super::netlist::{Driver, Item, Kind, Netlist};
-use super::signal::{Expr, NetId, Op, Signal};
+use super::expression::{Expressions, literal, typed};
+use super::hierarchy::{Direction, Hierarchy, Scope, UNUSED};
+use super::layout::{LINE_WIDTH, Text, comment};
+use super::netlist::{CLOCK, Driver, Item, Kind, Net, Role, StageId};
+use super::signal::{Expr, NetId, Signal};
 
-/// Lint tools do not report a signal of this name.
-pub(super) const UNUSED: &str = "unused";
-const LINE_WIDTH: usize = 112;
 /// A memory that fits one block RAM asks for it. Left alone, yosys spends a hundred cells on a small one.
 const RAM_WIDTH: usize = 16;
-const INDENT: &str = "    ";
 
-pub(super) fn body(netlist: &Netlist, bits_read: &[Option<Vec<bool>>]) -> String {
-    let mut printer = Printer { netlist, text: String::new() };
-    let mut comment = None;
-    let mut items = netlist.items.iter().peekable();
+/// The line that stands for an instance, until rust-hdl has written it.
+pub(super) fn place_of(instance: &str) -> String {
+    format!("@{instance}")
+}
+
+/// Whether Verilog has this net assigned in an `always` block.
+pub(super) fn is_reg(net: &Net) -> bool {
+    match &net.drivers[..] {
+        [Driver::Continuous(value)] => matches!(value.expr(), Expr::Table(..)),
+        [Driver::Clocked { .. }] => true,
+        _ => false,
+    }
+}
+
+pub(super) fn body<'a>(hierarchy: &'a Hierarchy, stage: StageId, expressions: Expressions<'a>) -> String {
+    let scope = &hierarchy.scopes[stage];
+    let mut printer = Printer { hierarchy, scope, expressions, text: String::new(), comment: None };
+    // An instance waits until every net that it reads has been declared.
+    let mut undeclared: HashSet<NetId> = HashSet::new();
+    undeclared.extend(scope.items.iter().filter_map(|item| match **item {
+        Item::Declare(net) if scope.nets[&net].port.is_none() => Some(net),
+        _ => None,
+    }));
+    let mut waiting: Vec<(StageId, Vec<NetId>)> = Vec::new();
+    let mut items = scope.items.iter().peekable();
     while let Some(item) = items.next() {
-        match *item {
-            Item::Comment(ref text) => comment = Some(text),
-            Item::Declare(net) | Item::Drive(net) if bits_read[net].is_none() => {}
-            Item::Declare(net) if matches!(netlist.nets[net].kind, Kind::Input | Kind::Output) => {}
+        match **item {
+            Item::Comment(_, ref text) => printer.comment = Some(text),
             Item::Declare(net) => {
-                printer.comment(comment.take());
                 let driven_next = items.next_if(|next| matches!(next, Item::Drive(driven) if *driven == net));
                 printer.declare(net, driven_next.is_some());
+                undeclared.remove(&net);
             }
-            Item::Drive(net) => {
-                printer.comment(comment.take());
-                printer.drive(net);
-            }
-            Item::Instance(index) => {
-                printer.comment(comment.take());
-                printer.instance(index);
-            }
+            Item::Drive(net) => printer.drive(net),
+            Item::Instance(child) => waiting.push((child, inputs_of(hierarchy, child))),
+        }
+        let is_ready = |(_, inputs): &mut (_, Vec<NetId>)| !inputs.iter().any(|net| undeclared.contains(net));
+        waiting.extract_if(.., is_ready).for_each(|(child, _)| printer.instance(child));
+    }
+    printer.unused_bits();
+    format!("{}\n{}", printer.expressions.localparams(), printer.text)
+}
+
+/// The nets of the module above that go into a stage.
+fn inputs_of(hierarchy: &Hierarchy, stage: StageId) -> Vec<NetId> {
+    let mut inputs = Vec::new();
+    for (&net, _) in
+        hierarchy.scopes[stage].nets.iter().filter(|(_, seen)| seen.port == Some(Direction::Input))
+    {
+        inputs.push(net);
+        if hierarchy.is_import(net) {
+            hierarchy.netlist.sources(net)[0].for_each_net(&mut |net, _, _| inputs.push(net));
         }
     }
-    printer.unused_bits(bits_read);
-    printer.text
+    inputs
 }
 
 struct Printer<'a> {
-    netlist: &'a Netlist,
+    hierarchy: &'a Hierarchy<'a>,
+    scope: &'a Scope<'a>,
+    expressions: Expressions<'a>,
     text: String,
+    /// It is written only if something comes of the nets after it.
+    comment: Option<&'a str>,
 }
 
 impl Printer<'_> {
-    /// Adds a line, folded at spaces.
-    fn line(&mut self, indent: usize, line: &str) {
-        let continuation = if line.starts_with("//") { "//" } else { "       " };
-        let mut start = self.text.len();
-        self.text += &INDENT.repeat(indent);
-        for (index, word) in line.split(' ').enumerate() {
-            if index > 0 && self.text.len() - start + word.len() >= LINE_WIDTH {
-                self.text.push('\n');
-                start = self.text.len();
-                self.text += &(INDENT.repeat(indent) + continuation);
-            }
-            if index > 0 {
-                self.text.push(' ');
-            }
-            self.text += word;
+    fn write(&mut self, depth: usize, text: Text) {
+        if let Some(text) = self.comment.take() {
+            self.text += &format!("\n{}", comment(text));
         }
-        self.text.push('\n');
+        self.text += &text.lines(depth);
     }
 
-    fn comment(&mut self, text: Option<&String>) {
-        if let Some(text) = text {
-            self.text.push('\n');
-            self.line(0, &format!("// {text}"));
-        }
+    fn line(&mut self, depth: usize, line: String) {
+        self.write(depth, Text::Word(line));
     }
 
     fn declare(&mut self, id: NetId, and_drive: bool) {
-        let net = &self.netlist.nets[id];
-        let typed =
-            if net.width == 1 { net.name.clone() } else { format!("[{}:0] {}", net.width - 1, net.name) };
-        let declaration = match (&net.kind, &net.drivers[0]) {
+        let (net, seen) = (&self.hierarchy.netlist.nets[id], &self.scope.nets[&id]);
+        let (typed, zero) = (typed(net.width, &seen.name), literal(net.width, &BigUint::ZERO));
+        match (&net.kind, net.drivers.first()) {
             (Kind::Memory { depth }, _) => {
                 let style =
                     if net.width <= RAM_WIDTH && *depth >= 8 { ", ram_style = \"block\"" } else { "" };
-                format!("(* no_rw_check{style} *) reg {typed} [0:{}];", depth - 1)
+                self.line(0, format!("(* no_rw_check{style} *) reg {typed} [0:{}];", depth - 1));
+            }
+            (Kind::Register { zero_at_power_up: true, reset: None }, _) if seen.port.is_none() => {
+                self.line(0, format!("reg {typed} = {zero};"));
             }
             // Lint tools object to a value in the declaration of a register that has a reset.
-            (Kind::Register { zero_at_power_up: true, reset: Some(_) }, _) => {
-                self.line(0, &format!("reg {typed};"));
-                format!("initial {} = {}'d0;", net.name, net.width)
+            (Kind::Register { zero_at_power_up: true, .. }, _) => {
+                if seen.port.is_none() {
+                    self.line(0, format!("reg {typed};"));
+                }
+                self.line(0, format!("initial {} = {zero};", seen.name));
             }
-            (Kind::Register { zero_at_power_up: true, .. }, _) => format!("reg {typed} = {}'d0;", net.width),
-            (Kind::Register { .. }, _) => format!("reg {typed};"),
-            (_, Driver::Continuous(value)) if matches!(value.expr(), Expr::Table(..)) => {
-                format!("reg {typed};")
+            _ if seen.port.is_some() => {}
+            _ if is_reg(net) => self.line(0, format!("reg {typed};")),
+            (_, Some(Driver::Continuous(value))) if and_drive => {
+                let value = self.expressions.text(value);
+                return self.write(0, value.between(&format!("wire {typed} = "), ";"));
             }
-            (_, Driver::Continuous(value)) if and_drive => {
-                return self.line(0, &format!("wire {typed} = {};", self.expression(value)));
-            }
-            _ => format!("wire {typed};"),
-        };
-        self.line(0, &declaration);
+            _ => self.line(0, format!("wire {typed};")),
+        }
         if and_drive {
             self.drive(id);
         }
     }
 
     fn drive(&mut self, id: NetId) {
-        let net = &self.netlist.nets[id];
-        match &net.drivers[0] {
+        let (netlist, name) = (self.hierarchy.netlist, &self.scope.nets[&id].name);
+        let (enable, address, value) = match &netlist.nets[id].drivers[0] {
+            Driver::Continuous(value) if is_reg(&netlist.nets[id]) => {
+                return self.case(0, Text::Word("always @(*)".into()), &format!("{name} ="), value);
+            }
             Driver::Continuous(value) => {
-                let start = if matches!(value.expr(), Expr::Table(..)) { "always @(*)" } else { "assign" };
-                self.statement(0, start, &format!("{} =", net.name), value);
+                let value = self.expressions.text(value);
+                return self.write(0, value.between(&format!("assign {name} = "), ";"));
             }
-            Driver::Clocked { enable, address, value } => {
-                let address = address.iter().map(|address| format!("[{}]", self.expression(address)));
-                let target = format!("{}{} <=", net.name, address.collect::<String>());
-                let condition = if enable.is_all_ones() {
-                    String::new()
-                } else {
-                    format!(" if ({})", self.expression(enable))
-                };
-                let always = format!("always @(posedge {})", self.netlist.nets[0].name);
-                if let Kind::Register { reset: Some((reset, initial)), .. } = &net.kind {
-                    let cleared =
-                        format!("if ({}) {target} {};", self.expression(reset), self.expression(initial));
-                    if !matches!(value.expr(), Expr::Table(..)) {
-                        let whole = format!(
-                            "{always} {cleared} else{condition} {target} {};",
-                            self.expression(value)
-                        );
-                        if whole.len() < LINE_WIDTH {
-                            return self.line(0, &whole);
-                        }
-                    }
-                    self.line(0, &always);
-                    self.line(1, &cleared);
-                    self.statement(1, &format!("else{condition}"), &target, value);
-                } else {
-                    let style = if self.netlist.block_roms.contains(&id) {
-                        " (* rom_style = \"block\" *)"
-                    } else {
-                        ""
-                    };
-                    self.statement(0, &(always + &condition + style), &target, value);
-                }
-            }
-            Driver::Instance(_) => {}
-        }
-    }
-
-    fn statement(&mut self, indent: usize, start: &str, target: &str, value: &Signal) {
-        let Expr::Table(index, entries) = value.expr() else {
-            let assignment = format!("{target} {};", self.expression(value));
-            if start.starts_with("always") && start.len() + assignment.len() >= LINE_WIDTH {
-                self.line(indent, start);
-                return self.line(indent + 1, &assignment);
-            }
-            return self.line(indent, &format!("{start} {assignment}"));
+            Driver::Clocked { enable, address, value } => (enable, address, value),
+            Driver::External(_) => return,
         };
-        self.line(indent, start);
-        self.line(indent + 1, &format!("case ({})", self.expression(index)));
-        for (address, entry) in entries.iter().enumerate().filter(|(_, entry)| entry.bits() > 0) {
-            self.line(
-                indent + 2,
-                &format!("{}'d{address}: {target} {};", index.width(), literal(value.width(), entry)),
-            );
+        let always = format!("always @(posedge {})", self.scope.nets[&CLOCK].name);
+        let address = address.iter().map(|address| format!("[{}]", self.expressions.text(address).flat()));
+        let target = format!("{name}{} <=", address.collect::<String>());
+        let cleared = match &netlist.nets[id].kind {
+            Kind::Register { reset: Some((reset, initial)), .. } => {
+                let [reset, initial] = [reset, initial].map(|value| self.expressions.text(value).flat());
+                Some(format!("if ({reset}) {target} {initial};"))
+            }
+            _ => None,
+        };
+        let mut condition = match enable.is_all_ones() {
+            true => Text::Word(String::new()),
+            false => self.expressions.text(enable).between("if (", ") "),
+        };
+        if cleared.is_some() {
+            condition = condition.between("else ", "");
         }
-        self.line(indent + 2, &format!("default: {target} {};", literal(value.width(), &BigUint::ZERO)));
-        self.line(indent + 1, "endcase");
+        if matches!(value.expr(), Expr::Table(..)) {
+            let style = if netlist.block_roms.contains(&id) { "(* rom_style = \"block\" *)" } else { "" };
+            let start = format!("{always} {}", cleared.map_or(String::new(), |cleared| cleared + " "));
+            return self.case(0, Text::Word(format!("{start}{}{style}", condition.flat())), &target, value);
+        }
+        let assignment = self.expressions.text(value).between(&format!("{target} "), ";");
+        if cleared.is_none() && always.len() + 1 + condition.width() + assignment.width() <= LINE_WIDTH {
+            return self.line(0, format!("{always} {}{}", condition.flat(), assignment.flat()));
+        }
+        self.line(0, always);
+        cleared.into_iter().for_each(|cleared| self.line(1, cleared));
+        if condition.width() <= LINE_WIDTH / 2 {
+            return self.write(1, assignment.between(&condition.flat(), ""));
+        }
+        self.write(1, condition);
+        self.write(2, assignment);
     }
 
-    fn instance(&mut self, index: usize) {
-        let instance = &self.netlist.instances[index];
-        self.line(0, &format!("{} {} (", instance.module, instance.name));
-        let mut ports = instance.inputs.iter().chain(&instance.outputs).peekable();
-        while let Some((port, value)) = ports.next() {
-            let comma = if ports.peek().is_some() { "," } else { "" };
-            self.line(1, &format!(".{port}({}){comma}", self.expression(value)));
+    fn case(&mut self, depth: usize, start: Text, target: &str, value: &Signal) {
+        let Expr::Table(index, table) = value.expr() else { unreachable!("only a table is a case") };
+        self.write(depth, start);
+        let selector = self.expressions.text(index);
+        self.write(depth + 1, selector.between("case (", ")"));
+        for address in 0..table.entries.len().max(table.legend.len()) {
+            let entry = table.entries.get(address).unwrap_or(&BigUint::ZERO);
+            let row = format!("{}'d{address}: {target}", index.width());
+            match table.legend.get(address) {
+                Some(legend) => {
+                    let (width, digits) = (value.width(), value.width().div_ceil(4));
+                    self.line(
+                        depth + 2,
+                        format!("{row} {width}'h{entry:0digits$x};  // {address}: {legend}"),
+                    );
+                }
+                None if entry.bits() > 0 => {
+                    self.line(depth + 2, format!("{row} {};", literal(value.width(), entry)))
+                }
+                None => {}
+            }
         }
-        self.line(0, ");");
+        self.line(depth + 2, format!("default: {target} {};", literal(value.width(), &BigUint::ZERO)));
+        self.line(depth + 1, "endcase".into());
     }
 
-    fn unused_bits(&mut self, bits_read: &[Option<Vec<bool>>]) {
+    /// A stage is introduced by the first sentence of its header, unless the one before was alike.
+    fn instance(&mut self, child: StageId) {
+        let (stages, children) = (&self.hierarchy.netlist.stages, &self.scope.children);
+        let is_alike = |(&other, _): (&StageId, _)| stages[other].purpose == stages[child].purpose;
+        if stages[child].role == Role::Logic && !children.range(..child).next_back().is_some_and(is_alike) {
+            let summary = stages[child].purpose.split('\n').next().unwrap_or_default();
+            let summary =
+                summary.split_once(". ").map_or(summary.to_owned(), |(first, _)| format!("{first}."));
+            let before = self.comment.take().map_or(String::new(), comment);
+            self.text += &format!("\n{before}{}", comment(&summary));
+        }
+        self.line(0, place_of(&children[&child]));
+        if stages[child].role != Role::Table {
+            self.text.push('\n');
+        }
+    }
+
+    fn unused_bits(&mut self) {
         let mut unread = Vec::new();
-        for (net, bits) in bits_read.iter().enumerate() {
+        for (&net, seen) in &self.scope.nets {
             let mut low = 0;
-            for run in bits.iter().flat_map(|bits| bits.chunk_by(bool::eq)) {
+            for run in seen.read.chunk_by(bool::eq) {
                 if !run[0] {
-                    unread.push(self.expression(&self.netlist.signal(net).slice(low, run.len())));
+                    unread.push(
+                        self.expressions.text(&self.hierarchy.netlist.signal(net).slice(low, run.len())),
+                    );
                 }
                 low += run.len();
             }
         }
         if !unread.is_empty() {
-            self.comment(Some(&"Bits that nothing needs, gathered for lint tools.".to_owned()));
-            self.line(0, &format!("wire {UNUSED} = &{{1'b0, {}}};", unread.join(", ")));
+            self.comment = Some("Bits that nothing needs, gathered for lint tools.");
+            self.write(0, Text::joined(", ", unread).between(&format!("wire {UNUSED} = &{{1'b0, "), "};"));
         }
-    }
-
-    fn expression(&self, signal: &Signal) -> String {
-        let width = signal.width();
-        match signal.expr() {
-            Expr::Constant(value) => literal(width, value),
-            &Expr::Net { net, low } => match &self.netlist.nets[net] {
-                net if net.width == width => net.name.clone(),
-                net if width == 1 => format!("{}[{low}]", net.name),
-                net => format!("{}[{}:{low}]", net.name, low + width - 1),
-            },
-            Expr::Concat(parts) => {
-                format!(
-                    "{{{}}}",
-                    parts.iter().map(|part| self.expression(part)).collect::<Vec<_>>().join(", ")
-                )
-            }
-            Expr::Fill(bit) => format!("{{{width}{{{}}}}}", self.expression(bit)),
-            Expr::Not(inner) => format!("{}{}", if width == 1 { "!" } else { "~" }, self.operand(inner)),
-            Expr::Reduce(op, inner) => format!("{}{}", symbol(*op, false), self.primary(inner)),
-            Expr::Chain(op, terms) => {
-                let terms: Vec<String> = terms.iter().map(|term| self.operand(term)).collect();
-                terms.join(&format!(" {} ", symbol(*op, width == 1)))
-            }
-            Expr::Mux([condition, yes, no]) => {
-                let no =
-                    if matches!(no.expr(), Expr::Mux(_)) { self.expression(no) } else { self.operand(no) };
-                format!("{} ? {} : {no}", self.operand(condition), self.operand(yes))
-            }
-            Expr::Index(array, index) => format!("{}[{}]", self.expression(array), self.expression(index)),
-            Expr::Table(..) => panic!("a table inside an expression needs a name"),
-        }
-    }
-
-    fn operand(&self, signal: &Signal) -> String {
-        if matches!(signal.expr(), Expr::Not(_)) { self.expression(signal) } else { self.primary(signal) }
-    }
-
-    fn primary(&self, signal: &Signal) -> String {
-        match signal.expr() {
-            Expr::Not(_) | Expr::Reduce(..) | Expr::Chain(..) | Expr::Mux(_) => {
-                format!("({})", self.expression(signal))
-            }
-            _ => self.expression(signal),
-        }
-    }
-}
-
-fn literal(width: usize, value: &BigUint) -> String {
-    match (width, value.bits()) {
-        (1, _) => format!("1'b{value}"),
-        (_, 0..=8) => format!("{width}'d{value}"),
-        _ => format!("{width}'h{value:x}"),
-    }
-}
-
-fn symbol(op: Op, on_flags: bool) -> &'static str {
-    match op {
-        Op::And if on_flags => "&&",
-        Op::Or if on_flags => "||",
-        Op::And => "&",
-        Op::Or => "|",
-        Op::Xor => "^",
-        Op::Add => "+",
-        Op::Sub => "-",
-        Op::Mul => "*",
-        Op::Eq => "==",
-        Op::Ne => "!=",
-        Op::Lt => "<",
-        Op::Ge => ">=",
     }
 }

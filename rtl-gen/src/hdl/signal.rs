@@ -8,8 +8,32 @@ use num_traits::{One, Zero};
 pub(crate) type NetId = usize;
 
 /// An unsigned expression of a known width. Clones are cheap.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Signal(Rc<(usize, Expr)>);
+#[derive(Clone, Debug)]
+pub(crate) struct Signal(Rc<Node>);
+
+#[derive(Debug)]
+struct Node {
+    width: usize,
+    expr: Expr,
+    /// A constant that has a name is a `localparam`.
+    name: Option<Rc<str>>,
+}
+
+impl PartialEq for Signal {
+    fn eq(&self, other: &Self) -> bool {
+        self.width() == other.width() && self.expr() == other.expr()
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Table {
+    /// Zeros follow the last.
+    pub entries: Vec<BigUint>,
+    /// The header of its module.
+    pub purpose: Option<String>,
+    /// What each entry means, if it is a program.
+    pub legend: Vec<String>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Op {
@@ -44,15 +68,15 @@ pub(super) enum Expr {
     Mux([Signal; 3]),
     /// A bit of a whole net, or a word of a memory.
     Index(Signal, Signal),
-    /// Zero past the last entry. Only the whole value of a wire or register can be a table.
-    Table(Signal, Rc<[BigUint]>),
+    /// Only the whole value of a wire or register can be a table.
+    Table(Signal, Rc<Table>),
 }
 
 impl Signal {
     #[track_caller]
     pub(super) fn new(width: usize, expr: Expr) -> Self {
         assert!(width > 0, "a signal needs at least one bit");
-        Self(Rc::new((width, expr)))
+        Self(Rc::new(Node { width, expr, name: None }))
     }
 
     #[track_caller]
@@ -76,12 +100,34 @@ impl Signal {
         Self::constant(self.width(), value)
     }
 
+    /// This constant as a `localparam`, in capitals. Anything else stays as it is.
+    pub(crate) fn named(&self, name: &str) -> Self {
+        let name = self.as_constant().map(|_| name.to_uppercase().into());
+        Self(Rc::new(Node { width: self.width(), expr: self.expr().clone(), name }))
+    }
+
+    pub(super) fn constant_name(&self) -> Option<&Rc<str>> {
+        self.0.name.as_ref()
+    }
+
+    /// This table, with a header for its module. Anything else stays as it is.
+    pub(crate) fn described(&self, purpose: impl Into<String>) -> Self {
+        self.with_legend(purpose, Vec::new())
+    }
+
+    /// The same, with a few words on each entry.
+    pub(crate) fn with_legend(&self, purpose: impl Into<String>, legend: Vec<String>) -> Self {
+        let Expr::Table(index, table) = self.expr() else { return self.clone() };
+        let table = Table { entries: table.entries.clone(), purpose: Some(purpose.into()), legend };
+        Self::new(self.width(), Expr::Table(index.clone(), table.into()))
+    }
+
     pub(crate) fn width(&self) -> usize {
-        self.0.0
+        self.0.width
     }
 
     pub(super) fn expr(&self) -> &Expr {
-        &self.0.1
+        &self.0.expr
     }
 
     pub(crate) fn as_constant(&self) -> Option<&BigUint> {
@@ -109,8 +155,8 @@ impl Signal {
                 _ => std::slice::from_ref(&part),
             };
             for piece in pieces {
-                match joined.last_mut().and_then(|high| Some((high.merged_with(piece)?, high))) {
-                    Some((merged, high)) => *high = merged,
+                match joined.last_mut().and_then(|high| Some((high.joined_with(piece)?, high))) {
+                    Some((both, high)) => *high = both,
                     None => joined.push(piece.clone()),
                 }
             }
@@ -121,7 +167,7 @@ impl Signal {
         Self::new(joined.iter().map(Self::width).sum(), Expr::Concat(joined))
     }
 
-    fn merged_with(&self, below: &Self) -> Option<Self> {
+    fn joined_with(&self, below: &Self) -> Option<Self> {
         let width = self.width() + below.width();
         match (self.expr(), below.expr()) {
             (Expr::Constant(high), Expr::Constant(low)) => {
@@ -137,7 +183,7 @@ impl Signal {
     }
 
     /// These bits, with `low` below them.
-    pub(crate) fn then(&self, low: &Self) -> Self {
+    pub(crate) fn append(&self, low: &Self) -> Self {
         Self::concat([self.clone(), low.clone()])
     }
 
@@ -199,17 +245,21 @@ impl Signal {
     /// Adds zeros on top, or drops the top bits.
     #[track_caller]
     pub(crate) fn resize(&self, width: usize) -> Self {
-        if width > self.width() { Self::zero(width - self.width()).then(self) } else { self.slice(0, width) }
+        if width > self.width() {
+            Self::zero(width - self.width()).append(self)
+        } else {
+            self.slice(0, width)
+        }
     }
 
     /// Shifts `low` in at the bottom, keeping the width.
     pub(crate) fn push_low(&self, low: &Self) -> Self {
-        self.then(low).slice(0, self.width())
+        self.append(low).slice(0, self.width())
     }
 
     /// Shifts `high` in at the top, keeping the width.
     pub(crate) fn push_high(&self, high: &Self) -> Self {
-        high.then(self).slice(high.width(), self.width())
+        high.append(self).slice(high.width(), self.width())
     }
 
     /// This bit, `width` times.

@@ -34,9 +34,7 @@ endmodule
 #[test]
 fn finishing_checks_names_drivers_and_paths() {
     let refusal = |build: fn(&Module, &Signal) -> Signal| module_with(build).unwrap_err();
-    assert!(refusal(|m, a| m.register("a", a.clone())).contains("a is not a free name"));
-    assert!(refusal(|m, a| m.register("logic", a.clone())).contains("logic is not a free name"));
-    assert!(refusal(|m, a| m.register("top", a.clone())).contains("top is taken"));
+    assert!(refusal(|m, _| m.register("r", m.input("top", 1))).contains("top is taken"));
     assert!(refusal(|m, _| m.state("r", 1)).contains("r needs exactly one driver"));
     assert!(refusal(|m, a| m.wire("w", !a)).contains("y follows an input"));
     let twice = |m: &Module, a: &Signal| {
@@ -68,6 +66,6 @@ fn constants_fold_as_integers_do() {
             [a + b, 8 + a - b, a & b, a | b, a ^ b, !a].map(|value| x.like(value % 8))
         );
         assert_eq!([x.less_than(&y), x.at_least(b), x.is(b)], [a < b, a >= b, a == b].map(Signal::flag));
-        assert_eq!(x.then(&y).slice(2, 3), x.like((a << 3 | b) >> 2 & 7));
+        assert_eq!(x.append(&y).slice(2, 3), x.like((a << 3 | b) >> 2 & 7));
     }
 }

@@ -23,7 +23,8 @@ impl Sides {
 
 /// `check`, and the flag of `data`, hold for as many clocks as `format` has beats.
 pub(super) fn insert(m: &Module, code: &Integer, data: &Beats, check: &Signal, format: Format) -> Beats {
-    m.comment("The check cell goes in among the data.");
+    let m = &m
+        .stage("insert_check", "Puts the check cell in among the data. The cells after it move by one lane.");
     let mut word = Beats { format, ..data.clone() };
     if format.beats() > data.format.beats() {
         word.last = m.pulse("last", data.last.clone());
@@ -36,12 +37,15 @@ pub(super) fn insert(m: &Module, code: &Integer, data: &Beats, check: &Signal, f
         let moved = if lane == 0 { &carried } else { &lanes[lane - 1] };
         sides.at[lane].choose(check, &sides.before[lane].choose(&lanes[lane], moved).resize(check.width()))
     };
-    Beats { data: m.wire("levels", Signal::concat((0..format.lanes).map(level))), ..word }
+    Beats { data: m.wire("levels", Signal::concat((0..format.lanes).map(level))), ..word }.export(m, "coded")
 }
 
 /// The message: the low bits of every other cell.
 pub(super) fn remove(m: &Module, code: &Integer, word: &Corrected, format: Format) -> Corrected {
-    m.comment("A beat waits for the first cell of the next.");
+    let m = &m.stage(
+        "drop_check",
+        "Drops the check cell. The cells after it move by one lane, so each beat waits for the next.",
+    );
     let (cells, width) = (&word.beats, code.cell_bits());
     let fields: Vec<Signal> = cells.lanes().iter().map(|level| level.resize(width)).collect();
     let held = m.register("held", Signal::concat(fields.clone())).split(width);
@@ -62,4 +66,5 @@ pub(super) fn remove(m: &Module, code: &Integer, word: &Corrected, format: Forma
         beats: Beats { data: m.wire("fields", Signal::concat((0..fields.len()).map(field))), ..message },
         count,
     }
+    .export(m, "message")
 }

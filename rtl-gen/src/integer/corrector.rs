@@ -5,45 +5,50 @@ use cellcode_golden::integer::Integer;
 
 use super::weighted_sum;
 use crate::hdl::{Module, Signal};
-use crate::parts::{Beats, Corrected, Pipeline, minus, settle, try_subtract, word_buffer};
+use crate::parts::{Beats, Corrected, Pipeline, minus, revert_if_lost, try_subtract, word_buffer};
 
 /// The beats come without gaps. With `messages_only`, a codeword that no message has is flagged too.
 pub(super) fn correct(m: &Module, code: &Integer, cells: &Beats, messages_only: bool) -> Corrected {
     let (format, width) = (cells.format, width_of(code.levels - 1));
-    let (words, syndrome) = weighted_sum(&m.scope("syndrome"), cells, &code.row, code.levels);
-    m.comment("The syndrome's entry: whether it is lost, whether it has an error, and that error's kind, beat and lane.");
+    let (words, syndrome) = weighted_sum(m, cells, &code.row, code.levels);
+    let syndrome = words.export("syndrome", &syndrome);
+    let words = words.within(&m.stage("error_table", "Looks the syndrome up."));
+    let purpose = "For each syndrome: whether the word is lost, whether it has an error, and that error's kind, beat and lane.";
     let widths =
         [1, 1, width_of(code.steps.len() - 1), width_of(format.beats() - 1), width_of(format.lanes - 1)];
-    let entry = words.table("entry", &syndrome, widths.iter().sum(), |syndrome| {
+    let entry = words.table(["entry", purpose], &syndrome, widths.iter().sum(), |syndrome| {
         let fields = match code.causes.get(syndrome).copied().flatten() {
             Some((cell, step)) => [0, 1, step, cell / format.lanes, cell % format.lanes],
             None => [usize::from(syndrome != 0), 0, 0, 0, 0],
         };
         fields.iter().zip(widths).fold(0, |entry, (field, width)| entry << width | field)
     });
-    let stage = words.stage_of([&entry]);
-    let flagged = words.register_from(stage - 1, "flagged", &cells.flagged);
-    let stored = Beats { flagged, ..word_buffer(&m.scope("buffer"), cells, &words, stage) };
+    let (stage, entry) = (words.stage_of([&entry]), words.export("error_entry", &entry));
+    let flagged = words.export("error_flagged", &words.register_from(stage - 1, "flagged", &cells.flagged));
+    let stored = Beats { flagged, ..word_buffer(m, cells, &words, stage) };
 
-    let m = m.scope("fix");
-    let (pipe, first) = stored.each_beat(&m);
+    let (top, m) = (m, &m.stage("repair", format!("Takes the error off its cell, modulo {}.", code.levels)));
+    let (pipe, first) = stored.each_beat(m);
     let [is_lost, has_error, step, beat, lane] = pipe.enter(&entry).fields(widths);
     let is_now = if format.beats() == 1 {
         has_error.clone()
     } else {
-        &has_error & pipe.enter(&stored.index(&m, format.beats())).equals(&beat)
+        &has_error & pipe.enter(&stored.index(m, format.beats())).equals(&beat)
     };
     let is_here = |index: usize| if format.lanes == 1 { is_now.clone() } else { &is_now & lane.is(index) };
     let hits = pipe.register("hits", Signal::concat((0..format.lanes).map(is_here))).split(1);
-    let remedy =
-        pipe.register("remedy", step.lookup(width, |step| code.remedy(step.min(code.steps.len() - 1))));
+    let remedy = pipe.register(
+        "remedy",
+        step.lookup(width, |step| code.remedy(step.min(code.steps.len() - 1)))
+            .described("For each kind of error: what undoes it."),
+    );
     let mend = |(lane, (level, hit)): (usize, (Signal, &Signal))| {
         add(&pipe.scope(&format!("lane{lane}")), &level, &remedy.only_if(hit), code.levels)
     };
     let mended: Vec<Signal> = stored.lanes().into_iter().zip(&hits).enumerate().map(mend).collect();
     let data = Signal::concat(mended.clone());
     if !messages_only || code.levels.is_power_of_two() {
-        return stored.leaving_with(&pipe, &data, &is_lost, Some(&has_error));
+        return stored.leaving_with(&pipe, &data, &is_lost, Some(&has_error)).export(m, "fixed");
     }
 
     let is_check = super::check_cell::Sides::new(&m.scope("check"), code, &stored).at;
@@ -53,8 +58,8 @@ pub(super) fn correct(m: &Module, code: &Integer, cells: &Beats, messages_only: 
         .enumerate()
         .map(|(lane, (level, is_check))| level.top_bit() & !pipe.enter(&is_check) & stored.in_use(lane));
     let failed = pipe.any_over_word("beyond_data", &first, &beyond.collect::<Vec<_>>()) | is_lost;
-    let attempt = stored.leaving_with(&pipe, &data, &failed, Some(&has_error));
-    settle(&m.scope("trust"), &attempt, &pipe.at(pipe.stage_of([&failed]), &stored.data))
+    let attempt = stored.leaving_with(&pipe, &data, &failed, Some(&has_error)).export(m, "fixed");
+    revert_if_lost(top, &attempt, &m.export("as_read", &pipe.at(pipe.stage_of([&failed]), &stored.data)))
 }
 
 /// The sum modulo `modulus`.

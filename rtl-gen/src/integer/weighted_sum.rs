@@ -19,7 +19,7 @@ struct Term {
     most: usize,
 }
 
-/// Returns a pipeline of words, and the sum in it.
+/// A stage. Returns a pipeline of words within it, and the sum there, for the caller to export.
 pub(super) fn weighted_sum(
     m: &Module,
     cells: &Beats,
@@ -28,7 +28,10 @@ pub(super) fn weighted_sum(
 ) -> (Pipeline, Signal) {
     let (format, width) = (cells.format, width_of(modulus - 1));
     let widest = if modulus.is_power_of_two() { width } else { usize::MAX };
-    m.comment("Each level times its weight, and their sum over the word.");
+    let m = &m.stage(
+        "weighted_sum",
+        format!("The sum over a word of each level times its weight, modulo {modulus}."),
+    );
     let (pipe, first) = cells.each_beat(m);
     let beat = pipe.enter(&cells.index(m, format.beats()));
     let products = cells.lanes().into_iter().enumerate().flat_map(|(lane, level)| {
@@ -44,7 +47,7 @@ pub(super) fn weighted_sum(
             first.choose(&sum, &(total + &sum))
         });
     }
-    let words = cells.each_word(&m.scope("word"));
+    let words = cells.each_word(m);
     let sum = words.enter_at(pipe.stage_of([&sum]), &sum);
     let residue = if modulus.is_power_of_two() {
         sum.resize(width)
@@ -68,11 +71,21 @@ fn product(
             let digit = level.slice(low, LUT_INPUTS.min(level.width() - low));
             let table =
                 beat.lookup_with(&digit, width, |beat, digit| ((weight(beat) * digit) << low) % modulus);
-            Term { value: pipe.register(&format!("product{low}"), table), shift: 0, most: modulus - 1 }
+            Term {
+                value: pipe.register(
+                    &format!("product{low}"),
+                    table.described(
+                        "For a beat and some bits of a level: their product with the cell's weight.",
+                    ),
+                ),
+                shift: 0,
+                most: modulus - 1,
+            }
         };
         return (0..level.width()).step_by(LUT_INPUTS).map(term).collect();
     }
-    let weight = pipe.table("weight", beat, width, weight);
+    let weight =
+        pipe.table(["weight", "For each beat: the weight of this lane's cell."], beat, width, weight);
     (0..level.width())
         .map(|shift| Term { value: weight.only_if(&level.bit(shift)), shift, most: (modulus - 1) << shift })
         .collect()
@@ -88,7 +101,7 @@ fn add_all(pipe: &Pipeline, name: &str, terms: &[Term], widest: usize) -> Term {
         .map(|(half, suffix)| add_all(pipe, &format!("{name}{suffix}"), half, widest));
     let (most, apart) = (low.most + high.most, high.shift - low.shift);
     let width = width_of(most).min(widest) - low.shift;
-    let raised = if apart == 0 { high.value } else { high.value.then(&Signal::zero(apart)) };
+    let raised = if apart == 0 { high.value } else { high.value.append(&Signal::zero(apart)) };
     Term {
         value: pipe.register(name, low.value.resize(width) + raised.resize(width)),
         shift: low.shift,
@@ -102,9 +115,10 @@ fn reduce(words: &Pipeline, sum: &Signal, modulus: usize) -> Signal {
     let width = width_of(modulus - 1);
     let steps = sum.width() + 1 - width;
     let state = [("rest", sum.slice(steps, width - 1).resize(width)), ("low", sum.slice(0, steps))];
-    let minus_modulus = Signal::constant(width + 1, minus(&modulus.into(), width + 1));
+    let minus_modulus =
+        words.module().constant("minus_modulus", width + 1, minus(&modulus.into(), width + 1));
     let [rest, _] = words.repeat(steps, state, |pipe, _, [rest, low]| {
-        let (_, rest) = try_subtract(pipe, "trial", &rest.then(&low.top_bit()), &minus_modulus, 0);
+        let (_, rest) = try_subtract(pipe, "trial", &rest.append(&low.top_bit()), &minus_modulus, 0);
         [rest.resize(width), low.push_low(&Signal::flag(false))]
     });
     rest

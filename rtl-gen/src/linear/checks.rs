@@ -100,7 +100,7 @@ fn send_checks(
             has_data.choose(&placed, &shifter.push_low(&beat))
         })
     };
-    shifter.then(&beat).slice(shifter.width(), beat.width()).split(width)
+    shifter.append(&beat).slice(shifter.width(), beat.width()).split(width)
 }
 
 /// On the beat that has the last of the first `count` symbols, which only zeros follow: their syndrome.
@@ -146,7 +146,10 @@ pub(super) fn syndrome(
     let term = |(lane, symbol): (usize, Signal)| {
         pipe.register(
             &format!("term{lane}"),
-            beat.lookup_with(&symbol, sum_width, |beat, symbol| product(beat * lanes + lane, symbol)),
+            beat.lookup_with(&symbol, sum_width, |beat, symbol| product(beat * lanes + lane, symbol))
+                .described(
+                    "For a beat and a symbol: the symbol times its column of the parity-check matrix.",
+                ),
         )
     };
     let terms: Vec<Signal> = symbols.split(width).into_iter().enumerate().map(term).collect();

@@ -14,8 +14,9 @@ fn resized(m: &Module, word: &Corrected, count: usize, length: usize) -> Correct
     regroup(m, word, Format { symbols: length, ..word.beats.format }, &sources)
 }
 
-/// The message comes straight from the input port.
+/// A stage that appends the CRC. The message comes straight from the input port.
 pub(crate) fn append_remainder(m: &Module, message: &Beats, generator: &BigUint) -> Beats {
+    let m = &m.stage("append_crc", format!("Appends the message's CRC, by the polynomial {generator:#x}."));
     let Format { symbols: count, lanes, .. } = message.format;
     let length = count + generator.bits() as usize - 1;
     let word = resized(&m.scope("extend"), &message.clone().into(), count, length).beats;
@@ -29,11 +30,15 @@ pub(crate) fn append_remainder(m: &Module, message: &Beats, generator: &BigUint)
             })
         });
     let bits = Signal::concat(bits);
-    word.leaving(&pipe, pipe.stage_of([&bits]), &bits)
+    word.leaving(&pipe, pipe.stage_of([&bits]), &bits).export(m, "checked")
 }
 
-/// Drops the check bits, and flags the word if they are wrong. The unused lanes of its last beat are zero.
+/// A stage that drops the check bits, and flags the word if they are wrong. The unused lanes of its last beat are zero.
 pub(crate) fn check_remainder(m: &Module, word: &Corrected, generator: &BigUint) -> Corrected {
+    let m = &m.stage(
+        "check_crc",
+        format!("Flags a word whose CRC by the polynomial {generator:#x} is wrong, and drops the CRC."),
+    );
     let beats = &word.beats;
     let (pipe, first) = beats.each_beat(m);
     let failed =
@@ -46,4 +51,5 @@ pub(crate) fn check_remainder(m: &Module, word: &Corrected, generator: &BigUint)
         count_of_data,
         count_of_data,
     )
+    .export(m, "checked")
 }

@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 use super::remainder::{powers, remainder, step, swap_first_column};
 use crate::hdl::{Module, Signal};
 use crate::parts::xor::{LUT_INPUTS, STAGE_INPUTS};
-use crate::parts::{Beats, Corrected, Pipeline, Window};
+use crate::parts::{Beats, Corrected, Pipeline, Window, clocks};
 
 /// A table says whether a syndrome of up to this many bits has a position.
 const MOST_TABULATED_BITS: usize = 8;
@@ -18,31 +18,39 @@ pub(super) fn find_error(
     bits: &Beats,
 ) -> Corrected {
     let format = bits.format;
-    m.comment("The syndrome: the word's remainder by the generator.");
-    let (pipe, first) = bits.each_beat(m);
+    let dividing = &m.stage(
+        "syndrome_lfsr",
+        format!("The syndrome: the word's remainder by the generator polynomial, {generator:#x}."),
+    );
+    let (pipe, first) = bits.each_beat(dividing);
     let syndrome = remainder(&pipe, "syndrome", &first, &bits.data, generator, 0);
     let highest = format.beats() * format.lanes - 1;
     let change = first_column.and_then(|column| Some(column ^ powers(generator, highest as isize).next()?));
     let syndrome = swap_first_column(&pipe, &first, &bits.data, syndrome, change);
-    let stage = pipe.stage_of([&syndrome]);
-    let m = m.scope("search");
+    let (stage, syndrome) = (pipe.stage_of([&syndrome]), dividing.export("syndrome", &syndrome));
+    dividing.timing(format!("syndrome is valid {} after a word's last beat.", clocks(stage)));
+
+    let m =
+        &m.stage("error_search", "Finds the bit whose column of the parity-check matrix is the syndrome.");
     let (beats, syndrome) = if format.beats() == 1 {
-        (bits.leaving(&pipe, stage, &bits.data), syndrome)
+        (bits.leaving(&pipe.within(m), stage, &bits.data), syndrome)
     } else {
-        m.comment("It is multiplied by x once for each bit that has gone by.");
-        let words = bits.each_word(&m.scope("word"));
-        let (load, moved) = (words.token(stage), m.state("syndrome", syndrome.width()));
+        m.comment("Meggitt's decoder: the syndrome is multiplied by x once for each bit that has gone by.");
+        let words = bits.each_word(m);
+        let (load, moved) = (words.token(stage), m.state("shifted", syndrome.width()));
         m.update(
             &moved,
-            load.choose(&syndrome, &step(&m, &moved, format.lanes, &Signal::flag(false), generator)),
+            load.choose(&syndrome, &step(m, &moved, format.lanes, &Signal::flag(false), generator)),
         );
-        let (window, flagged) =
-            (Window::new(&m, &load, format.beats()), words.register_from(stage, "flagged", &bits.flagged));
+        let (window, flagged) = (
+            Window::new(m, &load, format.beats()),
+            words.register_from(stage, "word_flagged", &bits.flagged),
+        );
         (Beats::of_window(format, &window, &words, stage, bits.data.like(0_u8), flagged), moved)
     };
 
     m.comment("A lane has the error if the syndrome is that lane's power of x.");
-    let (pipe, first) = beats.each_beat(&m);
+    let (pipe, first) = beats.each_beat(m);
     let syndrome = pipe.enter(&syndrome);
     let lowest = (format.beats() - 1) * format.lanes;
     let mut columns: Vec<usize> =
@@ -56,12 +64,17 @@ pub(super) fn find_error(
     let hits = hits.into_iter().enumerate().map(|(lane, hit)| hit & beats.in_use(lane));
     let errors = pipe.wire("errors", Signal::concat(hits));
     let found = if format.beats() == 1 && syndrome.width() <= MOST_TABULATED_BITS {
-        pipe.register("found", syndrome.lookup(1, |value| columns.contains(&value)))
+        pipe.register(
+            "found",
+            syndrome
+                .lookup(1, |value| columns.contains(&value))
+                .described("Whether a syndrome is a column of the matrix."),
+        )
     } else {
         pipe.any_over_word("found", &first, &errors.split(1))
     };
     let failed = pipe.register("nonzero", syndrome.is_nonzero()) & !&found;
-    beats.leaving_with(&pipe, &errors, &failed, Some(&found))
+    beats.leaving_with(&pipe, &errors, &failed, Some(&found)).export(m, "errors")
 }
 
 /// Whether `syndrome` is each of `columns`. Many lanes share a decoder for each four of its bits.

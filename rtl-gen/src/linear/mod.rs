@@ -42,12 +42,11 @@ pub(crate) fn check_size(
     Ok(())
 }
 
-/// What errors have added to each symbol, and for a binary code how many there are.
+/// Stages that find what errors have added to each symbol, and for a binary code how many there are.
 /// If the word is flagged, they mean nothing, unless [`leaves_lost_words_alone`].
 pub(crate) fn find_errors(m: &Module, code: &Linear, symbols: &Beats) -> Corrected {
-    let in_use =
-        symbols.lanes().into_iter().enumerate().map(|(lane, symbol)| symbol.only_if(&symbols.in_use(lane)));
-    let symbols = &symbols.with_data(m.wire("symbols", Signal::concat(in_use)));
+    let data = symbols.data_in_use();
+    let symbols = &symbols.with_data(if m.name_of(&data).is_some() { data } else { m.wire("symbols", data) });
     match &code.kind {
         Kind::Zero => symbols.clone().into(),
         Kind::Repetition { magnitude } => repetition::find_errors(m, code, *magnitude, symbols).into(),

@@ -1,4 +1,4 @@
-//! The remainder of a stream of bits by a binary polynomial.
+//! The remainder of a stream of bits by a binary polynomial: an LFSR that takes a beat a clock.
 
 use num_bigint::BigUint;
 
@@ -48,7 +48,7 @@ pub(super) fn remainder(
         _ => (reduce_beat(&format!("{name}_of_beat")), 0),
     };
     pipe.accumulate(name, degree, [first, &addend], |m, rest, [first, addend]| {
-        let placed = addend.then(&Signal::zero(degree)).slice(degree - shift, addend.width() + shift);
+        let placed = addend.append(&Signal::zero(degree)).slice(degree - shift, addend.width() + shift);
         step(m, &rest.only_if(&!first), lanes, &placed, modulus)
     })
 }
@@ -71,13 +71,13 @@ pub(super) fn swap_first_column(
 /// `rest` times x to the power `lanes`, plus `addend`, modulo `modulus`.
 pub(super) fn step(m: &Module, rest: &Signal, lanes: usize, addend: &Signal, modulus: &BigUint) -> Signal {
     let degree = rest.width();
-    let sum = rest.then(&Signal::zero(lanes)) ^ addend.resize(degree + lanes);
+    let sum = rest.append(&Signal::zero(lanes)) ^ addend.resize(degree + lanes);
     // The powers from the degree up to here are zero.
     let lowest = if addend.width() > degree { degree } else { degree.max(lanes) };
     let overflow = m.wire("overflow", sum.slice(lowest, degree + lanes - lowest));
     let columns: Vec<BigUint> = powers(modulus, lowest as isize).take(overflow.width()).collect();
     if let [column] = &columns[..] {
-        return sum.slice(0, degree) ^ Signal::constant(degree, column.clone()).only_if(&overflow);
+        return sum.slice(0, degree) ^ m.constant("feedback", degree, column.clone()).only_if(&overflow);
     }
     let rows = if overflow.width() > STAGE_INPUTS {
         terms_of(&overflow, &columns, degree)

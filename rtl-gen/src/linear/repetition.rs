@@ -7,9 +7,10 @@ use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, word_buffer};
 
 pub(super) fn find_errors(m: &Module, code: &Linear, magnitude: usize, symbols: &Beats) -> Beats {
-    m.comment("Count each symbol.");
-    let (pipe, first) = symbols.each_beat(m);
-    let (words, lanes) = (symbols.each_word(&m.scope("word")), symbols.lanes());
+    let voting = &m
+        .stage("vote", "Counts each symbol of a repetition code's word, and finds the one that was written.");
+    let (pipe, first) = symbols.each_beat(voting);
+    let (words, lanes) = (symbols.each_word(voting), symbols.lanes());
     let count = |value: usize| {
         let hits: Vec<Signal> =
             lanes.iter().enumerate().map(|(lane, symbol)| symbol.is(value) & symbols.in_use(lane)).collect();
@@ -19,7 +20,7 @@ pub(super) fn find_errors(m: &Module, code: &Linear, magnitude: usize, symbols: 
     };
     let counts: Vec<Signal> = (0..code.symbols).map(count).collect();
 
-    m.comment(
+    voting.comment(
         "The written symbol is one that is common enough, with all the others within an error's reach of it.",
     );
     let explains = |value: usize| {
@@ -33,17 +34,20 @@ pub(super) fn find_errors(m: &Module, code: &Linear, magnitude: usize, symbols: 
         .into_iter()
         .enumerate()
         .map(|(value, explains)| lanes[0].like(value).only_if(&explains));
-    let written = words.register("written", Signal::merge(lanes[0].width(), candidates));
+    let written = words.register("written", Signal::or_all(lanes[0].width(), candidates));
     let flagged = words.register("failed", &symbols.flagged | !explains.is_nonzero());
 
+    let (written, flagged) = (words.export("written", &written), words.export("vote_failed", &flagged));
     let held =
-        Beats { flagged, ..word_buffer(&m.scope("buffer"), symbols, &words, words.stage_of([&written])) };
-    let (pipe, _) = held.each_beat(&m.scope("error"));
+        Beats { flagged, ..word_buffer(&m.scope("vote"), symbols, &words, words.stage_of([&written])) };
+
+    let m = &m.stage("differences", "Each symbol's error: the symbol, less the one that was written.");
+    let (pipe, _) = held.each_beat(m);
     let written = pipe.enter(&written);
     let errors = held
         .lanes()
         .into_iter()
         .enumerate()
         .map(|(lane, symbol)| subtract(code, &symbol, &written, named(&pipe, format!("lane{lane}"))));
-    held.leaving(&pipe, 1, &pipe.register("values", Signal::concat(errors)))
+    held.leaving(&pipe, 1, &pipe.register("values", Signal::concat(errors))).export(m, "errors")
 }

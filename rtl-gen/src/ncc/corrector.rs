@@ -23,16 +23,10 @@ use crate::parts::{Beats, Corrected, Pipeline, word_buffer};
 const LEVELS_A_STAGE: usize = 8;
 
 pub(super) fn correct(m: &Module, ncc: &Ncc, cells: &Beats) -> Corrected {
-    let (counted, histogram) = count_levels(&m.scope("count"), ncc, cells);
-    let words = counted.each_word(&m.scope("word"));
-    let histogram: Vec<Signal> = histogram.iter().map(|count| words.enter(count)).collect();
-    let wanted = wanted_levels(&words.scope("up"), &histogram);
-    let moves = cheapest_moves(&words, ncc, &wanted);
-
-    let stage = words.stage_of([&moves]);
-    let flagged = words.register_from(stage - 1, "flagged", &counted.flagged);
-    let held = Beats { flagged, ..word_buffer(&m.scope("buffer"), cells, &words, stage) };
-    move_levels(&m.scope("fix"), ncc, &held, &moves)
+    let (counted, histogram) = count_levels(m, ncc, cells);
+    let (words, moves, flagged) = choose_moves(m, ncc, &counted, &histogram);
+    let held = word_buffer(m, cells, &words, words.stage_of([&moves]));
+    move_levels(m, ncc, &Beats { flagged, ..held }, &moves)
 }
 
 /// The level as it is stored, of the paper's `level`, and the other way round.
@@ -42,6 +36,8 @@ fn mirror(ncc: &Ncc, level: usize) -> usize {
 
 /// The histogram, which is complete on the last of the returned beats.
 fn count_levels(m: &Module, ncc: &Ncc, cells: &Beats) -> (Beats, Vec<Signal>) {
+    let m = &m.stage("histogram", "Counts the cells of a word at each level.");
+    m.timing("counts is valid while counted is high, just after the word's last beat.");
     let (pipe, first) = cells.each_beat(m);
     let lanes = cells.lanes();
     let count_level = |level: usize| {
@@ -57,7 +53,23 @@ fn count_levels(m: &Module, ncc: &Ncc, cells: &Beats) -> (Beats, Vec<Signal>) {
         pipe.count_over_word(&name, &first, &hits, ncc.cells)
     };
     let histogram: Vec<Signal> = (0..ncc.levels).map(count_level).collect();
-    (cells.leaving(&pipe, pipe.stage_of(&histogram), &cells.data), histogram)
+    let counted = cells.leaving(&pipe, pipe.stage_of(&histogram), &cells.data);
+    let (last, flagged) = (m.export("counted", &counted.last), m.export("counted_flagged", &counted.flagged));
+    let counts = m.export("counts", &Signal::concat(histogram.iter().rev().cloned()));
+    (Beats { last, flagged, ..counted }, counts.split(histogram[0].width()).into_iter().rev().collect())
+}
+
+/// A pipeline of words, and in it the moves and the word's flag.
+fn choose_moves(m: &Module, ncc: &Ncc, counted: &Beats, histogram: &[Signal]) -> (Pipeline, Signal, Signal) {
+    let words = counted.each_word(&m.stage(
+        "cheapest_moves",
+        "Chooses the levels whose cells move, so that no two adjacent levels stay in use and the fewest cells change.",
+    ));
+    let histogram: Vec<Signal> = histogram.iter().map(|count| words.enter(count)).collect();
+    let moves = words.export("moves", &cheapest_moves(&words, ncc, &wanted_levels(&words, &histogram)));
+    let flagged = words.register_from(words.stage_of([&moves]) - 1, "flagged", &counted.flagged);
+    let flagged = words.export("moves_flagged", &flagged);
+    (words, moves, flagged)
 }
 
 /// The upward pass. Bit `l` of the result is `wanted[l]`.
@@ -67,15 +79,15 @@ fn wanted_levels(pipe: &Pipeline, histogram: &[Signal]) -> Signal {
     let (bottom, width) = (&histogram[0], histogram[0].width());
     pipe.comment("Going up the levels: how much is saved by keeping each one, and whether it is wanted.");
     let state = [
-        ("counts", Signal::concat(histogram[1..].iter().rev().cloned())),
-        ("saving", bottom.then(&Signal::flag(true)).resize(width + 2)),
+        ("higher_counts", Signal::concat(histogram[1..].iter().rev().cloned())),
+        ("saving", bottom.append(&Signal::flag(true)).resize(width + 2)),
         ("occupied", bottom.is_nonzero().resize(2)),
         ("wanted", Signal::zero(histogram.len() - 1)),
     ];
     let [_, saving, occupied, wanted] =
         pipe.repeat(histogram.len() - 1, state, |pipe, _, [counts, saving, occupied, wanted]| {
             let (count, want) = (counts.slice(0, width), pipe.wire("want", is_wanted(&saving, &occupied)));
-            let saving = count.then(&Signal::flag(false)).resize(width + 2) - saving.only_if(&want);
+            let saving = count.append(&Signal::flag(false)).resize(width + 2) - saving.only_if(&want);
             [
                 counts.push_high(&Signal::zero(width)),
                 saving,
@@ -83,7 +95,7 @@ fn wanted_levels(pipe: &Pipeline, histogram: &[Signal]) -> Signal {
                 wanted.push_high(&want),
             ]
         });
-    pipe.wire("top_wanted", is_wanted(&saving, &occupied)).then(&wanted)
+    pipe.wire("top_wanted", is_wanted(&saving, &occupied)).append(&wanted)
 }
 
 /// The downward pass. The result has a bit for each stored level: whether its cells move.
@@ -104,7 +116,7 @@ fn cheapest_moves(pipe: &Pipeline, ncc: &Ncc, wanted: &Signal) -> Signal {
 }
 
 fn move_levels(m: &Module, ncc: &Ncc, cells: &Beats, moves: &Signal) -> Corrected {
-    m.comment("Move the cells of those levels by one, and count them.");
+    let m = &m.stage("move_cells", "Moves the cells of those levels by one, and counts them.");
     let (pipe, first) = cells.each_beat(m);
     let (lanes, moves) = (cells.lanes(), pipe.enter(moves));
     let moving = lanes.iter().enumerate().map(|(lane, level)| moves.bit_at(level) & cells.in_use(lane));
@@ -115,5 +127,5 @@ fn move_levels(m: &Module, ncc: &Ncc, cells: &Beats, moves: &Signal) -> Correcte
     });
     let data = pipe.register("data", Signal::concat(moved));
     let count = pipe.count_over_word("count", &first, &moving, ncc.cells);
-    cells.leaving_with(&pipe, &data, &Signal::flag(false), Some(&count))
+    cells.leaving_with(&pipe, &data, &Signal::flag(false), Some(&count)).export(m, "fixed")
 }

@@ -6,42 +6,60 @@ use cellcode_golden::ncc::level_sets;
 use super::Tables;
 use crate::Format;
 use crate::hdl::{Module, Signal};
-use crate::parts::{Corrected, Pipeline, gather, multiply_add, spread};
+use crate::parts::{Corrected, Pipeline, deserialize, multiply_add, serialize};
 
 pub(super) fn decode(m: &Module, tables: &Tables, corrected: &Corrected, format: Format) -> Corrected {
     let cells = &corrected.beats;
-    let m = m.scope("rank");
-    let arriving = cells.each_word(&m.scope("in"));
-    let word = gather(&m, cells, &arriving).split(tables.level_bits());
+    let collecting = &m.stage("deserializer", "Collects the cells of a corrected word.");
+    let arriving = cells.each_word(collecting);
+    let word = deserialize(collecting, cells, &arriving).split(tables.level_bits());
     let word = Signal::concat(word.iter().map(|level| tables.mirror(level)));
     let count = arriving.enter(corrected.count.as_ref().expect("a corrector counts"));
-    let (pipe, [word, count, flagged]) =
-        arriving.fall_in_step(&m, [("word", word), ("count", count), ("flagged", cells.flagged.clone())]);
+    let (pipe, [word, count, flagged]) = arriving.align_to_interval(
+        collecting,
+        [("word", word), ("count", count), ("flagged", cells.flagged.clone())],
+    );
+    let [word, count, flagged] =
+        pipe.export_with("word_valid", [("word", &word), ("word_count", &count), ("word_flagged", &flagged)]);
 
-    let (partition, block_levels, used) = rank_partition(&pipe.scope("partition"), tables, &word);
-    let (choice, used) = rank_choice(&pipe.scope("sort"), tables, &block_levels, &used);
-    pipe.comment(
-        "The message: the class's first, plus the choice times the number of partitions, plus the partition.",
+    let pipe = pipe.within(m);
+    let (partition, block_levels, used) = rank_partition(&pipe, tables, &word);
+    let (choice, used) = rank_choice(&pipe, tables, &block_levels, &used);
+    let message = join_ranks(&pipe, tables, [&choice, &partition, &used], format.symbols);
+    let m = &m.stage("serializer", "Sends the message, with the word's status.");
+    let (beats, count) = serialize(m, &pipe, format, &message, &flagged, ("corrected", &count));
+    Corrected { beats, count: Some(count) }.export(m, "message")
+}
+
+fn join_ranks(
+    pipe: &Pipeline,
+    tables: &Tables,
+    [choice, partition, used]: [&Signal; 3],
+    width: usize,
+) -> Signal {
+    let pipe = pipe.stage(
+        "join_ranks",
+        "The message: the first of its class, plus the choice times the number of partitions, plus the partition.",
     );
-    let partitions = pipe
-        .wire("partitions", used.lookup(partition.width(), |used| tables.partitions(tables.0.cells, used)));
-    let offset =
-        multiply_add(&pipe.scope("multiply"), &choice, &partitions, &partition).resize(format.symbols);
-    let first = pipe.register_from(
-        pipe.stage_of([&offset]) - 1,
-        "first",
-        &used.lookup(format.symbols, |used| tables.first(used)),
-    );
-    let (beats, count) =
-        spread(&m.scope("send"), &pipe, format, &(offset + first), &flagged, ("corrected", &count));
-    Corrected { beats, count: Some(count) }
+    let partitions = used.lookup(partition.width(), |used| tables.partitions(tables.0.cells, used));
+    let partitions =
+        pipe.wire("partitions", partitions.described("The ways to split the cells into this many blocks."));
+    let offset = multiply_add(&pipe.scope("multiply"), choice, &partitions, partition).resize(width);
+    let first = used
+        .lookup(width, |used| tables.first(used))
+        .described("The first message that uses this many levels.");
+    pipe.export("rank", &(&offset + pipe.register_from(pipe.stage_of([&offset]) - 1, "first", &first)))
 }
 
 /// Algorithm 3 backwards. Returns the partition's index, its blocks' levels with the first on top,
 /// and how many there are.
 fn rank_partition(pipe: &Pipeline, tables: &Tables, word: &Signal) -> (Signal, Signal, Signal) {
     let (cells, most, bits) = (tables.0.cells, tables.most_used(), tables.level_bits());
-    pipe.comment("From the first cell to the last: each joins a known block or opens a new one, and adds to the index.");
+    let pipe = pipe.stage(
+        "rank_partition",
+        "Numbers the way in which the cells fall into blocks of one level. \
+         From the first cell to the last, each joins a known block or opens a new one, and adds to the index.",
+    );
     let state = [
         ("cells", word.clone()),
         ("levels", Signal::zero(most * bits)),
@@ -69,7 +87,7 @@ fn rank_partition(pipe: &Pipeline, tables: &Tables, word: &Signal) -> (Signal, S
                 known.choose(&levels, &all_distinct.choose(&appended, &levels.push_high(&level))),
             );
             let one_more = &blocks + blocks.like(1_u8);
-            let block = Signal::merge(
+            let block = Signal::or_all(
                 blocks.width(),
                 hits.split(1).iter().enumerate().map(|(block, hit)| blocks.like(block).only_if(hit)),
             );
@@ -79,7 +97,8 @@ fn rank_partition(pipe: &Pipeline, tables: &Tables, word: &Signal) -> (Signal, S
             let width = tables.partition_bits(step.range.end).min(index.width());
             let each = pipe.register(
                 "each",
-                step.lookup_with(&blocks, width, |before, blocks| tables.partitions(before, blocks)),
+                step.lookup_with(&blocks, width, |before, blocks| tables.partitions(before, blocks))
+                    .described("The ways to split the earlier cells into these blocks."),
             );
             let term = pipe.register("term", each * digit.resize(width));
             [
@@ -89,13 +108,21 @@ fn rank_partition(pipe: &Pipeline, tables: &Tables, word: &Signal) -> (Signal, S
                 (index.resize(width) + term).resize(index.width()),
             ]
         });
-    (index, levels, blocks)
+    (
+        pipe.export("partition", &index),
+        pipe.export("block_levels", &levels),
+        pipe.export("levels_used", &blocks),
+    )
 }
 
 /// Sorts the blocks by selection. Returns the index of their order and level set, and `used` again.
 fn rank_choice(pipe: &Pipeline, tables: &Tables, levels: &Signal, used: &Signal) -> (Signal, Signal) {
     let (bits, width) = (tables.level_bits(), tables.choice_bits());
-    pipe.comment("From the lowest level up: add its distance from the first block, and take off the level sets that come later.");
+    let pipe = pipe.stage(
+        "rank_levels",
+        "Numbers the set of levels in use, and their order among the blocks, by a selection sort. \
+         From the lowest level up, it adds the distance from the first block, and takes off the level sets that come later.",
+    );
     let last_set = pipe.wire(
         "last_set",
         used.lookup(width, |used| tables.by_class(used, || tables.choices(used, 0) - 1_u8)),
@@ -116,16 +143,25 @@ fn rank_choice(pipe: &Pipeline, tables: &Tables, levels: &Signal, used: &Signal)
                 let possible = level < tables.0.levels && left <= tables.most_used() && left > 0;
                 if possible { level_sets(tables.0.levels - level - 1, left) } else { 0 }
             };
-            let later_sets = pipe.register("later_sets", lowest.lookup_with(&left, width, later_sets));
+            let later_sets = pipe.register(
+                "later_sets",
+                lowest
+                    .lookup_with(&left, width, later_sets)
+                    .described("For a level, and how many are left: the sets that lie wholly above it."),
+            );
             let weight = step.lookup_with(&used, width, |step, used| {
                 tables.choices(used, step.min(used)) * usize::from(step < used)
             });
-            let term = pipe.register("term", pipe.register("weight", weight) * distance.resize(width));
+            let term = pipe.register(
+                "term",
+                pipe.register("weight", weight.described("The weight of this step's distance."))
+                    * distance.resize(width),
+            );
             let others = (1..list.len()).map(|place| distance.is(place).choose(&list[0], &list[place]));
             let levels = Signal::concat(others.chain([Signal::zero(bits)]));
             [levels, used, &left - left.is_nonzero().resize(left.width()), choice + term - later_sets]
         });
-    (choice, used)
+    (pipe.export("level_choice", &choice), pipe.export("class_of_word", &used))
 }
 
 /// The lowest of `levels`, which start at place `from` of a list of `length`, and its place.

@@ -10,7 +10,7 @@ use cellcode_golden::ncc::{Ncc, level_sets};
 use cellcode_golden::{Code, Error};
 use num_bigint::BigUint;
 
-use crate::families::Generator;
+use crate::families::{Generator, Promise};
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Ports};
 use crate::{Block, Format};
@@ -30,6 +30,29 @@ impl Generator for Ncc {
                 decoder::decode(m, &Tables(self), &corrector::correct(m, self, input), ports.output)
             }
         }
+    }
+
+    fn promise(&self) -> Option<&dyn Promise> {
+        Some(self)
+    }
+}
+
+impl Promise for Ncc {
+    fn why_empty(&self) -> Option<&'static str> {
+        (self.cells < 3).then_some("a word of fewer than three cells is promised no correction")
+    }
+
+    /// No two adjacent levels are in use, and each that is has more than twice as many cells as there are errors.
+    fn covers(&self, m: &Module, _: &Code, cells: &[Signal], errors: &Signal) -> Signal {
+        let twice = errors.append(&Signal::flag(false));
+        let count = |level: usize| {
+            let hits = cells.iter().map(|cell| cell.is(level).resize(twice.width()));
+            m.wire(&format!("count{level}"), hits.fold(twice.like(0_u8), |sum, hit| sum + hit))
+        };
+        let counts: Vec<Signal> = (0..self.levels).map(count).collect();
+        let are_adjacent =
+            Signal::any(counts.windows(2).map(|pair| pair[0].is_nonzero() & pair[1].is_nonzero()));
+        !are_adjacent & !Signal::any(counts.iter().map(|count| count.is_nonzero() & !twice.less_than(count)))
     }
 }
 

@@ -48,12 +48,12 @@ impl Pipeline {
     /// A table of constants, in a stage: in logic if it is small, and else in block RAM.
     pub(crate) fn table<T: Into<BigUint>>(
         &self,
-        name: &str,
+        [name, purpose]: [&str; 2],
         index: &Signal,
         width: usize,
         entry: impl Fn(usize) -> T,
     ) -> Signal {
-        let value = self.register(name, index.lookup(width, entry));
+        let value = self.register(name, index.lookup(width, entry).described(purpose));
         if index.width() > MOST_INDEX_BITS_IN_LOGIC {
             self.m.prefer_block_ram(&value);
         }
@@ -119,7 +119,7 @@ pub(crate) fn try_subtract(
     let high = rest.slice(shift, width);
     let trial = pipe.wire(name, high.wide_sum(minus_value));
     let high = trial.top_bit().choose(&trial.slice(0, width), &high);
-    (trial.top_bit(), if shift == 0 { high } else { high.then(&rest.slice(0, shift)) })
+    (trial.top_bit(), if shift == 0 { high } else { high.append(&rest.slice(0, shift)) })
 }
 
 /// Divides `rest` by a weight, given as its [`minus`], in a stage for each bit of the quotient.
@@ -154,7 +154,7 @@ pub(crate) fn divide(
         ("minus_divisor", minus_divisor.clone()),
     ];
     let [rest, quotient, _] = pipe.repeat(bits, state, |pipe, _, [rest, quotient, minus_divisor]| {
-        let (fits, rest) = try_subtract(pipe, "trial", &rest.then(&quotient.top_bit()), &minus_divisor, 0);
+        let (fits, rest) = try_subtract(pipe, "trial", &rest.append(&quotient.top_bit()), &minus_divisor, 0);
         [rest.resize(width), quotient.push_low(&fits), minus_divisor]
     });
     (quotient, rest)
@@ -167,5 +167,5 @@ pub(crate) fn multiply_add(pipe: &Pipeline, multiplier: &Signal, factor: &Signal
         let sum = pipe.wire("sum", high.wide_sum(&factor.only_if(&low.bit(0))));
         [sum.slice(1, high.width()), low.push_high(&sum.bit(0)), factor]
     });
-    high.then(&low)
+    high.append(&low)
 }

@@ -39,11 +39,20 @@ impl From<Beats> for Corrected {
     }
 }
 
-/// Where a valid beat stands to one beat of the word.
+impl Corrected {
+    /// [`Beats::export`], with `NAME_count`.
+    pub(crate) fn export(&self, m: &Module, name: &str) -> Self {
+        let beats = self.beats.export(m, name);
+        Self { beats, count: self.count.as_ref().map(|count| m.export(&format!("{name}_count"), count)) }
+    }
+}
+
+/// Compares the number of the present beat with `beat`.
 pub(super) struct Place {
     pub beat: usize,
+    /// The present beat's number is less.
     pub before: Signal,
-    /// Before it, or it.
+    /// It is less or equal.
     pub up_to: Signal,
 }
 
@@ -70,6 +79,27 @@ impl Beats {
         }
     }
 
+    /// These beats as outputs of `m`'s stage: `NAME_valid`, `NAME_last`, `NAME_data` and `NAME_flagged`.
+    /// The stage's header gets their timing.
+    pub(crate) fn export(&self, m: &Module, name: &str) -> Self {
+        let export = |part: &str, signal: &Signal| m.export(&format!("{name}_{part}"), signal);
+        let valid = export("valid", &self.valid);
+        let last = if self.last == self.valid { valid.clone() } else { export("last", &self.last) };
+        let status = if self.flagged.is_zero() { "" } else { ", and its status is on its last" };
+        m.timing(format!(
+            "The stream {name}_* has a beat while {} is high. A word's first beat is there by clock {}{status}.",
+            m.name_of(&valid).unwrap_or_default(),
+            self.clock
+        ));
+        Self {
+            valid,
+            last,
+            data: export("data", &self.data),
+            flagged: export("flagged", &self.flagged),
+            ..*self
+        }
+    }
+
     /// The same beats with other lanes, of any width.
     pub(crate) fn with_data(&self, data: Signal) -> Self {
         let width = data.width() / self.format.lanes;
@@ -87,6 +117,16 @@ impl Beats {
         if lane < self.format.last_lanes() { Signal::flag(true) } else { self.before_last() }
     }
 
+    /// The data, with zeros in the lanes that the last beat does not fill.
+    pub(crate) fn data_in_use(&self) -> Signal {
+        let unused = (self.format.lanes - self.format.last_lanes()) * self.format.symbol.width();
+        if unused == 0 {
+            return self.data.clone();
+        }
+        let [used, rest] = self.data.fields([self.data.width() - unused, unused]);
+        used.append(&rest.only_if(&self.before_last()))
+    }
+
     fn before_last(&self) -> Signal {
         if self.format.beats() == 1 { Signal::flag(false) } else { !&self.last }
     }
@@ -97,8 +137,8 @@ impl Beats {
             _ if beat >= self.format.beats() => Signal::flag(true),
             _ if beat + 1 == self.format.beats() => self.before_last(),
             _ => {
-                // It counts down to -1, and stays there.
-                let first = Signal::constant(width_of(beat - 1) + 1, beat - 1);
+                // Counts down to -1 and stays there, so the sign bit is the answer and no comparator is needed.
+                let first = m.constant("beats_left_start", width_of(beat - 1) + 1, beat - 1);
                 let left = m.control("beats_left", first.clone());
                 let moves = &self.valid & (&self.last | !left.top_bit());
                 m.gated(&moves).update(&left, self.last.choose(&first, &(&left - left.like(1_u8))));
@@ -152,7 +192,7 @@ impl Beats {
     /// These beats as they pass `stage` of a pipeline from [`Self::each_beat`], with new data.
     pub(crate) fn leaving(&self, pipe: &Pipeline, stage: usize, data: &Signal) -> Self {
         let valid = pipe.token(stage);
-        let delay = |last, stage| pipe.m.pulse(&format!("last{stage}"), last);
+        let delay = |last, stage| pipe.m.copy_flag(&last, &self.last, "last", stage);
         Self {
             last: if self.format.beats() == 1 {
                 valid.clone()

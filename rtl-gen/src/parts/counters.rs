@@ -5,7 +5,7 @@ use cellcode_golden::bits::width_of;
 use super::Pipeline;
 use crate::hdl::{Module, Signal};
 
-/// Goes round `length` places. It counts down to -1, so that its sign marks the last one.
+/// A counter modulo `length`. It counts down to -1, so the sign bit marks the last place and no comparator is needed.
 pub(crate) struct Position {
     /// The counter and its first value, unless there is only one place.
     counter: Option<(Signal, Signal)>,
@@ -13,9 +13,9 @@ pub(crate) struct Position {
 
 impl Position {
     pub(crate) fn new(m: &Module, name: &str, length: usize) -> Self {
-        let first = length
-            .checked_sub(2)
-            .map(|first| Signal::constant(if first == 0 { 1 } else { width_of(first) + 1 }, first));
+        let first = length.checked_sub(2).map(|first| {
+            m.constant(&format!("{name}_start"), if first == 0 { 1 } else { width_of(first) + 1 }, first)
+        });
         Self { counter: first.map(|first| (m.control(name, first.clone()), first)) }
     }
 
@@ -75,7 +75,8 @@ impl<const N: usize> Loops<N> {
             }
             let stepping = m.gated(&steps);
             let index = m.control(name, Signal::zero(width_of(length - 1)));
-            let at_end = stepping.pulse(&format!("last_{name}"), index.is(length - 2));
+            let at_end = stepping
+                .pulse(&format!("last_{name}"), index.is_named(&format!("next_to_last_{name}"), length - 2));
             let next = &index + index.like(1_u8);
             stepping.update(&index, if length.is_power_of_two() { next } else { next.only_if(&!&at_end) });
             steps = &steps & &at_end;

@@ -1,16 +1,53 @@
-//! Fixed delays, of data that moves every clock and of pulses that are far apart.
+//! Delays of data and of pulses. [`is_worth_a_memory`] decides for all of them between flip-flops and RAM.
 
 use cellcode_golden::bits::width_of;
 
-use super::Window;
 use super::counters::up_counter;
+use super::{Pipeline, Window};
 use crate::hdl::{Module, Signal};
 
-/// A delay is a memory if it is this long, and would take this many flip-flops.
-const FEWEST_CLOCKS_IN_MEMORY: usize = 6;
-const FEWEST_BITS_IN_MEMORY: usize = 48;
+/// Whether `width` bits should wait for `clocks` in a memory. A short delay would leave a block RAM nearly
+/// empty, and a small one takes fewer flip-flops than the memory's address counters.
+pub(super) fn is_worth_a_memory(clocks: usize, width: usize) -> bool {
+    clocks >= 6 && clocks * width >= 48
+}
 
-/// Delay lines that share one address counter.
+/// `data`, `clocks` later, through flip-flops.
+pub(super) fn shift_register(m: &Module, data: &Signal, clocks: usize) -> Signal {
+    (1..=clocks).fold(data.clone(), |data, clock| m.register(&format!("delay{clock}"), data))
+}
+
+/// Keeps `data` when `write` is high, and gives the oldest in the clock after `read` is.
+/// A read comes from 1 to `longest_wait` clocks after its write.
+pub(super) fn fifo(m: &Module, write: &Signal, data: &Signal, read: &Signal, longest_wait: usize) -> Signal {
+    let address_bits = width_of(longest_wait);
+    let m = m.stage(
+        "fifo",
+        format!(
+            "A FIFO of {} entries. It needs no flags: the schedule never lets it run full or empty.",
+            1_usize << address_bits
+        ),
+    );
+    m.timing("read_data is valid in the clock after read.");
+    let [write, data, read] =
+        [("write", write), ("write_data", data), ("read", read)].map(|(name, input)| m.import(name, input));
+    let writing = m.gated(&write);
+    let memory = writing.memory("memory", &up_counter(&writing, "write_address", address_bits), data);
+    m.register("read_data", memory.read(&up_counter(&m.gated(&read), "read_address", address_bits)))
+}
+
+/// `valid` and `data`, `clocks` later.
+pub(super) fn delay_stream(m: &Module, valid: &Signal, data: &Signal, clocks: usize) -> (Signal, Signal) {
+    let pipe = Pipeline::new(m, valid, 1, 0);
+    let data = if is_worth_a_memory(clocks, data.width()) {
+        fifo(m, valid, data, &pipe.token(clocks - 1), clocks - 1)
+    } else {
+        shift_register(m, data, clocks)
+    };
+    (pipe.token(clocks), data)
+}
+
+/// Delay lines for data that moves in every clock. They share one address counter.
 pub(crate) struct Delays {
     now: Signal,
     before: Signal,
@@ -24,8 +61,8 @@ impl Delays {
 
     /// `data`, `clocks` later. After a reset, what was under way comes out as noise.
     pub(crate) fn delay(&self, m: &Module, data: &Signal, clocks: usize) -> Signal {
-        if clocks < FEWEST_CLOCKS_IN_MEMORY || clocks * data.width() < FEWEST_BITS_IN_MEMORY {
-            return (1..=clocks).fold(data.clone(), |data, clock| m.register(&format!("delay{clock}"), data));
+        if !is_worth_a_memory(clocks, data.width()) {
+            return shift_register(m, data, clocks);
         }
         let now = self.now.resize(width_of(clocks - 1));
         let ahead = if clocks.is_power_of_two() {
@@ -37,8 +74,8 @@ impl Delays {
     }
 }
 
-/// `pulse`, `clocks` later. Pulses are at least `interval` apart.
-pub(crate) fn relay(m: &Module, pulse: &Signal, clocks: usize, interval: usize) -> Signal {
+/// `pulse`, `clocks` later. Pulses are at least `interval` apart, so one counter can time up to that many clocks.
+pub(crate) fn delay_pulse(m: &Module, pulse: &Signal, clocks: usize, interval: usize) -> Signal {
     let (mut pulse, mut done) = (pulse.clone(), 0);
     while done < clocks {
         let leg = Some((clocks - done).min(interval)).filter(|&leg| leg > 4).unwrap_or(1);

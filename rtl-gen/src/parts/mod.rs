@@ -21,13 +21,13 @@ pub(crate) mod xor;
 
 pub(crate) use arithmetic::{divide, minus, multiply_add, take_digit, try_subtract};
 pub(crate) use beats::{Beats, Corrected};
-pub(crate) use buffer::{gather, spread, word_buffer};
+pub(crate) use buffer::{deserialize, serialize, word_buffer};
 pub(crate) use counters::{Loops, Position, Window, up_counter};
-pub(crate) use delay::{Delays, relay};
-pub(crate) use pipeline::Pipeline;
+pub(crate) use delay::{Delays, delay_pulse};
+pub(crate) use pipeline::{Pipeline, clocks};
 pub(crate) use ports::{Ports, Shell, from_port, to_port};
-pub(crate) use repair::{rejoin, settle};
-pub(crate) use rom::read_columns;
+pub(crate) use repair::{revert_if_lost, wait_for_errors};
+pub(crate) use rom::Microcode;
 pub(crate) use route::Route;
 pub(crate) use tail::{Cut, regroup, replace_tail};
 pub(crate) use widen::widen;

@@ -4,7 +4,7 @@
 //! and earlier operands are delayed to meet it. When items come at least `interval` clocks apart,
 //! a register loads only as an item passes, and so serves `interval` stages without a copy.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -23,10 +23,12 @@ pub(crate) struct Pipeline {
 }
 
 struct Schedule {
-    /// The handle that names the tokens.
+    /// The handle whose enable and reset the tokens have.
     m: Module,
     /// For each stage, whether an item is there.
     tokens: RefCell<Vec<Signal>>,
+    /// The stage of the token that later ones are named after, and that headers count from.
+    named_stage: Cell<usize>,
     /// For each value, the nets that hold it in turn.
     holders: RefCell<HashMap<NetId, Vec<Holder>>>,
 }
@@ -40,10 +42,14 @@ struct Holder {
 }
 
 impl Pipeline {
-    /// `token` is high when an item is at stage 0.
+    /// `token` is the valid bit of stage 0: it is high when an item is there.
     pub(crate) fn new(m: &Module, token: &Signal, interval: usize, start: usize) -> Self {
-        let schedule =
-            Schedule { m: m.clone(), tokens: vec![token.clone()].into(), holders: RefCell::default() };
+        let schedule = Schedule {
+            m: m.clone(),
+            tokens: vec![token.clone()].into(),
+            named_stage: Cell::new(0),
+            holders: RefCell::default(),
+        };
         Self { m: m.clone(), interval, in_step: interval == 1, start, schedule: Rc::new(schedule) }
     }
 
@@ -52,9 +58,19 @@ impl Pipeline {
         Self { m: self.m.scope(name), ..self.clone() }
     }
 
-    /// The same pipeline, with the names that `m` gives.
+    /// The same pipeline, in a module within this one. See [`Module::stage`].
+    pub(crate) fn stage(&self, name: &str, purpose: impl Into<String>) -> Self {
+        self.within(&self.m.stage(name, purpose))
+    }
+
+    /// The same pipeline, with the module and the names that `m` gives.
     pub(crate) fn within(&self, m: &Module) -> Self {
         Self { m: m.clone(), ..self.clone() }
+    }
+
+    /// The handle for logic beside the pipeline.
+    pub(crate) fn module(&self) -> &Module {
+        &self.m
     }
 
     /// The fewest clocks between items.
@@ -118,11 +134,48 @@ impl Pipeline {
     /// High when an item is at `stage`.
     pub(crate) fn token(&self, stage: usize) -> Signal {
         let mut tokens = self.schedule.tokens.borrow_mut();
+        let (m, namesake) =
+            (self.schedule.m.moved_to(&self.m), tokens[self.schedule.named_stage.get()].clone());
         for next in tokens.len()..=stage {
-            let token = self.schedule.m.pulse(&format!("at{next}"), tokens[next - 1].clone());
+            let token = m.copy_flag(&tokens[next - 1], &namesake, "valid", next);
             tokens.push(token);
         }
         tokens[stage].clone()
+    }
+
+    /// [`Module::export`] of a value at the first stage that has it. The header says when that is.
+    pub(crate) fn export(&self, name: &str, value: &Signal) -> Signal {
+        let stage = self.stage_of([value]);
+        let value = self.rename(stage, value, |value| self.m.export(name, &value));
+        let from = Some(self.schedule.named_stage.get()).filter(|&from| from <= stage).unwrap_or(0);
+        if let Some(name) = self.m.name_of(&value) {
+            let start = self.m.name_of(&self.token(from)).unwrap_or_else(|| "its item's start".to_owned());
+            self.m.timing(format!("{name} is valid {} after {start}.", clocks(stage - from)));
+        }
+        value
+    }
+
+    /// Exports `values` at the first stage that has them all, and that stage's token as `strobe`.
+    pub(crate) fn export_with<const N: usize>(
+        &self,
+        strobe: &str,
+        values: [(&str, &Signal); N],
+    ) -> [Signal; N] {
+        let stage = self.stage_of(values.map(|(_, value)| value));
+        let token = self.m.export(strobe, &self.token(stage));
+        let strobe = self.m.name_of(&token).unwrap_or_default();
+        self.m.timing(format!(
+            "The outputs are valid while {strobe} is high, by clock {}.",
+            self.clock_of(stage)
+        ));
+        self.schedule.tokens.borrow_mut()[stage] = token;
+        self.schedule.named_stage.set(stage);
+        values.map(|(name, value)| self.rename(stage, value, |value| self.m.export(name, &value)))
+    }
+
+    /// [`Module::import`] of a value at the first stage that has it.
+    pub(crate) fn import(&self, name: &str, value: &Signal) -> Signal {
+        self.rename(self.stage_of([value]), value, |value| self.m.import(name, &value))
     }
 
     /// An item's `value` as it passes `stage`, for use outside the pipeline.
@@ -135,7 +188,7 @@ impl Pipeline {
         let holders = all.get_mut(&value).expect("a signal must enter a pipeline before it is used");
         assert!(holders[0].from <= stage, "a value is needed before it exists");
         while let Some(&Holder { net, to, .. }) = holders.last().filter(|last| last.to < stage) {
-            let copy = self.loading(to).copy(net, value, &format!("s{}", to + 1));
+            let copy = self.loading(to).copy(net, value, to + 1);
             holders.push(Holder { net: copy.net(), from: to + 1, to: to + self.interval });
         }
         holders[holders.partition_point(|holder| holder.to < stage)]
@@ -148,10 +201,13 @@ impl Pipeline {
 
     /// Names a value without adding a stage.
     pub(crate) fn wire(&self, name: &str, value: Signal) -> Signal {
-        let stage = self.stage_of([&value]);
+        self.rename(self.stage_of([&value]), &value, |value| self.m.wire(name, value))
+    }
+
+    fn rename(&self, stage: usize, value: &Signal, name: impl FnOnce(Signal) -> Signal) -> Signal {
         let mut last = usize::MAX;
         value.for_each_net(&mut |net, _, _| last = last.min(self.holder(net, stage).to));
-        self.hold(&self.m.wire(name, self.at(stage, &value)), stage, last)
+        self.hold(&name(self.at(stage, value)), stage, last)
     }
 
     /// A value, one stage after its latest operand. A constant stays one.
@@ -186,7 +242,7 @@ impl Pipeline {
 
     /// Hands `values` to a new pipeline, which items enter only on every `interval`th clock.
     /// There the loops of [`Self::repeat`] can hold several items at once.
-    pub(crate) fn fall_in_step<const N: usize>(
+    pub(crate) fn align_to_interval<const N: usize>(
         &self,
         m: &Module,
         values: [(&str, Signal); N],
@@ -202,11 +258,16 @@ impl Pipeline {
             phase.step(m);
             let waiting = m.control("waiting", Signal::flag(false));
             m.update(&waiting, (&waiting | &arriving) & !phase.at_end());
-            m.pulse("at0", (waiting | arriving) & phase.at_end())
+            m.pulse("aligned", (waiting | arriving) & phase.at_end())
         };
         let wait = if self.in_step { 1 } else { self.interval };
         let next = Self { in_step: true, ..Self::new(m, &token, self.interval, self.clock_of(stage + wait)) };
         let held = held.map(|value| next.enter(&value));
         (next, held)
     }
+}
+
+/// A number of clocks, for a header.
+pub(crate) fn clocks(count: usize) -> String {
+    if count == 1 { "1 clock".to_owned() } else { format!("{count} clocks") }
 }

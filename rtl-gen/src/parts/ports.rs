@@ -61,11 +61,15 @@ impl Shell {
         let m_last = m.output("m_axis_tlast", 1);
         let m_user = m.output("m_axis_tuser", 1 + ports.count_bits);
 
-        m.comment("Everything between the ports moves only while advance is high.");
+        m.purpose(
+            "The block diagram. The module of each stage follows, with a header that says when its outputs are valid.\n\
+             Every stage stops while advance is low, so the headers count only the clocks in which it is high. \
+             Clock 0 is that of a word's first beat at s_axis, for a word that has no gaps and needs no retry.",
+        );
         let advance = m.control("advance", Signal::flag(true));
         let inside = m.gated(&advance);
         let finished = m.forward("word_leaves", 1);
-        let (beats, listening) = frame(&inside.scope("in"), ports, [&s_data, &s_valid, &s_last], &finished);
+        let (beats, listening) = frame(&inside, ports, [&s_data, &s_valid, &s_last], &finished);
         m.assign(&s_ready, &advance & listening);
         (
             Self {
@@ -83,12 +87,17 @@ impl Shell {
 
     /// Connects the output port. Returns the finished module, its clocks a word and its latency, without retries.
     pub(crate) fn close(self, result: &Corrected) -> (Module, usize, usize) {
-        let (m, beats, advance) = (self.outside.scope("out"), &result.beats, &self.advance);
+        let m = self.outside.stage(
+            "skid_buffer",
+            "Registers the output, and stops the core while the receiver stalls. \
+             A spare register takes the beat that arrives as the stall begins, so advance comes straight from a flip-flop.",
+        );
+        m.timing("The outputs are an AXI4-Stream, a clock behind the input. advance falls a clock after a beat finds no room.");
+        let (beats, advance) = (&result.beats, &self.advance);
         let format = self.ports.output;
         let count = result.count.iter().map(|count| count.resize(self.ports.count_bits));
         let user = Signal::concat(count.chain([beats.flagged.clone()]));
 
-        m.comment("Output: a register, and a spare for the beat that arrives as the receiver stalls.");
         let valid = m.low_from_power_up("valid");
         let free = m.wire("free", !&valid | &self.m_ready);
         m.gated(&free).update(&valid, !advance | &beats.valid);
@@ -105,10 +114,16 @@ impl Shell {
         let user = send("user", user.only_if(&is_last));
         let last = send("last", is_last);
         let data = send("data", clear_unused_lanes(format, &beats.data, &beats.last));
-        for (port, value) in self.m_outputs.iter().zip([valid, user, last, to_port(format, &data)]) {
-            m.assign(port, value);
+        let values = [
+            ("out_valid", valid),
+            ("out_user", user),
+            ("out_last", last),
+            ("out_data", to_port(format, &data)),
+        ];
+        for (port, (name, value)) in self.m_outputs.iter().zip(values) {
+            m.assign(port, m.export(name, &value));
         }
-        m.assign(&self.finished, beats.last.clone());
+        self.outside.assign(&self.finished, beats.last.clone());
         let whole = beats.clock + beats.gaps + format.beats();
         (
             self.outside,
@@ -126,7 +141,10 @@ fn frame(
     finished: &Signal,
 ) -> (Beats, Signal) {
     let format = ports.input;
-    m.comment("Input: each packet becomes one word. A short one is padded, a long one loses beats, and both are flagged.");
+    let m = &m.stage(
+        "framing",
+        "Makes one whole word of each packet. A short one is padded, a long one loses beats, and both are flagged.",
+    );
     let position = Position::new(m, "beats_left", format.beats());
     let at_end = position.at_end();
     let padding =
@@ -161,7 +179,10 @@ fn frame(
     let beyond = match format.symbol {
         Symbol::Level { levels } if levels < 1 << format.symbol.lane_bits() => {
             let in_use = |lane| if lane < format.last_lanes() { Signal::flag(true) } else { !&at_end };
-            let beyond = lanes.iter().enumerate().map(|(lane, level)| level.at_least(levels) & in_use(lane));
+            let beyond = lanes
+                .iter()
+                .enumerate()
+                .map(|(lane, level)| level.at_least_named("levels", levels) & in_use(lane));
             &valid & m.register("beyond_range", Signal::concat(beyond)).is_nonzero()
         }
         _ => Signal::flag(false),
@@ -169,17 +190,18 @@ fn frame(
     let malformed = m.control("malformed", Signal::flag(false));
     let flagged = m.wire("flagged", &malformed | beyond);
     m.update(&malformed, (&flagged & !&last) | padding | (offered & at_end & !s_last));
-    (Beats { format, valid, last, data, flagged, clock: 1, gaps: 0, interval: ports.interval }, listening)
+    let beats = Beats { format, valid, last, data, flagged, clock: 1, gaps: 0, interval: ports.interval };
+    (beats.export(m, "in"), m.export("listening", &listening))
 }
 
-/// A lane of the port, as the core holds it.
+/// A lane of the port, as the core holds it. An LLR saturates, and becomes a sign and a magnitude.
 fn narrow(symbol: Symbol, lane: &Signal) -> Signal {
     let Symbol::Llr { bits } = symbol else { return lane.resize(symbol.width()) };
     let (sign, low) = (lane.top_bit(), lane.slice(0, bits - 1));
     let below = |bit: usize| Signal::any((0..bit).map(|lower| low.bit(lower)));
     let size = Signal::concat((0..bits - 1).rev().map(|bit| low.bit(bit) ^ (&sign & below(bit))));
     let overflows = Signal::any((bits - 1..7).map(|bit| lane.bit(bit) ^ &sign)) | (&sign & !low.is_nonzero());
-    sign.then(&(size | overflows.fill(bits - 1)))
+    sign.append(&(size | overflows.fill(bits - 1)))
 }
 
 fn clear_unused_lanes(format: Format, data: &Signal, is_last: &Signal) -> Signal {
@@ -187,7 +209,7 @@ fn clear_unused_lanes(format: Format, data: &Signal, is_last: &Signal) -> Signal
     if unused == 0 {
         return data.clone();
     }
-    data.slice(unused, data.width() - unused).then(&data.slice(0, unused).only_if(&!is_last))
+    data.slice(unused, data.width() - unused).append(&data.slice(0, unused).only_if(&!is_last))
 }
 
 /// The width of a lane in `tdata`, and the lowest bit of each.
@@ -213,7 +235,7 @@ pub(crate) fn to_port(format: Format, data: &Signal) -> Signal {
     for (low, lane) in lows.zip(data.split(format.symbol.width())) {
         let fill =
             if matches!(format.symbol, Symbol::Llr { .. }) { lane.top_bit() } else { Signal::flag(false) };
-        slots[low / width] = fill.fill(width).then(&lane).resize(width);
+        slots[low / width] = fill.fill(width).append(&lane).resize(width);
     }
     Signal::concat(slots.into_iter().rev())
 }

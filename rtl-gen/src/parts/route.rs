@@ -6,7 +6,7 @@
 use cellcode_golden::bits::width_of;
 
 use super::counters::up_counter;
-use super::{Beats, Corrected, Loops, Pipeline, read_columns};
+use super::{Beats, Corrected, Loops, Microcode, Pipeline};
 use crate::Format;
 use crate::hdl::{Module, Signal};
 
@@ -24,9 +24,23 @@ enum Fill {
 }
 
 struct Step {
+    /// The beat that enters the window.
     load: Option<usize>,
     fills: Vec<Fill>,
+    /// Whether the output beat is then complete.
     gives: bool,
+}
+
+impl Step {
+    fn legend(&self) -> String {
+        let lanes = self.fills.iter().map(|fill| match fill {
+            Fill::Window(lane) => lane.to_string(),
+            Fill::Zero => "z".to_owned(),
+            Fill::Keep => "=".to_owned(),
+            Fill::Anything => "?".to_owned(),
+        });
+        lanes.collect::<Vec<_>>().join(" ") + if self.gives { ", send" } else { "" }
+    }
 }
 
 /// A way to make a word of one format from a word of another.
@@ -68,12 +82,23 @@ impl Route {
 
         let options: Vec<Vec<Fill>> = (0..self.to.lanes).map(|lane| self.options(lane)).collect();
         let column = |entry: &dyn Fn(&Step) -> usize| steps.iter().map(entry).collect::<Vec<_>>();
-        let mut columns = vec![column(&|step| step.gives.into())];
+        let mut fields = vec![("sends".to_owned(), column(&|step| step.gives.into()))];
         for (lane, options) in options.iter().enumerate() {
-            columns.push(column(&|step| (step.fills[lane] != Fill::Keep).into()));
-            columns.push(column(&|step| options.binary_search(&step.fills[lane]).unwrap_or(0)));
+            fields
+                .push((format!("lane{lane}_loads"), column(&|step| (step.fills[lane] != Fill::Keep).into())));
+            fields.push((
+                format!("lane{lane}_source"),
+                column(&|step| options.binary_search(&step.fills[lane]).unwrap_or(0)),
+            ));
         }
-        let row = read_columns(m, "fills", &pipe.at(1, &program.index[0]), &columns);
+        let purpose = "What each output lane takes in each step. In the legend a number is a lane of the window, \
+                       z is zero, = keeps the lane, and ? is a lane that a later step fills.";
+        let fills = Microcode {
+            purpose: purpose.to_owned(),
+            fields,
+            legend: steps.iter().map(Step::legend).collect(),
+        };
+        let row = fills.read(m, "fill", &pipe.at(1, &program.index[0]));
         let lanes = options.iter().zip(row[1..].chunks(2)).enumerate().map(|(lane, (options, row))| {
             let value = |&fill: &Fill| {
                 if let Fill::Window(lane) = fill { window[lane].clone() } else { window[0].like(0_u8) }
@@ -112,20 +137,26 @@ impl Route {
         let index = beats.index(m, self.from.beats());
         let memory = m.gated(&beats.valid).memory(
             "memory",
-            &up_counter(&m.gated(&beats.last), "write_slot", slot_bits).then(&index),
+            &up_counter(&m.gated(&beats.last), "write_slot", slot_bits).append(&index),
             beats.data.clone(),
         );
         let slot =
             up_counter(&m.gated(&(pipe.token(1) & pipe.at(1, &program.at_end[0]))), "read_slot", slot_bits);
-        let loads = [
-            self.steps.iter().map(|step| step.load.is_some().into()).collect(),
-            self.steps.iter().map(|step| step.load.unwrap_or(0)).collect(),
-        ];
-        let row = read_columns(m, "loads", &program.index[0], &loads);
+        let legend =
+            |step: &Step| step.load.map_or("keep the window".to_owned(), |beat| format!("load beat {beat}"));
+        let loads = Microcode {
+            purpose: "Which beat of the stored word enters the window in each step.".to_owned(),
+            fields: vec![
+                ("loads".to_owned(), self.steps.iter().map(|step| step.load.is_some().into()).collect()),
+                ("beat".to_owned(), self.steps.iter().map(|step| step.load.unwrap_or(0)).collect()),
+            ],
+            legend: self.steps.iter().map(legend).collect(),
+        };
+        let row = loads.read(m, "window", &program.index[0]);
         let loading = m.gated(&row[0]);
         let latest = loading
-            .register("latest", memory.read(&slot.then(&row[1].resize(width_of(self.from.beats() - 1)))));
-        latest.then(&loading.register("older", latest.clone())).split(self.from.symbol.width())
+            .register("latest", memory.read(&slot.append(&row[1].resize(width_of(self.from.beats() - 1)))));
+        latest.append(&loading.register("older", latest.clone())).split(self.from.symbol.width())
     }
 
     /// What a lane ever takes, in order.

@@ -1,7 +1,8 @@
 //! Changing the length of a word. Its first beats pass one for one, and the rest is made anew.
 
-use super::buffer::{delay, gather_from};
-use super::{Beats, Corrected, Pipeline, spread};
+use super::buffer::deserialize_from;
+use super::delay::delay_stream;
+use super::{Beats, Corrected, Pipeline, serialize};
 use crate::Format;
 use crate::hdl::{Module, Signal};
 
@@ -28,13 +29,13 @@ pub(crate) fn replace_tail(
     let (beats, Cut { head_beats, head, needed, format }) = (&word.beats, cut);
     let words = beats.each_word(&m.scope("word"));
     let head_end = beats.place(&m.scope("head"), head_beats);
-    let gathered = gather_from(m, beats, &words, &head_end, needed);
+    let gathered = deserialize_from(m, beats, &words, &head_end, needed);
     let made = tail(&words, gathered);
 
     let tail_format = Format { symbols: format.symbols - head_beats * format.lanes, ..format };
     let count = word.count.as_ref().map_or(Signal::flag(false), |count| words.enter(count));
     let filler = Signal::zero(tail_format.symbols * format.symbol.width());
-    let (sent, count) = spread(
+    let (sent, count) = serialize(
         &m.scope("tail"),
         &words,
         tail_format,
@@ -49,7 +50,7 @@ pub(crate) fn replace_tail(
 
     m.comment("The first beats wait until the end of the word before has gone.");
     let wait = sent.clock - words.clock_of(1) + tail_format.beats().min(beats.format.beats() - head_beats);
-    let (head_valid, head) = delay(&m.scope("head"), &(&beats.valid & head_end.before), &head, wait);
+    let (head_valid, head) = delay_stream(&m.scope("head"), &(&beats.valid & head_end.before), &head, wait);
     let clock = beats.clock + wait;
     let beats = Beats {
         format,

@@ -10,7 +10,7 @@ pub(crate) fn widen(m: &Module, beats: &Beats, lanes: usize) -> Beats {
     if old.lanes == lanes {
         return beats.clone();
     }
-    m.comment(format!("Collect {lanes} lanes. The count is of what is left over."));
+    m.comment(format!("Symbols shift in, and a beat leaves when {lanes} are there. pending counts those that stay for the next."));
     let (taking, unit) = (m.gated(&beats.valid), 1 << old.lanes.trailing_zeros());
     let offsets: Vec<usize> = (0..old.lanes).step_by(unit).collect();
     let recent = m.state("recent", (lanes + old.lanes - unit) * width);

@@ -1,4 +1,4 @@
-//! The processing element: both operations of successive cancellation, on one adder.
+//! The processing element: f and g of successive cancellation, on one adder. An LLR is a sign and a magnitude.
 
 use cellcode_golden::polar::Fixed;
 
@@ -7,7 +7,7 @@ use crate::hdl::{Module, Signal};
 /// What a row of elements gives. The first lane is on top.
 pub(super) struct Row {
     pub llrs: Signal,
-    /// When it checks: whether each lane's second LLR is the smaller.
+    /// Under f: whether each lane's second LLR is the smaller.
     pub second_is_smaller: Vec<Signal>,
 }
 
@@ -15,36 +15,49 @@ pub(crate) fn signs(llrs: &Signal, fixed: Fixed) -> Signal {
     Signal::concat(llrs.split(fixed.bits).iter().map(Signal::top_bit))
 }
 
-/// Pairs the lanes of `a` and `b`. If `merges`, they are merged by `sums`; if not, checked.
-pub(super) fn elements(
-    m: &Module,
-    fixed: Fixed,
-    [a, b]: [&Signal; 2],
-    merges: &Signal,
-    sums: &Signal,
-) -> Row {
+/// A processing element for each pair of lanes of `a` and `b`: g with the partial sums `sums` if `is_g`, and else f.
+pub(super) fn elements(m: &Module, fixed: Fixed, [a, b]: [&Signal; 2], is_g: &Signal, sums: &Signal) -> Row {
     let lanes = a.split(fixed.bits).into_iter().zip(b.split(fixed.bits)).zip(sums.split(1)).enumerate();
-    let (llrs, second_is_smaller): (Vec<_>, Vec<_>) = lanes
-        .map(|(lane, ((a, b), sum))| element(&m.scope(&format!("pe{lane}")), fixed, [a, b], merges, &sum))
-        .unzip();
+    let (llrs, second_is_smaller): (Vec<_>, Vec<_>) =
+        lanes.map(|(lane, ((a, b), sum))| element(m, lane, fixed, [a, b], is_g, &sum)).unzip();
     Row { llrs: Signal::concat(llrs), second_is_smaller }
 }
 
-fn element(m: &Module, fixed: Fixed, llrs: [Signal; 2], merges: &Signal, sum: &Signal) -> (Signal, Signal) {
+fn element(
+    m: &Module,
+    lane: usize,
+    fixed: Fixed,
+    [a, b]: [Signal; 2],
+    is_g: &Signal,
+    sum: &Signal,
+) -> (Signal, Signal) {
+    const F: &str = "f: the product of the signs, with the smaller magnitude";
+    const G: &str = "g: b + a, or b - a if the partial sum is 1, saturated";
+    let (name, job) = match is_g.as_constant() {
+        None => ("processing_element", format!("f or g of two LLRs, on one adder.\n  {F}\n  {G}")),
+        Some(_) if is_g.is_zero() => ("f_element", format!("{F}.")),
+        Some(_) => ("g_element", format!("{G}.")),
+    };
+    let m = m
+        .stage(name, format!("{job}\nAn LLR is a sign above a magnitude."))
+        .instance_name(format!("pe{lane}"));
+    m.timing("Combinational.");
     let width = fixed.bits - 1;
-    let [[sign_a, a], [sign_b, b]] = llrs.map(|llr| llr.fields([1, width]));
-    let adds = m.wire("adds", merges & !(&sign_a ^ sum ^ &sign_b));
-    // Unless it adds, this is a - b - 1, and the carry says that a is the larger.
+    let [a, b] = [("a", a), ("b", b)].map(|(name, llr)| m.import(name, &llr));
+    let (is_g, sum) = (&m.import("is_g", is_g), &m.import("partial_sum", sum));
+    let [[sign_a, a], [sign_b, b]] = [a, b].map(|llr| llr.fields([1, width]));
+    let adds = m.wire("adds", is_g & !(&sign_a ^ sum ^ &sign_b));
+    m.comment("Unless the magnitudes add, this is |a| - |b| - 1, and the carry says that a is the larger.");
     let [carry, total] = m.wire("total", a.wide_sum(&(&b ^ (!&adds).fill(width)))).fields([1, width]);
     let below_are_ones = |bit: usize| !Signal::any((0..bit).map(|lower| !total.bit(lower)));
     let one_more = Signal::concat((0..width).rev().map(|bit| total.bit(bit) ^ below_are_ones(bit)));
     let overflows = if fixed.is_sticky { &carry | total.is(fixed.most()) } else { carry.clone() };
-    let finite = adds.choose(
-        &overflows.choose(&total.like(fixed.most_finite()), &total),
-        &carry.choose(&one_more, &!&total),
-    );
-    let is_infinite = Signal::flag(fixed.is_sticky) & (a.is(fixed.most()) | b.is(fixed.most()));
-    let size = merges.choose(&(finite | is_infinite.fill(width)), &carry.choose(&b, &a));
-    let sign = merges.choose(&(!adds & &carry), &sign_a) ^ sign_b;
-    (sign.then(&size), carry)
+    let sum =
+        m.wire("saturated", overflows.choose(&m.constant("largest", width, fixed.most_finite()), &total));
+    let finite = adds.choose(&sum, &m.wire("difference", carry.choose(&one_more, &!&total)));
+    let is_infinite = Signal::flag(fixed.is_sticky)
+        & (a.is_named("infinite", fixed.most()) | b.is_named("infinite", fixed.most()));
+    let size = is_g.choose(&(finite | is_infinite.fill(width)), &carry.choose(&b, &a));
+    let sign = is_g.choose(&(!adds & &carry), &sign_a) ^ sign_b;
+    (m.wire("llr", sign.append(&size)), m.wire("b_is_smaller", carry))
 }

@@ -1,4 +1,4 @@
-//! The folded successive-cancellation engine. docs/polar.md has its diagram.
+//! The folded successive-cancellation engine, which is Fast-SSC. docs/polar.md has its diagram.
 //!
 //! Its frozen bits are 0. To give them values, flip the channel's signs by the codeword of those values.
 
@@ -10,7 +10,7 @@ use super::schedule::{Program, RESULT, SUMS};
 use super::sequencer::{Current, STARTUP, sequence};
 use super::tree::{Tree, tree, weakest_of_words};
 use crate::hdl::{Memory, Module, Signal};
-use crate::parts::{Beats, Pipeline};
+use crate::parts::{Beats, Pipeline, clocks};
 use crate::{Format, Symbol};
 
 /// The stage at which memories give what a step has asked for.
@@ -30,6 +30,21 @@ pub(crate) struct Emitted {
     pub codeword: Beats,
     /// The channel's LLRs of the same cells.
     pub channel: Signal,
+}
+
+/// What a step works on.
+struct Operands {
+    /// A word from each half of the parent node, at stage [`SUMS`].
+    llrs: [Signal; 2],
+    /// Where its result goes.
+    target: Signal,
+    /// While the codeword is sent: the channel's LLRs of the same cells.
+    channel: Signal,
+}
+
+/// Whether the step at `stage` has this flag.
+fn doing(pipe: &Pipeline, stage: usize, flag: &Signal) -> Signal {
+    pipe.token(stage) & pipe.at(stage, flag)
 }
 
 impl Engine {
@@ -52,7 +67,7 @@ impl Engine {
         width_of(self.words() / 2 - 1)
     }
 
-    /// Runs program `choice` for each item of `starts`. Given an address, `channel` gives that word of each half of the LLRs a clock later.
+    /// Stages that run program `choice` for each item of `starts`. Given an address, `channel` gives that word of each half of the LLRs a clock later.
     pub(crate) fn build(
         &self,
         m: &Module,
@@ -62,7 +77,7 @@ impl Engine {
     ) -> Emitted {
         let word_bits = self.words().ilog2() as usize;
         let now = sequence(
-            &m.scope("op"),
+            m,
             &self.programs,
             choice,
             &starts.token(0),
@@ -77,90 +92,137 @@ impl Engine {
             &now.skips,
             &now.writes_back,
             &now.reads_channel,
-            &now.merges,
+            &now.is_g,
             &now.stores,
-            &now.hardens,
-            &now.checks_parity,
+            &now.takes_signs,
+            &now.is_spc,
             &now.flips,
             &now.emits,
         ] {
             pipe.enter(field);
         }
-        let doing = |stage: usize, flag: &Signal| pipe.token(stage) & pipe.at(stage, flag);
 
-        m.comment("A node of n words keeps each half of its LLRs in a bank, from address n / 2 on.");
-        let (result, target) =
-            (m.state("result", self.elements * self.fixed.bits), m.state("target", word_bits));
-        let [count, half] = [now.last_index.then(&Signal::flag(true)), now.last_index.resize(word_bits + 1)]
-            .map(|ones| (&ones ^ ones.push_high(&Signal::flag(false))).resize(word_bits));
-        let is_second_half = pipe.register("is_second_half", (&now.index & &half).is_nonzero());
-        let address = pipe.register("address", (&now.index | &count).resize(self.address_bits()));
-        let own_target = pipe.register(
-            "own_target",
-            &now.index | now.stores.choose(&half, &(&now.base | count.only_if(&now.merges))),
-        );
-        let from_channel = channel(&address.only_if(&Signal::flag(self.words() > 2)));
-        let [first, second] = [("first", 0), ("second", 1)].map(|(name, bank)| {
-            let writing = m.gated(&doing(RESULT, &(&now.stores & is_second_half.is(bank as u8))));
-            let stored = m.register(
-                &format!("{name}_stored"),
-                writing
-                    .memory(&format!("{name}_bank"), &target.resize(address.width()), result.clone())
-                    .read(&address),
-            );
-            m.register(name, pipe.at(READ, &now.reads_channel).choose(&from_channel[bank], &stored))
-        });
+        let result = m.state("result", self.elements * self.fixed.bits);
+        let (target, sums) = (m.state("target", word_bits), m.state("sums", self.elements));
+        let operands = self.llr_memory(&pipe, &now, [&result, &target], channel);
 
-        let sums = m.state("sums", self.elements);
-        m.comment("The processing elements.");
-        let computing = m.gated(&pipe.token(RESULT - 1));
-        computing.update(
-            &result,
-            elements(m, self.fixed, [&first, &second], &pipe.at(RESULT - 1, &now.merges), &sums).llrs,
+        let computing = pipe.stage(
+            "processing_elements",
+            format!(
+                "A row of {} processing elements, which make a word of LLRs a clock by f or g.",
+                self.elements
+            ),
         );
-        computing.update(&target, pipe.at(RESULT - 1, &own_target));
-        let tree = tree(&m.scope("tree"), self.fixed, &result, &now);
-
-        m.comment(
-            "Partial sums: written back as they are combined, or from the signs of a word, or from the tree.",
-        );
-        let (is_back, is_closed) = (
-            m.pulse("is_back", doing(SUMS - 1, &now.writes_back)),
-            m.pulse("is_closed", &now.ending & &now.closes & !&now.is_first),
-        );
-        let data = is_back.choose(&sums, &is_closed.choose(&tree.codeword, &signs(&result, self.fixed)));
-        let writing = m.gated(&(&is_back | is_closed | doing(RESULT, &now.hardens)));
-        m.update(
+        computing
+            .module()
+            .timing(format!("result, and target, its address, are valid {RESULT} clocks after their step."));
+        let [first, second] = &operands.llrs;
+        let row = elements(
+            computing.module(),
+            self.fixed,
+            [first, second],
+            &computing.at(RESULT - 1, &now.is_g),
             &sums,
-            self.read_sums(&pipe, m, &now, &tree, |place| {
-                writing.memory("partial_sums", &is_back.choose(&pipe.at(SUMS, place), &target), data)
-            }),
         );
+        let loading = computing.module().gated(&computing.token(RESULT - 1));
+        loading.update(&result, row.llrs);
+        loading.update(&target, computing.at(RESULT - 1, &operands.target));
 
-        let is_last = pipe.register("is_last", now.index.is(self.words() - 1) & &now.emits);
+        let tree = tree(m, self.fixed, &result, &now);
+        let [valid, last] = self.partial_sums(&pipe, &now, &tree, [&result, &target, &sums]);
         let codeword = Beats {
             format: Format { symbol: Symbol::Bit, symbols: self.length, lanes: self.elements },
-            valid: m.pulse("emitting", doing(SUMS - 1, &now.emits)),
-            last: m.pulse("emitted", doing(SUMS - 1, &is_last)),
+            valid,
+            last,
             data: sums,
             flagged: Signal::flag(false),
             clock: starts.clock_of(self.clocks() + 1 - self.words()),
             gaps: 0,
             interval: starts.interval(),
         };
-        Emitted { codeword, channel: pipe.at(SUMS, &is_second_half).choose(&second, &first) }
+        Emitted { codeword, channel: operands.channel }
     }
 
-    /// How many cells had the wrong sign, and how many clocks after the last word that is known.
+    /// A stage that keeps `result` at `target`, and fetches each step's LLRs.
+    fn llr_memory(
+        &self,
+        pipe: &Pipeline,
+        now: &Current,
+        [result, target]: [&Signal; 2],
+        channel: impl FnOnce(&Signal) -> [Signal; 2],
+    ) -> Operands {
+        let pipe = &pipe.stage(
+            "llr_memory",
+            "Keeps the LLRs of the nodes on the path, and fetches each step's operands from there or from the channel. \
+             A node of n words has each half in a bank, from address n / 2 on.",
+        );
+        let (m, word_bits) = (pipe.module(), target.width());
+        m.timing(format!("first_llrs and second_llrs are valid {SUMS} clocks after their step."));
+        let [count, half] =
+            [now.last_index.append(&Signal::flag(true)), now.last_index.resize(word_bits + 1)]
+                .map(|ones| (&ones ^ ones.push_high(&Signal::flag(false))).resize(word_bits));
+        let is_second_half = pipe.register("is_second_half", (&now.index & &half).is_nonzero());
+        let address = pipe.register("address", (&now.index | &count).resize(self.address_bits()));
+        let address = m.export("llr_address", &address);
+        let own_target = pipe.register(
+            "own_target",
+            &now.index | now.stores.choose(&half, &(&now.base | count.only_if(&now.is_g))),
+        );
+        let from_channel = channel(&address.only_if(&Signal::flag(self.words() > 2)));
+        let llrs = [("first", 0), ("second", 1)].map(|(name, bank)| {
+            let writing = m.gated(&doing(pipe, RESULT, &(&now.stores & is_second_half.is(bank as u8))));
+            let memory =
+                writing.memory(&format!("{name}_bank"), &target.resize(address.width()), result.clone());
+            let stored = m.register(&format!("{name}_stored"), memory.read(&address));
+            let llrs =
+                m.register(name, pipe.at(READ, &now.reads_channel).choose(&from_channel[bank], &stored));
+            m.export(&format!("{name}_llrs"), &llrs)
+        });
+        let channel = m.export("channel_llrs", &pipe.at(SUMS, &is_second_half).choose(&llrs[1], &llrs[0]));
+        Operands { llrs, target: m.export("step_target", &own_target), channel }
+    }
+
+    /// A stage that keeps the decoded bits and drives `sums`. Returns the valid and last flags of the codeword in `sums`.
+    fn partial_sums(
+        &self,
+        pipe: &Pipeline,
+        now: &Current,
+        tree: &Tree,
+        [result, target, sums]: [&Signal; 3],
+    ) -> [Signal; 2] {
+        let pipe = &pipe.stage(
+            "partial_sums",
+            "Keeps the codewords of the nodes decoded so far, and gives g its partial sums. \
+             It writes back what it combines, or stores the signs of the result, or the leaf tree's codeword.",
+        );
+        let m = pipe.module();
+        m.timing(format!("sums is valid {SUMS} clocks after its step. While codeword_valid is high, it is a word of the frame's codeword."));
+        let is_back = m.pulse("is_back", doing(pipe, SUMS - 1, &now.writes_back));
+        let is_closed = m.pulse("is_closed", &now.ending & &now.closes & !&now.is_first);
+        let data = is_back.choose(sums, &is_closed.choose(&tree.codeword, &signs(result, self.fixed)));
+        let writing = m.gated(&(&is_back | is_closed | doing(pipe, RESULT, &now.takes_signs)));
+        let memory =
+            |place: &Signal| writing.memory("memory", &is_back.choose(&pipe.at(SUMS, place), target), data);
+        m.update(sums, self.read_sums(pipe, m, now, tree, memory));
+
+        let is_last =
+            pipe.register("is_last", now.index.is_named("last_word", self.words() - 1) & &now.emits);
+        [("codeword_valid", &now.emits), ("codeword_last", &is_last)]
+            .map(|(name, flag)| m.export(name, &m.pulse(name, doing(pipe, SUMS - 1, flag))))
+    }
+
+    /// A stage that counts the cells with the wrong sign. Also returns how many clocks after the last word that is known.
     pub(crate) fn count_changes(&self, m: &Module, emitted: &Emitted) -> (Signal, usize) {
-        m.comment("Count the cells whose signs were wrong.");
+        let m = &m.stage("count_changes", "Counts the cells whose signs were wrong.");
         let (pipe, first) = emitted.codeword.each_beat(m);
         let changed = pipe.register(
             "changed",
             pipe.enter(&m.wire("read", signs(&emitted.channel, self.fixed))) ^ &emitted.codeword.data,
         );
         let count = pipe.count_over_word("changes", &first, &changed.split(1), self.length);
-        (count.clone(), pipe.stage_of([&count]))
+        let stage = pipe.stage_of([&count]);
+        m.timing(format!("changes is valid {} after codeword_last, until the next codeword.", clocks(stage)));
+        (m.export("changes", &count), stage)
     }
 
     /// A step's partial sums, at stage [`READ`]. `memory` is given the step's address.
@@ -173,12 +235,12 @@ impl Engine {
         memory: impl FnOnce(&Signal) -> Memory,
     ) -> Signal {
         let instructions = self.programs.iter().flat_map(|program| &program.instructions);
-        let longest = instructions.filter(|it| it.checks_parity).map(|it| it.words).max().unwrap_or(0);
+        let longest = instructions.filter(|it| it.is_spc).map(|it| it.words).max().unwrap_or(0);
         let (mut place, mut flip) = (&now.base | &now.index, Signal::zero(self.elements));
         if longest > 1 {
-            let tracking = Pipeline::new(&m.scope("parity"), &(&now.stepping & &now.checks_parity), 1, 0);
+            let tracking = Pipeline::new(&m.scope("spc"), &(&now.stepping & &now.is_spc), 1, 0);
             let weakest = weakest_of_words(
-                &m.scope("parity"),
+                m,
                 tree,
                 &tracking.token(RESULT + self.elements.ilog2() as usize),
                 longest.ilog2() as usize,
@@ -199,19 +261,4 @@ impl Engine {
         };
         read("own_sums", &place, &uses[0]) ^ read("partner_sums", &partner, &uses[1]) ^ flip
     }
-}
-
-/// Stores a word as an engine's channel, and returns the beat at `address` of each half, a clock later.
-/// With a `slot`, one word is written while the one in the other slot is read.
-pub(crate) fn halves(m: &Module, word: &Beats, slot: Option<&Signal>, address: &Signal) -> [Signal; 2] {
-    m.comment("The frame, in two halves.");
-    let index = word.index(m, word.format.beats());
-    let place = if index.width() == 1 { Signal::flag(false) } else { index.resize(address.width()) };
-    let [place, address] =
-        slot.map_or([place.clone(), address.clone()], |slot| [slot.then(&place), (!slot).then(address)]);
-    [("first", !index.top_bit()), ("second", index.top_bit())].map(|(name, is_written)| {
-        let memory =
-            m.gated(&(&word.valid & is_written)).memory(&format!("{name}_half"), &place, word.data.clone());
-        m.register(name, memory.read(&address))
-    })
 }

@@ -2,10 +2,11 @@
 
 use cellcode_golden::polar::Polar;
 
-use super::engine::{Engine, halves};
+use super::channel::ChannelMemory;
+use super::engine::Engine;
 use super::transform::transform;
 use crate::hdl::{Module, Signal};
-use crate::parts::{Beats, Corrected, Route, up_counter, widen};
+use crate::parts::{Beats, Corrected, Route, widen};
 use crate::{Format, Symbol};
 
 pub(super) struct Folded<'a> {
@@ -38,26 +39,27 @@ impl<'a> Folded<'a> {
 
     pub(super) fn build(&self, m: &Module, input: &Beats) -> Corrected {
         let engine = &self.engine;
-        let loaded = widen(&m.scope("wide"), input, self.elements);
-        let slot = up_counter(&m.gated(&loaded.last), "slot", 1);
-        let start = loaded.each_word(&m.scope("loaded"));
-        let emitted = engine.build(&m.scope("sc"), &Signal::flag(false), &start, |address| {
-            halves(&m.scope("channel"), &loaded, Some(&slot), address)
+        let widening = &m.stage(
+            "widen",
+            format!("Packs the LLRs into words of {}, one for each processing element.", self.elements),
+        );
+        let loaded = widen(widening, input, self.elements).export(widening, "wide");
+        let channel = ChannelMemory::new(m, &loaded, true);
+        let emitted = engine.build(m, &Signal::flag(false), &loaded.each_word(m), |address| {
+            channel.read(address, |llrs| llrs)
         });
         let codeword = &emitted.codeword;
-        let flagged = m.gated(&codeword.last).register(
-            "sent_flagged",
-            m.gated(&loaded.last).register("loaded_flagged", loaded.flagged.clone()),
-        );
-        let (count, counted) = engine.count_changes(&m.scope("count"), &emitted);
-        let word = if self.polar.is_systematic {
-            codeword.clone()
-        } else {
-            transform(&m.scope("transform"), codeword)
-        };
+        let (count, counted) = engine.count_changes(m, &emitted);
+        let word = if self.polar.is_systematic { codeword.clone() } else { transform(m, codeword, "u") };
+
+        let m = &m.stage("pick_message", "Picks the message out of the positions that are not frozen.");
+        let flagged = m.gated(&loaded.last).register("loaded_flagged", loaded.flagged.clone());
+        let flagged = m.gated(&codeword.last).register("sent_flagged", flagged);
+        // The word must not end before its count is ready.
         let early = (codeword.clock + counted).saturating_sub(word.clock);
         let word = word.leaving(&word.each_beat(&m.scope("counted")).0, early, &word.data);
         self.route
-            .build(&m.scope("pick"), &Corrected { beats: Beats { flagged, ..word }, count: Some(count) })
+            .build(m, &Corrected { beats: Beats { flagged, ..word }, count: Some(count) })
+            .export(m, "message")
     }
 }

@@ -1,5 +1,6 @@
 //! Cores for polar codes. docs/polar.md has the block diagrams.
 
+mod channel;
 mod element;
 mod engine;
 mod folded;
@@ -17,8 +18,9 @@ use crate::hdl::{Module, Signal};
 use crate::linear::{append_remainder, check_remainder};
 use crate::parts::{Beats, Corrected, Ports, Route};
 use crate::{Block, Format, Symbol};
+pub(crate) use channel::ChannelMemory;
 pub(crate) use element::signs;
-pub(crate) use engine::{Engine, halves};
+pub(crate) use engine::Engine;
 use folded::Folded;
 pub(crate) use transform::transform;
 
@@ -52,8 +54,7 @@ impl Generator for Polar {
     fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
         let (lanes, crc) = (input.format.lanes, (self.crc.bits() > 0).then(|| BigUint::from(self.crc.0)));
         if block == Block::Encoder {
-            let message =
-                crc.as_ref().map_or(input.clone(), |crc| append_remainder(&m.scope("crc"), input, crc));
+            let message = crc.as_ref().map_or(input.clone(), |crc| append_remainder(m, input, crc));
             return encode(m, self, &message, ports.output).into();
         }
         let word = match elements(self, lanes).expect("the ports were made") {
@@ -61,7 +62,7 @@ impl Generator for Polar {
             None => unrolled::unrolled(m, self, input, checked(self, lanes)),
         };
         match crc {
-            Some(crc) => check_remainder(&m.scope("crc"), &word, &crc),
+            Some(crc) => check_remainder(m, &word, &crc),
             None => word,
         }
     }
@@ -100,22 +101,30 @@ fn elements(polar: &Polar, lanes: usize) -> Result<Option<usize>, Error> {
 fn encode(m: &Module, polar: &Polar, message: &Beats, format: Format) -> Beats {
     let mut sources = vec![None; format.symbols];
     polar.information.iter().enumerate().for_each(|(bit, &position)| sources[position] = Some(bit));
-    let spread = Route::new(message.format, format, &sources, format.beats())
-        .build(&m.scope("place"), &message.clone().into())
-        .beats;
-    let word = transform(&m.scope("transform"), &spread);
+    let placing = &m.stage(
+        "place_message",
+        "Puts the message into the positions that are not frozen, and zeros into the others.",
+    );
+    let route = Route::new(message.format, format, &sources, format.beats());
+    let word =
+        transform(m, &route.build(placing, &message.clone().into()).beats.export(placing, "u"), "coded");
     if !polar.is_systematic {
         return word;
     }
-    let m = m.scope("again");
-    m.comment("Clear the frozen positions, and transform again.");
-    let (pipe, _) = word.each_beat(&m.scope("mask"));
+    let clearing = &m.stage(
+        "clear_frozen",
+        "Clears the frozen positions, so that a second transform gives the systematic codeword.",
+    );
+    let (pipe, _) = word.each_beat(clearing);
     let free = |beat: usize| {
         (0..format.lanes).fold(BigUint::ZERO, |mask, lane| {
             (mask << 1_u8) + u8::from(polar.frozen.get(beat * format.lanes + lane) == Some(&false))
         })
     };
-    let mask = pipe.table("free", &pipe.enter(&word.index(&m, format.beats())), format.lanes, free);
+    let beat = pipe.enter(&word.index(clearing, format.beats()));
+    let mask =
+        pipe.table(["free", "For each beat: the lanes that are not frozen."], &beat, format.lanes, free);
     let cleared: Signal = pipe.register("cleared", mask & &word.data);
-    transform(&m, &word.leaving(&pipe, pipe.stage_of([&cleared]), &cleared))
+    let cleared = word.leaving(&pipe, pipe.stage_of([&cleared]), &cleared).export(clearing, "cleared");
+    transform(&m.scope("second"), &cleared, "systematic")
 }

@@ -12,25 +12,25 @@ pub(super) const SUMS: usize = 3;
 /// The next instruction takes this long to read.
 const SHORTEST: usize = 2;
 
-/// What a node's frozen bits make it.
+/// What a node's frozen bits make it, in the terms of Fast-SSC.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Node {
-    /// Rate 0.
-    Frozen,
-    /// Rate 1.
-    Free,
-    /// A single parity check.
-    Parity,
-    /// Anything else. A repetition node is one, whose left children are all frozen.
+    /// Every bit is frozen.
+    Rate0,
+    /// No bit is frozen.
+    Rate1,
+    /// A single parity check: only the first bit is frozen.
+    Spc,
+    /// Anything else. A REP node is one, whose left children are all frozen.
     Mixed,
 }
 
 impl Node {
     pub(super) fn of(frozen: &[bool]) -> Self {
         match frozen.iter().filter(|&&frozen| frozen).count() {
-            0 => Self::Free,
-            count if count == frozen.len() => Self::Frozen,
-            1 if frozen[0] && frozen.len() > 2 => Self::Parity,
+            0 => Self::Rate1,
+            count if count == frozen.len() => Self::Rate0,
+            1 if frozen[0] && frozen.len() > 2 => Self::Spc,
             _ => Self::Mixed,
         }
     }
@@ -48,16 +48,49 @@ pub(super) struct Instruction {
     pub skips: bool,
     pub writes_back: bool,
     pub reads_channel: bool,
-    pub merges: bool,
+    pub is_g: bool,
     pub stores: bool,
-    pub hardens: bool,
-    pub checks_parity: bool,
+    pub takes_signs: bool,
+    pub is_spc: bool,
     pub flips: bool,
     pub emits: bool,
     pub path: usize,
     /// The lanes that a decision covers: a power of two, or 0.
     pub span: usize,
     pub closes: bool,
+}
+
+impl Instruction {
+    /// What it does, in a few words. A word has `lanes` LLRs or bits.
+    pub(super) fn legend(&self, lanes: usize) -> String {
+        let (size, first) = (self.words * lanes, self.base * lanes);
+        let mut text = match *self {
+            Self { emits: true, .. } => format!("SEND, {size} bits"),
+            Self { flips: true, .. } => format!("SPC, flip the weakest bit of the node at bit {first}"),
+            Self { words: 0, span: 1, path, .. } => format!("BIT, lane {path}"),
+            Self { words: 0, span, path, is_spc, .. } => {
+                let kind = if is_spc { "SPC" } else { "RATE-1" };
+                format!("{kind}, lanes {path} to {}", path + span - 1)
+            }
+            Self { writes_back: true, is_g: false, pair: 0, .. } => {
+                format!("RATE-0, {size} bits at bit {first}")
+            }
+            Self { writes_back: true, is_g: false, .. } => {
+                format!("COMBINE, {} bits at bit {first}", 2 * size)
+            }
+            Self { is_g, .. } => {
+                let source = if self.reads_channel { " from the channel" } else { "" };
+                format!("{}, {size} LLRs{source}", if is_g { "G" } else { "F" })
+            }
+        };
+        if self.is_g && self.writes_back {
+            text += ", with COMBINE";
+        }
+        if self.takes_signs {
+            text += if self.is_spc { ", into an SPC node" } else { ", into a RATE-1 node" };
+        }
+        text
+    }
 }
 
 /// The state of a decoded node's codeword in the memory of partial sums.
@@ -139,9 +172,9 @@ impl Compiler<'_> {
         let mut left = self.child(base, half, None);
         let right = self.child(base, half, Some(&mut left));
         if left != Sums::Zero {
-            self.settle(left, base, half);
+            self.combine(left, base, half);
         }
-        self.settle(right, base + half, half);
+        self.combine(right, base + half, half);
         Sums::Halves { left_is_zero: left == Sums::Zero }
     }
 
@@ -150,30 +183,31 @@ impl Compiler<'_> {
         let base = parent + if left.is_some() { words } else { 0 };
         let frozen = &self.frozen[base * self.elements..][..words * self.elements];
         let node = Node::of(frozen);
-        if node == Node::Frozen {
+        if node == Node::Rate0 {
             return Sums::Zero;
         }
-        let checks_parity = node == Node::Parity && words > 1;
-        let hardens = node == Node::Free || checks_parity;
+        let is_spc = node == Node::Spc && words > 1;
+        let takes_signs = node == Node::Rate1 || is_spc;
         let mut step = reading(Sums::Zero, parent, words);
         if let Some(left) = left {
-            // Combining rides on the merge, unless that needs the write port for its own decisions.
-            if hardens && *left != Sums::Zero {
-                self.settle(std::mem::replace(left, Sums::Whole), parent, words);
+            // g can combine the left child's halves as it reads them, unless its own decisions need the write port.
+            if takes_signs && *left != Sums::Zero {
+                self.combine(std::mem::replace(left, Sums::Whole), parent, words);
             }
             step = Instruction {
-                merges: true,
+                is_g: true,
                 writes_back: matches!(left, Sums::Halves { .. }),
                 ..reading(*left, parent, words)
             };
             *left = if *left == Sums::Zero { Sums::Zero } else { Sums::Whole };
         }
-        let (stores, reads_channel) = (words > 1 && !hardens, 2 * words * self.elements == self.frozen.len());
-        self.stream(Instruction { words, reads_channel, stores, hardens, checks_parity, ..step }, 0);
+        let (stores, reads_channel) =
+            (words > 1 && !takes_signs, 2 * words * self.elements == self.frozen.len());
+        self.stream(Instruction { words, reads_channel, stores, takes_signs, is_spc, ..step }, 0);
         if stores {
             return self.split(base, words);
         }
-        if checks_parity {
+        if is_spc {
             // The tree finds the weakest lane of each word, and a clock later the weakest of all is known.
             let known = self.started + words + RESULT + self.elements.ilog2() as usize;
             self.stream(
@@ -181,14 +215,14 @@ impl Compiler<'_> {
                 known,
             );
             self.ready.extend((base..base + words).map(|word| (Place::Sums(word), self.started + SUMS)));
-        } else if !hardens {
+        } else if !takes_signs {
             self.decide_word(frozen, base);
         }
         Sums::Whole
     }
 
-    /// Writes a node's codeword out in full.
-    fn settle(&mut self, sums: Sums, base: usize, words: usize) {
+    /// Writes a node's partial sums out in full: its combined halves, or its zeros.
+    fn combine(&mut self, sums: Sums, base: usize, words: usize) {
         if sums != Sums::Whole {
             let steps = if sums == Sums::Zero { words } else { words / 2 };
             self.stream(Instruction { words: steps, writes_back: true, ..reading(sums, base, words) }, 0);
@@ -199,7 +233,7 @@ impl Compiler<'_> {
     fn stream(&mut self, instruction: Instruction, earliest: usize) {
         let Instruction { words, base, pair, .. } = instruction;
         let computes = !instruction.reads_channel
-            && (instruction.stores || instruction.hardens || !instruction.writes_back);
+            && (instruction.stores || instruction.takes_signs || !instruction.writes_back);
         let reads = |step: usize| {
             let is_low = step & pair == 0;
             let llrs = [step, step + words].map(|word| computes.then_some(Place::Llrs(2 * words, word)));
@@ -216,11 +250,11 @@ impl Compiler<'_> {
         let start = (0..words).flat_map(reads).fold(self.free.max(earliest).max(port_is_free), usize::max);
         self.push(Instruction { clocks: words.max(SHORTEST), ..instruction }, start);
         for step in 0..words {
-            let hard = base + step + if instruction.merges { words } else { 0 };
+            let hard = base + step + if instruction.is_g { words } else { 0 };
             for (is_written, place, delay) in [
                 (instruction.stores, Place::Llrs(words, step), RESULT),
                 (instruction.writes_back, Place::Sums(base + step), SUMS),
-                (instruction.hardens, Place::Sums(hard), RESULT),
+                (instruction.takes_signs, Place::Sums(hard), RESULT),
             ] {
                 if is_written {
                     self.ready.insert(place, start + step + delay);
@@ -240,10 +274,10 @@ impl Compiler<'_> {
         self.instructions.push(instruction);
     }
 
-    /// Decides the nodes of the word in the result register. Each waits for the tree to settle on its path.
+    /// Decides the nodes of the word in the result register. Each waits until the tree is stable along its path.
     fn decide_word(&mut self, frozen: &[bool], word: usize) {
         let top = self.elements.ilog2() as usize;
-        let (mut settled, mut earlier_path) = (vec![self.started + RESULT; top + 1], None);
+        let (mut stable_from, mut earlier_path) = (vec![self.started + RESULT; top + 1], None);
         let nodes = nodes_of(frozen, 0);
         for (index, &(path, span, node)) in nodes.iter().enumerate() {
             let start = self.free;
@@ -251,18 +285,18 @@ impl Compiler<'_> {
                 .rev()
                 .filter(|level| earlier_path.is_none_or(|earlier: usize| earlier >> level != path >> level))
             {
-                settled[level] = settled[level + 1].max(start + (path >> level & 1)) + 1;
+                stable_from[level] = stable_from[level + 1].max(start + (path >> level & 1)) + 1;
             }
             earlier_path = Some(path);
-            let checks_parity = node == Node::Parity || span == 1;
-            let signs = if span == 1 { start } else { settled[span.ilog2() as usize].max(start) } + 1;
-            let last = if checks_parity { signs.max(settled[0]) } else { signs };
+            let is_spc = node == Node::Spc || span == 1;
+            let signs = if span == 1 { start } else { stable_from[span.ilog2() as usize].max(start) } + 1;
+            let last = if is_spc { signs.max(stable_from[0]) } else { signs };
             self.push(
                 Instruction {
                     clocks: last + 1 - start,
                     path,
                     span,
-                    checks_parity,
+                    is_spc,
                     closes: index + 1 == nodes.len(),
                     ..Instruction::default()
                 },
@@ -278,7 +312,7 @@ impl Compiler<'_> {
 fn nodes_of(frozen: &[bool], first: usize) -> Vec<(usize, usize, Node)> {
     let (left, right) = frozen.split_at(frozen.len() / 2);
     match Node::of(frozen) {
-        Node::Frozen => Vec::new(),
+        Node::Rate0 => Vec::new(),
         Node::Mixed => [nodes_of(left, first), nodes_of(right, first + left.len())].concat(),
         node => vec![(first, frozen.len(), node)],
     }

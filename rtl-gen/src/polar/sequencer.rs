@@ -4,10 +4,23 @@ use cellcode_golden::bits::width_of;
 
 use super::schedule::{Instruction, Program};
 use crate::hdl::{Module, Signal};
-use crate::parts::read_columns;
+use crate::parts::Microcode;
 
 /// Clocks from the start pulse to the first instruction.
 pub(super) const STARTUP: usize = 3;
+
+/// [`Current`], for the reader of the Verilog. A field that no instruction changes has no port.
+const FIELDS: &str = "  op_index, op_last_index  the word of this step, and of the instruction's last
+  op_is_g                  g, for a right child; else f, for a left one
+  op_reads_channel         the LLRs come from the channel, not from the parent node
+  op_stores                the result is kept for the child's own children
+  op_takes_signs           its signs are the child's codeword: a RATE-1 or SPC node
+  op_is_spc, op_flips      the node has a parity check; flip the weakest bit of the latest such node
+  op_base, op_pair         the partial sums are at base | index, plus those that are pair further on
+  op_skips, op_writes_back the first of those two is zero; write the sum back, which is COMBINE
+  op_decides, op_closes    decide a node within one word; it is the word's last
+  op_path, op_span         that node's first lane, and its size less 1
+  op_emits, op_ending      send the codeword and stop; the instruction's last clock";
 
 /// The instruction under way.
 pub(super) struct Current {
@@ -30,14 +43,14 @@ pub(super) struct Current {
     pub writes_back: Signal,
     /// The LLRs come from the channel, not from the parent node.
     pub reads_channel: Signal,
-    /// It makes the LLRs of a right child, not of a left one.
-    pub merges: Signal,
+    /// It is g, which makes the LLRs of a right child, and not f.
+    pub is_g: Signal,
     /// They are kept for that child's children.
     pub stores: Signal,
     /// Their signs are the child's codeword.
-    pub hardens: Signal,
+    pub takes_signs: Signal,
     /// The node has a parity check. A single bit is decided the same way.
-    pub checks_parity: Signal,
+    pub is_spc: Signal,
     /// It mends the weakest bit of the latest such node.
     pub flips: Signal,
     /// It sends the codeword, and ends the program.
@@ -50,7 +63,7 @@ pub(super) struct Current {
     pub closes: Signal,
 }
 
-/// Runs program `choice` after `start`. Words have `word_bits` address bits, and lanes `lane_bits`.
+/// A stage that runs program `choice` after `start`. Words have `word_bits` address bits, and lanes `lane_bits`.
 pub(super) fn sequence(
     m: &Module,
     programs: &[Program],
@@ -58,15 +71,19 @@ pub(super) fn sequence(
     start: &Signal,
     [word_bits, lane_bits]: [usize; 2],
 ) -> Current {
+    let m = &m.stage(
+        "controller",
+        format!("Steps through the program, and holds the instruction under way.\n{FIELDS}"),
+    );
+    m.timing(format!("The first instruction starts {STARTUP} clocks after the start pulse. Each takes a word in each clock that op_stepping is high."));
     let all: Vec<Instruction> = programs.iter().flat_map(|program| program.instructions.clone()).collect();
     let (fetch, counter) =
-        (m.control("fetch", Signal::flag(false)), m.state("counter", width_of(all.len() - 1)));
+        (m.control("fetch", Signal::flag(false)), m.state("program_counter", width_of(all.len() - 1)));
     let entries: Vec<Signal> = (0..programs.len())
         .map(|program| {
             counter.like(programs[..program].iter().map(|program| program.instructions.len()).sum::<usize>())
         })
         .collect();
-    m.comment(format!("The program: {} instructions.", all.len()));
     m.gated(&(start | &fetch))
         .update(&counter, start.choose(&choice.select(&entries), &(&counter + counter.like(1_u8))));
 
@@ -74,25 +91,34 @@ pub(super) fn sequence(
     fn length(power: usize) -> usize {
         (usize::BITS - power.leading_zeros()) as usize
     }
-    let fields: [fn(&Instruction) -> usize; 16] = [
-        |it| it.clocks - 2,
-        |it| length(it.words),
-        |it| it.base,
-        |it| length(it.pair),
-        |it| it.path,
-        |it| length(it.span / 2),
-        |it| it.skips.into(),
-        |it| it.writes_back.into(),
-        |it| it.reads_channel.into(),
-        |it| it.merges.into(),
-        |it| it.stores.into(),
-        |it| it.hardens.into(),
-        |it| it.checks_parity.into(),
-        |it| it.flips.into(),
-        |it| it.emits.into(),
-        |it| it.closes.into(),
+    type Field = (&'static str, fn(&Instruction) -> usize);
+    let fields: [Field; 16] = [
+        ("clocks_less_2", |it| it.clocks - 2),
+        ("log_words", |it| length(it.words)),
+        ("base", |it| it.base),
+        ("log_pair", |it| length(it.pair)),
+        ("path", |it| it.path),
+        ("log_span", |it| length(it.span / 2)),
+        ("skips", |it| it.skips.into()),
+        ("writes_back", |it| it.writes_back.into()),
+        ("reads_channel", |it| it.reads_channel.into()),
+        ("is_g", |it| it.is_g.into()),
+        ("stores", |it| it.stores.into()),
+        ("takes_signs", |it| it.takes_signs.into()),
+        ("is_spc", |it| it.is_spc.into()),
+        ("flips", |it| it.flips.into()),
+        ("emits", |it| it.emits.into()),
+        ("closes", |it| it.closes.into()),
     ];
-    let row = read_columns(m, "next", &counter, &fields.map(|field| all.iter().map(field).collect()));
+    let microcode = Microcode {
+        purpose: "The program: a walk through the Fast-SSC tree of the frozen set.".to_owned(),
+        fields: fields
+            .iter()
+            .map(|(name, field)| ((*name).to_owned(), all.iter().map(field).collect()))
+            .collect(),
+        legend: all.iter().map(|instruction| instruction.legend(1 << lane_bits)).collect(),
+    };
+    let row = microcode.read(m, "instruction", &counter);
     let [
         clocks,
         words,
@@ -103,20 +129,29 @@ pub(super) fn sequence(
         skips,
         writes_back,
         reads_channel,
-        merges,
+        is_g,
         stores,
-        hardens,
-        checks_parity,
+        takes_signs,
+        is_spc,
         flips,
         emits,
         closes,
     ] = std::array::from_fn(|field| &row[field]);
+    let output = |name: &str, value: &Signal| m.export(&format!("op_{name}"), value);
     let keep = |name: &str, value: Signal| {
-        if value.as_constant().is_some() { value } else { m.gated(&fetch).register(name, value) }
+        if value.as_constant().is_some() {
+            value
+        } else {
+            output(name, &m.gated(&fetch).register(name, value))
+        }
     };
     let ones = |count: usize, width: usize| (1_usize << count.min(width)) - 1;
-    let last_index =
-        keep("last_index", words.lookup(word_bits, |length| ones(length.saturating_sub(1), word_bits)));
+    let last_index = keep(
+        "last_index",
+        words
+            .lookup(word_bits, |length| ones(length.saturating_sub(1), word_bits))
+            .described("The last word of an instruction, from its log_words."),
+    );
     let emits = keep("emits", emits.clone());
 
     m.comment("An instruction steps through its words, and then waits out its clocks.");
@@ -133,23 +168,31 @@ pub(super) fn sequence(
     );
     Current {
         base: keep("base", base.resize(word_bits)),
-        pair: keep("pair", pair.lookup(word_bits, |length| ones(length, word_bits).div_ceil(2))),
+        pair: keep(
+            "pair",
+            pair.lookup(word_bits, |length| ones(length, word_bits).div_ceil(2))
+                .described("A distance in words, from its log_pair."),
+        ),
         skips: keep("skips", skips.clone()),
         writes_back: keep("writes_back", writes_back.clone()),
         reads_channel: keep("reads_channel", reads_channel.clone()),
-        merges: keep("merges", merges.clone()),
+        is_g: keep("is_g", is_g.clone()),
         stores: keep("stores", stores.clone()),
-        hardens: keep("hardens", hardens.clone()),
-        checks_parity: keep("checks_parity", checks_parity.clone()),
+        takes_signs: keep("takes_signs", takes_signs.clone()),
+        is_spc: keep("is_spc", is_spc.clone()),
         flips: keep("flips", flips.clone()),
         decides: keep("decides", !words.is_nonzero()),
         path: keep("path", path.resize(lane_bits)),
-        span: keep("span", span.lookup(lane_bits, |length| ones(length, lane_bits))),
+        span: keep(
+            "span",
+            span.lookup(lane_bits, |length| ones(length, lane_bits))
+                .described("A node's size less 1, from its log_span."),
+        ),
         closes: keep("closes", closes.clone()),
-        ending: fetch,
-        is_first: m.register("is_first", starting),
-        stepping,
-        index,
+        is_first: output("is_first", &m.register("is_first", starting)),
+        ending: output("ending", &fetch),
+        stepping: output("stepping", &stepping),
+        index: output("index", &index),
         last_index,
         emits,
     }

@@ -1,7 +1,7 @@
 //! The polar transform of a stream, for any number of lanes.
 
 use crate::hdl::{Module, Signal};
-use crate::parts::{Beats, Delays, Window, relay};
+use crate::parts::{Beats, Delays, Window, delay_pulse};
 
 /// The transform of a few bits at once, the first on top.
 pub(super) fn transformed(bits: &Signal) -> Signal {
@@ -18,24 +18,27 @@ pub(super) fn transformed(bits: &Signal) -> Signal {
 /// One stage: each bit whose position lacks `distance` gains the bit that far on.
 pub(super) fn butterflies(bits: &Signal, distance: usize) -> Signal {
     let pairs = bits.split(2 * distance).into_iter().map(|block| block.fields([distance; 2]));
-    Signal::concat(pairs.map(|[left, right]| (left ^ &right).then(&right)))
+    Signal::concat(pairs.map(|[left, right]| (left ^ &right).append(&right)))
 }
 
-/// The words have no gaps.
-pub(crate) fn transform(m: &Module, beats: &Beats) -> Beats {
+/// A stage whose output has this name. The words have no gaps.
+pub(crate) fn transform(m: &Module, beats: &Beats, name: &str) -> Beats {
     let format = beats.format;
+    let m = &m.stage(
+        "transform",
+        "The polar transform, which is its own inverse. Above the bits travel the word's flag, and whether it has a further beat.",
+    );
     let delays = Delays::new(m, (format.symbols / 2).div_ceil(format.lanes));
-    // Beside the bits go the flag, and whether the word has a further beat.
     let mut stream = Signal::concat([beats.flagged.clone(), &beats.valid & !&beats.last, beats.data.clone()]);
     let mut clocks = 0;
     for stage in 0..format.symbols.ilog2() {
         let (distance, m) = (1 << stage, m.scope(&format!("stage{stage}")));
-        m.comment(format!("Add the bits that are {distance} on."));
+        m.comment(format!("Butterflies: add to each bit its partner, {distance} further on."));
         let is_within_beat =
             |distance: usize| distance < format.symbols && format.lanes.is_multiple_of(2 * distance);
         if is_within_beat(distance) {
             let [beside, bits] = stream.fields([2, format.lanes]);
-            let next = beside.then(&butterflies(&bits, distance));
+            let next = beside.append(&butterflies(&bits, distance));
             let shares_a_clock = stage % 2 == 0 && is_within_beat(2 * distance);
             stream = if shares_a_clock { m.wire("bits", next) } else { m.register("bits", next) };
             clocks += usize::from(!shares_a_clock);
@@ -44,7 +47,7 @@ pub(crate) fn transform(m: &Module, beats: &Beats) -> Beats {
             clocks += distance.div_ceil(format.lanes) + 1;
         }
     }
-    let window = Window::new(m, &relay(m, &beats.first(m), clocks - 1, beats.interval), format.beats());
+    let window = Window::new(m, &delay_pulse(m, &beats.first(m), clocks - 1, beats.interval), format.beats());
     let flagged = if beats.flagged.is_zero() { beats.flagged.clone() } else { stream.top_bit() };
     Beats {
         valid: window.open,
@@ -54,6 +57,7 @@ pub(crate) fn transform(m: &Module, beats: &Beats) -> Beats {
         clock: beats.clock + clocks,
         ..*beats
     }
+    .export(m, name)
 }
 
 /// Delays the stream until each bit's partner has come.
@@ -62,7 +66,8 @@ fn across_beats(m: &Module, delays: &Delays, stream: &Signal, distance: usize) -
     let wait = distance.div_ceil(lanes);
     let [flagged, has_more, own] = delays.delay(m, stream, wait).fields([1, 1, lanes]);
     let coming = stream.slice(0, lanes);
-    let partners = m.register("previous", coming.clone()).then(&coming).slice(wait * lanes - distance, lanes);
+    let partners =
+        m.register("previous", coming.clone()).append(&coming).slice(wait * lanes - distance, lanes);
 
     let unit = 1 << lanes.trailing_zeros();
     let position = m.state("position", (2 * distance / unit).ilog2() as usize);

@@ -20,12 +20,18 @@ pub(super) struct Tree {
 
 pub(super) fn tree(m: &Module, fixed: Fixed, result: &Signal, now: &Current) -> Tree {
     let lanes = result.width() / fixed.bits;
+    let m = &m.stage(
+        "leaf_tree",
+        format!("Decodes a node of {lanes} LLRs: the levels of the tree that lie within one word."),
+    );
+    m.timing("Each level takes a clock. leaf_codeword is valid in the clock after the instruction that closes the word.");
     let decided = m.state("decided", lanes);
     let mut levels = vec![result.clone()];
     let mut weakest: Vec<Signal> = Vec::new();
     for level in (0..lanes.ilog2() as usize).rev() {
-        let (size, m) = (1 << level, m.scope(&format!("level{level}")));
-        m.comment(format!("The node of {size} on the path, and the codeword of its left sibling."));
+        let size = 1 << level;
+        let m = m.stage(&format!("level{level}"), format!("The LLRs of the node of {size} on the path, from its parent's and from the codeword of its left sibling."));
+        m.timing("llrs follows the level above by a clock, and the decided bits by two.");
         let siblings: Vec<Signal> = decided.split(size).into_iter().step_by(2).collect();
         let sibling = if siblings.len() == 1 {
             siblings[0].clone()
@@ -45,7 +51,7 @@ pub(super) fn tree(m: &Module, fixed: Fixed, result: &Signal, now: &Current) -> 
             if weakest.is_empty() {
                 second.clone()
             } else {
-                second.choose(&weakest[lane + size], &weakest[lane]).then(second)
+                second.choose(&weakest[lane + size], &weakest[lane]).append(second)
             }
         };
         let found: Vec<Signal> = row.second_is_smaller.iter().enumerate().map(lane_of).collect();
@@ -60,23 +66,23 @@ pub(super) fn tree(m: &Module, fixed: Fixed, result: &Signal, now: &Current) -> 
         Signal::concat(vec![bits; lanes >> level])
             .only_if(&(now.span.bit(level - 1) & !now.span.resize(level + 1).top_bit()))
     });
-    let hard = m.register("hard", Signal::merge(lanes, hard));
+    let hard = m.register("hard", Signal::or_all(lanes, hard));
     let lane_bits = now.span.width();
     let of_lanes = |flag: &dyn Fn(Signal) -> Signal| {
         Signal::concat((0..lanes).map(|lane| flag(Signal::constant(lane_bits, lane))))
     };
     let flipped = of_lanes(&|lane| !(lane & &now.span & !&weakest[0]).is_nonzero())
-        .only_if(&(levels[0].top_bit() & &now.checks_parity));
+        .only_if(&(levels[0].top_bit() & &now.is_spc));
     let covered = m.register("covered", of_lanes(&|lane| !((lane ^ &now.path) & !&now.span).is_nonzero()));
     m.update(&decided, (&decided | ((hard ^ flipped) & covered).only_if(&now.ending)).only_if(&now.decides));
     Tree {
-        codeword: m.wire("codeword", transformed(&decided)),
-        root: levels.swap_remove(0),
-        weakest: weakest.swap_remove(0),
+        codeword: m.export("leaf_codeword", &transformed(&decided)),
+        root: m.export("leaf_least_llr", &levels[0]),
+        weakest: m.export("leaf_weakest_lane", &weakest[0]),
     }
 }
 
-/// The weakest bit of a parity node of several words.
+/// The weakest bit of an SPC node of several words.
 pub(super) struct Weakest {
     pub word: Signal,
     /// A bit for its lane, if the parity is odd.
@@ -85,7 +91,13 @@ pub(super) struct Weakest {
 
 /// Follows the tree's findings while `arriving` is high. Nodes are at least a clock apart.
 pub(super) fn weakest_of_words(m: &Module, tree: &Tree, arriving: &Signal, word_bits: usize) -> Weakest {
-    m.comment("The weakest bit of a parity node. A tie goes where bit-by-bit decoding sends it: to the lowest position, read backwards.");
+    let m = &m.stage(
+        "spc_search",
+        "Finds the weakest bit of an SPC node of several words. \
+         A tie goes where bit-by-bit decoding sends it: to the lowest position, read backwards.",
+    );
+    m.timing("The outputs are valid from the clock after the node's last word has arrived.");
+    let arriving = &m.import("arriving", arriving);
     let reversed = |bits: &Signal| Signal::concat(bits.split(1).into_iter().rev());
     let word = m.state("word", word_bits);
     m.update(&word, (&word + word.like(1_u8)).only_if(arriving));
@@ -97,5 +109,6 @@ pub(super) fn weakest_of_words(m: &Module, tree: &Tree, arriving: &Signal, word_
     m.gated(arriving).update(&is_odd, sign ^ (&is_odd & !is_first));
     let [_, lane, word] =
         least.fields([size.width(), tree.weakest.width(), word_bits]).map(|field| reversed(&field));
-    Weakest { word, flip: Signal::concat((0..1_usize << lane.width()).map(|index| lane.is(index) & &is_odd)) }
+    let flip = Signal::concat((0..1_usize << lane.width()).map(|index| lane.is(index) & &is_odd));
+    Weakest { word: m.export("weakest_word", &word), flip: m.export("weakest_flip", &flip) }
 }

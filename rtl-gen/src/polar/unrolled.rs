@@ -7,24 +7,32 @@ use super::schedule::Node;
 use super::transform::butterflies;
 use crate::Format;
 use crate::hdl::{Module, Signal};
-use crate::parts::{Beats, Corrected, Delays, Pipeline, gather, spread};
+use crate::parts::{Beats, Corrected, Delays, Pipeline, clocks, deserialize, serialize};
 
 /// `output` is of the message and its CRC.
 pub(super) fn unrolled(m: &Module, polar: &Polar, input: &Beats, output: Format) -> Corrected {
-    let (pipe, length) = (input.each_word(m), polar.frozen.len());
-    let llrs = pipe.wire("llrs", gather(&m.scope("frame"), input, &pipe));
-    let decoder = Decoder { m, pipe: &pipe, fixed: polar.fixed, delays: Delays::new(m, 4 * length) };
-    let codeword = decoder.node(&polar.frozen, 0, &llrs);
+    let (collecting, length) =
+        (&m.stage("deserializer", "Collects the LLRs of a frame."), polar.frozen.len());
+    let pipe = input.each_word(collecting);
+    let llrs = pipe.export("frame", &deserialize(collecting, input, &pipe));
 
-    m.comment("Count the cells whose signs were wrong, and take out the message.");
-    let read =
-        decoder.wait("read", &pipe.wire("signs", signs(&llrs, polar.fixed)), pipe.stage_of([&codeword]));
-    let count = pipe.count_over_word(
-        "changes",
-        &Signal::flag(true),
-        &pipe.register("changed", read ^ &codeword).split(1),
-        length,
-    );
+    let tree = pipe.within(&m.stage(
+        "tree",
+        "Fast-SSC, unrolled: a module for each node of the tree, and a processing element for each f and g.",
+    ));
+    let decoder = Decoder { fixed: polar.fixed, delays: Delays::new(tree.module(), 4 * length) };
+    let codeword = tree.export("codeword", &decoder.node(&tree, &polar.frozen, 0, &llrs));
+
+    let counting = pipe.within(&m.stage("count_changes", "Counts the cells whose signs were wrong."));
+    let read = counting.wire("signs", signs(&llrs, polar.fixed));
+    let read = decoder.wait(&counting, "read", &read, pipe.stage_of([&codeword]));
+    let changed = counting.register("changed", read ^ &codeword).split(1);
+    let count = counting
+        .export("changes", &counting.count_over_word("changes", &Signal::flag(true), &changed, length));
+
+    let m =
+        &m.stage("pick_message", "Picks the message out of the positions that are not frozen, and sends it.");
+    let pipe = pipe.within(m);
     let stages = (0..length.ilog2()).filter(|_| !polar.is_systematic);
     let bits = stages
         .fold(codeword, |bits, stage| {
@@ -32,96 +40,105 @@ pub(super) fn unrolled(m: &Module, polar: &Polar, input: &Beats, output: Format)
             if stage % 2 == 0 { pipe.wire(&name, bits) } else { pipe.register(&name, bits) }
         })
         .split(1);
-    let message = pipe
-        .wire("message", Signal::concat(polar.information.iter().map(|&position| bits[position].clone())));
-    let (beats, count) = spread(&m.scope("send"), &pipe, output, &message, &input.flagged, ("count", &count));
-    Corrected { beats, count: Some(count) }
+    let message =
+        pipe.wire("picked", Signal::concat(polar.information.iter().map(|&position| bits[position].clone())));
+    let (beats, count) = serialize(m, &pipe, output, &message, &input.flagged, ("count", &count));
+    Corrected { beats, count: Some(count) }.export(m, "message")
 }
 
-struct Decoder<'a> {
-    m: &'a Module,
-    pipe: &'a Pipeline,
+struct Decoder {
     fixed: Fixed,
     delays: Delays,
 }
 
-impl Decoder<'_> {
+impl Decoder {
     /// The codeword of the node that starts at position `first`.
-    fn node(&self, frozen: &[bool], first: usize, llrs: &Signal) -> Signal {
-        let (half, name) = (frozen.len() / 2, format!("node{first}_{}", frozen.len()));
-        match Node::of(frozen) {
-            Node::Frozen => return Signal::zero(frozen.len()),
-            Node::Free => return self.pipe.wire(&format!("{name}_bits"), signs(llrs, self.fixed)),
-            Node::Parity => return self.parity(&name, llrs),
-            Node::Mixed => {}
-        }
+    fn node(&self, pipe: &Pipeline, frozen: &[bool], first: usize, llrs: &Signal) -> Signal {
+        let (node, last) = (Node::of(frozen), first + frozen.len() - 1);
+        let pipe = match node {
+            Node::Rate0 => return Signal::zero(frozen.len()),
+            Node::Rate1 => return pipe.wire(&format!("rate1_at{first}"), signs(llrs, self.fixed)),
+            Node::Spc => pipe.stage(
+                &format!("spc{first}_{last}"),
+                format!("The SPC node of bits {first} to {last}. A knock-out finds the weakest LLR, whose bit flips if the parity is odd."),
+            ),
+            Node::Mixed => pipe.stage(
+                &format!("node{first}_{last}"),
+                format!("The node of bits {first} to {last}: f, the left child, g, the right child, and their combined codeword."),
+            ),
+        };
+        let llrs = &pipe.import("llrs", llrs);
+        let bits =
+            if node == Node::Spc { self.spc(&pipe, llrs) } else { self.split(&pipe, frozen, first, llrs) };
+        let delay = pipe.stage_of([&bits]) - pipe.stage_of([llrs]);
+        pipe.module().timing(format!("bits is valid {} after llrs.", clocks(delay)));
+        bits
+    }
+
+    fn split(&self, pipe: &Pipeline, frozen: &[bool], first: usize, llrs: &Signal) -> Signal {
+        let half = frozen.len() / 2;
         let child = |side: usize, sums: Option<&Signal>| {
             let frozen = &frozen[side * half..][..half];
-            if Node::of(frozen) == Node::Frozen {
+            if Node::of(frozen) == Node::Rate0 {
                 return Signal::zero(half);
             }
-            let name = format!("{name}_{}", ["left", "right"][side]);
-            self.m.comment(format!(
-                "The LLRs of bits {} to {}.",
-                first + side * half,
-                first + (side + 1) * half - 1
-            ));
-            self.node(frozen, first + side * half, &self.row(&name, llrs, sums).0)
+            self.node(pipe, frozen, first + side * half, &self.row(pipe, ["f", "g"][side], llrs, sums).0)
         };
         let left = child(0, None);
         let right = child(1, Some(&left));
-        let (name, bits) = (format!("{name}_bits"), (&left ^ &right).then(&right));
-        if left.is_zero() { self.pipe.wire(&name, bits) } else { self.pipe.register(&name, bits) }
+        let bits = (&left ^ &right).append(&right);
+        if left.is_zero() { pipe.wire("bits", bits) } else { pipe.register("bits", bits) }
     }
 
-    /// A stage of elements that merge by `sums`, or else check. Also gives which second LLRs are the smaller.
-    fn row(&self, name: &str, llrs: &Signal, sums: Option<&Signal>) -> (Signal, Signal) {
-        let (pipe, width) = (self.pipe, llrs.width() / 2);
-        let stage = pipe.stage_of([llrs].into_iter().chain(sums));
-        let halves = pipe.at(stage, &self.wait(name, llrs, stage)).fields([width; 2]);
-        let given = sums.map_or(Signal::zero(width / self.fixed.bits), |sums| pipe.at(stage, sums));
-        let row = elements(
-            &self.m.scope(name),
-            self.fixed,
-            halves.each_ref(),
-            &Signal::flag(sums.is_some()),
-            &given,
+    /// A clock of elements: g with `sums`, or else f. Also gives which second LLRs are the smaller.
+    fn row(&self, pipe: &Pipeline, name: &str, llrs: &Signal, sums: Option<&Signal>) -> (Signal, Signal) {
+        let (width, stage) = (llrs.width() / 2, pipe.stage_of([llrs].into_iter().chain(sums)));
+        let (lanes, operation) = (width / self.fixed.bits, if sums.is_some() { "g" } else { "f" });
+        let llrs = pipe.at(stage, &self.wait(pipe, name, llrs, stage));
+        let given = sums.map_or(Signal::zero(lanes), |sums| pipe.at(stage, sums));
+
+        let m = pipe.module().stage(
+            &format!("{operation}_row{lanes}"),
+            format!("{operation} of each LLR in the first half and its partner in the second."),
         );
+        let m = &m.instance_name(name);
+        m.timing("Combinational.");
+        let (halves, given) =
+            (m.import("halves", &llrs).fields([width; 2]), m.import("partial_sums", &given));
+        let row = elements(m, self.fixed, halves.each_ref(), &Signal::flag(sums.is_some()), &given);
         let [llrs, smaller] =
             [("llrs", row.llrs), ("smaller", Signal::concat(row.second_is_smaller))].map(|(part, value)| {
-                let next = pipe.enter_at(stage, &self.m.wire(&format!("{name}_{part}_next"), value));
-                pipe.register(&format!("{name}_{part}"), next)
+                pipe.register(
+                    &format!("{name}_{part}"),
+                    pipe.enter_at(stage, &m.wire(&format!("next_{part}"), value)),
+                )
             });
         (llrs, smaller)
     }
 
     /// The signs, with the weakest flipped if their parity is odd.
-    fn parity(&self, name: &str, llrs: &Signal) -> Signal {
-        self.m.comment("A parity node: a knock-out finds the weakest bit.");
+    fn spc(&self, pipe: &Pipeline, llrs: &Signal) -> Signal {
         let (mut rest, mut rounds) = (llrs.clone(), Vec::new());
         while rest.width() > self.fixed.bits {
-            let (winners, second_won) = self.row(&format!("{name}_round{}", rounds.len()), &rest, None);
+            let (winners, second_won) = self.row(pipe, &format!("round{}", rounds.len()), &rest, None);
             rounds.push(second_won);
             rest = winners;
         }
         let flips = rounds
             .iter()
             .rev()
-            .fold(rest.top_bit(), |flips, second_won| (&flips & !second_won).then(&(&flips & second_won)));
-        self.pipe.register(
-            &format!("{name}_bits"),
-            self.pipe.wire(&format!("{name}_signs"), signs(llrs, self.fixed)) ^ flips,
-        )
+            .fold(rest.top_bit(), |flips, second_won| (&flips & !second_won).append(&(&flips & second_won)));
+        pipe.register("bits", pipe.wire("signs", signs(llrs, self.fixed)) ^ flips)
     }
 
     /// `value` at `stage`. At a frame a clock, a long wait is in memory.
-    fn wait(&self, name: &str, value: &Signal, stage: usize) -> Signal {
-        let from = self.pipe.stage_of([value]);
-        if self.pipe.interval() > 1 || from == stage {
+    fn wait(&self, pipe: &Pipeline, name: &str, value: &Signal, stage: usize) -> Signal {
+        let from = pipe.stage_of([value]);
+        if pipe.interval() > 1 || from == stage {
             return value.clone();
         }
         // A memory's output is late, so a register takes the last clock.
-        let m = self.m.scope(name);
-        self.pipe.enter_at(stage, &m.register("waited", self.delays.delay(&m, value, stage - from - 1)))
+        let m = pipe.module().scope(name);
+        pipe.enter_at(stage, &m.register("waited", self.delays.delay(&m, value, stage - from - 1)))
     }
 }

@@ -3,13 +3,11 @@
 //! Each has two outputs, which stay low once an assumption is broken. `fails` must never be high.
 //! `witness` must be able to be, which shows that the assumptions leave something to prove.
 
-use cellcode_golden::binary::Binary;
 use cellcode_golden::bits::width_of;
-use cellcode_golden::integer::Integer;
-use cellcode_golden::ncc::Ncc;
-use cellcode_golden::{BigUint, Code, Error, Level};
+use cellcode_golden::{Error, Level};
 
 use super::{Inputs, Outputs};
+use crate::families::{Promise, generator};
 use crate::hdl::{Module, Signal};
 use crate::parts::{Position, to_port};
 use crate::{Block, Core, Design, Format};
@@ -76,17 +74,25 @@ pub fn framing(core: &Core, clocks: usize) -> Result<Design, Error> {
 
 /// Why the correction of this core cannot be proved, if it cannot.
 pub fn beyond_proof(core: &Core) -> Option<String> {
+    promise(core).err()
+}
+
+fn promise(core: &Core) -> Result<&dyn Promise, String> {
     let code = &core.code;
-    if code.model::<Ncc>().is_some() && code.cells() < 3 {
-        return Some("a word of fewer than three cells is promised no correction".to_owned());
+    let Some(promise) = generator(code).ok().and_then(|generator| generator.promise()) else {
+        return Err(format!("it is not proved for {} codes", code.family()));
+    };
+    if let Some(reason) = promise.why_empty() {
+        return Err(reason.to_owned());
     }
-    let is_known = code.model::<Ncc>().is_some()
-        || code.model::<Binary>().is_some()
-        || code.model::<Integer>().is_some();
     let is_small =
         code.levels() <= MOST_PROVED_LEVELS && code.cells() * width_of(code.levels() - 1) <= MOST_PROVED_BITS;
-    (core.block != Block::Corrector || !is_known || !is_small)
-        .then(|| format!("it is proved for ncc, bch, hamming and integer correctors of up to {MOST_PROVED_BITS} bits and {MOST_PROVED_LEVELS} levels"))
+    if core.block != Block::Corrector || !is_small {
+        return Err(format!(
+            "it is proved for correctors of up to {MOST_PROVED_BITS} bits and {MOST_PROVED_LEVELS} levels"
+        ));
+    }
+    Ok(promise)
 }
 
 /// After a reset, any codeword `written` that is `read` with promised errors comes back on time, with the
@@ -117,7 +123,8 @@ pub fn correction(core: &Core) -> Result<(Design, usize), Error> {
     let is_impossible = cells.iter().zip(read.split(width)).enumerate().map(|(index, (cell, read))| {
         !m.wire(&format!("is_possible{index}"), cell.lookup_with(&read, 1, may_become))
     });
-    let assumed = !&is_first | (!Signal::any(is_impossible) & is_promised(&m, code, &cells, &errors));
+    let is_promised = promise(core).map_err(Error::new)?.covers(&m, code, &cells, &errors);
+    let assumed = !&is_first | (!Signal::any(is_impossible) & is_promised);
 
     let keep = |name: &str, value: &Signal| m.gated(&is_first).register(name, value.clone());
     let (m, outputs) = (m.reset_by(&is_first), Outputs::declare(&m, core));
@@ -135,7 +142,7 @@ pub fn correction(core: &Core) -> Result<(Design, usize), Error> {
     outputs.drive(&m, core, inputs);
 
     let (errors, is_last) = (keep("kept_errors", &errors), seen.is(format.beats() - 1));
-    let user = errors.then(&Signal::flag(false)).only_if(&is_last);
+    let user = errors.append(&Signal::flag(false)).only_if(&is_last);
     let widest = user.width().max(core.user_bits());
     let is_right = outputs.data.equals(&beat_of(format, &keep("kept_written", &written), &seen))
         & outputs.user.resize(widest).equals(&user.resize(widest))
@@ -146,7 +153,7 @@ pub fn correction(core: &Core) -> Result<(Design, usize), Error> {
 }
 
 fn beat_of(format: Format, word: &Signal, index: &Signal) -> Signal {
-    let padded = word.then(&Signal::zero(format.padded_bits())).slice(word.width(), format.padded_bits());
+    let padded = word.append(&Signal::zero(format.padded_bits())).slice(word.width(), format.padded_bits());
     index.select(
         &padded
             .split(format.lanes * format.symbol.width())
@@ -154,52 +161,4 @@ fn beat_of(format: Format, word: &Signal, index: &Signal) -> Signal {
             .map(|beat| to_port(format, beat))
             .collect::<Vec<_>>(),
     )
-}
-
-/// Whether the cells are a codeword, for which the code promises to correct this many errors.
-/// It is written from each code's definition, and shares nothing with the cores.
-fn is_promised(m: &Module, code: &Code, cells: &[Signal], errors: &Signal) -> Signal {
-    let width = 16;
-    let sum = |terms: &mut dyn Iterator<Item = Signal>| {
-        terms.fold(Signal::zero(width), |sum, term| sum + term.resize(width))
-    };
-    if code.model::<Ncc>().is_some() {
-        let counts: Vec<Signal> = (0..code.levels())
-            .map(|level| m.wire(&format!("count{level}"), sum(&mut cells.iter().map(|cell| cell.is(level)))))
-            .collect();
-        let are_adjacent =
-            Signal::any(counts.windows(2).map(|pair| pair[0].is_nonzero() & pair[1].is_nonzero()));
-        let twice = errors.then(&Signal::flag(false)).resize(width);
-        return !are_adjacent
-            & !Signal::any(counts.iter().map(|count| count.is_nonzero() & !twice.less_than(count)));
-    }
-    let is_codeword = match code.model::<Integer>() {
-        Some(integer) => {
-            let add = |rest: Signal, (index, (cell, weight)): (usize, (&Signal, &usize))| {
-                m.wire(
-                    &format!("sum{index}"),
-                    rest.lookup_with(cell, cell.width(), |rest, level| {
-                        (rest + level * weight) % integer.levels
-                    }),
-                )
-            };
-            !cells.iter().zip(&integer.row).enumerate().fold(cells[0].like(0_u8), add).is_nonzero()
-        }
-        // The code is affine, and its data bits come first.
-        None => {
-            let word = |number: BigUint| {
-                let (bits, _) =
-                    code.message(&number).and_then(|message| code.encode_all(&message)).expect("a message");
-                Signal::concat(bits.into_iter().map(|bit| Signal::flag(bit == 1)))
-            };
-            let change = |bit: usize| {
-                (word(BigUint::from(1_u8) << (code.data_bits() - 1 - bit)) ^ word(BigUint::ZERO))
-                    .only_if(&cells[bit])
-            };
-            Signal::concat(cells.to_vec()).equals(
-                &(0..code.data_bits()).map(change).fold(word(BigUint::ZERO), |word, change| word ^ change),
-            )
-        }
-    };
-    is_codeword & !errors.at_least(code.faults().guaranteed + 1)
 }

@@ -5,61 +5,85 @@ use cellcode_golden::wom::header::dither_start;
 use cellcode_golden::wom::{READING, Wom};
 
 use super::BYTE;
-use super::header::{dither, read_header};
+use super::header::{Header, dither, read_header};
 use super::message::{Cursor, unused_bits};
 use super::packet::{Event, Packet};
-use crate::hdl::{Module, Signal};
-use crate::parts::{Beats, Corrected, relay};
-use crate::polar::{Engine, halves, transform};
+use crate::hdl::{Memory, Module, Signal};
+use crate::parts::{Beats, Corrected, delay_pulse};
+use crate::polar::{ChannelMemory, Engine, transform};
 use crate::{Format, Symbol};
 
 pub(super) fn decode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Corrected {
-    let packet = Packet::store(&m.scope("packet"), input);
-    let header = read_header(&m.scope("header"), wom, &packet, true);
-    let (done, write_of) = (&header.writes_done, |done: usize| done.wrapping_sub(1));
-    let is_lost = m.register("is_lost", !&header.is_found | &packet.is_malformed);
+    let packet = Packet::store(m, input);
+    let header = read_header(m, wom, &packet, true);
+    let word = remove_dither(m, wom, &packet, &header);
+    let is_malformed = packet.is_malformed.clone();
+    packet.finish();
 
-    let (steps, pipe, index) = header
-        .read
-        .pass(&m.scope("body"), Format { symbol: Symbol::Bit, symbols: wom.length(), lanes: BYTE });
-    let read = packet.read(&pipe, &index);
-    let read = steps.leaving(&pipe, pipe.stage_of([&read]), &read);
-    packet.finish(m);
-    let dither = dither(&m.scope("dither"), &read.valid, [done, &header.label], |done, label| {
-        dither_start(done.saturating_sub(1), label)
+    let (engine, channel) =
+        (Engine::new(READING, BYTE, &[&wom.reading]), ChannelMemory::new(m, &word, false));
+    let as_llrs = |byte: Signal| {
+        Signal::concat(byte.split(1).iter().map(|bit| bit.append(&Signal::constant(READING.bits - 1, 1_u8))))
+    };
+    let decoding = &m.stage("sc_decoder", "Corrects the cells by successive cancellation.");
+    decoding.timing(
+        "sums is a byte of the codeword while codeword_valid is high. changes is valid soon after the last.",
+    );
+    let emitted = engine.build(decoding, &Signal::flag(false), &word.each_word(decoding), |address| {
+        channel.read(address, as_llrs)
     });
-    let word = read.with_data(&read.data ^ dither);
-
-    let engine = Engine::new(READING, BYTE, &[&wom.reading]);
-    let emitted =
-        engine.build(&m.scope("sc"), &Signal::flag(false), &word.each_word(&m.scope("loaded")), |address| {
-            let as_llrs = |byte: Signal| {
-                Signal::concat(
-                    byte.split(1).iter().map(|bit| bit.then(&Signal::constant(READING.bits - 1, 1_u8))),
-                )
-            };
-            halves(&m.scope("channel"), &word, None, address).map(as_llrs)
-        });
-    let (count, _) = engine.count_changes(&m.scope("count"), &emitted);
-    let u = transform(&m.scope("transform"), &emitted.codeword);
+    let (count, _) = engine.count_changes(decoding, &emitted);
+    let u = transform(m, &emitted.codeword, "u");
 
     // The cursor starts up to two bytes before the message.
-    let (picking, address_bits) = (m.scope("pick"), width_of(output.symbols.div_ceil(BYTE) + 1));
-    let (pipe, first) = u.each_beat(&picking);
-    let index = pipe.enter(&u.index(&picking, u.format.beats()));
-    let (message, clocks) = Cursor::new(&pipe, wom, [done, &index], write_of, 0, address_bits)
-        .collect(&picking, &pipe, &u, &first);
-    let picked = Event {
-        pulse: relay(&m.scope("picked"), &u.last, clocks, usize::MAX),
-        clock: u.clock + u.format.beats() - 1 + clocks,
-    };
-    let first_byte =
-        m.register("first_byte", done.lookup(address_bits, |done| unused_bits(wom, write_of(done)) / BYTE));
-    let beats = picked.play(&m.scope("send"), output, &is_lost, |pipe, address| {
+    let address_bits = width_of(output.symbols.div_ceil(BYTE) + 1);
+    let (message, picked) = pick_message(m, wom, &u, &header.writes_done, address_bits);
+
+    let m = &m.stage("send", "Sends the message, after zeros for the bits that its write has no room for. A lost word is all zeros.");
+    let is_lost = m.register("is_lost", !&header.is_found | is_malformed);
+    let first_byte = header.writes_done.lookup(address_bits, |done| unused_bits(wom, write_of(done)) / BYTE);
+    let first_byte = m.register("first_byte", first_byte);
+    let beats = picked.play(m, output, &is_lost, |pipe, address| {
         let address = address.resize(address_bits);
         let is_set =
             pipe.register("is_set", !address.less_than(&pipe.steady(&first_byte)) & !pipe.steady(&is_lost));
         pipe.read("byte", &message, &address).only_if(&is_set)
     });
-    Corrected { beats, count: Some(count.only_if(&!is_lost)) }
+    Corrected { beats, count: Some(m.export("answer_count", &count.only_if(&!is_lost))) }
+}
+
+/// The latest write, counted from 0, after this many.
+fn write_of(done: usize) -> usize {
+    done.wrapping_sub(1)
+}
+
+fn remove_dither(m: &Module, wom: &Wom, packet: &Packet, header: &Header) -> Beats {
+    let m =
+        &m.stage("remove_dither", "Reads the cells, and takes off the dither that the header's label names.");
+    let (steps, pipe, index) =
+        header.read.pass(m, Format { symbol: Symbol::Bit, symbols: wom.length(), lanes: BYTE });
+    let read = packet.read(&pipe, &index);
+    let read = steps.leaving(&pipe, pipe.stage_of([&read]), &read);
+    let dither = dither(m, &read.valid, [&header.writes_done, &header.label], |done, label| {
+        dither_start(done.saturating_sub(1), label)
+    });
+    read.with_data(&read.data ^ dither).export(m, "plain")
+}
+
+/// A memory with the message, and when it is complete.
+fn pick_message(
+    m: &Module,
+    wom: &Wom,
+    u: &Beats,
+    writes_done: &Signal,
+    address_bits: usize,
+) -> (Memory, Event) {
+    let m = &m.stage("pick_message", "Picks the latest write's message out of u, into a memory.");
+    m.timing("The memory can be read from picked on. A byte is valid a clock after its address.");
+    let (pipe, first) = u.each_beat(m);
+    let index = pipe.enter(&u.index(m, u.format.beats()));
+    let cursor = Cursor::new(&pipe, wom, [writes_done, &index], write_of, 0, address_bits);
+    let (message, clocks) = cursor.collect(m, &pipe, u, &first);
+    let pulse = m.export("picked", &delay_pulse(m, &u.last, clocks, usize::MAX));
+    (message, Event { pulse, clock: u.clock + u.format.beats() - 1 + clocks })
 }

@@ -9,8 +9,8 @@ use super::header::{dither, label_byte, read_header};
 use super::message::{Cursor, unused_bits};
 use super::packet::{Event, Packet};
 use crate::hdl::{Memory, Module, Signal};
-use crate::parts::{Beats, relay};
-use crate::polar::{Engine, halves, signs, transform};
+use crate::parts::{Beats, delay_pulse};
+use crate::polar::{ChannelMemory, Engine, signs, transform};
 use crate::{Format, Retries, Symbol};
 
 /// From the engine's last word to the next start: the check, the verdict, and the next dither.
@@ -26,27 +26,40 @@ pub(super) fn retries(engine: &Engine) -> Retries {
 }
 
 pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Beats {
-    let packet = Packet::store(&m.scope("packet"), input);
-    let header = read_header(&m.scope("header"), wom, &packet, false);
+    let packet = Packet::store(m, input);
+    let header = read_header(m, wom, &packet, false);
     let write = &header.writes_done;
-    let is_refused = m.register(
-        "is_refused",
-        write.select(&cannot_fit(&m.scope("fit"), wom, input, output.symbols)) | &packet.is_malformed,
-    );
 
+    let checking = &m.stage(
+        "refusal",
+        "Refuses a malformed packet, a block with no write left, and a message too long for its write.",
+    );
+    checking.timing("is_refused is valid from the clock after header_read.");
+    let is_refused = write.select(&cannot_fit(checking, wom, input, output.symbols)) | &packet.is_malformed;
+    let is_refused = checking.exported(checking.register("is_refused", is_refused));
+
+    let placing = &m.stage(
+        "place_message",
+        "Puts the message into this write's positions of u, and zeros into the others.",
+    );
     let body = Format { symbol: Symbol::Bit, symbols: wom.length(), lanes: BYTE };
-    let (steps, pipe, index) = header.read.pass(&m.scope("spread"), body);
+    let (steps, pipe, index) = header.read.pass(placing, body);
     let u = Cursor::new(&pipe, wom, [write, &index], |write| write, output.symbols, packet.address_bits)
         .spread(&pipe, &packet);
-    let offset = transform(&m.scope("transform"), &steps.leaving(&pipe, pipe.stage_of([&u]), &u));
-    let (pipe, _) = offset.each_beat(&m.scope("join"));
-    let both =
-        packet.read(&pipe, &pipe.enter(&offset.index(&m.scope("join"), body.beats()))).then(&offset.data);
-    let first = offset.leaving(&pipe, pipe.stage_of([&both]), &both);
+    let offset = transform(m, &steps.leaving(&pipe, pipe.stage_of([&u]), &u).export(placing, "u"), "offset");
 
-    let tried = attempts(&m.scope("try"), wom, &first, write, &is_refused);
+    let joining = &m.stage("fetch_cells", "Puts a byte of the present cells above each byte of the offset.");
+    let (pipe, _) = offset.each_beat(joining);
+    let both = packet.read(&pipe, &pipe.enter(&offset.index(joining, body.beats()))).append(&offset.data);
+    let first = offset.leaving(&pipe, pipe.stage_of([&both]), &both).export(joining, "joined");
+
+    let tried = attempts(m, wom, &first, write, &is_refused);
+    let m = &m.stage(
+        "send",
+        "Sends the new cells with the label in its slot, or the old cells if the write has failed.",
+    );
     let is_written = m.register("is_written", !&tried.has_failed & !is_refused);
-    let answer = tried.over.play(&m.scope("send"), output, &!&is_written, |pipe, address| {
+    let answer = tried.over.play(m, output, &!&is_written, |pipe, address| {
         let (body_bytes, slot_bytes) = (body.beats(), wom.slot_cells / BYTE);
         let low = address.resize(width_of(wom.writes.len() * slot_bytes - 1));
         let is_own = |write: usize, low_bits: usize| {
@@ -63,7 +76,7 @@ pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Be
         );
         packet.read(pipe, address) | new
     });
-    packet.finish(m);
+    packet.finish();
     answer
 }
 
@@ -100,6 +113,11 @@ struct Tried {
 
 /// `first` has a byte of cells and a byte of the offset in each beat. Each attempt leaves them with the next one's dither.
 fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &Signal) -> Tried {
+    let m = &m.stage(
+        "attempts",
+        "Searches for new cells in which none falls, with one dither after another, and keeps them in a memory.",
+    );
+    m.timing("The outputs are valid, and the memory can be read, from attempts_over on.");
     let (engine, label) = (engine(wom), m.state("label", width_of(LABELS.end - 1)));
     let start =
         Event { pulse: m.control("start", Signal::flag(false)), clock: first.clock + first.format.beats() };
@@ -112,24 +130,32 @@ fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &S
     let change = |write: usize, label: usize| {
         dither_start(write, label + 1) ^ if label < LABELS.start { 0 } else { dither_start(write, label) }
     };
-    let dithered = cells.then(&(&offset ^ dither(&m.scope("dither"), &valid, [write, &label], change)));
+    let dithered = cells.append(&(&offset ^ dither(m, &valid, [write, &label], change)));
     let stored = Beats { valid: valid.clone(), last: last.clone(), data: dithered, ..first.clone() };
 
-    let emitted =
-        engine.build(&m.scope("sc"), write, &start.pipeline(m, first.interval), |address| {
-            halves(&m.scope("channel"), &stored, None, address).map(|both| {
-                let [cells, offsets] = both.fields([BYTE; 2]).map(|byte| byte.split(1));
-                Signal::concat(cells.iter().zip(offsets).flat_map(|(cell, offset)| {
-                    [cell ^ offset, cell.fill(WRITING.bits - 2), Signal::flag(true)]
-                }))
-            })
-        });
+    let channel = ChannelMemory::new(m, &stored, false);
+    // A programmed cell is certain, since it cannot fall. Any other has the weakest LLR.
+    let as_llrs = |both: Signal| {
+        let [cells, offsets] = both.fields([BYTE; 2]).map(|byte| byte.split(1));
+        let llr = |(cell, offset): (&Signal, Signal)| {
+            [cell ^ offset, cell.fill(WRITING.bits - 2), Signal::flag(true)]
+        };
+        Signal::concat(cells.iter().zip(offsets).flat_map(llr))
+    };
+    let searching = &m.stage(
+        "sc_decoder",
+        "Finds a codeword that agrees with the programmed cells, by successive cancellation.",
+    );
+    searching
+        .timing("sums is a byte of the codeword, and channel_llrs its LLRs, while codeword_valid is high.");
+    let starts = start.pipeline(searching, first.interval);
+    let emitted = engine.build(searching, write, &starts, |address| channel.read(address, as_llrs));
     m.comment("An LLR gives back its cell and its offset. The new cells are the codeword plus the offset.");
     let codeword = &emitted.codeword;
     let old = m.wire("old", Signal::concat(emitted.channel.split(WRITING.bits).iter().map(|llr| llr.bit(1))));
     m.update(
         &both,
-        codeword.valid.choose(&old.then(&(signs(&emitted.channel, WRITING) ^ &old)), &first.data),
+        codeword.valid.choose(&old.append(&(signs(&emitted.channel, WRITING) ^ &old)), &first.data),
     );
     m.update(&valid, &first.valid | &codeword.valid);
     m.update(&last, &first.last | &codeword.last);
@@ -140,10 +166,12 @@ fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &S
     m.update(&has_failed, (&has_failed | falls) & !&start.pulse);
 
     m.comment("Go round again with the next label, or stop.");
-    let verdict = relay(&m.scope("verdict"), &start.pulse, engine.clocks() + TURNAROUND - 1, usize::MAX);
-    let goes_on = m.wire("goes_on", &has_failed & !is_refused & !label.is(LABELS.end - 1));
+    let verdict =
+        delay_pulse(&m.scope("verdict"), &start.pulse, engine.clocks() + TURNAROUND - 1, usize::MAX);
+    let goes_on =
+        m.wire("goes_on", &has_failed & !is_refused & !label.is_named("final_label", LABELS.end - 1));
     let over = Event {
-        pulse: m.pulse("over", &verdict & !&goes_on),
+        pulse: m.exported(m.pulse("attempts_over", &verdict & !&goes_on)),
         clock: start.clock + engine.clocks() + TURNAROUND,
     };
     m.update(&start.pulse, &first.last | (verdict & goes_on));
@@ -157,5 +185,6 @@ fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &S
         ),
     );
     let cells = m.gated(&valid).memory("cells", &stored.index(m, first.format.beats()), new);
-    Tried { label: m.gated(&over.pulse).register("last_label", label), over, has_failed, cells }
+    let label = m.exported(m.gated(&over.pulse).register("last_label", label));
+    Tried { label, over, has_failed: m.exported(has_failed), cells }
 }

@@ -24,12 +24,21 @@ pub(super) fn label_byte(pipe: &Pipeline, label: &Signal, byte: &Signal) -> Sign
     let entry = |label: usize, half: usize| {
         (0..BYTE).fold(0, |byte, cell| byte << 1 | label_bit(label, BYTE * half + cell))
     };
-    pipe.register("pattern", label.lookup_with(&byte.bit(0), BYTE, entry))
+    pipe.register(
+        "pattern",
+        label
+            .lookup_with(&byte.bit(0), BYTE, entry)
+            .described("For each label: the two bytes that alternate in its slot."),
+    )
 }
 
 /// Measures each slot against zero, and if `finds_label` against every label too.
 pub(super) fn read_header(m: &Module, wom: &Wom, packet: &Packet, finds_label: bool) -> Header {
-    m.comment("A slot holds a word if fewer than a quarter of its cells differ from it.");
+    let m = &m.stage(
+        "read_header",
+        "Finds the header's last used slot. A slot holds a pattern if fewer than a quarter of its cells differ from it.",
+    );
+    m.timing("The outputs are valid from header_read until the next packet is stored.");
     let (slot_bytes, start) = (wom.slot_cells / BYTE, &packet.stored);
     let lengths = [
         ("byte", slot_bytes),
@@ -41,8 +50,14 @@ pub(super) fn read_header(m: &Module, wom: &Wom, packet: &Packet, finds_label: b
     let place = |slot: usize, byte: usize| {
         (wom.length() / BYTE + slot * slot_bytes + byte) % (1 << packet.address_bits)
     };
-    let cells =
-        packet.read(&pipe, &pipe.register("place", slot.lookup_with(byte, packet.address_bits, place)));
+    let cells = packet.read(
+        &pipe,
+        &pipe.register(
+            "place",
+            slot.lookup_with(byte, packet.address_bits, place)
+                .described("The address of each byte of each slot."),
+        ),
+    );
     let differences = pipe.register("differences", cells ^ label_byte(&pipe, candidate, byte));
     let distance = pipe.count_over_word(
         "distance",
@@ -50,7 +65,7 @@ pub(super) fn read_header(m: &Module, wom: &Wom, packet: &Packet, finds_label: b
         &differences.split(1),
         wom.slot_cells,
     );
-    let is_near = pipe.register("is_near", !distance.at_least(wom.slot_cells / 4));
+    let is_near = pipe.register("is_near", !distance.at_least_named("too_far", wom.slot_cells / 4));
 
     let stage = pipe.stage_of([&is_near]);
     let when = |condition: Signal| pipe.token(stage) & pipe.at(stage, &(condition & &loops.at_end[0]));
@@ -60,18 +75,17 @@ pub(super) fn read_header(m: &Module, wom: &Wom, packet: &Packet, finds_label: b
     let is_found = m.state("is_found", 1);
     m.update(&is_found, (&is_found & !&is_used & !&start.pulse) | &matches);
     let is_over = when(&loops.at_end[1] & &loops.at_end[2]);
+    let keep = |name: &str, when: Signal, value: Signal| {
+        m.exported(m.gated(&(when | &start.pulse)).register(name, value.only_if(&!&start.pulse)))
+    };
     Header {
         read: Event {
-            pulse: m.pulse("read", is_over),
+            pulse: m.exported(m.pulse("header_read", is_over)),
             clock: pipe.clock_of(stage) + lengths.iter().map(|(_, length)| length).product::<usize>(),
         },
-        writes_done: m
-            .gated(&(is_used | &start.pulse))
-            .register("writes_done", (&slot + slot.like(1_u8)).only_if(&!&start.pulse)),
-        label: m
-            .gated(&(matches | &start.pulse))
-            .register("label", pipe.at(stage, candidate).only_if(&!&start.pulse)),
-        is_found,
+        writes_done: keep("writes_done", is_used, &slot + slot.like(1_u8)),
+        label: keep("label", matches, pipe.at(stage, candidate)),
+        is_found: m.export("label_found", &is_found),
     }
 }
 
@@ -82,12 +96,22 @@ pub(super) fn dither(
     [write, label]: [&Signal; 2],
     start: impl Fn(usize, usize) -> usize,
 ) -> Signal {
-    m.comment("The dither.");
+    let m = &m.stage(
+        "dither",
+        "The LFSR whose sequence is added to the cells. The write and its label choose where it starts.",
+    );
+    m.timing("dither_byte is the next byte in each clock that running is high.");
+    let running = m.import("running", running);
     let [length, tap] = DITHER_TAPS;
-    let first = m.register("start", write.lookup_with(label, length, start));
+    let first = m.register(
+        "start",
+        write
+            .lookup_with(label, length, start)
+            .described("For each write and label: the LFSR's first state."),
+    );
     m.prefer_block_ram(&first);
     let state = m.state("state", length);
     let byte = state.slice(length - BYTE, BYTE);
     m.update(&state, running.choose(&state.push_low(&(&byte ^ state.slice(tap - BYTE, BYTE))), &first));
-    byte
+    m.export("dither_byte", &byte)
 }

@@ -43,8 +43,17 @@ impl Cursor {
                     | u8::from(write.is_some_and(|write| write.information.binary_search(&position).is_ok()))
             })
         };
-        let mask =
-            pipe.register("mask", pipe.table("masks", &pipe.steady(key).then(index), BYTE, mask)).split(1);
+        let mask = pipe
+            .register(
+                "mask",
+                pipe.table(
+                    ["masks", "For each write and byte of u: the lanes that hold the message."],
+                    &pipe.steady(key).append(index),
+                    BYTE,
+                    mask,
+                ),
+            )
+            .split(1);
         let sum = |name: &str, flags: &[Signal], width: usize| {
             pipe.register(name, flags.iter().fold(Signal::zero(width), |sum, flag| sum + flag.resize(width)))
         };
@@ -73,7 +82,7 @@ impl Cursor {
             &packet.memory,
             &pipe.register("earlier_byte", &self.byte - self.byte.like(1_u8)),
         );
-        let pair = earlier.then(&packet.read(pipe, &self.byte));
+        let pair = earlier.append(&packet.read(pipe, &self.byte));
         let aligned = pipe.register(
             "aligned",
             self.bit.select(&(0..BYTE).map(|bit| pair.slice(BYTE - 1 - bit, BYTE)).collect::<Vec<_>>()),
@@ -97,7 +106,7 @@ impl Cursor {
             )
         };
         let packed = pipe.register("packed", Signal::concat((0..BYTE).rev().map(from_the_end)));
-        let padded = packed.resize(2 * BYTE).then(&Signal::zero(BYTE));
+        let padded = packed.resize(2 * BYTE).append(&Signal::zero(BYTE));
         let placed = pipe.register(
             "placed",
             self.bit.select(&(0..BYTE).map(|bit| padded.slice(bit + 1, 2 * BYTE)).collect::<Vec<_>>()),

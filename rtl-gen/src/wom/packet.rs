@@ -20,7 +20,7 @@ impl Event {
     /// The clock after the last beat.
     pub(super) fn after(m: &Module, name: &str, beats: &Beats) -> Self {
         Self {
-            pulse: m.pulse(name, beats.last.clone()),
+            pulse: m.export(name, &m.pulse(name, beats.last.clone())),
             clock: beats.clock + beats.gaps + beats.format.beats(),
         }
     }
@@ -50,7 +50,7 @@ impl Event {
         (beats, pipe, index)
     }
 
-    /// Sends a word, whose bytes `byte` gives from their addresses.
+    /// Sends a word as the output of `m`'s stage, whose bytes `byte` gives from their addresses.
     pub(super) fn play(
         &self,
         m: &Module,
@@ -58,11 +58,11 @@ impl Event {
         flagged: &Signal,
         byte: impl FnOnce(&Pipeline, &Signal) -> Signal,
     ) -> Beats {
-        m.comment("Send the answer.");
         let (beats, pipe, index) = self.pass(m, format);
         let (address, part) = split_index(&index, format.lanes);
         let data = pipe.register("data", part.select(&byte(&pipe, &address).split(format.lanes)));
         Beats { flagged: flagged.clone(), ..beats.leaving(&pipe, pipe.stage_of([&data]), &data) }
+            .export(m, "answer")
     }
 }
 
@@ -75,6 +75,7 @@ fn split_index(index: &Signal, lanes: usize) -> (Signal, Signal) {
 
 /// The input, with one read port that passes take turns at.
 pub(super) struct Packet {
+    m: Module,
     pub memory: Memory,
     pub address_bits: usize,
     /// From here on it can be read.
@@ -87,7 +88,11 @@ pub(super) struct Packet {
 
 impl Packet {
     pub(super) fn store(m: &Module, input: &Beats) -> Self {
-        m.comment("The packet, a byte at each address.");
+        let m = &m.stage(
+            "packet_memory",
+            "Holds the packet, a byte at each address. The other stages take turns to read it.",
+        );
+        m.timing("It can be read from packet_stored on. packet_byte is valid two clocks after a stage gives its address.");
         let (lanes, address_bits) = (input.format.lanes, width_of(input.format.symbols.div_ceil(BYTE) - 1));
         let (place, part) = split_index(&input.index(m, input.format.beats()), lanes);
         let parts = (0..BYTE / lanes).map(|index| {
@@ -101,9 +106,13 @@ impl Packet {
         );
         let address = m.state("address", address_bits);
         Self {
-            byte: m.register("byte", memory.read(&address)),
-            stored: Event::after(m, "stored", input),
-            is_malformed: m.gated(&input.last).register("is_malformed", input.flagged.clone()),
+            m: m.clone(),
+            byte: m.export("packet_byte", &m.register("byte", memory.read(&address))),
+            stored: Event::after(m, "packet_stored", input),
+            is_malformed: m.export(
+                "is_malformed",
+                &m.gated(&input.last).register("is_malformed", input.flagged.clone()),
+            ),
             requests: RefCell::default(),
             memory,
             address_bits,
@@ -114,14 +123,13 @@ impl Packet {
     /// The byte at `address`, two stages later. No other pass may be reading.
     pub(super) fn read(&self, pipe: &Pipeline, address: &Signal) -> Signal {
         let stage = pipe.stage_of([address]);
-        self.requests
-            .borrow_mut()
-            .push(pipe.at(stage, address).resize(self.address_bits).only_if(&pipe.token(stage)));
+        let request = pipe.at(stage, address).resize(self.address_bits).only_if(&pipe.token(stage));
+        self.requests.borrow_mut().push(pipe.module().wire("request", request));
         pipe.enter_at(stage + 2, &self.byte)
     }
 
     /// Connects the passes that have asked to read.
-    pub(super) fn finish(self, m: &Module) {
-        m.update(&self.address, Signal::merge(self.address_bits, self.requests.into_inner()));
+    pub(super) fn finish(self) {
+        self.m.update(&self.address, Signal::or_all(self.address_bits, self.requests.into_inner()));
     }
 }

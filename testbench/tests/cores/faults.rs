@@ -36,8 +36,8 @@ fn assert_caught(right: &str, wrong: &str, scenario: Scenario, problem: &str) {
 #[test]
 fn a_wrong_tie_rule() {
     assert_caught(
-        "count_level0, 1'b1}",
-        "count_level0, 1'b0}",
+        "counts[2:0], 1'b1}",
+        "counts[2:0], 1'b0}",
         Scenario::Speed,
         "the core and the model differ",
     );
@@ -55,12 +55,12 @@ fn a_wrong_count() {
 
 #[test]
 fn a_beat_lost_in_a_stall() {
-    assert_caught("out_data_new : out_data_spare", "out_data_new : out_data_new", Scenario::Stalls, "differ");
+    assert_caught("data_new : data_spare", "data_new : data_new", Scenario::Stalls, "differ");
 }
 
 #[test]
 fn a_beat_that_changes_while_it_waits() {
-    assert_caught("if (out_free) out_data <=", "out_data <=", Scenario::Stalls, "while the receiver stalled");
+    assert_caught("if (free) data <=", "data <=", Scenario::Stalls, "while the receiver stalled");
 }
 
 #[test]
@@ -76,8 +76,8 @@ fn a_path_from_input_to_output() {
 #[test]
 fn a_level_out_of_range_that_is_not_flagged() {
     assert_caught(
-        "wire in_flagged = in_malformed ||",
-        "wire in_flagged = in_malformed || 1'b0 &&",
+        "assign in_flagged = malformed ||",
+        "assign in_flagged = malformed || 1'b0 &&",
         Scenario::Malformed,
         "any word, flagged",
     );
@@ -85,21 +85,21 @@ fn a_level_out_of_range_that_is_not_flagged() {
 
 #[test]
 fn a_short_packet_that_is_not_flagged() {
-    assert_caught("!in_last) || in_padding ||", "!in_last) ||", Scenario::Malformed, "tlast on beat");
+    assert_caught("!in_last) || padding ||", "!in_last) ||", Scenario::Malformed, "tlast on beat");
 }
 
 #[test]
 fn a_register_that_relies_on_its_initial_value() {
-    let register = "reg in_padding;";
-    let mut core = planted("if (rst) in_padding <= 1'b0; else ", "");
-    core.design.verilog = core.verilog().replace(register, "reg in_padding = 1'b0;");
+    let register = "reg padding;";
+    let mut core = planted("if (rst) padding <= 1'b0; else ", "");
+    core.design.verilog = core.verilog().replace(register, "reg padding = 1'b0;");
     let found = mismatch(&Bench::build(&core, None).unwrap(), Plan::default());
     assert_eq!(found.replay.map(|replay| replay.scenario), Some(Scenario::Resets));
 }
 
 #[test]
 fn a_register_that_relies_on_powering_up_as_zero() {
-    let bench = Bench::build(&planted("if (rst) buffer_read_address <= 4'd0; else ", ""), None).unwrap();
+    let bench = Bench::build(&planted("if (rst) read_address <= 4'd0; else ", ""), None).unwrap();
     assert!(
         mismatch(&bench, Plan { only: Some(Scenario::Stalls), ..Plan::default() }).problem.contains("differ")
     );
@@ -117,10 +117,10 @@ fn a_hang() {
 
 #[test]
 fn a_fault_in_one_word_of_thousands() {
-    let watcher = "reg [11:0] seen; reg [1:0] rare; always @(posedge clk) if (advance && buffer_valid) seen <= {seen[5:0], buffer_data};
-        always @(posedge clk) if (advance) rare <= {rare[0], {seen, buffer_data[5:3]} == 15'o30524};
-        wire [3:0] out_user_new = fix_last2 && rare[1] ? 4'd15 :";
-    let bench = Bench::build(&planted("wire [3:0] out_user_new =", watcher), None).unwrap();
+    let watcher =
+        "reg [11:0] seen; always @(posedge clk) if (advance && fixed_valid) seen <= {seen[5:0], fixed_data};
+        wire [3:0] user_new = fixed_last && {seen, fixed_data[5:3]} == 15'o30553 ? 4'd15 :";
+    let bench = Bench::build(&planted("wire [3:0] user_new =", watcher), None).unwrap();
     let found = mismatch(&bench, Plan { only: Some(Scenario::Exhaustive), ..Plan::default() });
     assert!(
         found.to_string().contains("replay: cellcode verify ncc:n=5,q=6 --block corrector --lanes 2"),
@@ -136,10 +136,7 @@ fn the_self_test_shows_which_core_is_wrong_or_silent() {
             .unwrap()
     };
     assert_eq!(leds(core(SPEC, Block::Corrector, 2)), [0b1, 0, 0b1]);
-    assert_eq!(
-        leds(planted("fix_data <= {buffer_data_s1[5:3] +", "fix_data <= {buffer_data_s1[5:3] -")),
-        [0b1000_0100, 0, 0b1000_0100]
-    );
+    assert_eq!(leds(planted("held_data_s1[5:3] +", "held_data_s1[5:3] -")), [0b1000_0100, 0, 0b1000_0100]);
     assert_eq!(
         leds(planted("assign m_axis_tvalid = out_valid", "assign m_axis_tvalid = 1'b0")),
         [0b1000_0100, 0, 0b1000_0100]

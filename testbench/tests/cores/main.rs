@@ -4,6 +4,7 @@ mod alm;
 mod binary;
 mod common;
 mod faults;
+mod hierarchy;
 mod integer;
 mod ncc;
 mod polar;

@@ -37,13 +37,13 @@ fn a_large_core_has_the_stall_rule_proved_and_says_what_is_not() {
 #[test]
 fn planted_faults_break_the_proofs() {
     for (right, wrong, problem) in [
-        ("if (out_free) out_data <=", "out_data <=", "false that a stalled beat holds"),
+        ("if (free) data <=", "data <=", "false that a stalled beat holds"),
         (
             "assign m_axis_tlast = out_last",
             "assign m_axis_tlast = 1'b1",
             "false that each word is of one packet",
         ),
-        ("buffer_data_s1[5:3] +", "buffer_data_s1[5:3] -", "is corrected\n  written: "),
+        ("held_data_s1[5:3] +", "held_data_s1[5:3] -", "is corrected\n  written: "),
         ("assign m_axis_tvalid = out_valid", "assign m_axis_tvalid = 1'b0", "nothing ever happens"),
     ] {
         let mut core = core("ncc:n=4,q=6", Block::Corrector, 2);

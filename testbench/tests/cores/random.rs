@@ -7,6 +7,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use crate::common::check;
+use crate::hierarchy::assert_readable;
 
 /// In each, `a|b` is a choice and `a..b` a number in that range.
 const TEMPLATES: &[&str] = &[
@@ -62,10 +63,10 @@ fn draw_cores(count: usize, seed: u64) -> impl Iterator<Item = (Code, Block, usi
 }
 
 #[test]
-fn every_core_passes_the_builders_checks() {
+fn every_core_passes_the_builders_checks_and_is_readable() {
     let fails = |(code, block, lanes): (Code, Block, usize)| {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-            Request::new(block).lanes(lanes).generate(&code).err()
+            Request::new(block).lanes(lanes).generate(&code).inspect(assert_readable).err()
         }));
         outcome
             .map_or(Some("a panic".to_owned()), |error| error.map(|error| error.to_string()))

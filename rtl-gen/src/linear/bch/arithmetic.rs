@@ -14,7 +14,7 @@ pub(super) fn degree(field: &Field) -> usize {
 pub(super) fn product(a: &Signal, b: &Signal) -> Signal {
     let width = a.width() + b.width() - 1;
     let shifted =
-        |bit: usize| a.then(&Signal::zero(b.width())).slice(b.width() - bit, a.width() + bit).resize(width);
+        |bit: usize| a.append(&Signal::zero(b.width())).slice(b.width() - bit, a.width() + bit).resize(width);
     (0..b.width()).fold(Signal::zero(width), |sum, bit| sum ^ shifted(bit).only_if(&b.bit(bit)))
 }
 

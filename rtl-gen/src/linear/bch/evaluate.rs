@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 
 use super::Remainders;
 use super::arithmetic::degree;
-use super::serial::Plan;
+use super::plan::Plan;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Loops, Pipeline};
 
@@ -26,7 +26,12 @@ pub(super) struct Sequence {
 }
 
 pub(super) fn evaluate(m: &Module, plan: &Plan, remainders: &Remainders) -> Sequence {
-    let (words, errors, width) = (&remainders.words, remainders.errors, degree(remainders.field));
+    let m = &m.stage(
+        "syndromes",
+        "Evaluates the remainders at the powers of alpha, which gives the syndromes, one after another.",
+    );
+    m.timing("syndrome is valid while syndrome_write is high. syndromes_done marks the last one, S1, which then holds.");
+    let (words, errors, width) = (&remainders.words.within(m), remainders.errors, degree(remainders.field));
     let (digits, entries) = (plan.syndrome_clocks, plan.terms + 2);
     let digit_bits = width.div_ceil(digits);
     let stage = words.stage_of(remainders.values.iter().map(|(value, _)| value));
@@ -56,7 +61,7 @@ pub(super) fn evaluate(m: &Module, plan: &Plan, remainders: &Remainders) -> Sequ
     let source = term.lookup(width_of(sources.len() - 1), |term| {
         syndrome_of(term).map_or(sources.len() - 1, |k| remainders.source(k))
     });
-    let source = pipe.register("source", source);
+    let source = pipe.register("source", source.described("For each term: the remainder that gives it."));
     let sources: Vec<Signal> = sources.iter().map(|digit| pipe.enter_at(1, digit)).collect();
     let bits = pipe.select("bits", &source, &sources);
 
@@ -73,7 +78,11 @@ pub(super) fn evaluate(m: &Module, plan: &Plan, remainders: &Remainders) -> Sequ
         Some(step) => step.lookup(digit_bits * width, |step| weights(step / digits, step % digits)),
         None => term.lookup_with(digit, digit_bits * width, weights),
     };
-    let weights = pipe.register_from(stage, "weights", &weights);
+    let weights = pipe.register_from(
+        stage,
+        "weights",
+        &weights.described("For each step: the power of alpha that each bit of its digit adds."),
+    );
     if digits * entries >= FEWEST_ROM_ENTRIES {
         m.prefer_block_ram(&weights);
     }
@@ -91,12 +100,12 @@ pub(super) fn evaluate(m: &Module, plan: &Plan, remainders: &Remainders) -> Sequ
     let end = pipe.stage_of([&value]);
     let write = m.pulse("write", pipe.token(end - 1) & pipe.at(end - 1, last_digit));
     Sequence {
-        done: m.wire("done", &write & pipe.at(end, last_term)),
-        index: write_index(m, &write, &pipe.at(end, last_term), term.width()),
-        flagged: words.register_from(stage, "evaluated_flagged", &remainders.flagged),
+        done: m.export("syndromes_done", &(&write & pipe.at(end, last_term))),
+        index: m.export("syndrome_index", &write_index(m, &write, &pipe.at(end, last_term), term.width())),
+        flagged: m.export("syndromes_flagged", &words.register_from(stage, "flagged", &remainders.flagged)),
         clock: pipe.clock_of(end) + digits * entries - 1,
-        write,
-        value,
+        write: m.export("syndrome_write", &write),
+        value: m.export("syndrome", &value),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Binary BCH: remainders, the key equation and the root search, each on a word of its own.
+//! Binary BCH: remainders, the key equation and the Chien search, each on a word of its own.
 //!
 //! Bit `u` of the stream, counted from 0, has the locator alpha^-u, so the search starts at 1
 //! however the code is shortened. The syndromes are scaled to match.
@@ -18,6 +18,7 @@
 mod arithmetic;
 mod evaluate;
 mod parallel;
+mod plan;
 mod search;
 mod serial;
 
@@ -62,18 +63,30 @@ struct Locator {
     flagged: Signal,
 }
 
+impl Locator {
+    /// The outputs of the stage that `words` is in. `coefficients` has the constant on top.
+    fn export(words: Pipeline, field: &Field, [coefficients, length, flagged]: [&Signal; 3]) -> Self {
+        let [coefficients, length, flagged] = words.export_with(
+            "locator_done",
+            [("locator", coefficients), ("locator_degree", length), ("locator_flagged", flagged)],
+        );
+        Self { words, coefficients: coefficients.split(arithmetic::degree(field)), length, flagged }
+    }
+}
+
 pub(super) fn find_errors(m: &Module, field: &Field, errors: usize, bits: &Beats) -> Corrected {
     let remainders = divide(m, field, errors, bits);
-    let locator = match serial::Plan::new(field, errors, bits.interval) {
-        Some(plan) => serial::solve(&m.scope("key"), &plan, &remainders),
-        None => parallel::solve(&m.scope("key"), &remainders, bits.interval),
+    let locator = match plan::Plan::new(field, errors, bits.interval) {
+        Some(plan) => serial::solve(m, &plan, &remainders, &evaluate::evaluate(m, &plan, &remainders)),
+        None => parallel::solve(m, &remainders, bits.interval),
     };
-    search::find_roots(&m.scope("search"), field, &locator, bits.format)
+    search::find_roots(m, field, &locator, bits.format)
 }
 
 fn divide<'a>(m: &Module, field: &'a Field, errors: usize, bits: &Beats) -> Remainders<'a> {
-    let (pipe, first) = bits.each_beat(m);
-    let words = bits.each_word(&m.scope("word"));
+    let m = &m
+        .stage("dividers", "Divides the word by each minimal polynomial of the generator, in an LFSR each.");
+    let ((pipe, first), words) = (bits.each_beat(m), bits.each_word(m));
     let divide = |roots: Vec<usize>| {
         let minimal = binary_polynomial(&field.with_roots(&roots));
         pipe.comment(format!(
@@ -83,7 +96,13 @@ fn divide<'a>(m: &Module, field: &'a Field, errors: usize, bits: &Beats) -> Rema
         let value = remainder(&pipe, &format!("remainder{}", roots[0]), &first, &bits.data, &minimal, 0);
         (words.enter_at(pipe.stage_of([&value]), &value), roots)
     };
-    let values = cosets(2, field.order(), errors).into_iter().map(divide).collect();
+    let mut values: Vec<_> = cosets(2, field.order(), errors).into_iter().map(divide).collect();
+    let all = words.export("remainders", &Signal::concat(values.iter().map(|(value, _)| value.clone())));
+    let mut low = all.width();
+    for (value, _) in &mut values {
+        low -= value.width();
+        *value = all.slice(low, value.width());
+    }
     Remainders {
         field,
         errors,

@@ -10,34 +10,45 @@ use crate::parts::xor::linear_map;
 
 pub(super) fn solve(m: &Module, remainders: &Remainders, interval: usize) -> Locator {
     let (field, errors, width) = (remainders.field, remainders.errors, degree(remainders.field));
-    let words = remainders.words.within(m);
-    words.comment("The syndromes, from the remainders.");
+    let evaluating = &m.stage(
+        "syndromes",
+        format!(
+            "Evaluates the remainders at the powers of alpha, which gives S1 to S{}, the first on top.",
+            2 * errors - 1
+        ),
+    );
+    let words = remainders.words.within(evaluating);
     let syndrome = |k: usize| {
         linear_map(&remainders.values[remainders.source(k)].0, width, |bit| remainders.weight(k, bit))
     };
-    let values = [
-        ("syndromes", Signal::concat((1..2 * errors).map(syndrome))),
-        ("flagged", remainders.flagged.clone()),
-    ];
+    let values =
+        [("values", Signal::concat((1..2 * errors).map(syndrome))), ("flagged", remainders.flagged.clone())];
     // A round takes two clocks, so the rounds of several words may have to share a ring.
     let (words, [syndromes, flagged]) = if errors > 2 && 2 * errors > interval {
-        words.fall_in_step(&m.scope("step"), values)
+        words.align_to_interval(evaluating, values)
     } else {
         let held = values.map(|(name, value)| words.register(name, value));
         (words, held)
     };
-    let syndromes = syndromes.split(width);
+    let syndromes = words.export("syndrome_values", &syndromes).split(width);
+    let flagged = words.export("syndromes_flagged", &flagged);
+
+    let method = if errors == 2 {
+        "Peterson's formula"
+    } else {
+        "Berlekamp-Massey without inversions, a round at a time"
+    };
+    let words = words.within(&m.stage(
+        "key_equation",
+        format!("Finds the error locator by {method}. It leaves in the dual basis, the constant on top."),
+    ));
     let (coefficients, length) = if errors == 2 {
         two_errors(&words, remainders, &syndromes)
     } else {
-        rounds(&words.scope("round"), remainders, &syndromes)
+        rounds(&words, remainders, &syndromes)
     };
-    Locator {
-        coefficients: coefficients.iter().map(|coefficient| to_dual(field, coefficient)).collect(),
-        words,
-        length,
-        flagged,
-    }
+    let coefficients = Signal::concat(coefficients.iter().map(|coefficient| to_dual(field, coefficient)));
+    Locator::export(words, field, [&coefficients, &length, &flagged])
 }
 
 /// The locator is S1 + S2 x + (S3 + S1 S2) x^2, or 1 if there are no errors.
@@ -48,7 +59,7 @@ fn two_errors(words: &Pipeline, remainders: &Remainders, syndromes: &[Signal]) -
     let top = words.register("top_term", reduce(remainders.field, &cube) ^ s3);
     let (has_one, has_two) = (words.register("has_error", s1.is_nonzero()), top.is_nonzero());
     // Without S1, an S3 takes three errors.
-    let length = has_two.then(&(&has_one ^ &has_two));
+    let length = has_two.append(&(&has_one ^ &has_two));
     (vec![s1 | (!has_one).resize(s1.width()), s2.clone(), top], length)
 }
 

@@ -1,4 +1,4 @@
-//! Chien's search: the locator at a power of alpha for each lane.
+//! The Chien search: the locator at a power of alpha for each lane.
 //!
 //! Two things keep it small. The locator is divided by x^(t/2), which halves the largest power that
 //! a term is multiplied by. And terms are in the dual basis, where the bits that the lanes need of
@@ -17,23 +17,35 @@ use crate::parts::xor::{LUT_INPUTS, STAGE_INPUTS, SharedTerms};
 use crate::parts::{Beats, Corrected, Window};
 
 pub(super) fn find_roots(m: &Module, field: &Field, locator: &Locator, format: Format) -> Corrected {
-    let (words, errors) = (&locator.words.within(&m.scope("word")), locator.coefficients.len() - 1);
+    let m = &m.stage(
+        "chien_search",
+        "Evaluates the locator at every bit of the word, and marks its roots, which are the errors. \
+         The word is flagged if it has too few of them.",
+    );
+    let (words, errors) = (&locator.words.within(m), locator.coefficients.len() - 1);
     let stage = words.stage_of(locator.coefficients.iter().chain([&locator.length, &locator.flagged]));
     let load = words.token(stage);
     let term = |(power, coefficient): (usize, &Signal)| {
         let step = power as i64 - errors as i64 / 2;
-        m.comment(format!("Term {power} of the locator, times alpha^{step} for each bit."));
-        lanes_of_term(
-            &m.scope(&format!("term{power}")),
+        let coefficient = words.at(stage, coefficient);
+        let m = m.stage(
+            &format!("chien_term{power}"),
+            format!("Term {power} of the locator, times alpha^{step} for each bit that goes by."),
+        );
+        let m = &m.instance_name(format!("term{power}"));
+        m.timing("lanes has the term for a beat in each clock, from the clock after load.");
+        let lanes = lanes_of_term(
+            m,
             field,
             step,
             format,
-            &load,
-            words.at(stage, coefficient),
-        )
+            &m.import("load", &load),
+            m.import("coefficient", &coefficient),
+        );
+        m.wire("lanes", Signal::concat(lanes)).split(degree(field))
     };
     let terms: Vec<Vec<Signal>> = locator.coefficients.iter().enumerate().map(term).collect();
-    let [length, flagged] = [("length", &locator.length), ("flagged", &locator.flagged)]
+    let [length, flagged] = [("degree", &locator.length), ("word_flagged", &locator.flagged)]
         .map(|(name, value)| words.register_from(stage, name, value));
 
     m.comment("A lane has an error if its terms add up to zero.");
@@ -59,12 +71,12 @@ pub(super) fn find_roots(m: &Module, field: &Field, locator: &Locator, format: F
     };
     let roots = pipe.register("roots", Signal::concat((0..format.lanes).map(is_root)));
 
-    m.comment("The word can be corrected if there are as many roots as the locator's length.");
+    m.comment("The word can be corrected if there are as many roots as the locator's degree.");
     let count = pipe.count_over_word("count", &first, &roots.split(1), errors);
     let (counted, ending) = (pipe.stage_of([&count]), beats.each_word(&m.scope("end")));
     let length = pipe.enter_at(counted, &ending.at(counted, &ending.enter(&length)));
     let failed = pipe.register("failed", !count.resize(length.width()).equals(&length));
-    beats.leaving_with(&pipe, &roots, &failed, Some(&count))
+    beats.leaving_with(&pipe, &roots, &failed, Some(&count)).export(m, "errors")
 }
 
 /// A term's value in each lane. It starts as `initial`, and is multiplied by alpha^`step` from lane to lane.

@@ -1,4 +1,4 @@
-//! The key equation a term at a time, with the sequences in memory. The two products of a term take
+//! Berlekamp-Massey a term at a time, with the sequences in memory. The two products of a term take
 //! as many clocks as the word allows, a digit of each scalar a clock. If one clock a term is still
 //! too slow, several solvers take turns with the words.
 
@@ -6,49 +6,11 @@ use cellcode_golden::bits::width_of;
 use cellcode_golden::linear::Field;
 
 use super::arithmetic::{degree, product, reduce, to_dual};
-use super::evaluate::{Sequence, evaluate};
+use super::evaluate::Sequence;
+use super::plan::{Plan, RESULT_STAGE};
 use super::{Locator, Remainders};
 use crate::hdl::{Module, Signal};
-use crate::parts::{Loops, Pipeline};
-
-/// The stage of a solver at which a term's new value is ready.
-const RESULT_STAGE: usize = 4;
-/// Clocks that the pipelines before and after a run of steps take.
-const MARGIN: usize = 10;
-
-/// How the work is spread over the clocks of a word.
-pub(super) struct Plan {
-    /// Clocks for each syndrome.
-    pub syndrome_clocks: usize,
-    /// Terms in a round: 2t, or more if a new value would not be back in memory in time.
-    pub terms: usize,
-    term_clocks: usize,
-    solvers: usize,
-}
-
-impl Plan {
-    /// The smallest hardware that keeps up, unless the parallel solver would be smaller.
-    pub(super) fn new(field: &Field, errors: usize, interval: usize) -> Option<Self> {
-        let width = degree(field);
-        let mut clocks: Vec<usize> = (1..=width).map(|digit_bits| width.div_ceil(digit_bits)).collect();
-        clocks.dedup();
-        let plan = |term_clocks: usize| {
-            let terms = (2 * errors).max(3 + RESULT_STAGE.div_ceil(term_clocks));
-            let round = terms * term_clocks;
-            // A word's sequence is written, and read in the first round, before the next word's comes.
-            let syndrome_clocks =
-                *clocks.iter().find(|&&each| (terms + 2) * each + round + MARGIN <= interval)?;
-            Some(Self {
-                syndrome_clocks,
-                terms,
-                term_clocks,
-                solvers: (errors * round + MARGIN).div_ceil(interval),
-            })
-        };
-        let alone = clocks.iter().filter_map(|&clocks| plan(clocks)).find(|plan| plan.solvers == 1);
-        alone.or_else(|| plan(1).filter(|plan| 2 * plan.solvers <= errors)).filter(|_| errors > 2)
-    }
-}
+use crate::parts::{Loops, Pipeline, clocks};
 
 /// What one solver gives.
 struct Answer {
@@ -60,26 +22,27 @@ struct Answer {
     verdict: Signal,
 }
 
-pub(super) fn solve(m: &Module, plan: &Plan, remainders: &Remainders) -> Locator {
+pub(super) fn solve(m: &Module, plan: &Plan, remainders: &Remainders, sequence: &Sequence) -> Locator {
     let (field, errors, width) = (remainders.field, remainders.errors, degree(remainders.field));
-    let sequence = evaluate(&m.scope("start"), plan, remainders);
+    let work = format!("{errors} rounds of {} terms, {} a term", plan.terms, clocks(plan.term_clocks));
+    let m = &m.stage(
+        "key_equation",
+        format!("Finds the error locator by Berlekamp-Massey without inversions: {work}. It leaves in the dual basis, the constant on top."),
+    );
     let answers: Vec<Answer> = if plan.solvers == 1 {
-        vec![run(m, plan, remainders, &sequence, &sequence.done)]
+        vec![run(m, plan, remainders, sequence, &sequence.done)]
     } else {
         m.comment("The solvers take turns.");
         let turn = m.control("turn", Signal::constant(plan.solvers, 1_u8));
         m.gated(&sequence.done).update(&turn, turn.push_low(&turn.top_bit()));
-        (0..plan.solvers)
-            .map(|index| {
-                run(
-                    &m.scope(&format!("solver{index}")),
-                    plan,
-                    remainders,
-                    &sequence,
-                    &(&sequence.done & turn.bit(index)),
-                )
-            })
-            .collect()
+        let solver = |index: usize| {
+            let m = m
+                .stage("berlekamp_massey", format!("Solves one word's key equation: {work}."))
+                .instance_name(format!("solver{index}"));
+            m.timing("result is a coefficient while shift is high. length is valid while done is high.");
+            run(&m, plan, remainders, sequence, &m.import("start", &(&sequence.done & turn.bit(index))))
+        };
+        (0..plan.solvers).map(solver).collect()
     };
     let either = |name: &str, pick: fn(&Answer) -> (&Signal, &Signal)| {
         let (any, width) =
@@ -88,23 +51,20 @@ pub(super) fn solve(m: &Module, plan: &Plan, remainders: &Remainders) -> Locator
             .iter()
             .map(pick)
             .map(|(valid, value)| if plan.solvers == 1 { value.clone() } else { value.only_if(valid) });
-        (any, m.wire(name, Signal::merge(width, chosen)))
+        (any, m.wire(name, Signal::or_all(width, chosen)))
     };
 
     m.comment("The last round's first terms are the locator.");
     let (shift, coefficient) = either("coefficient", |answer| (&answer.shift, &answer.coefficient));
     let (done, verdict) = either("verdict", |answer| (&answer.done, &answer.verdict));
-    let locator = m.state("locator", (errors + 1) * width);
+    let locator = m.state("coefficients", (errors + 1) * width);
     m.gated(&shift).update(&locator, locator.push_low(&to_dual(field, &coefficient)));
     let clock = sequence.clock + errors * plan.terms * plan.term_clocks + RESULT_STAGE;
-    let words = Pipeline::new(&m.scope("solved"), &done, remainders.words.interval(), clock);
+    let words = Pipeline::new(m, &done, remainders.words.interval(), clock);
     let verdict = words.enter(&verdict);
-    Locator {
-        coefficients: words.enter(&locator).split(width),
-        length: verdict.slice(1, verdict.width() - 1),
-        flagged: verdict.bit(0),
-        words,
-    }
+    let [length, flagged] = verdict.fields([verdict.width() - 1, 1]);
+    let locator = words.enter(&locator);
+    Locator::export(words, field, [&locator, &length, &flagged])
 }
 
 fn run(m: &Module, plan: &Plan, remainders: &Remainders, sequence: &Sequence, start: &Signal) -> Answer {
@@ -179,7 +139,7 @@ fn run(m: &Module, plan: &Plan, remainders: &Remainders, sequence: &Sequence, st
         shift: term_done(RESULT_STAGE, "shift", is_coefficient),
         coefficient: result,
         done: term_done(RESULT_STAGE, "done", is_final),
-        verdict: length.then(&flagged),
+        verdict: length.append(&flagged),
     }
 }
 
@@ -210,7 +170,11 @@ fn multiply_add(
     pairs: [(&str, &Signal, &Signal); 2],
 ) -> Signal {
     let (width, digit_bits) = (degree(field), degree(field).div_ceil(digits));
-    pipe.comment(format!("Multiply by Horner's rule, {digit_bits} bits of each scalar a clock."));
+    let pipe = &pipe.stage(
+        "multipliers",
+        format!("gamma * operand + discrepancy * correction in GF(2^{width}), by Horner's rule: {digit_bits} of each scalar's bits a clock."),
+    );
+    pipe.module().timing("sum is valid two clocks after the operands of a term's last digit.");
     let [a, b] = pairs.map(|(name, scalar, operand)| {
         let scalar = pipe.enter_at(1, scalar).resize(digits * digit_bits);
         product(
@@ -225,7 +189,7 @@ fn multiply_add(
     };
     let first_digit = pipe.register("first_digit", digit.is(0_u8));
     let sum = pipe.accumulate("sum", width, [&first_digit, &products], |m, sum, [first, products]| {
-        let shifted = sum.only_if(&!first).then(&Signal::zero(digit_bits));
+        let shifted = sum.only_if(&!first).append(&Signal::zero(digit_bits));
         reduce(field, &m.wire("unreduced", products.resize(shifted.width()) ^ shifted))
     });
     pipe.at(RESULT_STAGE, &sum)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::lane::{Offer, Reply, connect};
-use super::self_test::Test;
+use super::self_test::{Answer, Test};
 use super::{CLOCKS_A_STEP, ESCAPE, ESCAPED, FLAG, HEADER_BYTES, checked};
 use crate::Core;
 use crate::hdl::{Module, Signal};
@@ -22,19 +22,24 @@ pub(super) struct Machine {
     m: Module,
     pub is_idle: Signal,
     pub address: Signal,
-    /// The check of the answer so far, and a pulse when that is all of it.
-    pub check: Signal,
-    pub is_answered: Signal,
+    pub answer: Answer,
 }
 
 impl Machine {
     pub(super) fn declare(m: &Module, address_bits: usize) -> Self {
+        let m = &m.stage(
+            "link",
+            "Runs a request through its core, a bit at a time, and makes the frame of the answer. Its state is one-hot.",
+        );
+        m.timing("link_sent is a byte of the answer while link_send is high. link_check is its CRC while link_is_answered is.");
         Self {
             m: m.clone(),
             is_idle: m.forward("is_idle", 1),
             address: m.state("address", address_bits),
-            check: m.state("check", 16),
-            is_answered: m.control("is_answered", Signal::flag(false)),
+            answer: Answer {
+                check: m.state("check", 16),
+                is_complete: m.control("is_answered", Signal::flag(false)),
+            },
         }
     }
 
@@ -66,7 +71,7 @@ impl Machine {
         m.gated(&echoes).update(&header, header.push_low(&source));
         let (number, words) = (header.slice(16, 2), header.slice(0, 8));
         let is_naming = m.register("is_naming", number.at_least(cores.len()));
-        let is_named = m.register("is_named", self.address.is(sources.name.end));
+        let is_named = m.register("is_named", self.address.is_named("name_end", sources.name.end));
         let names = m.wire("names", &running & &step & &is_naming & !&is_named);
 
         let [to_feed, to_drain] = ["to_feed", "to_drain"].map(|name| m.state(name, 8));
@@ -74,7 +79,11 @@ impl Machine {
             .map(|(name, count)| m.register(name, count.is_nonzero()));
         let reset = m.register("cores_reset", !&running);
         let reply = |(index, core): (usize, &&Core)| {
-            let m = m.scope(&core.block.to_string());
+            let m = m.stage(
+                &format!("{}_port", core.block),
+                format!("Turns the link's bits into the {}'s beats, and its beats into bits.", core.block),
+            );
+            m.timing("takes and gives are high in the steps in which a bit moves. bit_out is valid while gives is.");
             let is_chosen = m.register("is_chosen", &running & number.is(index));
             let offer = Offer {
                 reset: reset.clone(),
@@ -96,8 +105,10 @@ impl Machine {
         let jumps = m.wire("jumps", &deciding & &tick & &is_naming);
         let next = start.choose(
             &test.address.only_if(&test.is_running),
-            &deciding
-                .choose(&self.address.like(sources.name.start), &(&self.address + self.address.like(1_u8))),
+            &deciding.choose(
+                &self.address.like(sources.name.start).named("name_start"),
+                &(&self.address + self.address.like(1_u8)),
+            ),
         );
         m.gated(&(&start | &jumps | &echoes | &names | any(|reply| reply.takes.clone())))
             .update(&self.address, next);
@@ -115,25 +126,29 @@ impl Machine {
             "bit_out",
             (&source & (&echoing | (&running & &is_naming)))
                 | any(|reply| &reply.gives & &reply.bit)
-                | (checking.clone() & self.check.top_bit()),
+                | (checking.clone() & self.answer.check.top_bit()),
         );
         let (emitting, byte) = (m.gated(&emits), m.state("byte", 8));
         emitting.update(&byte, byte.push_low(&bit));
         emitting.update(&is_whole, in_byte.at_end());
         in_byte.step(&emitting);
-        m.gated(&(&emits | &starting)).update(&self.check, checked(&self.check, &bit) | starting.fill(16));
+        m.gated(&(&emits | &starting))
+            .update(&self.answer.check, checked(&self.answer.check, &bit) | starting.fill(16));
 
         let (is_escaped, is_special) = (
             m.control("is_escaped", Signal::flag(false)),
-            m.register("is_special", byte.is(FLAG) | byte.is(ESCAPE)),
+            m.register("is_special", byte.is_named("flag", FLAG) | byte.is_named("escape", ESCAPE)),
         );
         let sends = m.wire("sends", &tick & (&is_full | &closing) & (can_send | &test.is_running));
         let escapes = m.wire("escapes", &is_full & is_special & !&is_escaped);
         m.gated(&sends).update(&is_escaped, escapes.clone());
         m.update(&is_full, (&emits & in_byte.at_end()) | (&is_full & (!&sends | &escapes)));
         let sent = is_full.choose(
-            &escapes.choose(&byte.like(ESCAPE), &(&byte ^ byte.like(ESCAPED).only_if(&is_escaped))),
-            &byte.like(FLAG),
+            &escapes.choose(
+                &byte.like(ESCAPE).named("escape"),
+                &(&byte ^ byte.like(ESCAPED).named("escaped").only_if(&is_escaped)),
+            ),
+            &byte.like(FLAG).named("flag"),
         );
 
         let [in_header, in_check] = [("header_left", 8 * HEADER_BYTES, &echoes), ("check_left", 16, &checks)]
@@ -160,7 +175,7 @@ impl Machine {
             m.update(state, begins | (state & !ends));
         }
         m.update(&is_busy, start | (&is_busy & !is_closed));
-        m.update(&self.is_answered, is_padded);
+        m.update(&self.answer.is_complete, is_padded);
         (m.pulse("send", sends & !&test.is_running), m.register("sent", sent))
     }
 }

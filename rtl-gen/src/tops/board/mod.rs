@@ -81,16 +81,18 @@ impl Top<'_> {
             stored.extend(part);
         }
         let address_bits = width_of(8 * stored.len()).max(width_of(8 * self.buffer_bytes - 1));
-        let machine = execute::Machine::declare(&m.scope("link"), address_bits);
-        let test = self_test::run(&m.scope("test"), self.exercises, &starts, &machine);
+        let machine = execute::Machine::declare(&m, address_bits);
+        let requests: Vec<Signal> = (0..self.exercises.len())
+            .map(|core| m.constant(&format!("request{core}"), address_bits, starts[core]))
+            .collect();
+        let test = self_test::run(&m, self.exercises, &requests, &machine.answer);
         let request = receive::receive(
-            &m.scope("receive"),
-            &uart::receive(&m.scope("rx"), &line_in, self.divisor),
+            &m,
+            &uart::receive(&m, &line_in, self.divisor),
             self.buffer_bytes,
             &(&machine.is_idle & !&test.is_running),
         );
 
-        m.comment("The requests of the self-test, and then the board's name.");
         let entry = |word: usize| {
             (0..2).fold(0_u16, |entry, byte| {
                 entry << 8 | u16::from(stored.get(2 * word + byte).copied().unwrap_or(0))
@@ -99,7 +101,12 @@ impl Top<'_> {
         let rom_bits = width_of(stored.len() / 2);
         let word = m.register(
             "stored",
-            machine.address.resize(address_bits + 4).slice(4, rom_bits).lookup(ROM_WIDTH, entry),
+            machine
+                .address
+                .resize(address_bits + 4)
+                .slice(4, rom_bits)
+                .lookup(ROM_WIDTH, entry)
+                .described("The requests of the self-test, and then the board's name."),
         );
         m.prefer_block_ram(&word);
         let sources = execute::Sources {
@@ -110,7 +117,7 @@ impl Top<'_> {
             ),
             name: starts[self.exercises.len()]..8 * stored.len(),
         };
-        let transmitter = uart::Transmitter::declare(&m.scope("tx"));
+        let transmitter = uart::Transmitter::declare(&m);
         let cores: Vec<&Core> = self.exercises.iter().map(|exercise| exercise.core).collect();
         let (send, byte) = machine.run(&cores, &request.has_come, &test, &sources, &transmitter.is_idle);
         m.assign(&line_out, transmitter.drive(&send, &byte, self.divisor));
@@ -131,16 +138,21 @@ impl Top<'_> {
 }
 
 fn power_up_reset(m: &Module, button: &Signal) -> Signal {
-    m.comment("Reset after configuration, and while the button is pressed.");
+    let m = m.stage("power_up", "Resets the board after configuration, and while the button is pressed.");
+    m.timing(format!(
+        "reset is high for the first {} clocks, and follows the button by four.",
+        1 << POWER_UP_BITS
+    ));
     let (waited, released) = (m.power_up_state("waited", POWER_UP_BITS + 1), m.power_up_state("released", 2));
     m.gated(&!waited.top_bit()).update(&waited, &waited + waited.like(1_u8));
     m.update(&released, released.push_low(button));
     let running = m.power_up_state("running", 1);
     m.update(&running, waited.top_bit() & released.top_bit());
-    m.register("reset", !running)
+    m.exported(m.register("reset", !running))
 }
 
 /// CRC-16/IBM-3740 after one more bit. It starts at all ones.
 fn checked(check: &Signal, bit: &Signal) -> Signal {
-    check.push_low(&Signal::flag(false)) ^ check.like(0x1021_u16).only_if(&(check.top_bit() ^ bit))
+    check.push_low(&Signal::flag(false))
+        ^ check.like(0x1021_u16).named("crc_polynomial").only_if(&(check.top_bit() ^ bit))
 }

@@ -16,9 +16,13 @@ pub(super) struct Request {
 
 /// A frame is dropped if it is damaged, too long, or comes while the link is not `listening`.
 pub(super) fn receive(m: &Module, from: &Received, buffer_bytes: usize, listening: &Signal) -> Request {
-    m.comment("A request goes into memory a bit at a time, and is run only if its check is right.");
-    let [is_flag, is_escape] = [("is_flag", FLAG), ("is_escape", ESCAPE)]
-        .map(|(name, byte)| m.pulse(name, &from.is_new & from.byte.is(byte)));
+    let m = &m.stage(
+        "request_buffer",
+        "Takes the escapes out of a request, stores it a bit at a time, and checks its CRC.",
+    );
+    m.timing("has_come pulses at the end of a good frame. A bit is valid a clock after its address.");
+    let [is_flag, is_escape] = [("flag", FLAG), ("escape", ESCAPE)]
+        .map(|(name, byte)| m.pulse(&format!("is_{name}"), &from.is_new & from.byte.is_named(name, byte)));
     let is_byte = m.pulse("is_byte", from.is_new.clone());
     let is_data = m.wire("is_data", &is_byte & !&is_flag & !&is_escape);
     let is_escaped = m.gated(&is_byte).pulse("is_escaped", is_escape);
@@ -27,7 +31,7 @@ pub(super) fn receive(m: &Module, from: &Received, buffer_bytes: usize, listenin
         &bits,
         shifting.choose(
             &bits.push_low(&Signal::flag(false)),
-            &(&from.byte ^ bits.like(ESCAPED).only_if(&is_escaped)),
+            &(&from.byte ^ bits.like(ESCAPED).named("escaped").only_if(&is_escaped)),
         ),
     );
 
@@ -45,6 +49,6 @@ pub(super) fn receive(m: &Module, from: &Received, buffer_bytes: usize, listenin
     let is_good = m.register("is_good", !check.is_nonzero() & count.at_least(8 * (HEADER_BYTES + 2)));
     Request {
         buffer: m.gated(&(shifting & may_write)).memory("buffer", &count.resize(width), bits.top_bit()),
-        has_come: m.pulse("has_come", is_flag & is_good & !is_spoiled),
+        has_come: m.exported(m.pulse("has_come", is_flag & is_good & !is_spoiled)),
     }
 }

@@ -37,7 +37,8 @@ fn timer(m: &Module, is_idle: &Signal, first: f64, period: f64) -> Signal {
 }
 
 pub(super) fn receive(m: &Module, pin: &Signal, divisor: f64) -> Received {
-    m.comment("Sample each bit in its middle. The start bit leaves the register when the stop bit comes.");
+    let m = &m.stage("uart_rx", "Receives bytes, and samples each bit in its middle. The start bit leaves the register when the stop bit comes.");
+    m.timing("byte is valid from the pulse of is_new until the next byte ends.");
     let line = m.register("line", m.register("pin", pin.clone()));
     let (is_idle, bits) = (m.control("is_idle", Signal::flag(true)), m.state("bits", 9));
     let is_due = timer(m, &is_idle, divisor / 2.0, divisor);
@@ -60,13 +61,15 @@ pub(super) struct Transmitter {
 
 impl Transmitter {
     pub(super) fn declare(m: &Module) -> Self {
+        let m = &m
+            .stage("uart_tx", "Sends bytes. It shifts the bits out until the stop bit is the only one left.");
+        m.timing("It takes a byte only while is_idle is high, which falls in the next clock.");
         Self { m: m.clone(), is_idle: m.control("is_idle", Signal::flag(true)) }
     }
 
     /// Returns the line.
     pub(super) fn drive(&self, send: &Signal, byte: &Signal, divisor: f64) -> Signal {
         let (m, is_idle) = (&self.m, &self.is_idle);
-        m.comment("Shift the bits out, until the stop bit is the only one left.");
         let (bits, is_due) = (m.state("bits", 10), timer(m, is_idle, divisor + 0.5, divisor));
         let framed = Signal::concat([Signal::flag(true), byte.clone(), Signal::flag(false)]);
         m.gated(&(is_idle | &is_due))

@@ -1,0 +1,139 @@
+//! Runs a netlist clock by clock, so that a part can be tested without building it in Verilator.
+//!
+//! Registers and memories start with arbitrary values, as in a chip. A memory gives an arbitrary
+//! word when the one that it reads is being written.
+
+use std::collections::HashMap;
+
+use num_bigint::BigUint;
+use num_traits::ToPrimitive;
+
+use super::module::Module;
+use super::netlist::{Driver, Kind};
+use super::signal::{Expr, NetId, Op, Signal, ones};
+
+pub(crate) struct Simulator {
+    m: Module,
+    /// Inputs and registers.
+    state: HashMap<NetId, BigUint>,
+    words: HashMap<(NetId, BigUint), BigUint>,
+    /// Wires, as far as they have been needed in this clock.
+    wires: HashMap<NetId, BigUint>,
+    noise: u64,
+}
+
+impl Simulator {
+    pub(crate) fn new(m: &Module) -> Self {
+        Self { m: m.clone(), state: HashMap::new(), words: HashMap::new(), wires: HashMap::new(), noise: 1 }
+    }
+
+    /// An input keeps this value until it is set again.
+    pub(crate) fn set(&mut self, input: &Signal, value: impl Into<BigUint>) {
+        self.state.insert(input.net(), value.into() & ones(input.width()));
+        self.wires.clear();
+    }
+
+    pub(crate) fn get(&mut self, signal: &Signal) -> u64 {
+        self.value(signal).to_u64().expect("a signal of up to 64 bits")
+    }
+
+    pub(crate) fn is_high(&mut self, flag: &Signal) -> bool {
+        self.get(flag) == 1
+    }
+
+    /// One rising edge.
+    pub(crate) fn clock(&mut self) {
+        let m = self.m.clone();
+        let (mut registers, mut words) = (Vec::new(), Vec::new());
+        for (id, net) in m.netlist.borrow().nets.iter().enumerate() {
+            let [Driver::Clocked { enable, address, value }] = &net.drivers[..] else { continue };
+            match (&net.kind, address) {
+                (Kind::Register { reset: Some((reset, initial)), .. }, _) if self.is_high(reset) => {
+                    registers.push((id, self.value(initial)));
+                }
+                _ if !self.is_high(enable) => {}
+                (_, Some(address)) => words.push(((id, self.value(address)), self.value(value))),
+                (_, None) => registers.push((id, self.value(value))),
+            }
+        }
+        self.state.extend(registers);
+        self.words.extend(words);
+        self.wires.clear();
+    }
+
+    fn arbitrary(&mut self, width: usize) -> BigUint {
+        let digits = (0..width.div_ceil(32)).map(|_| {
+            self.noise = self.noise.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (self.noise >> 32) as u32
+        });
+        BigUint::new(digits.collect()) & ones(width)
+    }
+
+    fn net(&mut self, id: NetId) -> BigUint {
+        if let Some(value) = self.state.get(&id).or(self.wires.get(&id)) {
+            return value.clone();
+        }
+        let m = self.m.clone();
+        let net = &m.netlist.borrow().nets[id];
+        if let [Driver::Continuous(value)] = &net.drivers[..] {
+            let value = self.value(value);
+            return self.wires.entry(id).or_insert(value).clone();
+        }
+        let starts_at_zero = matches!(net.kind, Kind::Register { zero_at_power_up: true, .. });
+        let value = if starts_at_zero { BigUint::ZERO } else { self.arbitrary(net.width) };
+        self.state.entry(id).or_insert(value).clone()
+    }
+
+    fn element(&mut self, array: &Signal, index: BigUint) -> BigUint {
+        let m = self.m.clone();
+        let net = &m.netlist.borrow().nets[array.net()];
+        let [Driver::Clocked { enable, address: Some(address), .. }] = &net.drivers[..] else {
+            return self.value(array) >> index.to_usize().expect("a small index");
+        };
+        let is_being_written = self.is_high(enable) && self.value(address) == index;
+        let word = self.words.get(&(array.net(), index)).filter(|_| !is_being_written).cloned();
+        word.unwrap_or_else(|| self.arbitrary(net.width))
+    }
+
+    pub(crate) fn value(&mut self, signal: &Signal) -> BigUint {
+        let all = ones(signal.width());
+        let value = match signal.expr() {
+            Expr::Constant(value) => value.clone(),
+            &Expr::Net { net, low } => self.net(net) >> low,
+            Expr::Concat(parts) => {
+                parts.iter().fold(BigUint::ZERO, |high, part| high << part.width() | self.value(part))
+            }
+            Expr::Fill(bit) => self.value(bit) * &all,
+            Expr::Not(inner) => self.value(inner) ^ &all,
+            Expr::Reduce(Op::Xor, inner) => self.value(inner).count_ones().into(),
+            Expr::Reduce(_, inner) => (self.value(inner).bits() > 0).into(),
+            Expr::Chain(op, terms) => {
+                let apply = |a: BigUint, b: BigUint| match op {
+                    Op::And => a & b,
+                    Op::Or => a | b,
+                    Op::Xor => a ^ b,
+                    Op::Add => a + b,
+                    Op::Sub => a + &all + 1_u8 - b,
+                    Op::Mul => a * b,
+                    Op::Eq => (a == b).into(),
+                    Op::Ne => (a != b).into(),
+                    Op::Lt => (a < b).into(),
+                    Op::Ge => (a >= b).into(),
+                };
+                terms.iter().map(|term| self.value(term)).reduce(apply).expect("a chain has terms")
+            }
+            Expr::Mux([condition, yes, no]) => {
+                let chosen = if self.is_high(condition) { yes } else { no };
+                self.value(chosen)
+            }
+            Expr::Index(array, index) => {
+                let index = self.value(index);
+                self.element(array, index)
+            }
+            Expr::Table(index, table) => {
+                table.entries.get(self.get(index) as usize).cloned().unwrap_or_default()
+            }
+        };
+        value & all
+    }
+}

@@ -1,0 +1,43 @@
+//! The frame that an engine decodes.
+
+use crate::hdl::{Module, Signal};
+use crate::parts::{Beats, up_counter};
+
+/// A stage that stores each word of a stream in two halves.
+pub(crate) struct ChannelMemory<'a> {
+    m: Module,
+    word: &'a Beats,
+    is_double: bool,
+}
+
+impl<'a> ChannelMemory<'a> {
+    /// If it `is_double`, one word is written while the one before is read.
+    pub(crate) fn new(m: &Module, word: &'a Beats, is_double: bool) -> Self {
+        let more = if is_double {
+            " It has two slots, so that one frame loads while another is decoded."
+        } else {
+            ""
+        };
+        let m =
+            m.stage("channel_memory", format!("Holds the frame, each half in a memory of its own.{more}"));
+        m.timing("channel_first and channel_second are valid a clock after their address.");
+        Self { m, word, is_double }
+    }
+
+    /// The beat at `address` of each half, a clock later, as `to_llrs` reads it.
+    pub(crate) fn read(self, address: &Signal, to_llrs: impl Fn(Signal) -> Signal) -> [Signal; 2] {
+        let Self { m, word, is_double } = self;
+        let index = word.index(&m, word.format.beats());
+        let mut place = if index.width() == 1 { Signal::flag(false) } else { index.resize(address.width()) };
+        let mut address = address.clone();
+        if is_double {
+            let slot = up_counter(&m.gated(&word.last), "slot", 1);
+            (place, address) = (slot.append(&place), (!slot).append(&address));
+        }
+        [("first", !index.top_bit()), ("second", index.top_bit())].map(|(name, is_written)| {
+            let writing = m.gated(&(&word.valid & is_written));
+            let memory = writing.memory(&format!("{name}_half"), &place, word.data.clone());
+            m.export(&format!("channel_{name}"), &to_llrs(m.register(name, memory.read(&address))))
+        })
+    }
+}

@@ -1,0 +1,119 @@
+//! The Verilog is a tree that a reviewer can read.
+
+use std::collections::HashSet;
+
+use cellcode_rtl_gen::{Block, Core, Design};
+
+use crate::common::{core, lint};
+
+const MOST_LINES_IN_A_TOP: usize = 250;
+
+/// A module's name, the comment above it, and its lines.
+struct Module<'a> {
+    name: &'a str,
+    header: String,
+    lines: Vec<&'a str>,
+}
+
+/// The top comes first.
+fn modules(core: &Core) -> Vec<Module<'_>> {
+    let lines: Vec<&str> = core.verilog().lines().collect();
+    let module = |(start, line): (usize, &&str)| {
+        line.starts_with("module ").then(|| {
+            let comments = lines[..start].iter().rev().take_while(|line| line.starts_with("//")).count();
+            let length = lines[start..].iter().position(|line| *line == "endmodule").unwrap() + 1;
+            Module {
+                name: lines[start].split(' ').nth(1).unwrap(),
+                header: lines[start - comments..start].join("\n"),
+                lines: lines[start..start + length].to_vec(),
+            }
+        })
+    };
+    lines.iter().enumerate().filter_map(module).collect()
+}
+
+/// The top is a short block diagram, and every other module has the core's name in front and a header.
+pub fn assert_readable(core: &Core) {
+    let (modules, place) = (modules(core), core.arguments());
+    let (top, stages) = modules.split_first().unwrap();
+    assert_eq!(top.name, core.name());
+    assert!(top.lines.len() <= MOST_LINES_IN_A_TOP, "{place}: a top of {} lines", top.lines.len());
+    assert!(!top.lines.iter().any(|line| line.contains("always")), "{place}: the top has logic of its own");
+    for stage in stages {
+        assert!(stage.name.starts_with(&format!("{}_", top.name)), "{place}: {}", stage.name);
+        let purpose = stage.header.split_once("// Timing: ").map_or("", |(purpose, _)| purpose);
+        assert!(purpose.len() > 20, "{place}: {} has the header {:?}", stage.name, stage.header);
+    }
+    assert_eq!(modules.iter().map(|module| module.name).collect::<HashSet<_>>().len(), modules.len());
+    let text = core.verilog();
+    assert!(text.find("`default_nettype none").unwrap() < text.find("\nmodule ").unwrap());
+    assert!(text.rfind("`default_nettype wire") > text.rfind("endmodule") && !text.contains('$'), "{place}");
+}
+
+#[test]
+fn the_largest_cores_of_every_family_are_readable() {
+    for (spec, lanes) in [
+        ("ncc:n=64,q=64", 1),
+        ("ncc:n=17,q=8", 17),
+        ("bch:m=15,t=64", 64),
+        ("bch:m=8,t=10", 255),
+        ("hamming:k=1000,secded=true", 700),
+        ("alm:q=16,n=255,t=4,form=mixed,sym=2", 100),
+        ("alm:q=8,n=255,t=4,form=systematic", 100),
+        ("integer:q=1000", 100),
+        ("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5,pe=256,crc=16,systematic=true", 100),
+        ("polar:n=256,k=128", 256),
+        ("wom:n=1024,writes=3,p=0.001", 8),
+    ] {
+        for &block in Block::of(&spec.parse().unwrap()).unwrap() {
+            assert_readable(&core(spec, block, lanes));
+        }
+    }
+}
+
+#[test]
+fn the_top_has_the_stages_of_the_literature() {
+    for (spec, block, lanes, stages) in [
+        (
+            "bch:m=13,t=8,k=4096",
+            Block::Decoder,
+            8,
+            &["syndromes", "key_equation", "chien_search", "data_buffer"][..],
+        ),
+        ("ncc:n=13,q=8", Block::Corrector, 1, &["histogram", "cheapest_moves", "word_buffer", "move_cells"]),
+        (
+            "polar:n=256,k=128",
+            Block::Decoder,
+            8,
+            &["controller", "llr_memory", "processing_elements", "partial_sums"],
+        ),
+    ] {
+        let core = core(spec, block, lanes);
+        let top = modules(&core).remove(0).lines;
+        for stage in stages {
+            assert!(
+                top.contains(&format!("    {}_{stage} {stage} (", core.name()).as_str()),
+                "{spec}: {stage}"
+            );
+        }
+        let mut code = core.verilog().lines().skip_while(|line| !line.starts_with("module"));
+        assert_eq!(code.find(|line| line.len() > 120), None);
+    }
+}
+
+/// Four frozen bits, then a single parity check: f is skipped, and g gives the SPC node its LLRs.
+#[test]
+fn each_word_of_a_program_has_a_legend() {
+    let core = core("polar:n=8,frozen=0xf8,pe=4", Block::Decoder, 1);
+    let rom = modules(&core).into_iter().find(|module| module.name.ends_with("_instruction_rom")).unwrap();
+    let words = rom.lines.iter().filter(|line| line.contains("data <=") && !line.contains("default"));
+    let legends: Vec<&str> = words.map(|line| line.split_once("// ").unwrap().1).collect();
+    assert_eq!(legends, ["0: G, 4 LLRs from the channel", "1: SPC, lanes 0 to 3", "2: SEND, 8 bits"]);
+}
+
+#[test]
+fn two_cores_with_the_same_stages_live_in_one_design() {
+    let [small, large] = ["bch:m=5,t=2", "bch:m=6,t=3"].map(|spec| core(spec, Block::Decoder, 1).design);
+    let verilog = format!("/* verilator lint_off MULTITOP */\n{}{}", small.verilog, large.verilog);
+    lint(&Design { verilog, ..small });
+}

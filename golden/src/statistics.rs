@@ -1,4 +1,4 @@
-//! Entropy and binomial sums. Designs depend on them, so they use libm.
+//! Entropy, and the tails of sums. Designs depend on them, so they use libm.
 
 /// The binary entropy, in bits.
 pub fn entropy(p: f64) -> f64 {
@@ -25,4 +25,49 @@ pub fn binomial(trials: usize, p: f64, hits: usize) -> f64 {
 /// The chance of more than `most` hits in `trials`.
 pub fn binomial_tail(trials: usize, p: f64, most: usize) -> f64 {
     (most + 1..=trials).map(|hits| binomial(trials, p, hits)).sum::<f64>().abs().min(1.0)
+}
+
+/// For each count from 0 to `most`, the chance that the sum of `trials` independent draws is larger.
+/// `draw` has the chance of each count in one.
+///
+/// Only positive terms are ever added, so a tail keeps its relative accuracy however small it is.
+pub fn tails_of_sum(draw: &[f64], trials: usize, most: usize) -> Vec<f64> {
+    // The last place of a distribution stands for every count above `most`.
+    let convolve = |a: &[f64], b: &[f64]| {
+        let mut sum = vec![0.0; (a.len() + b.len() - 1).min(most + 2)];
+        for (i, a) in a.iter().enumerate() {
+            b.iter().enumerate().for_each(|(j, b)| sum[(i + j).min(most + 1)] += a * b);
+        }
+        sum
+    };
+    let mut sum = vec![1.0];
+    for bit in (0..usize::BITS - trials.leading_zeros()).rev() {
+        sum = convolve(&sum, &sum);
+        if trials >> bit & 1 == 1 {
+            sum = convolve(&sum, draw);
+        }
+    }
+    sum.resize(most + 2, 0.0);
+    (0..=most).map(|count| sum[count + 1..].iter().sum::<f64>().min(1.0)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_sum_of_binomials_has_a_binomial_tail_however_deep() {
+        let p = 0.003;
+        let of_three: Vec<f64> = (0..=3).map(|hits| binomial(3, p, hits)).collect();
+        let tails = tails_of_sum(&of_three, 1000, 120);
+        assert!(tails[120] < 1e-80);
+        for (count, &tail) in tails.iter().enumerate() {
+            approx::assert_relative_eq!(
+                tail,
+                binomial_tail(3000, p, count),
+                epsilon = 0.0,
+                max_relative = 1e-9
+            );
+        }
+    }
 }

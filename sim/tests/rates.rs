@@ -327,3 +327,44 @@ fn the_intervals_cover_the_true_rates() {
     }
     assert!(covered.iter().all(|count| (364..=396).contains(count)), "{covered:?}");
 }
+
+/// Errors of one level, either way and more often down, that differ by level. A few are of two levels.
+fn drifting(levels: usize, noise: f64) -> Vec<Vec<f64>> {
+    let row = |written: usize| {
+        let share = |read: usize| match read as i32 - written as i32 {
+            -1 => 1.0,
+            1 => 0.3,
+            -2 => 0.0005,
+            _ => 0.0,
+        };
+        let mut row: Vec<f64> =
+            (0..levels).map(|read| noise * share(read) * (1 + written % 3) as f64).collect();
+        row[written] = 1.0 - row.iter().sum::<f64>();
+        row
+    };
+    (0..levels).map(row).collect()
+}
+
+#[test]
+fn computed_rates_on_a_matrix_agree_with_simulation() {
+    for (spec, noise, words) in [
+        ("gray:q=8,base=none,n=4", 1e-4, 1_000_000),
+        ("gray:q=4,base=hamming,n=15", 3e-3, 200_000),
+        ("gray:q=8,base=bch,n=21,t=3", 7e-3, 2_000_000),
+        ("gray:q=16,base=bch,n=255,t=12", 1e-2, 40_000),
+        ("alm:q=8,up=1,down=1,base=bch,n=26,t=3", 1.3e-2, 50_000),
+        ("alm:q=8,l=1,base=bch,n=31,t=2", 2e-4, 150_000),
+        ("alm:q=8,l=1,base=bch,n=31,t=2,form=systematic,dir=up", 1e-4, 100_000),
+        ("alm:q=8,l=1,base=bch,n=31,t=3,form=mixed", 7e-3, 50_000),
+        ("bch:m=6,t=3", 6e-3, 500_000),
+    ] {
+        let code = code(spec);
+        let noise = Noise::Matrix(drifting(code.levels(), noise));
+        let tables =
+            analysis::of_code(&code, &Question { noise: &noise, points: &[1.0], error_rate: None }).unwrap();
+        let computed = column(&tables, "word_error_rate", "word_error_rate")[0];
+        let found = simulate(spec, Some(noise), Amount::Rate(1.0), words).word_rate();
+        assert!((1e-4..2e-2).contains(&computed), "{spec}: {computed}");
+        assert_agrees(found, computed);
+    }
+}

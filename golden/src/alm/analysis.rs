@@ -38,7 +38,7 @@ impl Analyse for Alm {
 fn tables(code: &Code, model: &Alm) -> [Table; 2] {
     let (cells, errors) = (code.cells(), code.faults().guaranteed.min(code.cells()));
     let patterns = (0..errors).scan(BigUint::from(1_u8), |patterns, count| {
-        *patterns = &*patterns * ((cells - count) * model.magnitude) / (count + 1);
+        *patterns = &*patterns * ((cells - count) * (model.magnitude + model.opposite)) / (count + 1);
         Some(patterns.clone())
     });
     let sphere = patterns.sum::<BigUint>() + 1_u8;
@@ -68,7 +68,7 @@ fn tables(code: &Code, model: &Alm) -> [Table; 2] {
             "programming",
             "Programming pulses saved by tolerating each magnitude (Section VII), and the price: \
              the chance that a cell then ends below its level, as an error for the code to correct",
-            (1..=model.magnitude.max(6).min(code.levels() - 1)).map(saving),
+            (1..=model.magnitude.max(6).min(code.levels() - 1)).filter(|_| model.opposite == 0).map(saving),
         )
         .plotting(&["magnitude", "median_share_saved"]),
     ]

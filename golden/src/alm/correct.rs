@@ -1,8 +1,8 @@
 //! Decoding (Section III-B): find the errors in the base's symbols, and subtract them from the levels.
 
-use super::mapping::{from_gray_bits, to_gray_bits};
 use super::{Alm, Form};
 use crate::Level;
+use crate::gray::{from_gray_bits, to_gray_bits};
 use crate::linear::Linear;
 
 impl Alm {
@@ -19,7 +19,10 @@ impl Alm {
                 // Over GF(4), GF(8), GF(9) and GF(16) the magnitude is not the field's difference.
                 let residue = read[position] % modulus;
                 let magnitude = (residue + modulus - self.base.subtract(residue, error)) % modulus;
-                word[position] = (read[position] + levels - magnitude) % levels;
+                // With errors of both signs, the largest residues stand for the falls.
+                let is_fall = usize::from(modulus - magnitude) <= self.opposite;
+                word[position] =
+                    (read[position] + levels - magnitude + if is_fall { modulus } else { 0 }) % levels;
             }
         }
         match &self.form {
@@ -66,11 +69,14 @@ impl Alm {
     }
 
     /// Whether at most one of the code's errors takes a cell from `written` to `read`.
-    fn is_an_error(&self, written: Level, read: Level) -> bool {
-        let rises = |from: Level, to: Level| {
-            let to = if self.wraps && to < from { to + self.levels as Level } else { to };
-            to.checked_sub(from).is_some_and(|rise| usize::from(rise) <= self.magnitude)
-        };
-        rises(written, read) || (matches!(self.form, Form::Mixed { .. }) && rises(read, written))
+    pub(super) fn is_an_error(&self, written: Level, read: Level) -> bool {
+        let opposite = if let Form::Mixed { .. } = self.form { self.magnitude } else { self.opposite };
+        self.rises(written, read, self.magnitude) || self.rises(read, written, opposite)
+    }
+
+    /// Whether `to` is above `from` by `most` levels or fewer.
+    pub(super) fn rises(&self, from: Level, to: Level, most: usize) -> bool {
+        let to = if self.wraps && to < from { to + self.levels as Level } else { to };
+        to.checked_sub(from).is_some_and(|rise| usize::from(rise) <= most)
     }
 }

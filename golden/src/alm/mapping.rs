@@ -4,21 +4,21 @@
 
 use std::ops::Range;
 
-use super::{Alm, Form, gray, gray_index};
+use super::{Alm, Form, Reach};
 use crate::Level;
-use crate::faults::Direction;
+use crate::gray::{from_gray_bits, gray};
 use crate::linear::Linear;
 
 impl Alm {
     pub(super) fn new(
         levels: usize,
-        magnitude: usize,
-        direction: Direction,
+        Reach { magnitude, opposite, direction }: Reach,
         wraps: bool,
         base: Linear,
         form: Form,
     ) -> Self {
-        let mut code = Self { levels, magnitude, direction, wraps, base, form, field_bits: Vec::new() };
+        let mut code =
+            Self { levels, magnitude, opposite, direction, wraps, base, form, field_bits: Vec::new() };
         let cells = match code.form {
             Form::Gray { bits } => code.base.data + code.base.checks().div_ceil(bits),
             _ => code.base.length,
@@ -137,14 +137,4 @@ impl Alm {
         upper.encode(&mut word);
         word.chunks(bits).map(from_gray_bits).collect()
     }
-}
-
-/// The number whose Gray code these bits are, the first on top.
-pub(super) fn from_gray_bits(bits: &[Level]) -> Level {
-    gray_index(bits.iter().fold(0, |code, &bit| code << 1 | usize::from(bit))) as Level
-}
-
-/// The low `width` bits of a number's Gray code, the highest first.
-pub(super) fn to_gray_bits(number: Level, width: usize) -> impl Iterator<Item = Level> {
-    (0..width).rev().map(move |bit| (gray(number.into()) >> bit & 1) as Level)
 }

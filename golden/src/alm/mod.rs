@@ -3,13 +3,14 @@
 //! Y. Cassuto, M. Schwartz, V. Bohossian and J. Bruck, "Codes for Asymmetric Limited-Magnitude Errors
 //! With Application to Multilevel Flash Memories", IEEE Trans. Inf. Theory 56(4), 2010.
 //!
-//! The paper's errors go up; `dir=down` is its mirror
-//! image. Levels in this module are the paper's, but for those that [`Model`] passes.
+//! The paper's errors go up, and `dir=down` is its mirror image. Levels in this module are the paper's, but for
+//! those that `Model` passes. Errors of both signs need only a larger modulus, which tells each from the others.
 
 mod analysis;
 mod correct;
 mod mapping;
 mod offer;
+mod rate;
 mod size;
 mod spec;
 
@@ -27,6 +28,8 @@ pub struct Alm {
     pub levels: usize,
     /// The paper's l.
     pub magnitude: usize,
+    /// The largest error the other way. If it is not 0, the direction is up and the form is plain.
+    pub opposite: usize,
     /// The way that errors move a level.
     pub direction: Direction,
     /// Whether an error past the end of the range comes back at the other end.
@@ -37,6 +40,13 @@ pub struct Alm {
     pub form: Form,
     /// How many bits of the message each cell takes, in order. They are that cell's field.
     pub field_bits: Vec<usize>,
+}
+
+/// The errors that a spec asks for, as the fields of [`Alm`] have them.
+struct Reach {
+    magnitude: usize,
+    opposite: usize,
+    direction: Direction,
 }
 
 /// How the base's codeword lies in the cells.
@@ -61,16 +71,6 @@ pub enum Form {
         /// That code.
         upper: Linear,
     },
-}
-
-/// The reflected binary code of a number.
-pub fn gray(number: usize) -> usize {
-    number ^ number >> 1
-}
-
-/// The inverse of [`gray`].
-pub fn gray_index(code: usize) -> usize {
-    if code == 0 { 0 } else { code ^ gray_index(code >> 1) }
 }
 
 impl Alm {
@@ -106,7 +106,8 @@ impl Model for Alm {
     }
 
     fn faults(&self) -> Faults {
-        let steps = (1..=self.magnitude).map(|size| self.direction.step(size)).collect();
+        let along = (1..=self.magnitude).map(|size| self.direction.step(size));
+        let steps = along.chain((1..=self.opposite).map(|size| -self.direction.step(size))).collect();
         let reversible = if let Form::Mixed { upper, .. } = &self.form { upper.errors } else { 0 };
         Faults {
             reversible,
@@ -115,10 +116,13 @@ impl Model for Alm {
     }
 
     fn facts(&self) -> Vec<Fact> {
-        let Linear { length, data, symbols, .. } = self.base;
+        let Linear { length, data, symbols, errors, .. } = self.base;
         let mut facts = vec![
-            Fact::count("magnitude", self.magnitude),
-            Fact::count("errors_either_way", self.faults().reversible),
+            Fact::count("magnitude", self.magnitude.max(self.opposite)),
+            Fact::count(
+                "errors_either_way",
+                if self.opposite > 0 { errors } else { self.faults().reversible },
+            ),
             Fact::text("base", format!("({length},{data}) over {symbols} symbols")),
         ];
         facts.extend(self.size_facts());
@@ -126,7 +130,7 @@ impl Model for Alm {
     }
 
     fn capabilities(&self) -> Capabilities<'_> {
-        Capabilities { analysis: Some(self), ..Capabilities::default() }
+        Capabilities { analysis: Some(self), error_rate: Some(self), ..Capabilities::default() }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

@@ -1,7 +1,7 @@
 //! The `alm` spec.
 
-use super::{Alm, Form};
-use crate::binary::MOST_ERRORS;
+use super::{Alm, Form, Reach};
+use crate::binary::{LONGEST as LONGEST_BINARY, MOST_ERRORS};
 use crate::faults::Direction;
 use crate::linear::{Linear, characteristic, check_symbols, hamming_checks, hamming_length, root_field_size};
 use crate::model::Model;
@@ -10,18 +10,17 @@ use crate::{Error, Family, bits};
 
 const MOST_LEVELS: usize = 256;
 const MOST_SYMBOLS: usize = 16;
-const LONGEST_BINARY: usize = 32767;
-const LONGEST_OTHER_BCH: usize = 4095;
+pub(super) const LONGEST_OTHER_BCH: usize = 4095;
 const LONGEST_REPETITION: usize = 255;
 /// Hamming codes over other fields are decoded by a table with an address of this many bits.
 const MOST_SYNDROME_BITS: usize = 14;
 
 pub(crate) const FAMILY: Family = Family {
     name: "alm",
-    summary: "corrects t errors of up to l levels in one direction, with an ordinary code on the levels modulo l+1",
+    summary: "corrects t errors of up to l levels one way, or of both signs with up and down, by a code on the levels' residues",
     example: "alm:q=8,l=1,base=bch,n=15,t=3",
     suggestions: &[],
-    keys: &["q", "l", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir"],
+    keys: &["q", "l", "up", "down", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir"],
     build,
     offer: super::offer::offer,
 };
@@ -52,29 +51,41 @@ enum Shape {
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let levels = keys.size("q", 8, 3..=MOST_LEVELS)?;
-    let magnitude = keys.size("l", 1, 1..=MOST_SYMBOLS - 1)?;
-    let modulus = keys.number("modulus", magnitude + 1..=MOST_SYMBOLS)?.unwrap_or(magnitude + 1);
+    let signed = read_signs(keys)?;
+    let (magnitude, opposite) = match &signed {
+        Some(reach) => (reach.magnitude, reach.opposite),
+        None => (keys.size("l", 1, 1..=MOST_SYMBOLS - 1)?, 0),
+    };
+    let least_modulus = magnitude + opposite + 1;
+    let modulus = keys.number("modulus", least_modulus..=MOST_SYMBOLS)?.unwrap_or(least_modulus);
     if levels <= modulus {
-        let smaller = if levels > magnitude + 1 {
+        let smaller = if levels > least_modulus {
             format!("modulus={}", levels - 1)
+        } else if opposite > 0 {
+            format!("an up and a down that sum to {}", levels - 2)
         } else {
             format!("l={}", levels - 2)
         };
         return Err(Error::new(format!("q={levels} is too few levels for a modulus of {modulus}"))
             .with_help(format!("use q={} or more, or {smaller}", modulus + 1)));
     }
-    let base = read_base(keys, modulus, magnitude)?;
+    let base = read_base(keys, modulus, if opposite > 0 { modulus - 1 } else { magnitude })?;
     let shape = keys.choice(
         "form",
         &[("plain", Shape::Plain), ("systematic", Shape::Systematic), ("mixed", Shape::Mixed)],
     )?;
     let form = match shape {
         Shape::Plain => Form::Plain,
+        _ if opposite > 0 => {
+            return Err(
+                Error::new("errors of both signs have only the plain form").with_help("leave form out")
+            );
+        }
         Shape::Systematic if modulus == 2 => Form::Gray { bits: levels.ilog2() as usize },
         Shape::Systematic => Form::Packed { digits: (levels / 2).ilog(modulus).max(1) as usize },
         Shape::Mixed => read_mixed(keys, levels, magnitude, &base)?,
     };
-    keys.record("modulus", modulus, modulus != magnitude + 1);
+    keys.record("modulus", modulus, modulus != least_modulus);
     let wraps = keys.flag("wrap")?;
     if wraps && !levels.is_multiple_of(modulus) {
         let nearest = nearest_of((2..=MOST_LEVELS / modulus).map(|times| times * modulus), levels);
@@ -83,7 +94,16 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         ))
         .with_help(format!("the nearest is q={nearest}")));
     }
-    let code = Alm::new(levels, magnitude, Direction::read(keys)?, wraps, base, form);
+    let reach = match signed {
+        None => Reach { magnitude, opposite, direction: Direction::read(keys)? },
+        Some(reach) if opposite > 0 => reach,
+        Some(reach) => {
+            let is_up = reach.direction == Direction::Up;
+            keys.record("dir", if is_up { "up" } else { "down" }, is_up);
+            reach
+        }
+    };
+    let code = Alm::new(levels, reach, wraps, base, form);
     if code.field_bits.iter().all(|&bits| bits == 0) {
         let help = if shape == Shape::Systematic {
             "use form=plain".to_owned()
@@ -93,6 +113,35 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         return Err(Error::new("this code has no room for a data bit").with_help(help));
     }
     Ok(Box::new(code))
+}
+
+/// Reads `up` and `down`, if either is given. With one of them 0, the code is the one that `l` and `dir` name.
+fn read_signs(keys: &mut Keys) -> Result<Option<Reach>, Error> {
+    let (up, down) =
+        match (keys.number("up", 0..=MOST_SYMBOLS - 1)?, keys.number("down", 0..=MOST_SYMBOLS - 1)?) {
+            (None, None) => return Ok(None),
+            (up, down) => (up.unwrap_or(0), down.unwrap_or(0)),
+        };
+    if let Some(key) = ["l", "dir"].into_iter().find(|key| keys.take(key).is_some()) {
+        return Err(
+            Error::new(format!("up and down take the place of {key}")).with_help(format!("leave {key} out"))
+        );
+    }
+    if !(1..MOST_SYMBOLS).contains(&(up + down)) {
+        return Err(Error::new(format!("up={up} and down={down} sum to {}", up + down))
+            .with_help(format!("they may sum to from 1 to {}", MOST_SYMBOLS - 1)));
+    }
+    if up > 0 && down > 0 {
+        keys.record("up", up, true);
+        keys.record("down", down, true);
+        return Ok(Some(Reach { magnitude: up, opposite: down, direction: Direction::Up }));
+    }
+    keys.record("l", up + down, true);
+    Ok(Some(Reach {
+        magnitude: up + down,
+        opposite: 0,
+        direction: if up > 0 { Direction::Up } else { Direction::Down },
+    }))
 }
 
 fn nearest_of(choices: impl Iterator<Item = usize>, wanted: usize) -> usize {

@@ -10,9 +10,11 @@ use crate::offers::{Demand, Offers};
 use crate::spec::{Keys, parse_integer};
 use crate::{Error, Family};
 
-pub(super) const DEGREES: RangeInclusive<usize> = 3..=15;
-const LONGEST: usize = (1 << *DEGREES.end()) - 1;
-pub(crate) const MOST_ERRORS: usize = 64;
+pub(super) const DEGREES: RangeInclusive<usize> = 3..=16;
+pub(crate) const LONGEST: usize = (1 << *DEGREES.end()) - 1;
+pub(crate) const MOST_ERRORS: usize = 256;
+/// The largest m and t of the first release. An n and a k that named a code within these must still name that one.
+const FIRST_RELEASE: (usize, usize) = (15, 64);
 const DEFAULT_DEGREE: usize = 13;
 const DEFAULT_ERRORS: usize = 8;
 const POLY_MEANING: &str =
@@ -40,7 +42,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let data = keys.number("k", 1..=LONGEST)?;
     let length = keys.number("n", 4..=LONGEST)?;
     let field = keys.take("poly").map(|text| read_poly(&text, degree, data)).transpose()?;
-    let (names_degree, sizes) = (degree.is_some(), length.zip(data));
+    let (names_degree, names_errors, sizes) = (degree.is_some(), errors.is_some(), length.zip(data));
     let degree = degree.or(field.as_ref().map(|field| field.size().ilog2() as usize));
 
     let (degree, errors) = match (errors, length, data) {
@@ -56,7 +58,8 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     };
     let data = data_bits(degree, errors, length, data)?;
     let meant = sizes.filter(|_| !names_degree).and_then(|(length, data)| match field {
-        None => known::of_size(length, data, Some(degree)),
+        None => known::of_size(length, data, Some(degree))
+            .or_else(|| known::over_smaller_field(length, data, degree).filter(|_| !names_errors)),
         Some(_) if errors > 1 => None,
         Some(_) => {
             known::over_smaller_field(length, data, degree).map(|usual| format!("{usual}; {POLY_MEANING}"))
@@ -75,13 +78,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
 
     let code = Linear::bch_with_roots(2, field, data + check_bits(degree, errors), errors);
     let raw = RawLayout { bytes: data / 8 + (degree * errors).div_ceil(8), padded_with_ones: inverted };
-    Ok(Box::new(Binary {
-        sectors: Default::default(),
-        code,
-        inverted,
-        raw: data.is_multiple_of(8).then_some(raw),
-        detects: errors,
-    }))
+    Ok(Box::new(Binary { inverted, raw: data.is_multiple_of(8).then_some(raw), ..Binary::new(code) }))
 }
 
 fn full_length(degree: usize) -> usize {
@@ -115,8 +112,12 @@ fn smallest_degree(errors: usize, length: Option<usize>, data: Option<usize>) ->
 fn strongest(degree: Option<usize>, length: usize, data: usize) -> Result<(usize, usize), Error> {
     let degrees = degree.map_or(degree_for_length(length)..=*DEGREES.end(), |degree| degree..=degree);
     let first = *degrees.start();
-    let mut choices = degrees.flat_map(|degree| (1..=MOST_ERRORS).rev().map(move |errors| (degree, errors)));
-    choices.find(|&(degree, errors)| data + check_bits(degree, errors) == length).ok_or_else(|| {
+    let choices = degrees.flat_map(|degree| (1..=MOST_ERRORS).rev().map(move |errors| (degree, errors)));
+    let fitting: Vec<_> =
+        choices.filter(|&(degree, errors)| data + check_bits(degree, errors) == length).collect();
+    let released =
+        fitting.iter().find(|&&(degree, errors)| degree <= FIRST_RELEASE.0 && errors <= FIRST_RELEASE.1);
+    released.or(fitting.first()).copied().ok_or_else(|| {
         let data_with = |errors| length.saturating_sub(check_bits(first, errors));
         let possible = (1..=MOST_ERRORS).rev().filter(|&errors| data_with(errors) > 0);
         let help = match possible.min_by_key(|&errors| data_with(errors).abs_diff(data)) {

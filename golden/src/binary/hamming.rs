@@ -32,11 +32,5 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let secded = keys.flag("secded")?;
     let degree = (2..).find(|degree| data + degree < 1 << degree).expect("lengths grow");
     let code = Linear::binary_hamming(data + degree + usize::from(secded), degree, secded);
-    Ok(Box::new(Binary {
-        sectors: Default::default(),
-        code,
-        inverted: false,
-        raw: None,
-        detects: 1 + usize::from(secded),
-    }))
+    Ok(Box::new(Binary { detects: 1 + usize::from(secded), ..Binary::new(code) }))
 }

@@ -7,7 +7,22 @@ use crate::linear::{Checks, Field, Kind, Linear, default_polynomial};
 /// The BCH words of ETSI EN 302 307: of short, medium and normal frames.
 const DVB_SHORT: [usize; 10] = [3240, 5400, 6480, 7200, 9720, 10800, 11880, 12600, 13320, 14400];
 const DVB_MEDIUM: [usize; 3] = [5840, 7920, 10800];
-const DVB_NORMAL: [usize; 4] = [16200, 21600, 25920, 32400];
+/// A normal frame's t differs by its rate.
+const DVB_NORMAL: [(usize, usize); 11] = [
+    (16200, 12),
+    (21600, 12),
+    (25920, 12),
+    (32400, 12),
+    (38880, 12),
+    (43200, 10),
+    (48600, 12),
+    (51840, 12),
+    (54000, 10),
+    (57600, 8),
+    (58320, 8),
+];
+/// The search for a generator's code grows with the cube of t, so it stops here.
+const MOST_SEARCHED_ERRORS: usize = 64;
 const GOLAY: &str = "Golay's code has t=3, and this family cannot make it";
 /// Its two generators, each the reverse of the other.
 const GOLAY_GENERATORS: [usize; 2] = [0xae3, 0xc75];
@@ -30,8 +45,8 @@ pub(super) fn of_size(length: usize, data: usize, taken: Option<usize>) -> Optio
         (_, 180) if DVB_MEDIUM.contains(&length) => {
             Some(format!("DVB-S2X's is bch:m=15,t=12,k={data},poly=0x802d"))
         }
-        (_, 192) if DVB_NORMAL.contains(&length) => {
-            Some("DVB-S2's has m=16 and t=12, and m goes only up to 15".to_owned())
+        (_, checks) if checks.is_multiple_of(16) && DVB_NORMAL.contains(&(length, checks / 16)) => {
+            Some(format!("DVB-S2's is bch:m=16,t={},k={data},poly=0x1002d", checks / 16))
         }
         (23, 11) => Some(GOLAY.to_owned()),
         (24, 12) => Some(format!("the extended form of {GOLAY}")),
@@ -65,7 +80,8 @@ pub(super) fn generated_by(text: &str, data: Option<usize>) -> Option<String> {
     }
     let checks = (wanted.bits() as usize).checked_sub(1)?;
     DEGREES.into_iter().find_map(|degree| {
-        let errors = errors_of(degree, checks).filter(|&errors| errors > 1 && checks + 1 < 1 << degree)?;
+        let errors = errors_of(degree, checks)
+            .filter(|&errors| (2..=MOST_SEARCHED_ERRORS).contains(&errors) && checks + 1 < 1 << degree)?;
         // The field's polynomial is a factor of the generator.
         let mut factors = (1 << degree..2 << degree).filter(|&polynomial| divides(polynomial, &wanted));
         let polynomial = factors.find(|&polynomial| {

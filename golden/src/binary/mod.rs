@@ -13,7 +13,7 @@ use std::sync::OnceLock;
 pub use fast::Sectors;
 
 pub(crate) use bch::FAMILY as BCH;
-pub(crate) use bch::MOST_ERRORS;
+pub(crate) use bch::{LONGEST, MOST_ERRORS};
 pub(crate) use hamming::FAMILY as HAMMING;
 
 use crate::capabilities::{Capabilities, Erasures, ErrorRate, FastPath, RawLayout, RawWords};
@@ -36,6 +36,11 @@ pub struct Binary {
 }
 
 impl Binary {
+    /// The code as it stands, with no raw layout.
+    pub(crate) fn new(code: Linear) -> Self {
+        Self { detects: code.errors, code, inverted: false, raw: None, sectors: OnceLock::new() }
+    }
+
     /// The fast path of a BCH code. Its tables are made when it is first needed.
     pub fn sectors(&self) -> Option<&Sectors> {
         let make = || match &self.code.kind {
@@ -162,10 +167,11 @@ impl Erasures for Binary {
         let erased = count_erased(cells);
         match &self.code.kind {
             Kind::Checked(checked) if (2 * self.code.errors + 1..=self.code.checks()).contains(&erased) => {
-                let (columns, mut echelon) =
-                    (checked.checks.columns(&checked.field, cells.len()), Echelon::default());
-                let erased = columns.iter().zip(cells).filter(|&(_, &cell)| cell == ERASED);
-                let bits = erased.map(|(column, _)| column.iter().map(|&bit| bit as u8).collect::<Vec<_>>());
+                let columns =
+                    checked.checks.columns_where(&checked.field, cells.len(), |cell| cells[cell] == ERASED);
+                let bits =
+                    columns.iter().map(|column| column.iter().map(|&bit| bit as u8).collect::<Vec<_>>());
+                let mut echelon = Echelon::default();
                 bits.filter(|column| echelon.insert(column).is_none()).count()
             }
             _ => erased.saturating_sub(self.code.checks()),

@@ -16,14 +16,14 @@ pub struct Bch {
 
 /// The exponents of the roots of each factor of the generator. `order` is that of alpha.
 pub fn cosets(symbols: usize, order: usize, errors: usize) -> Vec<Vec<usize>> {
-    let mut cosets: Vec<Vec<usize>> = Vec::new();
-    for first in (1..=2 * errors).map(|exponent| exponent % order) {
-        if !cosets.iter().any(|coset| coset.contains(&first)) {
-            let next = |exponent: &usize| Some(exponent * symbols % order).filter(|&next| next != first);
-            cosets.push(std::iter::successors(Some(first), next).collect());
-        }
-    }
-    cosets
+    let coset_led_by = |leader: usize| {
+        let first = leader % order;
+        let next = |exponent: &usize| Some(exponent * symbols % order).filter(|&next| next != first);
+        let coset = std::iter::successors(Some(first), next);
+        // A coset is listed once, at its smallest exponent.
+        coset.clone().all(|exponent| exponent >= first).then(|| coset.collect())
+    };
+    (1..=order.min(2 * errors)).filter_map(coset_led_by).collect()
 }
 
 /// The degree of the generator.

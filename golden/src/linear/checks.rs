@@ -32,7 +32,7 @@ impl Checks {
         if field.size() == 2 {
             return Self::Generator { generator: binary_polynomial(generator), first_column: None };
         }
-        Self::Columns(cyclic_columns(field, generator, length))
+        Self::Columns(cyclic_columns(field, generator, length, |_| true))
     }
 
     pub(super) fn syndrome(&self, field: &Field, word: &[Level]) -> Vec<Level> {
@@ -55,18 +55,46 @@ impl Checks {
     }
 
     pub(crate) fn columns(&self, field: &Field, length: usize) -> Vec<Vec<Level>> {
+        self.columns_where(field, length, |_| true)
+    }
+
+    /// The columns of some positions, in their order. All those of a long code may not fit in memory.
+    pub(crate) fn columns_where(
+        &self,
+        field: &Field,
+        length: usize,
+        is_wanted: impl Fn(usize) -> bool,
+    ) -> Vec<Vec<Level>> {
         match self {
             Self::Generator { generator, first_column } => {
                 let degree = generator.bits() as usize - 1;
-                let mut columns = cyclic_columns(field, &coefficients(generator, degree + 1), length);
-                if let Some(column) = first_column {
+                let mut columns =
+                    cyclic_columns(field, &coefficients(generator, degree + 1), length, &is_wanted);
+                if let Some(column) = first_column.as_ref().filter(|_| is_wanted(0)) {
                     columns[0] = coefficients(column, degree);
                 }
                 columns
             }
-            Self::Columns(columns) => columns.clone(),
+            Self::Columns(columns) => (0..length)
+                .filter(|&position| is_wanted(position))
+                .map(|position| columns[position].clone())
+                .collect(),
         }
     }
+}
+
+/// The first position's column is the remainder of x^(length-1), and the last one's is 1.
+fn cyclic_columns(
+    field: &Field,
+    generator: &[Level],
+    length: usize,
+    is_wanted: impl Fn(usize) -> bool,
+) -> Vec<Vec<Level>> {
+    let backwards = (0..length).rev().zip(powers_of_x(field, generator));
+    let mut columns: Vec<_> =
+        backwards.filter_map(|(position, column)| is_wanted(position).then_some(column)).collect();
+    columns.reverse();
+    columns
 }
 
 /// Adds `column` times `symbol`.
@@ -82,18 +110,16 @@ pub(crate) fn add_column(field: &Field, syndrome: &mut [Level], column: &[Level]
     }
 }
 
-/// The remainders of x^(length-1) down to 1.
-fn cyclic_columns(field: &Field, generator: &[Level], length: usize) -> Vec<Vec<Level>> {
+/// The remainders of 1, x, x^2 and so on.
+fn powers_of_x(field: &Field, generator: &[Level]) -> impl Iterator<Item = Vec<Level>> {
     let mut one = vec![0; generator.len() - 1];
     one[generator.len() - 2] = 1;
-    let times_x = |column: &Vec<Level>| {
+    let times_x = move |column: &Vec<Level>| {
         let mut next = [&column[1..], &[0]].concat();
         add_column(field, &mut next, &generator[1..], field.subtract(0, column[0]));
         Some(next)
     };
-    let mut columns: Vec<_> = std::iter::successors(Some(one), times_x).take(length).collect();
-    columns.reverse();
-    columns
+    std::iter::successors(Some(one), times_x)
 }
 
 /// Long division by an LFSR, a bit at a time.

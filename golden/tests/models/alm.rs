@@ -259,3 +259,97 @@ fn mappings_are_pinned() {
         ("alm:q=9,base=zero,modulus=3", 0x814e_0df4_1964_7e72),
     ]);
 }
+
+#[test]
+fn every_promised_error_of_either_sign_is_undone() {
+    let mut rng = seeded(4);
+    for keys in [
+        "q=8,up=1,down=1,base=bch,n=8,t=2",
+        "q=9,up=1,down=1,base=golay,wrap=true",
+        "q=8,up=1,down=2,base=hamming,n=21",
+        "q=16,up=3,down=1,base=bch,n=12,t=2",
+        "q=12,up=2,down=3,base=repetition,n=5",
+        "q=10,up=1,down=1,base=repetition,n=5,modulus=5",
+        "q=7,up=1,down=1,base=zero,n=4",
+    ] {
+        let code = code(&format!("alm:{keys}"));
+        let faults = code.faults();
+        assert!(faults.steps.contains(&1) && faults.steps.contains(&-1) && faults.guaranteed > 0);
+        for _ in 0..6 {
+            let message = random_message(&code, &mut rng);
+            let written = encode(&code, message.clone());
+            for_each_error(&code, &written, &faults.steps, faults.guaranteed, &mut |read, taken| {
+                assert_eq!(
+                    decode(&code, read),
+                    (message.clone(), Status::corrected(taken.len())),
+                    "{keys} {read:?}"
+                );
+            });
+        }
+    }
+    assert_random_errors_are_undone("alm:q=8,up=1,down=1,base=bch,n=728,t=70", 2);
+}
+
+#[test]
+fn up_and_down_name_one_code_each() {
+    for (typed, same) in [("up=2", "l=2,dir=up"), ("up=0,down=1", "l=1")] {
+        assert_eq!(code(&format!("alm:{typed}")).full_spec(), code(&format!("alm:{same}")).full_spec());
+        assert_eq!(code(&format!("alm:{typed}")).to_string(), code(&format!("alm:{same}")).to_string());
+    }
+    let both = code("alm:down=1,up=1,n=63");
+    assert_eq!(both.to_string(), "alm:q=8,up=1,down=1,base=bch,n=63,t=3");
+    assert_eq!(code(&both.full_spec()).to_string(), both.to_string());
+    assert_pinned(&[("alm:q=8,up=1,down=1,base=bch,n=63,t=3", 0x52c6_e425_36a2_5a3c)]);
+    assert_refused(
+        "alm",
+        &[
+            ("up=1,down=1,l=1", "leave l out"),
+            ("up=1,down=1,dir=up", "leave dir out"),
+            ("up=0,down=0", "sum to 0"),
+            ("up=9,down=9", "sum to 18"),
+            ("up=1,down=1,form=mixed", "only the plain form"),
+            ("q=3,up=1,down=1", "too few levels"),
+            ("up=1,down=1,modulus=2", "the nearest is modulus=3"),
+        ],
+    );
+}
+
+/// The cells of these codes are independent once their one symbol is known, so the computed rate is exact.
+#[test]
+fn the_error_rate_is_that_of_decoding_every_reading() {
+    for keys in [
+        "q=8,base=repetition,n=3",
+        "q=5,base=repetition,n=5,dir=up",
+        "q=6,l=2,base=repetition,n=3,wrap=true",
+        "q=7,l=2,base=zero,n=4",
+        "q=4,base=repetition,n=6,form=systematic",
+        "q=8,base=repetition,n=5,form=systematic,wrap=true",
+        "q=8,up=1,down=1,base=repetition,n=3",
+        "q=9,up=1,down=1,base=zero,n=4,wrap=true",
+    ] {
+        let code = code(&format!("alm:{keys}"));
+        let matrix = uneven_matrix(code.levels(), 0.05);
+        let (computed, found) = (computed_rate(&code, &matrix), error_rate_by_brute_force(&code, &matrix));
+        assert!((computed / found - 1.0).abs() < 1e-9, "{keys}: {computed} {found}");
+    }
+}
+
+/// Where errors wrap and every level fares alike, the levels that the words use do not matter.
+#[test]
+fn the_error_rate_of_each_form_is_exact_on_a_ring() {
+    for keys in [
+        "q=4,base=hamming,n=6",
+        "q=4,base=bch,n=7,t=2,form=mixed",
+        "q=4,base=zero,n=7,form=mixed,sym=2",
+        "q=6,up=1,down=1,base=hamming,n=4",
+        "q=6,l=2,base=hamming,form=systematic",
+    ] {
+        let code = code(&format!("alm:{keys},wrap=true"));
+        let (levels, steps) = (code.levels(), &uneven_matrix(code.levels(), 0.2)[0]);
+        let ring: Vec<Vec<f64>> = (0..levels)
+            .map(|from| (0..levels).map(|to| steps[(levels + from - to) % levels]).collect())
+            .collect();
+        let (computed, found) = (computed_rate(&code, &ring), error_rate_by_brute_force(&code, &ring));
+        assert!((computed / found - 1.0).abs() < 1e-9, "{keys}: {computed} {found}");
+    }
+}

@@ -131,6 +131,11 @@ fn bch_by_multiplication_and_traces() {
         ("m=13,t=8,k=4096,erased=true", 60),
         ("m=14,t=40,k=8192", 100),
         ("m=15,t=64,k=333", 100),
+        ("m=16,t=4,k=40000", 16),
+        ("m=16,t=12,k=700,poly=0x1002d", 300),
+        ("m=16,t=64,k=64,erased=true", 40),
+        ("m=16,t=256,k=800", 12),
+        ("m=10,t=100", 60),
         ("m=3,t=1", 100),
         ("m=3,t=3", 100),
         ("m=4,t=3", 3000),
@@ -146,6 +151,17 @@ fn bch_by_multiplication_and_traces() {
             words,
             Expected { words: [words; 3], kernel: Some("bch roots") },
         );
+    }
+}
+
+#[test]
+fn gray_labels_take_the_path_of_their_base() {
+    for keys in ["q=4,n=20,t=3", "q=8,n=255,t=8", "q=256,n=33,t=5"] {
+        let expected = Expected { words: [300; 3], kernel: Some("bch roots") };
+        assert_batches_agree(&format!("gray:{keys}"), 300, expected);
+    }
+    for spec in ["gray:base=hamming,n=21", "gray:base=none,n=5"] {
+        assert_batches_agree(spec, 100, Expected::default());
     }
 }
 

@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use approx::assert_abs_diff_eq;
 use cellcode_golden::{Level, Status};
 use rand::RngExt;
@@ -16,6 +18,17 @@ fn generators_are_the_published_ones() {
         ("m=8,t=4", 0o75626641375),
     ] {
         assert_eq!(fact(&code(&format!("bch:{spec}")), "generator"), format!("{octal:#x}"));
+    }
+}
+
+/// The generator's roots are alpha to the powers 1 to 2t, and every square of a root.
+#[test]
+fn strong_codes_have_a_check_for_each_root() {
+    for (m, t) in [(9, 85), (9, 127), (10, 109), (10, 255), (12, 201), (16, 256)] {
+        let order = (1_usize << m) - 1;
+        let roots: HashSet<usize> =
+            (1..=2 * t).flat_map(|power| (0..m).map(move |squarings| (power << squarings) % order)).collect();
+        assert_eq!(code(&format!("bch:m={m},t={t}")).data_bits(), order - roots.len(), "m={m} t={t}");
     }
 }
 
@@ -50,10 +63,13 @@ fn small_codes_agree_with_a_search_of_all_codewords() {
 
 #[test]
 fn any_t_errors_are_undone_in_every_field() {
-    for m in 3..=15 {
+    for m in 3..=16 {
         for t in [1, 2, 5, 17, 64].into_iter().filter(|t| 4 * t < 1 << m) {
             assert_random_errors_are_undone(&format!("bch:m={m},t={t}"), 4);
         }
+    }
+    for spec in ["bch:m=10,t=255", "bch:m=12,t=201,n=3072", "bch:m=16,t=256"] {
+        assert_random_errors_are_undone(spec, 1);
     }
     assert_random_errors_are_undone("bch:m=13,t=8,k=4093,poly=0x2027", 20);
     assert_random_errors_are_undone("hamming:k=65519,secded=true", 3);
@@ -130,7 +146,7 @@ fn an_impossible_spec_names_the_nearest_possible_one() {
             "bch:m=5,t=2,k=24 needs 34 bits, but m=5 allows 31\n  help: use m=6, or k=21 or less",
         ),
         ("bch:m=12,t=8,k=4096", "use m=13, or k=3999 or less"),
-        ("bch:m=15,t=64,k=32767", "help: use k=31807 or less"),
+        ("bch:m=15,t=64,k=32767", "help: use m=16, or k=31807 or less"),
         ("bch:m=4,t=8", "use m=5, or t=7 or less"),
         ("bch:n=255,k=220", "the nearest is bch:m=8,t=4,k=223"),
         ("bch:n=31,k=11,t=3", "use k=16, or leave t out"),
@@ -140,7 +156,8 @@ fn an_impossible_spec_names_the_nearest_possible_one() {
         ("bch:m=13,t=8,poly=0x115f914e07b0c138741c5c4fb23", "the generator of bch:m=13,t=8,poly=0x201b"),
         ("bch:m=13,poly=0x1b", "write its highest term too: poly=0x201b"),
         ("bch:m=8,poly=0x11b", "is not a primitive polynomial\n  help: the nearest is poly=0x11d"),
-        ("bch:m=16", "the nearest is m=15"),
+        ("bch:m=17", "the nearest is m=16"),
+        ("bch:t=257", "the nearest is t=256"),
         ("hamming:k=0", "the nearest is k=1"),
     ] {
         assert!(refusal(spec).contains(expected), "{spec}: {}", refusal(spec));
@@ -154,6 +171,7 @@ fn mappings_are_pinned() {
         ("bch:m=4,t=3", 0x98d3_104e_0e18_1f15),
         ("bch:m=13,t=8,k=4096", 0x5093_53b3_a17a_0391),
         ("bch:m=6,t=5,k=17,erased=true", 0xe92d_99d8_bff2_2709),
+        ("bch:m=16,t=70,k=300", 0x56e6_9094_2a29_e170),
         ("hamming:k=1", 0xb042_b106_ffbc_75a5),
         ("hamming:k=11", 0xf416_649d_2d62_9103),
         ("hamming:k=64,secded=true", 0xb70f_4c6a_f669_6ead),

@@ -1,5 +1,5 @@
 use cellcode_golden::faults::Effect;
-use cellcode_golden::{BigUint, Code, Level, Status};
+use cellcode_golden::{BigUint, Code, Level, Matrix, Method, Status};
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, RngExt, SeedableRng};
 
@@ -140,4 +140,40 @@ pub fn fact(code: &Code, key: &str) -> String {
         .unwrap_or_else(|| panic!("{code} has no {key}"))
         .value
         .to_string()
+}
+
+/// A channel on which any level may be read as any other, near ones more often, and no two levels fare alike.
+pub fn uneven_matrix(levels: usize, noise: f64) -> Vec<Vec<f64>> {
+    let mut rng = seeded(3);
+    let row = |written: usize| {
+        let mut row: Vec<f64> = (0..levels)
+            .map(|read| noise * 0.2_f64.powi(read.abs_diff(written) as i32 - 1) * rng.random_range(0.1..1.0))
+            .collect();
+        row[written] = 0.0;
+        row[written] = 1.0 - row.iter().sum::<f64>();
+        row
+    };
+    (0..levels).map(row).collect()
+}
+
+/// The word error rate, from decoding every reading of every message's word.
+pub fn error_rate_by_brute_force(code: &Code, matrix: &[Vec<f64>]) -> f64 {
+    let messages = 1_u32 << code.data_bits();
+    let answers: Vec<_> =
+        all_words(code.cells(), code.levels()).map(|read| (decode(code, &read), read)).collect();
+    let of_message = |message: u32| -> f64 {
+        let (written, number) = (encode(code, message), BigUint::from(message));
+        let lost = answers.iter().filter(|((found, status), _)| status.is_failure() || *found != number);
+        let chance = |read: &[Level]| -> f64 {
+            written.iter().zip(read).map(|(&from, &to)| matrix[usize::from(from)][usize::from(to)]).product()
+        };
+        lost.map(|(_, read)| chance(read)).sum()
+    };
+    (0..messages).map(of_message).sum::<f64>() / f64::from(messages)
+}
+
+pub fn computed_rate(code: &Code, matrix: &[Vec<f64>]) -> f64 {
+    let rate = code.word_error_rate(&Matrix::new(matrix.to_vec()).unwrap()).unwrap();
+    assert_eq!(rate.method, Method::Exact);
+    rate.value
 }

@@ -5,6 +5,7 @@ mod barrier;
 mod batches;
 mod binary;
 mod common;
+mod gray;
 mod integer;
 mod multilevel;
 mod ncc;

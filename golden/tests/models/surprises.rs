@@ -15,6 +15,7 @@ fn sizes_that_pick_another_code_than_the_well_known_one_draw_a_warning() {
         ("n=23,k=12", "m=11,t=1", "Golay's code has t=3"),
         ("n=3240,k=3072", "m=12,t=14", "bch:m=14,t=12,k=3072"),
         ("n=5840,k=5660", "m=15,t=12", "bch:m=15,t=12,k=5660,poly=0x802d"),
+        ("n=32400,k=32208", "m=16,t=12", "bch:m=16,t=12,k=32208,poly=0x1002d"),
         ("n=127,k=113", "m=7,t=2", "bch:m=7,t=2,k=113,poly=0x89"),
         ("n=127,k=113,poly=0x437d", "m=14,t=1", "bch:m=7,t=2,k=113"),
     ] {
@@ -77,4 +78,15 @@ fn the_limits_of_a_wom_code_follow_its_levels_and_its_eps() {
     assert_eq!(fact(&code("wom:n=256,writes=2,q=4"), "noiseless_limit"), "6.3923");
     assert_eq!(fact(&code("wom:n=256,writes=3"), "noiseless_limit"), "2.0000");
     assert!(fact(&code("wom:n=256,eps=0.1/0.5"), "theorem_6_bound").starts_with("1.345"));
+}
+
+/// Before t went past 64, some sizes of strong codes named a weaker one over a larger field. Stored data depends on that.
+#[test]
+fn sizes_keep_the_code_that_they_named_in_the_first_release() {
+    let sizes = |errors: usize| 1023 - code(&format!("bch:m=10,t={errors}")).data_bits();
+    let errors = (65..).find(|&errors| sizes(errors) % 12 == 0).unwrap();
+    let spec = format!("bch:n=1023,k={}", 1023 - sizes(errors));
+    assert!(fact(&code(&spec), "guaranteed_errors").parse::<usize>().unwrap() <= 64);
+    assert!(warnings(&spec).contains("the usual one is bch:m=10,"), "{}", warnings(&spec));
+    assert_eq!(code("bch:n=1023,k=11").to_string(), "bch:m=10,t=255,k=11");
 }

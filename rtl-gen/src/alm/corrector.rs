@@ -1,7 +1,8 @@
 //! The subtracting corrector: take each error off its level, and check that it was one of the code's own.
 
 use cellcode_golden::Level;
-use cellcode_golden::alm::{Alm, Form, gray as gray_code};
+use cellcode_golden::alm::{Alm, Form};
+use cellcode_golden::gray::gray as gray_code;
 use cellcode_golden::linear::Linear;
 
 use super::symbols::errors_by_cell;

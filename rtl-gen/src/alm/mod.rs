@@ -8,7 +8,7 @@ mod symbols;
 use cellcode_golden::alm::{Alm, Form};
 use cellcode_golden::bits::width_of;
 use cellcode_golden::faults::Direction;
-use cellcode_golden::{Code, Error};
+use cellcode_golden::{Code, Error, ErrorKind};
 
 use crate::families::Generator;
 use crate::hdl::{Module, Signal};
@@ -18,6 +18,11 @@ use crate::{Block, Format};
 
 impl Generator for Alm {
     fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
+        if self.opposite > 0 {
+            let error =
+                Error::new(format!("{code} has no hardware: errors of both signs are in the model only"));
+            return Err(error.with_help("use gray, or form=mixed").of_kind(ErrorKind::Unsupported));
+        }
         check_size(code, &self.base, lanes, 1)?;
         let most_corrected = match &self.form {
             // The bits of a check cell that the base does not use are corrected for nothing.

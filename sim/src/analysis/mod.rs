@@ -7,7 +7,7 @@ pub use cellcode_golden::Table;
 use cellcode_golden::faults::Effect;
 pub use cellcode_golden::ncc::confusability;
 use cellcode_golden::statistics::binomial_tail;
-use cellcode_golden::{Analysis, Code, Error, Fact, Value};
+use cellcode_golden::{Analysis, Code, Error, Fact, Matrix, Method, Rate, Value};
 
 use crate::Noise;
 use capacity::Capacity;
@@ -30,7 +30,7 @@ pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
     question.points.iter().try_for_each(|&at| question.noise.chances(code.levels(), at).map(drop))?;
     let is_own_channel = matches!(question.noise, Noise::Steps { faults, leaving: crate::Leaving::Times(1.0), .. } if faults.effect == code.faults().effect && faults.steps.iter().all(|step| code.faults().steps.contains(step)));
     let own_points = if is_own_channel { question.points } else { &[] };
-    let Analysis { mut tables, word_error_rates: exact } = code.analysis(own_points);
+    let Analysis { mut tables, word_error_rates: mut exact } = code.analysis(own_points);
     let errors = code.faults().guaranteed;
     if errors > 0 {
         let row = |&at: &f64| {
@@ -46,10 +46,47 @@ pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
                 .plotting_rates(&["at", "word_error_bound"]),
         );
     }
+    let mut computed = computed_rates(code, question)?;
+    let is_exact = computed.iter().all(|rate| rate.method == Method::Exact);
+    if is_exact && exact.is_empty() {
+        exact = computed.iter().map(|rate| rate.value).collect();
+    } else if is_own_channel {
+        // The tables above have that bound already, or something better.
+        computed.clear();
+    }
+    let row = |(&at, rate): (&f64, &Rate)| {
+        vec![
+            Fact::real("at", at),
+            Fact::real("word_error_rate", rate.value),
+            Fact::text("method", rate.method),
+        ]
+    };
+    let title = "The chance that a word is flagged or wrong: exact for evenly used levels, or a bound";
+    let rows = question.points.iter().zip(&computed).map(row);
+    tables.push(Table::new("word_error_rate", title, rows).plotting_rates(&["at", "word_error_rate"]));
     let own_rate = Fact::real("rate", code.rate());
     tables.extend(channel_tables(question, code.levels(), &[code.cells()], &exact, Some(own_rate))?);
     tables.retain(|table| !table.rows.is_empty());
     Ok(tables)
+}
+
+/// The code's word error rate at each point. It is empty if the family cannot compute that on this channel.
+fn computed_rates(code: &Code, question: &Question) -> Result<Vec<Rate>, Error> {
+    let mut rates = Vec::new();
+    for &at in question.points {
+        let rows = question.noise.transitions(code.levels(), at)?;
+        let readings = rows.iter().flatten().map(|(read, _)| read + 1).fold(code.readings(), usize::max);
+        let dense = |row: Vec<(usize, f64)>| {
+            let mut chances = vec![0.0; readings];
+            row.into_iter().for_each(|(read, chance)| chances[read] = chance);
+            chances
+        };
+        match code.word_error_rate(&Matrix::new(rows.into_iter().map(dense).collect())?) {
+            Some(rate) => rates.push(rate),
+            None => return Ok(Vec::new()),
+        }
+    }
+    Ok(rates)
 }
 
 /// What is known of a channel, and of codes of these lengths on it.

@@ -4,7 +4,6 @@
 
 use super::logarithms::{Logarithms, NONE};
 use super::roots::Short;
-use crate::binary::MOST_ERRORS;
 use crate::linear::Field;
 
 type Eight = [u16; 8];
@@ -37,8 +36,13 @@ impl Syndromes {
 
     /// The error locator of a remainder, monic and with the lowest coefficient first. `None` if its degree passes t.
     #[inline(always)]
-    pub(super) fn berlekamp_massey(&self, field: &Logarithms, rest: &[u64]) -> Option<Short> {
-        let mut syndromes = [NONE; 2 * MOST_ERRORS + 1];
+    pub(super) fn berlekamp_massey<const ROOM: usize>(
+        &self,
+        field: &Logarithms,
+        rest: &[u64],
+    ) -> Option<Short<ROOM>> {
+        let mut syndromes = [[NONE; ROOM]; 2];
+        let syndromes = syndromes.as_flattened_mut();
         for (group, table) in self.tables.iter().enumerate() {
             let mut sums = [0; 8];
             for (word, tables) in rest.iter().zip(table.as_chunks::<16>().0) {
@@ -54,7 +58,7 @@ impl Syndromes {
 
         // `earlier` is Massey's B(x): the locator as it was before its length last grew. `scale` is the
         // inverse of the discrepancy at that step, and `shift` the steps since. Both polynomials are kept as logarithms.
-        let (mut locator, mut logs, mut length) = ([0; MOST_ERRORS + 1], [NONE; MOST_ERRORS + 1], 0);
+        let (mut locator, mut logs, mut length) = ([0; ROOM], [NONE; ROOM], 0);
         (locator[0], logs[0]) = (1, 0);
         let (mut earlier, mut earlier_length, mut scale, mut shift) = (logs, 0, 0, 1);
         for step in (1..2 * self.errors).step_by(2) {

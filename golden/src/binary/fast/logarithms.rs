@@ -2,9 +2,9 @@
 
 use crate::linear::Field;
 
-/// The logarithm of 0. Any sum with it leads to a 0 in the table of powers.
-pub(super) const NONE: u32 = 1 << 16;
-const POWERS: usize = 1 << 18;
+/// The logarithm of 0. It is above any sum of two others, and any sum with it leads to a 0 in the table of powers.
+pub(super) const NONE: u32 = 1 << 17;
+const POWERS: usize = 1 << 19;
 
 pub(super) struct Logarithms {
     pub degree: usize,

@@ -3,11 +3,8 @@
 use crate::BigUint;
 use crate::simd::note_kernel;
 
-/// Of 64 bits: enough for m = 15 and t = 64.
-pub(super) const MOST_WORDS: usize = 15;
-
-/// The highest word first, with the highest power on top.
-pub(super) type Remainder = [u64; MOST_WORDS];
+/// The highest word first, with the highest power on top. Words past the generator's are zero.
+pub(super) type Remainder<const WORDS: usize> = [u64; WORDS];
 
 /// The modulus is the generator, shifted up to fill whole words. So a remainder comes out on top of them.
 pub(super) struct Divider {
@@ -58,7 +55,7 @@ impl Divider {
     }
 
     #[inline]
-    pub(super) fn divide(&self, data: &[u8]) -> Remainder {
+    pub(super) fn divide<const WORDS: usize>(&self, data: &[u8]) -> Remainder<WORDS> {
         #[cfg(target_arch = "x86_64")]
         if let Some((overflow, rest)) = self.folding.fold(data) {
             note_kernel("bch remainder by multiplication");
@@ -69,7 +66,7 @@ impl Divider {
         let words = [head.iter().fold(0, |word, &byte| word << 8 | u64::from(byte))]
             .into_iter()
             .chain(words.iter().map(|&word| u64::from_be_bytes(word)));
-        words.fold([0; MOST_WORDS], |rest, word| {
+        words.fold([0; WORDS], |rest, word| {
             self.reduced(
                 rest[0] ^ word,
                 std::array::from_fn(|index| rest.get(index + 1).copied().unwrap_or(0)),
@@ -78,7 +75,7 @@ impl Divider {
     }
 
     #[inline(always)]
-    fn reduced(&self, overflow: u64, mut rest: Remainder) -> Remainder {
+    fn reduced<const WORDS: usize>(&self, overflow: u64, mut rest: Remainder<WORDS>) -> Remainder<WORDS> {
         let starts = std::array::from_fn::<_, 8, _>(|byte| {
             (256 * byte + (overflow >> (8 * byte)) as u8 as usize) * self.words
         });
@@ -94,7 +91,7 @@ impl Divider {
 mod x86 {
     use std::arch::x86_64::*;
 
-    use super::{MOST_WORDS, Remainder};
+    use super::Remainder;
 
     /// Each word of data is multiplied by the remainder of its power of x, and the products are summed.
     pub(super) struct Folding {
@@ -114,13 +111,13 @@ mod x86 {
 
         /// The word that overflows and the rest, if this machine can multiply. The data has its full length.
         #[inline]
-        pub(super) fn fold(&self, data: &[u8]) -> Option<(u64, Remainder)> {
+        pub(super) fn fold<const WORDS: usize>(&self, data: &[u8]) -> Option<(u64, Remainder<WORDS>)> {
             // SAFETY: the instructions have been detected.
             crate::simd::has_carry_less_multiply().then(|| unsafe { self.multiply(data) })
         }
 
         #[target_feature(enable = "avx2,pclmulqdq")]
-        fn multiply(&self, data: &[u8]) -> (u64, Remainder) {
+        fn multiply<const WORDS: usize>(&self, data: &[u8]) -> (u64, Remainder<WORDS>) {
             let backwards = _mm_set_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
             let vector = |[low, high]: [u64; 2]| _mm_set_epi64x(high as i64, low as i64);
             let product = |bytes: &[u8; 16], factors: [u64; 2]| {
@@ -136,16 +133,17 @@ mod x86 {
             };
             let ((head, pairs), mut padded) = (data.as_rchunks::<16>(), [0; 16]);
             padded.iter_mut().rev().zip(head.iter().rev()).for_each(|(to, from)| *to = *from);
-            let mut sums = [0; MOST_WORDS + 1];
+            let (mut overflow, mut rest) = (0, [0; WORDS]);
             for (word, factors) in self.factors.iter().enumerate() {
                 let mut sum = product(&padded, factors[0]);
                 for (bytes, &factors) in pairs.iter().zip(&factors[factors.len() - pairs.len()..]) {
                     sum = _mm_xor_si128(sum, product(bytes, factors));
                 }
-                sums[word] ^= _mm_extract_epi64(sum, 1) as u64;
-                sums[word + 1] = _mm_extract_epi64(sum, 0) as u64;
+                // A product has two words, and the upper one belongs to the word before.
+                *word.checked_sub(1).map_or(&mut overflow, |before| &mut rest[before]) ^=
+                    _mm_extract_epi64(sum, 1) as u64;
+                rest[word] = _mm_extract_epi64(sum, 0) as u64;
             }
-            let [overflow, rest @ ..] = sums;
             (overflow, rest)
         }
     }

@@ -1,19 +1,19 @@
 //! The roots of a locator. Berlekamp's trace algorithm splits it, and a factor of degree 4 or less is a linear system.
 
+use super::USUAL_ROOM;
 use super::logarithms::{Logarithms, NONE};
-use crate::binary::MOST_ERRORS;
 
-const ROOM: usize = MOST_ERRORS + 2;
-const MOST_BITS: usize = 15;
+/// The largest m.
+const MOST_BITS: usize = 16;
 
 /// A polynomial with its lowest coefficient first, or a list of roots.
 #[derive(Clone, Copy)]
-pub(super) struct Short {
+pub(super) struct Short<const ROOM: usize> {
     items: [u16; ROOM],
     length: usize,
 }
 
-impl Short {
+impl<const ROOM: usize> Short<ROOM> {
     #[inline(always)]
     pub(super) fn of(items: &[u16]) -> Self {
         let mut short = Self { items: [0; ROOM], length: items.len() };
@@ -55,22 +55,23 @@ impl Short {
 
 /// The roots of a monic polynomial, if it has as many different ones as its degree.
 #[inline(always)]
-pub(super) fn find(field: &Logarithms, locator: &Short) -> Option<Short> {
+pub(super) fn find<const ROOM: usize>(field: &Logarithms, locator: &Short<ROOM>) -> Option<Short<ROOM>> {
     let mut roots = Short::of(&[]);
     match locator.length {
         ..=5 => solve(field, locator.as_slice(), &mut roots)?,
-        6..=9 => split::<8>(field, locator, &mut roots)?,
-        10..=25 => split::<24>(field, locator, &mut roots)?,
-        _ => split::<MOST_ERRORS>(field, locator, &mut roots)?,
+        6..=9 => split::<8, ROOM>(field, locator, &mut roots)?,
+        10..=25 => split::<24, ROOM>(field, locator, &mut roots)?,
+        _ if ROOM == USUAL_ROOM => split::<64, ROOM>(field, locator, &mut roots)?,
+        _ => split::<ROOM, ROOM>(field, locator, &mut roots)?,
     }
     Some(roots)
 }
 
 /// The logarithms of x^(2^i) modulo the locator, for each i below m, if the next is x again: that is, if it splits.
 #[inline(always)]
-fn repeated_squares<const N: usize>(
+fn repeated_squares<const N: usize, const ROOM: usize>(
     field: &Logarithms,
-    locator: &Short,
+    locator: &Short<ROOM>,
 ) -> Option<[[u32; N]; MOST_BITS + 1]> {
     let degree = locator.length - 1;
     // A short polynomial is padded to a fixed length, whose loops unroll.
@@ -107,8 +108,12 @@ fn repeated_squares<const N: usize>(
 
 /// The trace of alpha^k x is 0 at about half of the roots, so its common factor with a polynomial splits that.
 #[inline(always)]
-fn split<const N: usize>(field: &Logarithms, locator: &Short, roots: &mut Short) -> Option<()> {
-    let (squares, degree) = (repeated_squares::<N>(field, locator)?, locator.length - 1);
+fn split<const N: usize, const ROOM: usize>(
+    field: &Logarithms,
+    locator: &Short<ROOM>,
+    roots: &mut Short<ROOM>,
+) -> Option<()> {
+    let (squares, degree) = (repeated_squares::<N, ROOM>(field, locator)?, locator.length - 1);
     let (mut factors, mut next, mut logs) = (vec![*locator], Vec::new(), [NONE; ROOM]);
     for k in 0..field.degree as u32 {
         let (mut sum, mut factor) = ([0; N], k);
@@ -149,7 +154,7 @@ fn split<const N: usize>(field: &Logarithms, locator: &Short, roots: &mut Short)
 
 /// Adds the roots of a monic polynomial of degree 1 to 4, if they all exist and differ.
 #[inline(always)]
-fn solve(field: &Logarithms, polynomial: &[u16], roots: &mut Short) -> Option<()> {
+fn solve<const ROOM: usize>(field: &Logarithms, polynomial: &[u16], roots: &mut Short<ROOM>) -> Option<()> {
     let before = roots.length;
     let over = |a: u16, b: u16| field.times(field.log(a), field.inverse(field.log(b)));
     match *polynomial {
@@ -181,22 +186,23 @@ fn solve(field: &Logarithms, polynomial: &[u16], roots: &mut Short) -> Option<()
 /// Each z with `factors[0]` z + `factors[1]` z^2 + `factors[2]` z^4 = `value`. The left side is linear in the bits of z.
 #[inline(always)]
 fn linear_roots(field: &Logarithms, factors: [u16; 3], value: u16) -> Option<impl Iterator<Item = u16>> {
-    // A row is an image, above the z that has it. The last is the value.
-    let (mut rows, mut logs) = ([0_u32; MOST_BITS + 1], factors.map(|factor| field.log(factor)));
+    // Gaussian elimination. A row has a z in its low half, and the left side at that z in its high half.
+    let (mut rows, mut logs) = ([0_u32; MOST_BITS], factors.map(|factor| field.log(factor)));
     for (bit, row) in rows[..field.degree].iter_mut().enumerate() {
         *row = u32::from(logs.iter().fold(0, |sum, &log| sum ^ field.times(log, 0))) << 16 | 1 << bit;
         logs = [0, 1, 2].map(|index| field.add(logs[index], 1 << index));
     }
-    rows[MOST_BITS] = u32::from(value) << 16;
+    let mut wanted = u32::from(value) << 16;
     let (mut kernel, mut dimension) = ([0; 4], 0);
     for bit in 0..field.degree {
         let (row, image) = (rows[bit], rows[bit] & 0xffff_0000);
         let pivot = image & image.wrapping_neg();
         kernel[dimension % 4] = row as u16;
         dimension += usize::from(pivot == 0);
-        rows = rows.map(|other| if other & pivot == 0 { other } else { other ^ row });
+        let eliminated = |other: u32| if other & pivot == 0 { other } else { other ^ row };
+        (rows, wanted) = (rows.map(eliminated), eliminated(wanted));
     }
-    let root = u16::try_from(rows[MOST_BITS]).ok()?;
+    let root = u16::try_from(wanted).ok()?;
     Some(
         [root, root ^ kernel[0], root ^ kernel[1], root ^ kernel[0] ^ kernel[1]]
             .into_iter()

@@ -20,7 +20,8 @@ pub struct Channel {
 
 #[derive(Clone, Debug)]
 enum Hits {
-    /// Cells are picked at the highest of the levels' chances, and each is then hit with its share of that.
+    /// Thinning: geometric gaps pick cells at the highest of the levels' chances, and each is then hit with its own
+    /// level's share of that. So the time goes with the errors, and not with the cells.
     Random {
         mean_gap: f64,
         shares: Vec<f64>,

@@ -104,7 +104,8 @@ impl Counts {
         self.clustered(self.bit_errors, self.bit_error_squares, self.bits)
     }
 
-    /// Errors come in bunches, a word at a time. So the trials count for only as many as give the variance that was seen.
+    /// Errors come in bunches, a word at a time, so the trials are not independent. The interval uses the effective
+    /// sample size: the number of independent trials that would give the variance that was seen.
     fn clustered(&self, errors: u64, squares: u64, trials: u64) -> Estimate {
         let [errors, squares, trials, words] =
             [errors, squares, trials, self.words].map(|count| count as f64);

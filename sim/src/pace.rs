@@ -9,7 +9,8 @@ use cellcode_golden::Error;
 /// Slices grow or shrink until they take about this long.
 const SLICE: Duration = Duration::from_millis(50);
 
-/// How many words make a slice, less one. It is learnt from those so far, and never changes a result.
+/// How many words make a slice, less one, so that the default is a slice of one word. It adapts to the time that
+/// the slices take, and has no effect on the counts.
 #[derive(Default)]
 pub(crate) struct Pace(AtomicUsize);
 

@@ -61,7 +61,7 @@ pub struct Run {
     pub counts: Counts,
     /// The time that they took.
     pub seconds: f64,
-    /// For each rank.
+    /// How many jobs each rank does in a round.
     jobs_a_round: u64,
     /// The words of the jobs of the latest round in which one failed.
     failed_jobs: Vec<(u64, u64)>,

@@ -122,8 +122,8 @@ impl Experiment {
         self.job_until(coder, first..end, || false, keep)
     }
 
-    /// The same, but once it `should_stop` it counts only the words so far.
-    /// Those of a rewritable code are not done in their order, so it counts none of them.
+    /// Like [`Self::job`], but once it `should_stop` it counts only the words so far. A rewritable code's words are
+    /// done write by write, and not in the order of their numbers, so a stopped job counts none of them.
     pub(crate) fn job_until(
         &self,
         coder: &dyn Coder,

@@ -5,7 +5,7 @@ use cellcode_rtl_gen::Core;
 
 use crate::driver::{Driver, Traffic};
 use crate::lanes::{from_beats, to_beats};
-use crate::run::Run;
+use crate::scoreboard::Scoreboard;
 use crate::simulator::Simulator;
 use crate::{Error, Mismatch, Replay, Scenario};
 
@@ -77,10 +77,14 @@ impl Bench {
             Scenario::ALL.into_iter().filter(|&scenario| plan.only.is_none_or(|only| only == scenario))
         {
             let seed = plan.seed.wrapping_mul(Scenario::ALL.len() as u64).wrapping_add(scenario as u64);
-            let mut run = Run::new(core, Driver::start(&self.simulator, core, seed)?, seed);
-            run.play(scenario, count).map_err(|problem| {
+            let mut scoreboard = Scoreboard::new(core, Driver::start(&self.simulator, core, seed)?, seed);
+            scoreboard.play(scenario, count).map_err(|problem| {
                 Error::Mismatch(Mismatch {
-                    place: format!("{}, scenario {scenario}, clock {}", core.name(), run.driver.clocks),
+                    place: format!(
+                        "{}, scenario {scenario}, clock {}",
+                        core.name(),
+                        scoreboard.driver.clocks
+                    ),
                     problem,
                     replay: Some(Replay {
                         scenario,
@@ -88,12 +92,12 @@ impl Bench {
                     }),
                 })
             })?;
-            report.clocks += run.driver.clocks;
-            if run.words > 0 {
-                report.scenarios.push((scenario, run.words));
+            report.clocks += scoreboard.driver.clocks;
+            if scoreboard.words > 0 {
+                report.scenarios.push((scenario, scoreboard.words));
             }
             if scenario == Scenario::Speed {
-                report.latency = run.longest_latency;
+                report.latency = scoreboard.longest_latency;
             }
         }
         Ok(report)

@@ -1,4 +1,4 @@
-//! Plays both neighbours of a core, and holds it to the rules of AXI4-Stream.
+//! The bus-functional model: the source and the sink of a core's streams, and a checker of the AXI4-Stream rules.
 
 use std::collections::VecDeque;
 
@@ -10,7 +10,7 @@ use crate::Error;
 use crate::simulator::{Simulation, Simulator};
 use crate::stimulus::Random;
 
-/// How eager the neighbours are.
+/// How often the source and the sink stall.
 #[derive(Clone, Copy)]
 pub(crate) struct Traffic {
     /// The chance that the sender offers a beat in a clock.
@@ -168,7 +168,8 @@ impl<'a> Driver<'a> {
         let data = self.simulation.bytes_mut(self.pins.s_data);
         match beat {
             Some(beat) => data.copy_from_slice(&beat.data),
-            // Noise is mostly out of range, and would hide a missing flag if it were always there.
+            // Idle data is random only some of the time. Random levels are mostly out of range, and a core that pads
+            // a short packet with them would then flag it for the wrong reason.
             None if self.random.random() => self.random.fill_bytes(data),
             None => data.fill(0),
         }

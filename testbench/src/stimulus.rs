@@ -8,7 +8,7 @@ use rand::seq::{IndexedRandom, index};
 use rand::{Rng, RngExt, SeedableRng};
 
 use crate::lanes::to_beats;
-use crate::life::Life;
+use crate::rewriting::RewrittenBlock;
 use crate::soft;
 
 /// Gives the same numbers on every machine, so that a seed replays.
@@ -40,7 +40,7 @@ pub(crate) struct Stimulus<'a> {
     code: &'a Code,
     faults: Faults,
     edges: Vec<BigUint>,
-    life: Life,
+    rewritten: RewrittenBlock,
     pub random: Random,
 }
 
@@ -54,12 +54,12 @@ impl<'a> Stimulus<'a> {
             code,
             faults: code.faults(),
             edges,
-            life: Life::new(code),
+            rewritten: RewrittenBlock::new(code),
             random: Random::seed_from_u64(!seed),
         }
     }
 
-    /// The case of sending `symbols`.
+    /// The packet of `symbols`, with the model's answer to it.
     pub(crate) fn case(&self, symbols: &[Level]) -> Case {
         let answer = self.answer(symbols).ok();
         let expected = answer.map(|(symbols, status)| to_beats(self.core.output, &symbols, status));
@@ -114,7 +114,7 @@ impl<'a> Stimulus<'a> {
         }
     }
 
-    /// Input number `index`, when all are counted.
+    /// The input at `index` in the list of every possible one, for the exhaustive scenario.
     pub(crate) fn nth_input(&self, index: usize) -> Vec<Level> {
         let digits = (0..self.core.input.symbols as u32).rev();
         digits.map(|place| (index / self.alphabet().pow(place) % self.alphabet()) as Level).collect()
@@ -139,7 +139,8 @@ impl<'a> Stimulus<'a> {
     fn any_input(&mut self) -> Vec<Level> {
         if self.core.rewrites() {
             let (number, may_overflow) = (self.message_number(), self.random.random_bool(0.1));
-            let ([before, _], message) = self.life.write(self.code, &number, may_overflow, &mut self.random);
+            let ([before, _], message) =
+                self.rewritten.write(self.code, &number, may_overflow, &mut self.random);
             return [before, self.code.message_to_bits(&message)].concat();
         }
         if self.core.block == Block::Encoder {
@@ -188,7 +189,7 @@ impl<'a> Stimulus<'a> {
         let mut cells = vec![0; self.code.cells()];
         let number = self.message_number() % self.code.messages();
         if self.code.is_rewritable() {
-            let ([_, after], _) = self.life.write(self.code, &number, false, &mut self.random);
+            let ([_, after], _) = self.rewritten.write(self.code, &number, false, &mut self.random);
             return after;
         }
         self.code

@@ -91,7 +91,8 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         decoder,
         paths,
     };
-    // McEliece: every weight is a multiple of this. A code's dimension grows with its length until its field must.
+    // By McEliece's theorem, every weight of the Reed-Muller code is a multiple of `step`. A BCH code's dimension
+    // grows with its length, but for where it needs a larger field. So the least is at one of those weights.
     let step = if order == 0 { length } else { 1 << (variables.div_ceil(order) - 1) };
     let weights: Vec<usize> = (length / 2..=length).filter(|weight| weight % step == 0).collect();
     let degree = |weight: usize| (weight - 1).max(1).ilog(levels - 1);

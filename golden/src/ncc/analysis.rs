@@ -179,7 +179,8 @@ impl Walk {
 /// It leaves out one set of levels, as the paper does.
 fn shares_with(code: &Ncc, is_small: impl Fn(usize) -> bool) -> Vec<(f64, f64)> {
     let (cells, most) = (code.cells, code.counts.most_used());
-    // By the cells placed so far: the ways without a small level and with one, over most^cells.
+    // For each count of cells placed so far: the ways to place them with no small level, and with one.
+    // Both are divided by most^cells, so that they stay within the range of a float.
     let mut ways = vec![[0.0; 2]; cells + 1];
     ways[0][0] = 1.0;
     let scale = (cells as f64 * (most as f64).log2() - bits::log2(code.counts.size())).exp2();

@@ -5,16 +5,18 @@ use crate::faults::Direction;
 use crate::simd::kernel;
 use crate::{Level, Status};
 
-/// A histogram is a nibble for each level, and a word is loaded as one vector.
+/// A histogram must fit one 32-bit lane, with four bits for each level.
 const MOST_LEVELS: usize = 8;
+/// A word is loaded as one vector of this many cells. It has fewer, so that a count fits four bits.
 const SPAN: usize = 16;
 const WORDS_A_ROUND: usize = 128;
-/// A plan is its cost, whether it moves level 0, and a bit for each level that stays. The least is the best.
+/// A plan is packed so that the best has the lowest number. From the top: how many cells it moves, whether it
+/// moves level 0, and a bit for each level that it leaves alone. That is the order of `Plan::better` in `correct`.
 const COST_SHIFT: u32 = 9;
 const IMPOSSIBLE: u32 = 1 << 24;
 
 impl Ncc {
-    /// Leaves the last few words, after which a vector would pass the end.
+    /// Leaves the last few words to the plain model, since loading one as a vector would read past the end.
     pub(super) fn correct_in_lanes(&self, cells: &mut [Level]) -> Vec<Status> {
         if self.levels > MOST_LEVELS || self.cells >= SPAN {
             return Vec::new();
@@ -41,7 +43,8 @@ impl Ncc {
 
     #[inline(always)]
     fn round(&self, cells: &mut [Level], words: usize, moves: &mut [Level], statuses: &mut Vec<Status>) {
-        // The paper's level is `(level ^ flip) + shift`, and a correction adds `step`.
+        // For dir=up, `(level ^ flip) + shift` is q - 1 - level, the paper's level, and a correction adds -1.
+        // Written this way, the loops below have no branch on the direction.
         let (flip, shift, step) = if self.direction == Direction::Up {
             (Level::MAX, self.levels as Level, Level::MAX)
         } else {
@@ -70,7 +73,8 @@ impl Ncc {
     }
 }
 
-/// Goes up the levels with the best plan that keeps the latest one in use, and the best that moves it.
+/// Dynamic programming up the levels, with two survivors: the best plan that leaves the latest occupied level
+/// where it is, and the best that raises it.
 #[inline(always)]
 fn cheapest(histogram: u32, levels: usize) -> u32 {
     let (mut kept, mut moved, mut is_above_a_gap) = (0xff_u32, IMPOSSIBLE, true);

@@ -14,8 +14,8 @@ struct Plan {
 }
 
 impl Plan {
-    /// The cheaper one. In a tie, the one that leaves level 0; then the one that moves the highest
-    /// level at which they differ.
+    /// The one that moves fewer cells. In a tie it is the one that leaves level 0 alone, and after that the one
+    /// that moves the highest level at which they differ. The cores break ties in the same way.
     fn better(self, other: Self) -> Self {
         let key = |plan: Self| (plan.cost, plan.moves & 1, !plan.moves);
         if key(self) <= key(other) { self } else { other }

@@ -19,7 +19,7 @@ impl Symmetric {
         let mut bins = [(0.0, 0.0); BINS];
         add_all(&mut |one, other| {
             let (right, wrong) = if one > other { (one, other) } else { (other, one) };
-            // The bits of a float are a piecewise linear logarithm.
+            // A float's bit pattern grows like its logarithm, so its top bits are the bin, with no call to log.
             let llr =
                 ((right / wrong).to_bits() as i64 - 1_f64.to_bits() as i64) as f64 / (1_u64 << 52) as f64;
             let bin = &mut bins

@@ -55,7 +55,8 @@ pub(crate) fn open_bits(
             if frozen[position] { 0 } else { Erasing.bit(known.or(Some(position == guess))) }
         });
         let information = information(&difference);
-        // What a reader would notice comes first, so a pivot after it is a change that none would.
+        // The guess's effects on the unerased cells and the CRC come before its effect on the message. So a pivot
+        // past them is a combination of guesses that changes the message and that no decoder can rule out.
         let readable = difference.iter().zip(&zeros).filter(|(_, cell)| cell.is_some());
         let mut effects: Vec<u8> = readable.map(|(&bit, _)| bit).collect();
         effects.extend(crc.remainder(&information));

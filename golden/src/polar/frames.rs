@@ -15,7 +15,7 @@ thread_local! {
 }
 
 /// Some bits that move together from a byte of u to a byte of the message.
-struct Piece {
+struct BitMove {
     from: usize,
     to: usize,
     mask: u8,
@@ -25,28 +25,28 @@ struct Piece {
 /// The fast path of the fixed-point decoder.
 pub(super) struct Frames {
     ssc: Ssc,
-    pieces: Vec<Piece>,
+    moves: Vec<BitMove>,
 }
 
 impl Frames {
     pub(super) fn new(code: &Polar) -> Self {
-        let (mut pieces, count): (Vec<Piece>, usize) = (Vec::new(), code.information.len());
+        let (mut moves, count): (Vec<BitMove>, usize) = (Vec::new(), code.information.len());
         for (place, &position) in (count.next_multiple_of(8) - count..).zip(&code.information) {
-            let piece = Piece {
+            let next = BitMove {
                 from: position / 8,
                 to: place / 8,
                 mask: 0x80 >> (place % 8),
                 rotation: ((position + 8 - place % 8) % 8) as u32,
             };
-            match pieces
+            match moves
                 .last_mut()
-                .filter(|last| (last.from, last.to, last.rotation) == (piece.from, piece.to, piece.rotation))
+                .filter(|last| (last.from, last.to, last.rotation) == (next.from, next.to, next.rotation))
             {
-                Some(last) => last.mask |= piece.mask,
-                None => pieces.push(piece),
+                Some(last) => last.mask |= next.mask,
+                None => moves.push(next),
             }
         }
-        Self { ssc: Ssc::new(code.fixed, &code.frozen), pieces }
+        Self { ssc: Ssc::new(code.fixed, &code.frozen), moves }
     }
 
     /// `llr` makes a fixed-point LLR of a reading. Changes are counted against the signs of `unrounded`, if given.
@@ -126,7 +126,7 @@ impl Frames {
             transform(bytes);
         }
         found.fill(Row::ZERO);
-        for &Piece { from, to, mask, rotation } in &self.pieces {
+        for &BitMove { from, to, mask, rotation } in &self.moves {
             found[to] = Row::of(|frame| {
                 found[to].0[frame]
                     | (u16::from(bytes[from].0[frame]).wrapping_mul(0x101).wrapping_shl(rotation) >> 8) as u8
@@ -159,7 +159,7 @@ impl Frames {
     }
 }
 
-/// Lanes past the last frame hold noise.
+/// Transposes frames into rows, one for each position. Lanes past the last frame keep stale values, which nobody reads.
 #[inline(always)]
 fn load<T: Copy>(readings: &[T], llr: &impl Fn(T) -> u8, channel: &mut [Row]) {
     let (length, mut tile) = (channel.len(), Tile::ZERO);
@@ -209,7 +209,7 @@ impl Tile {
     #[inline(always)]
     fn exchange<const N: usize>(&mut self, mask: u64) {
         for both in self.0.chunks_exact_mut(2 * N) {
-            // Hidden from the optimiser, which would otherwise run its vectors across the outer loop.
+            // Without `black_box`, LLVM vectorises the outer loop in place of the inner one, which is slower.
             let (upper, lower) =
                 std::hint::black_box(both.as_flattened_mut().as_flattened_mut()).split_at_mut(64 * N);
             for (a, b) in upper.iter_mut().zip(lower) {

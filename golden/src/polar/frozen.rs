@@ -37,7 +37,7 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
             .with_help("use a shorter crc, or a larger n"));
     }
     let data_bits = keys.number("k", 1..=length - crc_bits)?;
-    // A bit that is read wrongly once in 55.
+    // With no channel to go by, a hard bit gets the LLR 4, that of a bit which is wrong once in 55 reads.
     let mut design = Design { erases: false, hard_llr: 4.0, block_error: None };
     let wanted = data_bits.map(|bits| bits + crc_bits);
     let given =

@@ -22,7 +22,8 @@ impl Wom {
         cells.iter().map(|&level| u8::from(usize::from(level) > layer)).collect()
     }
 
-    /// The layer in use, and its last slot that is. The first slot is half in each of the layer's levels.
+    /// The layer in use, the last used slot of its header, and that slot's label if it can be read.
+    /// Half the cells of the first slot are at each of the layer's two levels, so their mean gives the layer.
     fn latest(&self, cells: &[Level]) -> (usize, Option<(usize, Option<usize>)>) {
         let header = &cells[self.length()..][..self.writes.len() * self.slot_cells];
         let mean = header[..self.slot_cells].iter().map(|&level| usize::from(level)).sum::<usize>()

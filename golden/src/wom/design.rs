@@ -9,9 +9,11 @@ use super::pilots::Pilots;
 use crate::polar::density::{self, Symmetric};
 use crate::statistics::entropy;
 
-/// The mean k. About half this share of first attempts fail.
+/// The most forced bits that a block may have on average. Each is wrong half of the time, so about 3% of first
+/// attempts fail.
 const FORCED_BUDGET: f64 = 0.06;
-/// Cells in all the pilots: of the search, and of a design with the fixed-point encoder.
+/// The total cells of the pilots. A final design for the fixed-point encoder can afford many; the search for eps
+/// and the slow randomised encoder use few.
 const FEW_PILOT_CELLS: usize = 1 << 22;
 const MANY_PILOT_CELLS: usize = 1 << 25;
 const MOST_PILOTS: usize = 1 << 15;
@@ -27,12 +29,12 @@ pub(super) struct Problem<'a> {
     pub p: f64,
     pub erases: bool,
     /// The share of cells at 1 before the first write.
-    pub head_start: f64,
+    pub initial_ones: f64,
     pub crc_bits: usize,
 }
 
 /// One write's frozen set.
-pub(super) struct Set {
+pub(super) struct FrozenSet {
     pub frozen: Vec<bool>,
     /// Its data bits. Below 1, this says how far it is from having any.
     pub bits: isize,
@@ -53,9 +55,9 @@ pub fn free_shares(eps: &[f64], p: f64, erases: bool) -> Vec<f64> {
 }
 
 impl Problem<'_> {
-    pub(super) fn design(&self, eps: &[f64], encoder: Encoder) -> Vec<Set> {
+    pub(super) fn design(&self, eps: &[f64], encoder: Encoder) -> Vec<FrozenSet> {
         let cells = if encoder == Encoder::Fixed { MANY_PILOT_CELLS } else { FEW_PILOT_CELLS };
-        self.live(self.pilots(cells, 1), eps, &self.orders(eps), encoder)
+        self.design_writes(self.pilots(cells, 1), eps, &self.orders(eps), encoder)
     }
 
     /// Moves one eps at a time while the pilots hold more data. The last is always a half.
@@ -64,8 +66,9 @@ impl Problem<'_> {
         let mut eps: Vec<f64> = classic_eps(writes).into_iter().map(rounded).collect();
         let orders = self.orders(&eps);
         let score = |eps: &[f64]| -> isize {
-            let sets = self.live(self.pilots(FEW_PILOT_CELLS, 2), eps, &orders, Encoder::Fixed);
-            // A write is of no use without data, and a little to spare covers the pilots' luck.
+            let sets = self.design_writes(self.pilots(FEW_PILOT_CELLS, 2), eps, &orders, Encoder::Fixed);
+            // A write with no data makes the whole code useless. So one with under four bits is penalised heavily,
+            // and those four are the margin for the final design, whose pilots differ.
             sets.iter().map(|set| set.bits.min(sets[0].bits) + 100 * (set.bits - 4).min(0)).sum()
         };
         let mut best = score(&eps);
@@ -92,7 +95,7 @@ impl Problem<'_> {
         let length = self.reading.len();
         let mut pilots =
             Pilots::blank(length, (cells / length).min(MOST_PILOTS * cells / MANY_PILOT_CELLS), seed);
-        pilots.age(self.head_start, true);
+        pilots.age(self.initial_ones, true);
         pilots
     }
 
@@ -105,8 +108,15 @@ impl Problem<'_> {
         free_shares(eps, self.p, self.erases).into_iter().zip(eps).map(order).collect()
     }
 
-    fn live(&self, mut pilots: Pilots, eps: &[f64], orders: &[Vec<usize>], encoder: Encoder) -> Vec<Set> {
-        let mut sets: Vec<Set> = Vec::new();
+    /// Takes the pilots through the writes, and chooses each write's set from the cells that the last one left.
+    fn design_writes(
+        &self,
+        mut pilots: Pilots,
+        eps: &[f64],
+        orders: &[Vec<usize>],
+        encoder: Encoder,
+    ) -> Vec<FrozenSet> {
+        let mut sets: Vec<FrozenSet> = Vec::new();
         for (write, order) in orders.iter().enumerate() {
             let most_bits = sets.first().map_or(isize::MAX, |first| first.bits);
             sets.push(self.grow(&pilots, eps[write], order, most_bits));
@@ -118,7 +128,8 @@ impl Problem<'_> {
         sets
     }
 
-    fn grow(&self, pilots: &Pilots, eps: f64, order: &[usize], most_bits: isize) -> Set {
+    /// Freezes bits in `order` until the budget of forced bits, the channel's capacity or `most_bits` is reached.
+    fn grow(&self, pilots: &Pilots, eps: f64, order: &[usize], most_bits: isize) -> FrozenSet {
         let (forced, length) = (pilots.forced(), self.reading.len());
         let mut frozen: Vec<bool> = self.reading.iter().map(|&frozen| frozen && self.is_nested).collect();
         let given = || (0..length).filter(|&position| frozen[position]);
@@ -126,7 +137,7 @@ impl Problem<'_> {
         let mut spare = budget as isize - given().map(|position| forced[position] as isize).sum::<isize>();
         let mut room =
             (length as f64 * pilots.free_share() * entropy(eps)) as isize - given().count() as isize;
-        // How far the reading set alone is past either limit.
+        // If the reading set alone is past a limit, the count starts below 0, which tells the search how far off it is.
         let mut bits =
             room.min(0) + (spare as f64 / budget).floor().min(0.0) as isize - self.crc_bits as isize;
         for &position in order {
@@ -140,6 +151,6 @@ impl Problem<'_> {
             frozen[position] = true;
             bits += isize::from(!self.reading[position]);
         }
-        Set { frozen, bits }
+        FrozenSet { frozen, bits }
     }
 }

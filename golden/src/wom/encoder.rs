@@ -1,6 +1,7 @@
 //! Finds new cells: the codeword, of the code whose frozen bits have given values, that is nearest the old ones.
 //!
-//! Any word of that code, the offset, turns it into the one whose frozen bits are 0.
+//! Those codewords are a coset of the polar code whose frozen bits are 0. So the encoder adds one member of the coset,
+//! the offset, runs an ordinary decoder, and adds the offset again.
 
 use crate::polar::arithmetic::Exact;
 use crate::polar::ssc::Ssc;

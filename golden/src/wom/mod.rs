@@ -131,7 +131,7 @@ impl Model for Wom {
         self.decode(cells, &mut [])
     }
 
-    /// Only the body is mended and counted.
+    /// Corrects and counts the cells of the body. The header and the annexes are left as they were read.
     fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Status {
         message.fill(0);
         let Some((layer, body, bits)) = self.read(cells) else { return Status::Uncorrectable };

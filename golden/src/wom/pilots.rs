@@ -1,4 +1,4 @@
-//! Seeded blocks that live through the writes while a code is designed.
+//! Pilots: simulated blocks, from a fixed seed, that go through the writes while a code is designed by Monte Carlo.
 //!
 //! The real encoder writes them, because the cells that it leaves are not independent.
 
@@ -11,12 +11,12 @@ use crate::simd::vectorised;
 #[derive(Clone)]
 pub(super) struct Pilots {
     length: usize,
-    /// Batch after batch: a cell of 64 blocks in each entry.
+    /// Bit-sliced: an entry holds the same cell of 64 blocks, and each run of `length` entries is another 64.
     cells: Vec<u64>,
     random: Seeded,
 }
 
-/// Bit `frame` of `bits` as a sign, in each frame.
+/// Puts bit i of `bits` into the sign of byte i.
 #[inline(always)]
 fn spread(bits: u64) -> Row {
     let eights = bits.to_le_bytes().map(|byte| {
@@ -25,6 +25,7 @@ fn spread(bits: u64) -> Row {
     Row(eights.as_flattened().try_into().expect("64 bytes"))
 }
 
+/// The inverse of [`spread`].
 #[inline(always)]
 fn gather(signs: &Row) -> u64 {
     u64::from_le_bytes(std::array::from_fn(|byte| {

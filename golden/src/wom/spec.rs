@@ -1,6 +1,6 @@
 //! The `wom` spec.
 
-use super::design::{Problem, Set, classic_eps};
+use super::design::{FrozenSet, Problem, classic_eps};
 use super::{Encoder, READING, WRITING, Wom, Write, header};
 use crate::families::Need;
 use crate::model::Model;
@@ -52,15 +52,16 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     }
     let paths = keys.number("list", 1..=256)?.unwrap_or(1);
 
-    // Cells outside the body wait through every write, and gather the noise of each. So do those that start a layer.
-    let lifelong = (p * count as f64 * if levels > 2 { 2.0 } else { 1.0 }).min(0.5);
+    // The header and the annexes are written once, so they gather the noise of every write. With more than two
+    // levels, a cell may have gathered that of the layer before too.
+    let accumulated_p = (p * count as f64 * if levels > 2 { 2.0 } else { 1.0 }).min(0.5);
     let too_noisy = || {
         Error::new(format!(
             "p={p} is too much noise for {count} writes: the cells beside the body cannot be protected"
         ))
         .with_help(ADVICE)
     };
-    let slot_cells = header::slot_cells(count, lifelong, target / 8.0).ok_or_else(too_noisy)?;
+    let slot_cells = header::slot_cells(count, accumulated_p, target / 8.0).ok_or_else(too_noisy)?;
     let (reading, _) =
         reading_set(&if erases { Symmetric::erasing(p) } else { Symmetric::flipping(p) }, length, target);
 
@@ -70,7 +71,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
             is_nested,
             p,
             erases,
-            head_start: if levels > 2 { lifelong / 2.0 } else { 0.0 },
+            initial_ones: if levels > 2 { accumulated_p / 2.0 } else { 0.0 },
             crc_bits: crc.bits(),
         };
         let eps = given_eps.clone().unwrap_or_else(|| problem.search(count));
@@ -85,13 +86,13 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     keys.record("list", paths, paths > 1);
 
     let (mut cells, mut writes) = (length + count * slot_cells, Vec::new());
-    for (Set { frozen, .. }, eps) in sets.into_iter().zip(eps) {
+    for (FrozenSet { frozen, .. }, eps) in sets.into_iter().zip(eps) {
         let only_in = |one: &[bool], other: &[bool]| {
             (0..length).filter(|&position| one[position] && !other[position]).collect::<Vec<_>>()
         };
         let (information, spilled) = (only_in(&frozen, &reading), only_in(&reading, &frozen));
         let annex = (!spilled.is_empty())
-            .then(|| annex(spilled.len(), lifelong, target / 8.0).ok_or_else(too_noisy))
+            .then(|| annex(spilled.len(), accumulated_p, target / 8.0).ok_or_else(too_noisy))
             .transpose()?;
         let annex_cells = cells..cells + annex.as_ref().map_or(0, Code::cells);
         cells = annex_cells.end;

@@ -21,7 +21,7 @@ pub(super) fn to_line(frame: &[u8]) -> Vec<u8> {
         .concat()
 }
 
-/// The frame that came before a flag, if its check is right.
+/// The frame that came before a flag, if its CRC is right.
 pub(super) fn from_line(line: &[u8]) -> Option<Vec<u8>> {
     let (mut bytes, mut frame) = (line.iter(), Vec::new());
     while let Some(&byte) = bytes.next() {

@@ -15,7 +15,7 @@ use crate::{Error, Mismatch};
 
 const PROTOCOL: &str = "cellcode1";
 const ATTEMPTS: usize = 6;
-/// A longer spec is named by its start and its check.
+/// A board names a longer spec by its first letters and its CRC.
 const LONGEST_SPEC: usize = 160;
 const LONGEST_NAME: usize = 300;
 

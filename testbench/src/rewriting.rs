@@ -3,17 +3,17 @@
 use cellcode_golden::{BigUint, Code, Level, Status};
 use rand::{Rng, RngExt};
 
-pub(crate) struct Life {
+pub(crate) struct RewrittenBlock {
     cells: Vec<Level>,
 }
 
-impl Life {
+impl RewrittenBlock {
     pub(crate) fn new(code: &Code) -> Self {
         Self { cells: vec![0; code.cells()] }
     }
 
     /// Writes `number`, cut to the size of the next write unless it `may_overflow`.
-    /// Returns the cells before and after, and the message. A refusal mostly ends in an erasure.
+    /// Returns the cells before and after, and the message. A block that refuses a write is usually erased.
     pub(crate) fn write(
         &mut self,
         code: &Code,

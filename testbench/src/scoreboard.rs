@@ -1,4 +1,4 @@
-//! Plays a scenario, and checks each answer against the model's.
+//! The scoreboard: it queues the model's answer to each word that a scenario sends, and compares the core's with it.
 
 use std::collections::VecDeque;
 
@@ -13,7 +13,7 @@ use crate::stimulus::{Case, Stimulus};
 
 /// Up to this many inputs, every one is tried.
 const MOST_EXHAUSTED: usize = 1 << 18;
-/// How many cells the single errors may take in all.
+/// The single-error scenario sends at most this many cells, so long words get only a sample of their errors.
 const SINGLE_ERROR_CELLS: usize = 1 << 20;
 
 const STALLS: [Traffic; 6] = [
@@ -25,8 +25,8 @@ const STALLS: [Traffic; 6] = [
     Traffic::FULL,
 ];
 
-/// A scenario under way.
-pub(crate) struct Run<'a> {
+/// A scenario under way, with the answers that the core still owes.
+pub(crate) struct Scoreboard<'a> {
     core: &'a Core,
     pub driver: Driver<'a>,
     stimulus: Stimulus<'a>,
@@ -37,7 +37,7 @@ pub(crate) struct Run<'a> {
     latest_asked: usize,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Scoreboard<'a> {
     pub(crate) fn new(core: &'a Core, driver: Driver<'a>, seed: u64) -> Self {
         Self {
             core,

@@ -3,6 +3,7 @@
 use super::counts::{Counts, Number, level_sets};
 use super::enumerate::{Enumeration, unrank_choice};
 use crate::Level;
+use crate::simd::note_kernel;
 
 /// Up to this many levels are in use, and this many cells come from a table.
 const MOST_USED: usize = 5;
@@ -46,6 +47,7 @@ impl Tabled {
 
 impl Enumeration for Tabled {
     fn unrank(&self, message: &[u8], cells: &mut [Level]) {
+        note_kernel("ncc tables");
         let (counts, message) = (&self.counts, u64::read(message));
         let mut used = (1..=counts.most_used()).filter(|&used| message >= *counts.first(used)).count();
         let (rest, each) = (message - counts.first(used), counts.partitions(cells.len(), used));
@@ -73,6 +75,14 @@ impl Enumeration for Tabled {
 mod tests {
     use super::*;
     use crate::seeded::Seeded;
+    use crate::simd::{Isa, Trace};
+
+    #[test]
+    fn the_reference_code_encodes_through_the_tables() {
+        let code: crate::Code = "ncc:n=13,q=8".parse().unwrap();
+        let (_, trace) = Trace::of(|| code.encode_all(&[0, 1, 2, 3]).unwrap());
+        assert!(Isa::available().into_iter().any(|isa| trace.has_run("ncc tables", isa)), "{trace:?}");
+    }
 
     #[test]
     fn the_tables_agree_with_algorithm_3() {

@@ -1,4 +1,4 @@
-use cellcode_golden::{BigUint, FAMILIES};
+use cellcode_golden::{BigUint, Code, ErrorKind, FAMILIES};
 use rand::RngExt;
 
 use crate::common::*;
@@ -70,4 +70,20 @@ fn bad_words_and_messages_are_errors() {
     assert!(cause(code.decode(&mut [0; 5], &mut [0; 3])).contains("has 2 bytes, not 3"));
     assert!(cause(code.encode(&4838_u16.to_be_bytes(), &mut [0; 5])).contains("largest is 4837"));
     assert!(code.message(&BigUint::from(4838_u16)).is_err());
+}
+
+/// The file holds a good frozen set, so only the way of parsing can refuse it.
+#[test]
+fn a_spec_from_someone_else_never_opens_a_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("set.txt");
+    std::fs::write(&path, "0 1 2 4").unwrap();
+    let spec = format!("polar:n=8,frozen=@{}", path.display());
+    let canonical = code(&spec).to_string();
+    assert_eq!(Code::parse_without_files(&canonical).unwrap().to_string(), canonical);
+
+    for spec in [spec, format!("multilevel:n=64,matrix=@{}", path.display())] {
+        let error = Code::parse_without_files(&spec).unwrap_err();
+        assert!(error.kind() == ErrorKind::Spec && error.cause().contains("may not open"), "{error}");
+    }
 }

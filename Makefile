@@ -1,4 +1,4 @@
-.PHONY: demo test lint sweep targets newest fuzz mutation bench figures cores release tools test-tools
+.PHONY: demo test lint package sweep targets newest fuzz mutation bench figures cores release tools test-tools
 
 # Builds the reference code's cores and bitstream.
 demo: tools
@@ -11,9 +11,14 @@ lint: test-tools
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets --all-features -- -D warnings
 	cargo clippy --locked --workspace -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --workspace --all-features --no-deps --lib
 	.venv/bin/ruff check
 	.venv/bin/ruff format --check
 	.venv/bin/mypy
+
+# Packages the crates, installs the command from them outside the checkout, and builds a core with it.
+package: tools
+	scripts/check-package
 
 # Co-simulates many more specs and lane counts than `test` does.
 sweep: tools

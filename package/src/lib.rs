@@ -16,3 +16,8 @@ pub use overwrite::foreign_files;
 
 /// A file's name and its bytes.
 pub type File = (String, Vec<u8>);
+
+/// The manual's page on the libraries. Its examples run here, where every crate that they use is at hand.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct LibraryPage;

@@ -15,4 +15,5 @@ mod soft;
 mod stopping;
 mod text;
 mod tools;
+mod tutorial;
 mod usage;

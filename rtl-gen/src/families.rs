@@ -2,11 +2,12 @@
 
 use cellcode_golden::alm::Alm;
 use cellcode_golden::binary::Binary;
+use cellcode_golden::gray::Gray;
 use cellcode_golden::integer::Integer;
 use cellcode_golden::ncc::Ncc;
 use cellcode_golden::polar::Polar;
 use cellcode_golden::wom::Wom;
-use cellcode_golden::{Code, Error};
+use cellcode_golden::{Code, Error, ErrorKind};
 
 use crate::Block;
 use crate::hdl::{Module, Signal};
@@ -47,11 +48,19 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
     fn family<T: Generator + 'static>(code: &Code) -> Option<&dyn Generator> {
         code.model::<T>().map(|model| model as &dyn Generator)
     }
-    let families =
-        [family::<Ncc>, family::<Binary>, family::<Alm>, family::<Integer>, family::<Polar>, family::<Wom>];
+    let families = [
+        family::<Ncc>,
+        family::<Binary>,
+        family::<Gray>,
+        family::<Alm>,
+        family::<Integer>,
+        family::<Polar>,
+        family::<Wom>,
+    ];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
         let kind = if code.outer().is_some() { "outer" } else { code.family() };
         Error::new(format!("{kind} codes have a model but no hardware"))
             .with_help("encode, decode and correct work with --engine model")
+            .of_kind(ErrorKind::Unsupported)
     })
 }

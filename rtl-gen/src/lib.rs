@@ -36,6 +36,7 @@ mod block;
 mod core;
 mod families;
 mod format;
+mod gray;
 mod hdl;
 mod integer;
 mod linear;

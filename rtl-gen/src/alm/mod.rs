@@ -11,6 +11,7 @@ use cellcode_golden::faults::Direction;
 use cellcode_golden::{Code, Error, ErrorKind};
 
 use crate::families::Generator;
+use crate::gray::{gray, gray_index};
 use crate::hdl::{Module, Signal};
 use crate::linear::check_size;
 use crate::parts::{Beats, Corrected, Pipeline, Ports, regroup};
@@ -19,9 +20,10 @@ use crate::{Block, Format};
 impl Generator for Alm {
     fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
         if self.opposite > 0 {
-            let error =
-                Error::new(format!("{code} has no hardware: errors of both signs are in the model only"));
-            return Err(error.with_help("use gray, or form=mixed").of_kind(ErrorKind::Unsupported));
+            let error = Error::new(format!("{code} has a model but no hardware: its errors have both signs"));
+            return Err(error
+                .with_help("use gray or form=mixed, or --engine model")
+                .of_kind(ErrorKind::Unsupported));
         }
         check_size(code, &self.base, lanes, 1)?;
         let most_corrected = match &self.form {
@@ -97,15 +99,6 @@ fn join(alm: &Alm, quotient: &Signal, residue: &Signal) -> Signal {
         return quotient.append(residue).resize(width);
     }
     quotient.resize(width) * Signal::constant(width, modulus).named("modulus") + residue.resize(width)
-}
-
-fn gray(number: &Signal) -> Signal {
-    number ^ number.push_high(&Signal::flag(false))
-}
-
-fn gray_index(code: &Signal) -> Signal {
-    let bits = code.split(1);
-    Signal::concat((1..=bits.len()).map(|count| Signal::parity(&bits[..count])))
 }
 
 /// The bits of a cell's field, the first on top, as places in a lane. A lane is a `high` part above

@@ -10,7 +10,7 @@ mod table;
 
 use cellcode_golden::bits::width_of;
 use cellcode_golden::linear::{Checks, Kind, Linear, Locator};
-use cellcode_golden::{Code, Error, Level};
+use cellcode_golden::{Code, Error, ErrorKind, Level};
 
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
@@ -32,9 +32,13 @@ pub(crate) fn check_size(
     if matches!(&code.kind, Kind::Checked(checked) if code.symbols > 2 && matches!(checked.locator, Locator::Bch(_)))
     {
         return Err(Error::new(format!("{spec} has a model but no hardware: its BCH code is not binary"))
-            .with_help("use base=hamming, golay or repetition, or --engine model"));
+            .with_help("use base=hamming, golay or repetition, or --engine model")
+            .of_kind(ErrorKind::Unsupported));
     }
-    let most = MOST_LANE_CHECKS / (code.checks() * symbols_a_lane);
+    let mut most = MOST_LANE_CHECKS / (code.checks() * symbols_a_lane);
+    if matches!(&code.kind, Kind::Checked(checked) if matches!(checked.locator, Locator::Bch(_))) {
+        most = most.min(code.length / symbols_a_lane / bch::fewest_clocks(code.errors));
+    }
     if lanes > most {
         return Err(Error::new(format!("{spec} with {lanes} lanes is too large a core"))
             .with_help(format!("use {most} lanes or fewer")));

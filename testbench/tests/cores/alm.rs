@@ -1,3 +1,4 @@
+use cellcode_golden::ErrorKind;
 use cellcode_rtl_gen::{Block, Request};
 
 use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
@@ -48,6 +49,9 @@ fn a_corrector_keeps_the_rate_of_its_base() {
 
 #[test]
 fn a_base_without_hardware_says_so() {
-    let error = Request::new(Block::Decoder).generate(&"alm:q=9,l=2,base=bch".parse().unwrap()).unwrap_err();
-    assert!(error.cause().contains("has a model but no hardware"), "{error}");
+    for spec in ["alm:q=9,l=2,base=bch", "alm:q=8,up=1,down=1,base=hamming"] {
+        let error = Request::new(Block::Decoder).generate(&spec.parse().unwrap()).unwrap_err();
+        assert!(error.cause().contains("has a model but no hardware"), "{error}");
+        assert_eq!(error.kind(), ErrorKind::Unsupported);
+    }
 }

@@ -16,6 +16,23 @@ fn a_strong_code_whose_solvers_take_turns() {
 }
 
 #[test]
+fn the_largest_field() {
+    check_all_blocks("bch:m=16,t=4,k=600", 8);
+}
+
+#[test]
+fn more_than_64_errors() {
+    check("bch:m=11,t=70,k=500", Block::Decoder, 1);
+}
+
+#[test]
+#[ignore = "a long sweep: make sweep"]
+fn the_strongest_codes() {
+    check_all_blocks("bch:m=16,t=256", 4);
+    check("gray:q=8,n=1024,t=201", Block::Decoder, 1);
+}
+
+#[test]
 fn a_bit_a_clock() {
     check("bch:n=255,k=223", Block::Decoder, 1);
     check_in_four_states("bch:n=255,k=223", 1);
@@ -55,4 +72,8 @@ fn too_wide_a_core_is_refused() {
     let error =
         Request::new(Block::Decoder).lanes(1000).generate(&"bch:m=15,t=64".parse().unwrap()).unwrap_err();
     assert_eq!(error.help(), Some("use 546 lanes or fewer"));
+    // A short word at that rate would need a quarter of a million multipliers.
+    let error =
+        Request::new(Block::Decoder).lanes(500).generate(&"bch:m=10,t=255".parse().unwrap()).unwrap_err();
+    assert_eq!(error.help(), Some("use 31 lanes or fewer"));
 }

@@ -4,6 +4,7 @@ mod alm;
 mod binary;
 mod common;
 mod faults;
+mod gray;
 mod hierarchy;
 mod integer;
 mod ncc;

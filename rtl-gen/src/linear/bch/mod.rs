@@ -28,6 +28,7 @@ use cellcode_golden::linear::{Field, binary_polynomial, cosets};
 use super::remainder::remainder;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
+pub(super) use parallel::fewest_clocks;
 
 /// A word's remainders by the minimal polynomials, in a pipeline of words.
 struct Remainders<'a> {

@@ -8,6 +8,16 @@ use crate::hdl::{Module, Signal};
 use crate::parts::Pipeline;
 use crate::parts::xor::linear_map;
 
+/// Bounds the size of the Verilog. It is what t = 64 takes when all its rounds are unrolled.
+const MOST_MULTIPLIERS: usize = 1 << 14;
+
+/// The fewest clocks that a word may take. A round has 4t multipliers and takes two clocks, and there are as many
+/// copies of it as it takes to do t rounds in a word's time.
+pub(crate) fn fewest_clocks(errors: usize) -> usize {
+    let copies = MOST_MULTIPLIERS / (4 * errors);
+    if copies >= errors { 1 } else { (2 * errors).div_ceil(copies) }
+}
+
 pub(super) fn solve(m: &Module, remainders: &Remainders, interval: usize) -> Locator {
     let (field, errors, width) = (remainders.field, remainders.errors, degree(remainders.field));
     let evaluating = &m.stage(

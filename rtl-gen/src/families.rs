@@ -4,6 +4,7 @@ use cellcode_golden::alm::Alm;
 use cellcode_golden::binary::Binary;
 use cellcode_golden::gray::Gray;
 use cellcode_golden::integer::Integer;
+use cellcode_golden::multilevel::Multilevel;
 use cellcode_golden::ncc::Ncc;
 use cellcode_golden::polar::Polar;
 use cellcode_golden::wom::Wom;
@@ -55,6 +56,7 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
         family::<Alm>,
         family::<Integer>,
         family::<Polar>,
+        family::<Multilevel>,
         family::<Wom>,
     ];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {

@@ -40,6 +40,7 @@ mod gray;
 mod hdl;
 mod integer;
 mod linear;
+mod multilevel;
 mod ncc;
 mod parts;
 mod polar;

@@ -1,9 +1,10 @@
 //! Words to send to a core, each with the model's answer. Nothing here knows a family.
 
 use cellcode_golden::faults::Faults;
-use cellcode_golden::{BigUint, Code, Level, Soft, Status};
+use cellcode_golden::{BigUint, Code, Level, Matrix, Soft, Status};
 use cellcode_rtl_gen::tops::Beat;
 use cellcode_rtl_gen::{Block, Core, Symbol};
+use rand::distr::weighted::WeightedIndex;
 use rand::seq::{IndexedRandom, index};
 use rand::{Rng, RngExt, SeedableRng};
 
@@ -108,10 +109,25 @@ impl<'a> Stimulus<'a> {
 
     /// The input of these cells.
     pub(crate) fn as_read(&self, cells: Vec<Level>) -> Vec<Level> {
-        match self.soft() {
-            Some(soft) => soft::hard_symbols(soft, &cells),
-            None => cells,
+        match (self.soft(), self.code.design_matrix().filter(|_| self.code.reads_finely())) {
+            (Some(soft), _) => soft::hard_symbols(soft, &cells),
+            (_, Some(matrix)) => {
+                cells.iter().map(|&level| matrix.typical_reading(level.into()) as Level).collect()
+            }
+            _ => cells,
         }
+    }
+
+    /// A codeword as the code's own memory reads it, often with some cells read as anything at all.
+    fn read_through(&mut self, matrix: &Matrix) -> Vec<Level> {
+        let rows: Vec<_> =
+            matrix.rows().iter().map(|row| WeightedIndex::new(row).expect("chances")).collect();
+        let wild = self.random.random_range(-0.3_f64..0.3).max(0.0);
+        let read = |level: Level, random: &mut Random| match random.random_bool(wild) {
+            true => random.random_range(..matrix.readings()),
+            false => random.sample(&rows[usize::from(level)]),
+        };
+        self.codeword().into_iter().map(|level| read(level, &mut self.random) as Level).collect()
     }
 
     /// The input at `index` in the list of every possible one, for the exhaustive scenario.
@@ -151,6 +167,9 @@ impl<'a> Stimulus<'a> {
         }
         if self.soft().is_some() && self.random.random_bool(0.8) {
             return soft::noisy(&self.codeword(), &mut self.random);
+        }
+        if let Some(matrix) = self.code.design_matrix().filter(|_| self.random.random_bool(0.7)) {
+            return self.read_through(matrix);
         }
         let cells = self.any_cells();
         self.as_read(cells)

@@ -64,6 +64,11 @@ impl Multilevel {
         &self.mapper.labels
     }
 
+    /// The levels of a cell.
+    pub fn level_count(&self) -> usize {
+        self.mapper.matrix.levels()
+    }
+
     /// Bits in a message.
     pub fn data_bits(&self) -> usize {
         self.information.len() - self.crc.bits()
@@ -98,7 +103,7 @@ impl Model for Multilevel {
     }
 
     fn levels(&self) -> usize {
-        self.mapper.matrix.levels()
+        self.level_count()
     }
 
     fn messages(&self) -> BigUint {

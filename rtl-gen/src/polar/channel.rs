@@ -36,8 +36,12 @@ impl<'a> ChannelMemory<'a> {
         }
         [("first", !index.top_bit()), ("second", index.top_bit())].map(|(name, is_written)| {
             let writing = m.gated(&(&word.valid & is_written));
-            let memory = writing.memory(&format!("{name}_half"), &place, word.data.clone());
-            m.export(&format!("channel_{name}"), &to_llrs(m.register(name, memory.read(&address))))
+            let half = format!("{name}_half");
+            let stored = match place.as_constant() {
+                Some(_) => writing.register(&half, word.data.clone()),
+                None => writing.memory(&half, &place, word.data.clone()).read(&address),
+            };
+            m.export(&format!("channel_{name}"), &to_llrs(m.register(name, stored)))
         })
     }
 }

@@ -59,7 +59,12 @@ impl Engine {
 
     /// The most clocks from the start pulse to the last word out. The next may start a clock later.
     pub(crate) fn clocks(&self) -> usize {
-        STARTUP + self.programs.iter().map(Program::clocks).max().unwrap_or(0) + SUMS - 1
+        (0..self.programs.len()).map(|choice| self.clocks_of(choice)).max().unwrap_or(0)
+    }
+
+    /// The same for one program.
+    pub(crate) fn clocks_of(&self, choice: usize) -> usize {
+        STARTUP + self.programs[choice].clocks() + SUMS - 1
     }
 
     /// The width of a word's address in each half of the channel.

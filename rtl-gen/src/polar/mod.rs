@@ -25,7 +25,7 @@ use folded::Folded;
 pub(crate) use transform::transform;
 
 const LONGEST_UNROLLED: usize = 1024;
-const MOST_ELEMENTS: usize = 256;
+pub(crate) const MOST_ELEMENTS: usize = 256;
 /// More elements than this gain less speed than they cost in area.
 const DEFAULT_ELEMENTS: usize = 8;
 

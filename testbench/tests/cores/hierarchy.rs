@@ -63,6 +63,7 @@ fn the_largest_cores_of_every_family_are_readable() {
         ("integer:q=1000", 100),
         ("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5,pe=256,crc=16,systematic=true", 100),
         ("polar:n=256,k=128", 256),
+        ("multilevel:n=1024,crc=16,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94", 50),
         ("wom:n=1024,writes=3,p=0.001", 8),
     ] {
         for &block in Block::of(&spec.parse().unwrap()).unwrap() {

@@ -1,0 +1,66 @@
+//! Cores for multilevel polar codes. docs/multilevel.md has the block diagrams.
+
+mod decoder;
+mod dither;
+mod encoder;
+mod passes;
+mod sieve;
+
+use cellcode_golden::multilevel::Multilevel;
+use cellcode_golden::{BigUint, Code, Error};
+
+use crate::families::Generator;
+use crate::hdl::Module;
+use crate::linear::{append_remainder, check_remainder};
+use crate::parts::{Beats, Corrected, Ports};
+use crate::{Block, Format, Symbol};
+use decoder::Decoder;
+use encoder::Encoder;
+
+/// With more processing elements, the decoder of 1024 cells and 8 levels outgrows the block RAM of an HX8K.
+const DEFAULT_ELEMENTS: usize = 4;
+
+impl Generator for Multilevel {
+    fn blocks(&self) -> &'static [Block] {
+        &[Block::Encoder, Block::Decoder]
+    }
+
+    fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
+        let mut ports = Ports::of_block(
+            block,
+            Format::cells(code, lanes),
+            Format::message(code, lanes),
+            self.most_changes,
+        );
+        let clocks = if block == Block::Encoder {
+            Encoder::new(self, ports.output).clocks()
+        } else if self.paths > 1 {
+            return Err(Error::new("the list decoder of a multilevel code has a model but no hardware")
+                .with_help("leave out list for the fixed-point decoder, which reads the same cells; or use --block encoder"));
+        } else {
+            if code.reads_finely() {
+                ports.input.symbol = Symbol::Level { levels: code.readings() };
+            }
+            Decoder::new(self, lanes)?.clocks()
+        };
+        ports.interval = ports.interval.max(clocks);
+        Ok(ports)
+    }
+
+    fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
+        let crc = (self.crc.bits() > 0).then(|| BigUint::from(self.crc.0));
+        if block == Block::Encoder {
+            let message = crc.map_or(input.clone(), |crc| append_remainder(m, input, &crc));
+            return Encoder::new(self, ports.output).build(m, &message).into();
+        }
+        let word = Decoder::new(self, input.format.lanes).expect("the ports were made").build(m, input);
+        match crc {
+            Some(crc) => check_remainder(m, &word, &crc),
+            None => word,
+        }
+    }
+}
+
+fn bits(symbols: usize, lanes: usize) -> Format {
+    Format { symbol: Symbol::Bit, symbols, lanes }
+}

@@ -1,8 +1,9 @@
-//! The arguments that choose a channel, for `corrupt`, `sim` and `analyze`.
+//! The arguments that choose a channel, for `corrupt`, `sim`, `analyze` and `choose`.
 
 use std::path::PathBuf;
 
-use cellcode_golden::text::read_matrix;
+use cellcode_golden::Code;
+use cellcode_golden::text::read_measurements;
 use cellcode_sim::{Amount, ChannelKind, Leaving};
 use clap::{Args, ValueEnum};
 
@@ -28,7 +29,7 @@ pub struct ChannelArguments {
     /// For barrier: the chance that a 0 becomes another level, or a multiple of --at such as 2x [default: 1x]
     #[arg(long, value_name = "Q", value_parser = parse_leaving)]
     p_out: Option<Leaving>,
-    /// Your own transition matrix: a row for each level written, a column for each level read
+    /// Your own transition matrix: a row for each level written, a column for each reading
     #[arg(long, value_name = "FILE", conflicts_with = "steps")]
     pub matrix: Option<PathBuf>,
     /// The matrix has a column for each level written, and a row for each level read
@@ -62,6 +63,8 @@ enum Kind {
     Matrix,
 }
 
+type Counts = Vec<Vec<f64>>;
+
 #[derive(Clone)]
 struct Steps(Vec<(i32, f64)>);
 
@@ -92,6 +95,11 @@ fn parse_leaving(text: &str) -> Result<Leaving, String> {
 impl ChannelArguments {
     /// Reads the matrix, if there is one.
     pub fn kind(&self) -> Outcome<ChannelKind> {
+        Ok(self.kind_and_counts()?.0)
+    }
+
+    /// The same, with the matrix's counts if it has them.
+    pub fn kind_and_counts(&self) -> Outcome<(ChannelKind, Option<Counts>)> {
         let implied = [
             (self.matrix.is_some(), Kind::Matrix),
             (self.steps.is_some(), Kind::Steps),
@@ -115,7 +123,8 @@ impl ChannelArguments {
             ));
         }
         let (magnitude, wraps) = (self.magnitude.unwrap_or(1), self.wrap);
-        Ok(match kind {
+        let mut counts = None;
+        let kind = match kind {
             None => ChannelKind::OfCode,
             Some(Kind::Down) => ChannelKind::Down { magnitude, wraps },
             Some(Kind::Up) => ChannelKind::Up { magnitude, wraps },
@@ -131,9 +140,13 @@ impl ChannelArguments {
                 let path = self.matrix.as_deref();
                 let path =
                     path.ok_or_else(|| Failure::usage("the matrix is not given", "add --matrix FILE"))?;
-                ChannelKind::Matrix(read_matrix(files::open(Some(path))?, self.transpose)?)
+                files::protect(path);
+                let measured = read_measurements(files::open(Some(path))?, self.transpose)?;
+                counts = measured.totals.is_some().then(|| measured.entries());
+                ChannelKind::Matrix(measured.chances)
             }
-        })
+        };
+        Ok((kind, counts))
     }
 
     /// The points, which may be none. A matrix is by default as it was measured.
@@ -145,10 +158,13 @@ impl ChannelArguments {
         }
     }
 
-    /// The points, of which there must be some.
-    pub fn required_amounts(&self) -> Outcome<Vec<Amount>> {
+    /// The points, of which there must be some. Codes that were designed for a matrix have that one by default.
+    pub fn required_amounts(&self, codes: &[Code]) -> Outcome<Vec<Amount>> {
+        let has_channel = self.channel.is_some() || self.steps.is_some() || self.p_out.is_some();
+        let are_designed = !has_channel && codes.iter().all(|code| code.design_matrix().is_some());
         Some(self.amounts())
             .filter(|amounts| !amounts.is_empty())
+            .or_else(|| are_designed.then(|| vec![Amount::Rate(1.0)]))
             .ok_or_else(|| Failure::usage("the amount of noise is not given", "add --at P, or --exactly T"))
     }
 }

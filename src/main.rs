@@ -29,6 +29,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Choose(commands::choose::Arguments),
     Build(commands::build::Arguments),
     Info(commands::info::Arguments),
     Gen(commands::generate::Arguments),
@@ -47,6 +48,7 @@ enum Command {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Self::Choose(arguments) => commands::choose::run(&arguments),
             Self::Build(arguments) => commands::build::run(&arguments),
             Self::Info(arguments) => commands::info::run(&arguments),
             Self::Gen(arguments) => commands::generate::run(&arguments),
@@ -70,6 +72,7 @@ fn overview() -> String {
     format!(
         "Specs:\n{specs}
 Examples:
+  cellcode choose --matrix cells.csv --cells 1024 --error-rate 1e-12
   cellcode build ncc:n=13,q=8
   echo 1660 | cellcode encode ncc:n=5,q=8 --words
   cellcode help verify

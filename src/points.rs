@@ -17,6 +17,11 @@ pub fn number(text: &str) -> Result<f64, String> {
         .ok_or(format!("{text:?} is not a number"))
 }
 
+pub fn number_in(text: &str, range: std::ops::RangeInclusive<f64>) -> Result<f64, String> {
+    let value = Some(number(text)? + 0.0).filter(|value| range.contains(value));
+    value.ok_or(format!("give a number from {:?} to {:?}", range.start(), range.end()))
+}
+
 /// Refuses a comma that can only be a decimal mark, and warns of one that may be.
 fn check_commas(text: &str) -> Result<(), String> {
     let is_digit = |letter: char| letter.is_ascii_digit();

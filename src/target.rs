@@ -36,12 +36,16 @@ fn parse_clock(text: &str) -> Result<f64, String> {
     mhz.ok_or_else(|| format!("give a number of MHz from {least} to {most}, such as 12 or 33.333"))
 }
 
+pub fn named(target: &str) -> Board {
+    boards()
+        .into_iter()
+        .find(|board| board.name.eq_ignore_ascii_case(target))
+        .expect("clap has checked the name")
+}
+
 impl Target {
     pub fn board(&self) -> Outcome<Board> {
-        let board = boards()
-            .into_iter()
-            .find(|board| board.name.eq_ignore_ascii_case(&self.target))
-            .expect("clap has checked the name");
+        let board = named(&self.target);
         let Some(path) = &self.pins else { return Ok(board) };
         let pin_file = read_text(path)?;
         let leds = read_pins(&pin_file, board.family).map_err(|PinError { line, cause, help }| {

@@ -42,9 +42,30 @@ pub fn from_messages(code: &Code, messages: &[u8], statuses: &mut [Status]) -> V
     data
 }
 
-/// How many values a stored cell has. A code that is made for erasures stores those too.
+/// How many values a stored cell has. A code that is made for erasures stores those too, and one
+/// that reads finely stores levels or readings.
 pub fn values(code: &Code) -> usize {
-    code.levels() + usize::from(code.faults().effect == Effect::Erases)
+    code.levels()
+        + usize::from(code.faults().effect == Effect::Erases)
+        + if code.reads_finely() { code.readings() } else { 0 }
+}
+
+/// An image's form of cells as read. It numbers fine readings after the levels, so that each cell says which it is.
+pub(crate) fn readings_to_stored(code: &Code, mut cells: Vec<Level>) -> Vec<Level> {
+    if code.reads_finely() {
+        cells.iter_mut().for_each(|cell| *cell += code.levels() as Level);
+    }
+    cells
+}
+
+/// The inverse. A cell that still holds its level gives that level's commonest reading.
+pub(crate) fn stored_to_readings(code: &Code, mut cells: Vec<Level>) -> Vec<Level> {
+    if let Some(matrix) = code.design_matrix().filter(|_| code.reads_finely()) {
+        let readings: Vec<usize> =
+            (0..code.levels()).map(|level| matrix.typical_reading(level)).chain(0..code.readings()).collect();
+        cells.iter_mut().for_each(|cell| *cell = readings[usize::from(*cell)] as Level);
+    }
+    cells
 }
 
 /// The bytes that a word takes: a bit for each binary cell, else one byte a cell, or two past 256 levels.

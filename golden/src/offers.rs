@@ -32,6 +32,11 @@ impl Demand {
         Ok(Self { matrix, cells, error_rate, floor, entries })
     }
 
+    /// The same memory, with another length and target.
+    pub fn resized(&self, cells: usize, error_rate: f64) -> Self {
+        Self { cells, error_rate, ..self.clone() }
+    }
+
     /// The highest error rate for a word of `cells` cells. Short words share the target among as many as fit,
     /// or a code could win by being short.
     pub fn target(&self, cells: usize) -> f64 {

@@ -38,6 +38,12 @@ impl Request {
         Self { timescale: Some(timescale.into()), ..self }
     }
 
+    /// Whether the core can be made, without making it.
+    #[doc(hidden)]
+    pub fn check(&self, code: &Code) -> Result<(), Error> {
+        generator(code)?.ports(code, self.block, self.lanes).map(drop)
+    }
+
     /// Makes the core. The same request gives the same text on every run.
     pub fn generate(&self, code: &Code) -> Result<Core, Error> {
         let Self { block, lanes, .. } = *self;
@@ -84,8 +90,11 @@ impl Request {
     }
 }
 
-/// A spec as a Verilog identifier: `ncc_n13_q8`.
+/// A spec as a Verilog identifier: `ncc_n13_q8`. One that holds a matrix is too long, and goes by its sizes.
 pub fn base_name(code: &Code) -> String {
+    if code.design_matrix().is_some() {
+        return format!("{}_q{}_n{}_k{}", code.family(), code.levels(), code.cells(), code.data_bits());
+    }
     let mut name = String::new();
     for letter in code.to_string().chars().filter(|&letter| letter != '=').take(64) {
         name.push(match letter {

@@ -8,6 +8,8 @@ use rand_distr::{Exp1, StandardNormal};
 use crate::{Amount, Noise};
 
 const MOST_DECIBELS: f64 = 100.0;
+/// Tells the reading of a cell that was hit from the level of one that was not, until all are readings.
+const WAS_HIT: Level = 0x8000;
 
 /// A channel for the words of one code.
 #[derive(Clone, Debug)]
@@ -16,6 +18,8 @@ pub struct Channel {
     hits: Hits,
     /// By level.
     outcomes: Vec<Vec<(Level, f64)>>,
+    /// The readings of cells that are not hit, if those are not their levels.
+    right_readings: Option<Vec<Vec<(Level, f64)>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +44,21 @@ impl Channel {
                 "use another channel, or a code such as {}",
                 Need::Erasures.suggestions()
             )));
+        }
+        let readings = noise.readings(code.levels());
+        if readings != code.readings() {
+            let help = match code.reads_finely() {
+                true => "leave out the channel for the code's own matrix, or give one with as many columns",
+                false => {
+                    "a multilevel code that is designed for this matrix reads them all; or add columns together"
+                }
+            };
+            let cause = format!(
+                "this channel gives {readings} readings, and the {} code takes {}",
+                code.family(),
+                code.readings()
+            );
+            return Err(Error::new(cause).with_help(help));
         }
         let hits = match (noise, amount) {
             (Noise::Gaussian, Amount::Rate(decibels)) => {
@@ -71,7 +90,12 @@ impl Channel {
                 }
             }
         };
-        Ok(Self { cells: code.cells(), hits, outcomes: noise.outcomes(code.levels()) })
+        let (mut outcomes, right_readings) =
+            (noise.outcomes(code.levels()), code.reads_finely().then(|| noise.right_readings(code.levels())));
+        if right_readings.is_some() {
+            outcomes.iter_mut().flatten().for_each(|(read, _)| *read |= WAS_HIT);
+        }
+        Ok(Self { cells: code.cells(), hits, outcomes, right_readings })
     }
 
     /// Whether it never changes a cell.
@@ -80,6 +104,7 @@ impl Channel {
     }
 
     /// Adds errors to whole words, and returns how many cells changed. Soft readings become their signs.
+    /// Where readings are finer than levels, every cell becomes one, and those that suggest another level count.
     pub fn corrupt(&self, cells: &mut [Level], random: &mut impl Rng) -> usize {
         let mut changed = 0;
         match &self.hits {
@@ -105,9 +130,14 @@ impl Channel {
                 }
             }
             Hits::Gaussian { .. } => {
-                for (llr, cell) in self.llrs(cells, random).unwrap_or_default().into_iter().zip(cells) {
+                for (llr, cell) in self.llrs(cells, random).unwrap_or_default().into_iter().zip(&mut *cells) {
                     changed += usize::from(std::mem::replace(cell, (llr < 0.0).into()) != *cell);
                 }
+            }
+        }
+        if let Some(right) = &self.right_readings {
+            for cell in cells {
+                *cell = draw(right, *cell, random) & !WAS_HIT;
             }
         }
         changed
@@ -128,20 +158,23 @@ impl Channel {
     }
 
     fn hit(&self, cell: &mut Level, random: &mut impl Rng) -> bool {
-        let read = match self.outcomes.get(usize::from(*cell)).map(Vec::as_slice) {
-            None | Some([]) => *cell,
-            Some([(only, _)]) => *only,
-            Some([others @ .., (last, _)]) => {
-                let mut draw: f64 = random.random();
-                others
-                    .iter()
-                    .find(|(_, chance)| {
-                        draw -= chance;
-                        draw < 0.0
-                    })
-                    .map_or(*last, |&(read, _)| read)
-            }
-        };
+        let read = draw(&self.outcomes, *cell, random);
         std::mem::replace(cell, read) != read
+    }
+}
+
+/// One of a level's outcomes. A value that has none stays as it is.
+fn draw(outcomes: &[Vec<(Level, f64)>], level: Level, random: &mut impl Rng) -> Level {
+    match outcomes.get(usize::from(level)).map(Vec::as_slice) {
+        None | Some([]) => level,
+        Some([(only, _)]) => *only,
+        Some([others @ .., (last, _)]) => {
+            let mut left: f64 = random.random();
+            let is_drawn = |(_, chance): &&(Level, f64)| {
+                left -= chance;
+                left < 0.0
+            };
+            others.iter().find(is_drawn).map_or(*last, |&(read, _)| read)
+        }
     }
 }

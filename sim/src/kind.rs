@@ -15,7 +15,7 @@ const ROW_TOLERANCE: f64 = 1e-6;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum ChannelKind {
-    /// The errors that the code is made for, each as likely.
+    /// The errors that the code is made for, each as likely; or the matrix that it was designed for.
     OfCode,
     /// The level falls.
     Down {
@@ -62,10 +62,11 @@ impl ChannelKind {
 #[doc(hidden)]
 impl ChannelKind {
     /// What a rate of this channel is, for the axis of a plot.
-    pub fn axis(&self) -> &'static str {
+    pub fn axis(&self, code: &Code) -> &'static str {
         match self {
             Self::Awgn => "Eb/N0 in dB",
             Self::Matrix(_) => "factor on the matrix's errors",
+            Self::OfCode if code.design_matrix().is_some() => "factor on the matrix's errors",
             _ => "chance that a cell is hit",
         }
     }
@@ -81,7 +82,11 @@ impl ChannelKind {
 
     /// The channel on the cells of `code`.
     pub fn noise_for(&self, code: &Code) -> Result<Noise, Error> {
-        if *self == Self::OfCode { Ok(Noise::even(code.faults())) } else { self.noise(code.levels()) }
+        match (self, code.design_matrix()) {
+            (Self::OfCode, Some(matrix)) => Ok(Noise::Matrix(matrix.rows().to_vec())),
+            (Self::OfCode, None) => Ok(Noise::even(code.faults())),
+            _ => self.noise(code.levels()),
+        }
     }
 
     /// The channel on cells of this many levels.
@@ -135,6 +140,9 @@ fn moving(steps: &[(i32, f64)], wraps: bool, levels: usize) -> Result<Noise, Err
 /// A file's matrix has been checked as it was read, but a program's has not.
 fn check_matrix(rows: &[Vec<f64>]) -> Result<(), Error> {
     let readings = rows[0].len().max(rows.len());
+    if readings > rows.len() {
+        cellcode_golden::Matrix::new(rows.to_vec())?;
+    }
     for (level, row) in rows.iter().enumerate() {
         let is_distribution =
             row.iter().all(|&chance| chance >= 0.0) && (row.iter().sum::<f64>() - 1.0).abs() <= ROW_TOLERANCE;

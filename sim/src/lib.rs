@@ -24,6 +24,8 @@ pub mod analysis;
 mod axis;
 mod channel;
 mod checkpoint;
+#[doc(hidden)]
+pub mod choose;
 mod communicator;
 mod counts;
 mod kind;

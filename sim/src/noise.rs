@@ -2,8 +2,11 @@
 
 use std::fmt;
 
-use cellcode_golden::Error;
 use cellcode_golden::faults::{Effect, Faults};
+use cellcode_golden::{Error, Matrix};
+
+/// A Gaussian channel is made discrete by reading it in this many steps.
+const GAUSSIAN_READINGS: usize = 16;
 
 /// What an error does. Checkpoints know a channel by the hash of its `Debug` form, so that form must stay.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,7 +20,8 @@ pub enum Noise {
         /// The chance for level 0, which only the barrier channel sets apart.
         leaving: Leaving,
     },
-    /// For each level written, the chance of each level read. A rate scales the chances of the errors.
+    /// For each level written, the chance of each reading. A rate scales the chances of the errors: the readings
+    /// whose hard decision is another level.
     Matrix(Vec<Vec<f64>>),
     /// Plus or minus 1 in Gaussian noise. Its rate is Eb/N0 in dB.
     Gaussian,
@@ -86,7 +90,11 @@ impl Noise {
                 )));
             }
             Self::Matrix(rows) => {
-                rows.iter().enumerate().map(|(level, row)| rate * (1.0 - row[level]).max(0.0)).collect()
+                let decisions = self.hard_decisions(levels);
+                let right = |level: usize| -> f64 {
+                    readings_of(&rows[level], |read| decisions[read] == level).map(|(_, chance)| chance).sum()
+                };
+                (0..levels).map(|level| rate * (1.0 - right(level)).max(0.0)).collect()
             }
             Self::Gaussian => {
                 return Err(Error::new("awgn is not a discrete channel")
@@ -102,38 +110,114 @@ impl Noise {
 
     /// For each level, what a hit makes of it, with their chances.
     pub(crate) fn outcomes(&self, levels: usize) -> Vec<Vec<(u16, f64)>> {
+        let decisions = self.hard_decisions(levels);
         let of_level = |level: usize| {
-            let mut outcomes: Vec<(u16, f64)> = match self {
+            let outcomes: Vec<(u16, f64)> = match self {
                 Self::Steps { faults, weights, .. } => faults
                     .steps
                     .iter()
                     .map(|&step| faults.apply(level as u16, step, levels))
                     .zip(weights.iter().copied())
                     .collect(),
-                Self::Matrix(rows) => (0..)
-                    .zip(rows[level].iter().copied())
-                    .filter(|&(read, _)| usize::from(read) != level)
-                    .collect(),
+                Self::Matrix(rows) => readings_of(&rows[level], |read| decisions[read] != level).collect(),
                 Self::Gaussian => Vec::new(),
             };
-            outcomes.retain(|&(_, weight)| weight > 0.0);
-            let total: f64 = outcomes.iter().map(|(_, weight)| weight).sum();
-            outcomes.into_iter().map(|(read, weight)| (read, weight / total)).collect()
+            normalised(outcomes)
+        };
+        (0..levels).map(of_level).collect()
+    }
+
+    /// The values that a cell can be read as, erasures aside.
+    pub(crate) fn readings(&self, levels: usize) -> usize {
+        if let Self::Matrix(rows) = self { rows[0].len() } else { levels }
+    }
+
+    /// The level that each reading stands for.
+    fn hard_decisions(&self, levels: usize) -> Vec<usize> {
+        match self {
+            Self::Matrix(rows) if rows[0].len() > levels => {
+                Matrix::new(rows.clone()).expect("the matrix has been checked").hard_decisions()
+            }
+            _ => (0..levels).collect(),
+        }
+    }
+
+    /// For each level, what it is read as when it is not hit, with their chances. That is itself, unless the
+    /// readings are finer than the levels.
+    pub(crate) fn right_readings(&self, levels: usize) -> Vec<Vec<(u16, f64)>> {
+        let decisions = self.hard_decisions(levels);
+        let of_level = |level: usize| match self {
+            Self::Matrix(rows) if decisions.len() > levels => {
+                let right = normalised(readings_of(&rows[level], |read| decisions[read] == level).collect());
+                // A level that is never the likeliest has no right reading.
+                if right.is_empty() {
+                    normalised(readings_of(&rows[level], |_| true).collect())
+                } else {
+                    right
+                }
+            }
+            _ => vec![(level as u16, 1.0)],
         };
         (0..levels).map(of_level).collect()
     }
 
     /// For each level written, each value that can be read and its chance.
     pub fn transitions(&self, levels: usize, rate: f64) -> Result<Vec<Vec<(usize, f64)>>, Error> {
-        let rows = self.chances(levels, rate)?.into_iter().zip(self.outcomes(levels)).enumerate().map(
-            |(level, (hit, outcomes))| {
-                let mut row = std::collections::BTreeMap::from([(level, 1.0 - hit)]);
-                outcomes
-                    .into_iter()
-                    .for_each(|(read, chance)| *row.entry(read.into()).or_default() += hit * chance);
-                row.into_iter().filter(|&(_, chance)| chance > 0.0).collect()
-            },
-        );
-        Ok(rows.collect())
+        let chances = self.chances(levels, rate)?;
+        let of_level = |(hit, (right, wrong)): (f64, (Vec<_>, Vec<_>))| {
+            let mut row = std::collections::BTreeMap::new();
+            for (share, readings) in [(1.0 - hit, right), (hit, wrong)] {
+                readings.into_iter().for_each(|(read, chance): (u16, f64)| {
+                    *row.entry(read.into()).or_default() += share * chance
+                });
+            }
+            row.into_iter().filter(|&(_, chance)| chance > 0.0).collect()
+        };
+        Ok(chances
+            .into_iter()
+            .zip(self.right_readings(levels).into_iter().zip(self.outcomes(levels)))
+            .map(of_level)
+            .collect())
     }
+
+    /// The same as the rows of a matrix. An erasure is the last column, and a Gaussian channel's rate is Es/N0 in dB.
+    pub fn to_rows(&self, levels: usize, rate: f64) -> Result<Vec<Vec<f64>>, Error> {
+        if *self == Self::Gaussian {
+            return gaussian_rows(rate);
+        }
+        let dense = |readings: Vec<(usize, f64)>| {
+            let mut row = vec![0.0; self.readings(levels) + usize::from(self.erases())];
+            readings.into_iter().for_each(|(read, chance)| row[read] = chance);
+            row
+        };
+        Ok(self.transitions(levels, rate)?.into_iter().map(dense).collect())
+    }
+}
+
+fn readings_of(row: &[f64], is_wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = (u16, f64)> {
+    (0..).zip(row.iter().copied()).filter(move |&(read, _)| is_wanted(read.into()))
+}
+
+fn normalised(mut outcomes: Vec<(u16, f64)>) -> Vec<(u16, f64)> {
+    outcomes.retain(|&(_, weight)| weight > 0.0);
+    let total: f64 = outcomes.iter().map(|(_, weight)| weight).sum();
+    outcomes.into_iter().map(|(read, weight)| (read, weight / total)).collect()
+}
+
+/// Equal steps that span both signals and a deviation beyond each. The outer two take the tails.
+fn gaussian_rows(decibels: f64) -> Result<Vec<Vec<f64>>, Error> {
+    if !(-30.0..=30.0).contains(&decibels) {
+        return Err(Error::new(format!("an Es/N0 of {decibels} is not from -30 to 30 dB")));
+    }
+    let deviation = (2.0 * 10_f64.powf(decibels / 10.0)).powf(-0.5);
+    let above = |step: usize| match step {
+        0 => 1.0,
+        GAUSSIAN_READINGS => 0.0,
+        _ => {
+            let edge = (2.0 * step as f64 / GAUSSIAN_READINGS as f64 - 1.0) * (1.0 + deviation);
+            libm::erfc((edge + 1.0) / deviation / std::f64::consts::SQRT_2) / 2.0
+        }
+    };
+    let row: Vec<f64> = (0..GAUSSIAN_READINGS).map(|step| above(step) - above(step + 1)).collect();
+    Ok(vec![row.clone(), row.into_iter().rev().collect()])
 }

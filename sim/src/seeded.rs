@@ -48,7 +48,18 @@ impl SeededChannel {
         if let part @ [_, ..] = cells.chunks_exact(self.code.cells()).remainder() {
             self.code.check_word(part)?;
         }
-        Ok(self.corrupt_whole_words(cells))
+        if self.code.reads_finely()
+            && let Some(value) = cells.iter().find(|&&cell| usize::from(cell) >= self.code.levels())
+        {
+            return Err(Error::new(format!("a cell holds {value}, which is a reading and no level"))
+                .with_help(
+                    "the channel turns levels into readings, so it takes words as they were written",
+                ));
+        }
+        let changed = self.channel.corrupt(cells, &mut self.random);
+        self.seen += cells.len() as u64;
+        self.changed += changed as u64;
+        Ok(changed)
     }
 
     /// The readings of such words as LLRs, for [`Code::decode_all_llrs`]. `None` unless the channel is
@@ -73,15 +84,7 @@ impl SeededChannel {
 
     /// [`Self::corrupt`], for a reader that hands over whole words.
     #[doc(hidden)]
-    pub fn aged(&mut self, mut cells: Vec<Level>) -> Vec<Level> {
-        self.corrupt_whole_words(&mut cells);
-        cells
-    }
-
-    fn corrupt_whole_words(&mut self, cells: &mut [Level]) -> usize {
-        let changed = self.channel.corrupt(cells, &mut self.random);
-        self.seen += cells.len() as u64;
-        self.changed += changed as u64;
-        changed
+    pub fn aged(&mut self, mut cells: Vec<Level>) -> Result<Vec<Level>, Error> {
+        self.corrupt(&mut cells).map(|_| cells)
     }
 }

@@ -239,7 +239,11 @@ impl Experiment {
             );
             let mut after = cells.clone();
             match (status.is_failure(), self.code.is_rewritable()) {
-                (true, _) => {}
+                (true, _) => {
+                    if let Some(decisions) = self.code.design_matrix().map(|matrix| matrix.hard_decisions()) {
+                        after.iter_mut().for_each(|cell| *cell = decisions[usize::from(*cell)] as Level);
+                    }
+                }
                 (_, true) => _ = self.code.correct(&mut after)?,
                 (_, false) => _ = self.code.encode(decoded, &mut after)?,
             }

@@ -40,7 +40,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let (code, kind) = (&arguments.spec.code()?, arguments.channel.kind()?);
-    let [amount] = arguments.channel.required_amounts()?[..] else {
+    let [amount] = arguments.channel.required_amounts(std::slice::from_ref(code))?[..] else {
         return Err(Failure::usage("corrupt takes one point", "give one number"));
     };
     let seed = arguments.seed.unwrap_or_else(|| rand::random::<u32>().into());
@@ -67,7 +67,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
                 Some(llrs) => text::format_soft_words(code, &llrs),
                 None => {
                     let statuses = vec![Status::Ok; cells.len() / code.cells()];
-                    text::format_words(code, (channel.aged(cells), statuses)).0
+                    text::format_words(code, (channel.aged(cells)?, statuses)).0
                 }
             };
             output.write_all(lines.as_bytes()).map_err(Failure::io("write", "the output"))?;

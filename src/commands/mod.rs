@@ -2,6 +2,7 @@
 
 pub mod analyze;
 pub mod build;
+pub mod choose;
 pub mod completions;
 pub mod correct;
 pub mod corrupt;

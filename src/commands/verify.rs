@@ -69,6 +69,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let mut cores = arguments.cores.generate()?;
     if let Some(path) = &arguments.verilog {
+        crate::files::protect(path);
         cores[0].design.verilog = read_verilog(path, cores[0].name())?;
     }
     if arguments.formal {

@@ -4,4 +4,4 @@ mod input;
 mod output;
 
 pub use input::{open, plain_length, read_text};
-pub use output::{Output, print, stdout_is_closed, write_folder};
+pub use output::{Output, print, protect, stdout_is_closed, write_folder};

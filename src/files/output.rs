@@ -2,8 +2,9 @@
 
 use std::fs;
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use cellcode_formats::sink::{self, Draft, Sink};
@@ -13,6 +14,15 @@ use crate::failure::{Failure, Outcome};
 use crate::progress::without_spinners;
 
 static STDOUT_IS_CLOSED: AtomicBool = AtomicBool::new(false);
+static PROTECTED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Keeps any output from replacing this input, which no result could stand in for.
+pub fn protect(path: &Path) {
+    PROTECTED
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .extend(path.canonicalize().ok().filter(|path| path.is_file()));
+}
 
 /// A file, or standard output. Dropped without [`Output::commit`], it leaves a file as it was.
 pub struct Output {
@@ -26,6 +36,13 @@ pub struct Output {
 impl Output {
     pub fn create(path: Option<&Path>) -> Outcome<Self> {
         let name = named(path).map_or("standard output".to_owned(), |path| path.display().to_string());
+        let real = named(path).and_then(|path| path.canonicalize().ok());
+        if real.is_some_and(|real| PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real)) {
+            return Err(Failure::usage(
+                format!("{name} is an input, and the output would replace it"),
+                "name another file",
+            ));
+        }
         let sink = named(path).map_or(Ok(Sink::Standard), sink::open).map_err(Failure::io("write", &name))?;
         Ok(Self { name, sink, patience: Duration::ZERO, closed: None })
     }

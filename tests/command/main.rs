@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod board;
+mod choose;
 mod common;
 mod hardware;
 mod images;

@@ -8,7 +8,7 @@ use crc32fast::Hasher;
 use super::reader::{Piece, Reader, stored_cells};
 use super::repair::{Suspect, with_one_bit_mended};
 use super::writer::JOB_BYTES;
-use crate::packing::{from_messages, word_bytes};
+use crate::packing::{from_messages, stored_to_readings, word_bytes};
 use crate::{Engine, Jobs, LostBytes, Tally, lost, put};
 
 /// What came of an image.
@@ -56,7 +56,8 @@ fn decode_pieces(engine: &Engine, code: &Code, pieces: Vec<Piece>) -> Result<Vec
         .iter()
         .filter_map(|piece| if let Piece::Block { words, .. } = piece { Some(&words[..]) } else { None })
         .collect();
-    let (messages, statuses) = engine.coder.decode(stored_cells(code, &words.concat()))?;
+    let (messages, statuses) =
+        engine.coder.decode(stored_to_readings(code, stored_cells(code, &words.concat())))?;
     let mut first = 0;
     let part = |piece: Piece| match piece {
         Piece::Block { length, checksum, ref words } => {

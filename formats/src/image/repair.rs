@@ -4,7 +4,7 @@
 
 use cellcode_golden::{Code, Level, Status, bits};
 
-use crate::packing::{bytes_to_cells, values};
+use crate::packing::{bytes_to_cells, stored_to_readings, values};
 
 /// The most cells that the search may decode.
 const MOST_WORK: usize = 1 << 27;
@@ -44,7 +44,9 @@ pub(super) fn with_one_bit_mended(code: &Code, block: &Suspect) -> Option<Vec<u8
             }
             let mut tried = word.to_vec();
             tried[cell] ^= 1 << bit;
-            if is_in_range(&tried) && code.decode(&mut tried, &mut message) == Ok(Status::Ok) {
+            if is_in_range(&tried)
+                && code.decode(&mut stored_to_readings(code, tried), &mut message) == Ok(Status::Ok)
+            {
                 bits::copy(
                     &message,
                     8 * size - width,

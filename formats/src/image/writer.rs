@@ -9,7 +9,7 @@ use crc32fast::Hasher;
 use super::header::Header;
 use super::reader::{Piece, Reader, stored_cells};
 use super::record::{Record, Records};
-use crate::packing::{cells_to_bytes, to_messages, word_bytes, words_for};
+use crate::packing::{cells_to_bytes, readings_to_stored, to_messages, word_bytes, words_for};
 use crate::{Chunks, Engine, Jobs, put};
 
 /// A job has as many blocks as store in this many bytes, or one.
@@ -116,10 +116,12 @@ pub fn words_for_file(code: &Code, bytes: u64) -> u64 {
 pub fn age(
     mut reader: Reader,
     output: &mut dyn Write,
-    mut change: impl FnMut(Vec<Level>) -> Vec<Level>,
+    mut change: impl FnMut(Vec<Level>) -> Result<Vec<Level>, Error>,
 ) -> Result<(), Error> {
     let (header, code) = (reader.header.clone(), reader.code.clone());
     let mut writer = Writer::start(&header, &code, output)?;
+    let mut aged =
+        |words: &[u8]| change(stored_cells(&code, words)).map(|cells| readings_to_stored(&code, cells));
     let mut has_ended = false;
     loop {
         let piece = reader.next_piece()?;
@@ -129,13 +131,13 @@ pub fn age(
         }
         match piece {
             Some(Piece::Block { length, checksum: Some(checksum), words }) => {
-                writer.piece(length, checksum, false, &change(stored_cells(&code, &words)))?;
+                writer.piece(length, checksum, false, &aged(&words)?)?;
                 writer.length += length as u64;
             }
             Some(Piece::Spare(words)) if matches!(header.records, Records::Plain) => {
-                put(writer.output, &cells_to_bytes(&code, &change(stored_cells(&code, &words))))?;
+                put(writer.output, &cells_to_bytes(&code, &aged(&words)?))?;
             }
-            Some(Piece::Spare(words)) => writer.spare(&change(stored_cells(&code, &words)))?,
+            Some(Piece::Spare(words)) => writer.spare(&aged(&words)?)?,
             Some(_) => return Err(reader.damaged()),
             None => return reader.check_end(),
         }

@@ -28,12 +28,12 @@ pub fn age(
     code: &Code,
     input: Input,
     output: &mut dyn Write,
-    mut change: impl FnMut(Vec<Level>) -> Vec<Level>,
+    mut change: impl FnMut(Vec<Level>) -> Result<Vec<Level>, Error>,
 ) -> Result<(), Error> {
     let raw = Raw::new(code, None)?;
     let mut chunks = raw.chunks(input)?;
     while let Some((offset, bytes)) = chunks.next_job()? {
-        put(output, &raw.write(&change(raw.read(offset, &bytes)?)))?;
+        put(output, &raw.write(&change(raw.read(offset, &bytes)?)?))?;
     }
     Ok(())
 }

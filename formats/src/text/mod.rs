@@ -119,11 +119,7 @@ fn format_messages(code: &Code, is_hex: bool, (messages, statuses): Batch<u8>) -
 /// A word's levels, each with a space after it.
 pub fn format_word(code: &Code, word: &[Level], text: &mut String) {
     for &level in word {
-        _ = if usize::from(level) == code.levels() {
-            write!(text, "{ERASED} ")
-        } else {
-            write!(text, "{level} ")
-        };
+        _ = if Some(level) == code.erasure() { write!(text, "{ERASED} ") } else { write!(text, "{level} ") };
     }
 }
 

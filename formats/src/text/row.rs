@@ -28,9 +28,9 @@ impl Row for Level {
             None if field == ERASED => {
                 Err(Error::new(format!("{ERASED} marks an erased cell, which {code} cannot decode")))
             }
-            _ => number::level(field, code.levels()),
+            _ => number::level(field, code.readings()),
         };
-        if let ([bits], 2) = (fields, code.levels())
+        if let ([bits], 2) = (fields, code.readings())
             && bits.len() == code.cells()
             && bits.bytes().all(|bit| b"01?".contains(&bit))
         {

@@ -4,7 +4,7 @@
 const TOLERANCE: f64 = 1e-10;
 const MOST_TERMS: usize = 1 << 24;
 
-pub(super) struct Capacity {
+pub(crate) struct Capacity {
     pub bits: f64,
     /// The variance of the information density, given the input.
     pub dispersion: f64,
@@ -13,11 +13,12 @@ pub(super) struct Capacity {
 
 impl Capacity {
     /// Each row has the outputs of one input, with their chances.
-    pub(super) fn of(rows: &[Vec<(usize, f64)>]) -> Self {
+    pub(crate) fn of(rows: &[Vec<(usize, f64)>]) -> Self {
         let mut input = vec![1.0 / rows.len() as f64; rows.len()];
         let mut rounds_left = (MOST_TERMS / rows.iter().map(Vec::len).sum::<usize>()).max(200);
+        let outputs = rows.iter().flatten().map(|&(read, _)| read + 1).max().unwrap_or(0);
         loop {
-            let mut output = vec![f64::MIN_POSITIVE; rows.len() + 1];
+            let mut output = vec![f64::MIN_POSITIVE; outputs];
             rows.iter().zip(&input).for_each(|(row, share)| {
                 row.iter().for_each(|&(read, chance)| output[read] += share * chance)
             });
@@ -49,7 +50,7 @@ impl Capacity {
     }
 
     /// nC - sqrt(nV) Q^-1(error rate) + log(n) / 2, which leaves out a term that does not grow with n.
-    pub(super) fn most_bits(&self, cells: usize, error_rate: f64) -> f64 {
+    pub(crate) fn most_bits(&self, cells: usize, error_rate: f64) -> f64 {
         let halve = |(low, high): (f64, f64), _| {
             let middle = (low + high) / 2.0;
             if libm::erfc(middle / std::f64::consts::SQRT_2) / 2.0 > error_rate {

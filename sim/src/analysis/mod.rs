@@ -1,7 +1,7 @@
 //! Computes rates and bounds in place of sampling them.
 
 mod barrier;
-mod capacity;
+pub(crate) mod capacity;
 
 pub use cellcode_golden::Table;
 use cellcode_golden::faults::Effect;

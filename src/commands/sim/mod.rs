@@ -186,13 +186,19 @@ fn plan(arguments: &Arguments) -> Outcome<(Plan, &'static str)> {
             "try: cellcode sim ncc:n=7,q=8 --at 0.1",
         ));
     }
-    let (kind, amounts) = (arguments.channel.kind()?, arguments.channel.required_amounts()?);
-    let points_of = |spec: &String| {
-        let code = arguments.outer.around(parse_spec(spec)?)?;
-        let noise = kind.noise_for(&code)?;
-        let point = |&amount| Experiment::new(&code, &noise, amount, arguments.seed, arguments.file_messages);
+    let kind = arguments.channel.kind()?;
+    let codes = arguments
+        .specs
+        .iter()
+        .map(|spec| arguments.outer.around(parse_spec(spec)?))
+        .collect::<Outcome<Vec<_>>>()?;
+    let amounts = arguments.channel.required_amounts(&codes)?;
+    let points_of = |code: &Code| {
+        let noise = kind.noise_for(code)?;
+        let point = |&amount| Experiment::new(code, &noise, amount, arguments.seed, arguments.file_messages);
         Ok((code.clone(), amounts.iter().map(point).collect::<Result<_, _>>()?))
     };
-    let axis = if let Amount::Exactly(_) = amounts[0] { "cells hit in each word" } else { kind.axis() };
-    Ok((arguments.specs.iter().map(points_of).collect::<Outcome<_>>()?, axis))
+    let axis =
+        if let Amount::Exactly(_) = amounts[0] { "cells hit in each word" } else { kind.axis(&codes[0]) };
+    Ok((codes.iter().map(points_of).collect::<Outcome<_>>()?, axis))
 }

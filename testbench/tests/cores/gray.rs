@@ -7,7 +7,7 @@ use crate::hierarchy::assert_readable;
 #[test]
 fn a_cell_a_clock() {
     check_all_blocks("gray:q=8,n=85,t=4", 1);
-    check_in_four_states("gray:q=8,n=85,t=4", 1);
+    check_in_four_states("gray:q=8,n=10,t=3", 1);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 use cellcode_golden::Code;
 
+use crate::hdl::Simulator;
 use crate::{Block, Format};
 
 /// Verilog with one top module.
@@ -64,6 +65,8 @@ pub struct Core {
     pub(crate) interval: usize,
     pub(crate) latency: usize,
     pub(crate) timescale: Option<String>,
+    /// The netlist at power-up.
+    pub(crate) simulator: Simulator,
 }
 
 impl Core {

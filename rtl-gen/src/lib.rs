@@ -28,12 +28,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! [`CoreBlock`] makes a core a block of a rust-hdl design.
+//!
 //! Items hidden from this documentation serve the other cellcode crates, and may change.
 
 mod alm;
 mod binary;
 mod block;
 mod core;
+mod core_block;
 mod families;
 mod format;
 mod gray;
@@ -51,6 +54,7 @@ pub mod tops;
 mod wom;
 
 pub use block::Block;
+pub use core_block::CoreBlock;
 #[doc(hidden)]
 pub use format::{Format, Symbol};
 pub use request::Request;

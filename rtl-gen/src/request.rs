@@ -1,7 +1,7 @@
 use cellcode_golden::{Code, Error};
 
 use crate::families::generator;
-use crate::hdl::check_module_name;
+use crate::hdl::{Simulator, check_module_name};
 use crate::parts::Shell;
 use crate::{Block, Core};
 
@@ -84,6 +84,7 @@ impl Request {
             latency,
             retries,
             timescale,
+            simulator: Simulator::new(&module),
         };
         core.design.verilog = header(&core) + &core.in_timescale(&core.design.verilog);
         Ok(core)

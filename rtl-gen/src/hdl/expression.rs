@@ -1,7 +1,7 @@
 //! Writes expressions with the names of one module, and collects its named constants.
 
 use std::collections::HashSet;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 
@@ -12,7 +12,7 @@ use super::signal::{Expr, Op, Signal};
 pub(super) struct Expressions<'a> {
     scope: &'a Scope<'a>,
     /// Each constant that has been used, after the name that it asked for and the one that it has.
-    constants: Vec<(Rc<str>, String, Signal)>,
+    constants: Vec<(Arc<str>, String, Signal)>,
     constant_names: HashSet<String>,
 }
 
@@ -30,7 +30,7 @@ impl<'a> Expressions<'a> {
         self.constants.iter().map(declare).collect()
     }
 
-    fn constant(&mut self, wanted: &Rc<str>, value: &Signal) -> String {
+    fn constant(&mut self, wanted: &Arc<str>, value: &Signal) -> String {
         if let Some((_, name, _)) =
             self.constants.iter().find(|(name, _, known)| name == wanted && known == value)
         {

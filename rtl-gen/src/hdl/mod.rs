@@ -10,7 +10,8 @@
 //! ```
 //!
 //! Each stage becomes a module. Any net may be used in any stage, and the ports follow from that use.
-//! A net that was not exported is known outside as `INSTANCE_NAME`. Stages that come out alike share one module,
+//! A net that was not exported is known above and beside its stage as `INSTANCE_NAME`.
+//! Stages that come out alike share one module,
 //! so a stage with many instances imports its inputs and exports nothing. A table is a module by itself.
 //! `Beats::export` and `Pipeline::export` write the timing for you.
 //!
@@ -29,7 +30,6 @@ mod netlist;
 mod operators;
 mod print;
 mod signal;
-#[cfg(test)]
 mod simulator;
 #[cfg(test)]
 mod tests;
@@ -37,5 +37,4 @@ mod tests;
 pub(crate) use module::{Memory, Module};
 pub(crate) use names::check_module_name;
 pub(crate) use signal::{NetId, Signal};
-#[cfg(test)]
 pub(crate) use simulator::Simulator;

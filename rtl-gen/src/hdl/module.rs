@@ -244,7 +244,7 @@ impl Module {
     /// A register that takes the value of `net`, and is named as `original` at `stage` of a pipeline.
     pub(crate) fn copy(&self, net: NetId, original: NetId, stage: usize) -> Signal {
         let value = self.netlist.borrow().signal(net);
-        self.delayed_name(original, stage, |m, name| m.register(name, value))
+        self.mark_as_copy(self.delayed_name(original, stage, |m, name| m.register(name, value)))
     }
 
     /// The same for a flag that a reset clears. It is named after `fallback` if `original` is no whole net.
@@ -267,8 +267,13 @@ impl Module {
                 let entry = [&self.gate, &self.reset, &copy].map(Signal::clone);
                 self.netlist.borrow_mut().delayed_flags.entry((self.stage, net)).or_default().push(entry);
             }
-            copy
+            self.mark_as_copy(copy)
         })
+    }
+
+    fn mark_as_copy(&self, register: Signal) -> Signal {
+        self.netlist.borrow_mut().nets[register.net()].is_copy = true;
+        register
     }
 
     fn delayed_name(
@@ -370,6 +375,7 @@ impl Module {
             stage,
             is_exported: false,
             is_result: false,
+            is_copy: false,
             port: None,
         });
         netlist.items.push(Item::Declare(net));

@@ -10,6 +10,7 @@ pub(super) type StageId = usize;
 pub(super) const TOP: StageId = 0;
 pub(super) const CLOCK: NetId = 0;
 
+#[derive(Clone)]
 pub(super) struct Net {
     pub name: String,
     pub width: usize,
@@ -21,10 +22,13 @@ pub(super) struct Net {
     pub is_exported: bool,
     /// Whether a header may already speak of it by that name.
     pub is_result: bool,
+    /// Whether it only delays another net for a pipeline.
+    pub is_copy: bool,
     /// Its name inside its stage, where that differs: a table's `data`, or a port of another design.
     pub port: Option<&'static str>,
 }
 
+#[derive(Clone)]
 pub(super) enum Kind {
     Input,
     Output,
@@ -40,6 +44,7 @@ pub(super) enum Kind {
     },
 }
 
+#[derive(Clone)]
 pub(super) enum Driver {
     Continuous(Signal),
     /// A memory's write has an address.
@@ -117,7 +122,7 @@ impl Netlist {
         let net = &self.nets[net];
         if net.stage == stage {
             net.port.unwrap_or(&net.name).to_owned()
-        } else if net.is_exported || net.stage == TOP {
+        } else if net.is_exported || self.contains(net.stage, stage) {
             net.name.clone()
         } else {
             format!("{}_{}", self.stages[net.stage].instance, net.name)

@@ -1,12 +1,12 @@
 //! Writes a module's own logic. rust-hdl's syntax tree has no concatenation, choice or clocked statement.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigUint;
 
 use super::expression::{Expressions, literal, typed};
 use super::hierarchy::{Direction, Hierarchy, Scope, UNUSED};
-use super::layout::{LINE_WIDTH, Text, comment};
+use super::layout::{INDENT, LINE_WIDTH, Text, comment};
 use super::netlist::{CLOCK, Driver, Item, Kind, Net, Role, StageId};
 use super::signal::{Expr, NetId, Signal};
 
@@ -30,14 +30,26 @@ pub(super) fn is_reg(net: &Net) -> bool {
 pub(super) fn body<'a>(hierarchy: &'a Hierarchy, stage: StageId, expressions: Expressions<'a>) -> String {
     let scope = &hierarchy.scopes[stage];
     let mut printer = Printer { hierarchy, scope, expressions, text: String::new(), comment: None };
+    // A pipeline's copies would bury the logic, so they are declared before it and assigned after it.
+    let is_copy = |net: NetId| hierarchy.netlist.nets[net].is_copy && !hierarchy.netlist.nets[net].is_result;
+    let (copies, items): (Vec<&Item>, Vec<&Item>) = scope
+        .items
+        .iter()
+        .partition(|item| matches!(item, Item::Declare(net) | Item::Drive(net) if is_copy(*net)));
+    let copies: Vec<NetId> = copies
+        .into_iter()
+        .filter_map(|item| if let Item::Drive(net) = item { Some(*net) } else { None })
+        .collect();
+    printer.declare_copies(&copies);
+
     // An instance waits until every net that it reads has been declared.
     let mut undeclared: HashSet<NetId> = HashSet::new();
-    undeclared.extend(scope.items.iter().filter_map(|item| match **item {
+    undeclared.extend(items.iter().filter_map(|item| match **item {
         Item::Declare(net) if scope.nets[&net].port.is_none() => Some(net),
         _ => None,
     }));
     let mut waiting: Vec<(StageId, Vec<NetId>)> = Vec::new();
-    let mut items = scope.items.iter().peekable();
+    let mut items = items.iter().peekable();
     while let Some(item) = items.next() {
         match **item {
             Item::Comment(_, ref text) => printer.comment = Some(text),
@@ -52,6 +64,7 @@ pub(super) fn body<'a>(hierarchy: &'a Hierarchy, stage: StageId, expressions: Ex
         let is_ready = |(_, inputs): &mut (_, Vec<NetId>)| !inputs.iter().any(|net| undeclared.contains(net));
         waiting.extract_if(.., is_ready).for_each(|(child, _)| printer.instance(child));
     }
+    printer.drive_copies(&copies);
     printer.unused_bits();
     format!("{}\n{}", printer.expressions.localparams(), printer.text)
 }
@@ -164,11 +177,69 @@ impl Printer<'_> {
         }
         self.line(0, always);
         cleared.into_iter().for_each(|cleared| self.line(1, cleared));
-        if condition.width() <= LINE_WIDTH / 2 {
+        if condition.width() <= LINE_WIDTH / 4
+            || INDENT + condition.width() + assignment.width() <= LINE_WIDTH
+        {
             return self.write(1, assignment.between(&condition.flat(), ""));
         }
         self.write(1, condition);
         self.write(2, assignment);
+    }
+
+    /// One declaration for each width.
+    fn declare_copies(&mut self, copies: &[NetId]) {
+        let mut by_width: BTreeMap<usize, Vec<Text>> = BTreeMap::new();
+        for seen in copies.iter().map(|net| &self.scope.nets[net]).filter(|seen| seen.port.is_none()) {
+            by_width.entry(seen.read.len()).or_default().push(Text::Word(seen.name.clone()));
+        }
+        for (width, names) in by_width {
+            self.write(0, Text::joined(", ", names).between(&format!("reg {}", typed(width, "")), ";"));
+        }
+        self.text.push('\n');
+    }
+
+    /// One block for each reset and enable. Only a flag has a reset, which clears it.
+    fn drive_copies(&mut self, copies: &[NetId]) {
+        let mut blocks: Vec<(_, Vec<[String; 2]>)> = Vec::new();
+        for id in copies {
+            let net = &self.hierarchy.netlist.nets[*id];
+            let (Kind::Register { reset, .. }, Driver::Clocked { enable, value, .. }) =
+                (&net.kind, &net.drivers[0])
+            else {
+                unreachable!("a copy is a register")
+            };
+            let mut text = |signal: &Signal| self.expressions.text(signal).flat();
+            let condition =
+                if enable.is_all_ones() { String::new() } else { format!("if ({}) ", text(enable)) };
+            let control = (reset.as_ref().map(|(reset, _)| text(reset)), condition);
+            let row = [self.scope.nets[id].name.clone(), text(value)];
+            match blocks.iter_mut().find(|(other, _)| *other == control) {
+                Some((_, rows)) => rows.push(row),
+                None => blocks.push((control, vec![row])),
+            }
+        }
+        self.comment = Some("The pipeline's delays.");
+        for ((reset, condition), rows) in blocks {
+            let always = format!("always @(posedge {})", self.scope.nets[&CLOCK].name);
+            let mut start = format!("{always} {condition}");
+            if let Some(reset) = &reset {
+                self.line(0, always);
+                let names = rows.iter().map(|[name, _]| Text::Word(name.clone()));
+                let cleared = Text::joined(", ", names);
+                let cleared = if rows.len() == 1 { cleared } else { cleared.between("{", "}") };
+                let zeros = literal(rows.len(), &BigUint::ZERO);
+                self.write(1, cleared.between(&format!("if ({reset}) "), &format!(" <= {zeros};")));
+                start = format!("else {condition}");
+            }
+            let depth = usize::from(reset.is_some());
+            if let [[name, value]] = &rows[..] {
+                self.line(depth, format!("{start}{name} <= {value};"));
+                continue;
+            }
+            self.line(depth, format!("{start}begin"));
+            rows.iter().for_each(|[name, value]| self.line(depth + 1, format!("{name} <= {value};")));
+            self.line(depth, "end".into());
+        }
     }
 
     fn case(&mut self, depth: usize, start: Text, target: &str, value: &Signal) {

@@ -1,6 +1,6 @@
 //! Expressions, and the ways to cut and join them. Constants fold as they go.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
@@ -9,14 +9,14 @@ pub(crate) type NetId = usize;
 
 /// An unsigned expression of a known width. Clones are cheap.
 #[derive(Clone, Debug)]
-pub(crate) struct Signal(Rc<Node>);
+pub(crate) struct Signal(Arc<Node>);
 
 #[derive(Debug)]
 struct Node {
     width: usize,
     expr: Expr,
     /// A constant that has a name is a `localparam`.
-    name: Option<Rc<str>>,
+    name: Option<Arc<str>>,
 }
 
 impl PartialEq for Signal {
@@ -69,14 +69,14 @@ pub(super) enum Expr {
     /// A bit of a whole net, or a word of a memory.
     Index(Signal, Signal),
     /// Only the whole value of a wire or register can be a table.
-    Table(Signal, Rc<Table>),
+    Table(Signal, Arc<Table>),
 }
 
 impl Signal {
     #[track_caller]
     pub(super) fn new(width: usize, expr: Expr) -> Self {
         assert!(width > 0, "a signal needs at least one bit");
-        Self(Rc::new(Node { width, expr, name: None }))
+        Self(Arc::new(Node { width, expr, name: None }))
     }
 
     #[track_caller]
@@ -103,10 +103,10 @@ impl Signal {
     /// This constant as a `localparam`, in capitals. Anything else stays as it is.
     pub(crate) fn named(&self, name: &str) -> Self {
         let name = self.as_constant().map(|_| name.to_uppercase().into());
-        Self(Rc::new(Node { width: self.width(), expr: self.expr().clone(), name }))
+        Self(Arc::new(Node { width: self.width(), expr: self.expr().clone(), name }))
     }
 
-    pub(super) fn constant_name(&self) -> Option<&Rc<str>> {
+    pub(super) fn constant_name(&self) -> Option<&Arc<str>> {
         self.0.name.as_ref()
     }
 

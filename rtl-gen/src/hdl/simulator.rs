@@ -1,19 +1,22 @@
-//! Runs a netlist clock by clock, so that a part can be tested without building it in Verilator.
+//! Runs a netlist clock by clock, for rust-hdl's simulator and for the tests of the parts.
 //!
 //! Registers and memories start with arbitrary values, as in a chip. A memory gives an arbitrary
 //! word when the one that it reads is being written.
 
 use std::collections::HashMap;
+use std::fmt;
+use std::sync::Arc;
 
 use num_bigint::BigUint;
-use num_traits::ToPrimitive;
+use num_traits::{ToPrimitive, Zero};
 
 use super::module::Module;
-use super::netlist::{Driver, Kind};
+use super::netlist::{Driver, Kind, Net};
 use super::signal::{Expr, NetId, Op, Signal, ones};
 
+#[derive(Clone)]
 pub(crate) struct Simulator {
-    m: Module,
+    nets: Arc<[Net]>,
     /// Inputs and registers.
     state: HashMap<NetId, BigUint>,
     words: HashMap<(NetId, BigUint), BigUint>,
@@ -22,9 +25,24 @@ pub(crate) struct Simulator {
     noise: u64,
 }
 
+impl fmt::Debug for Simulator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulator").finish_non_exhaustive()
+    }
+}
+
 impl Simulator {
+    /// The design as it stands, at power-up.
     pub(crate) fn new(m: &Module) -> Self {
-        Self { m: m.clone(), state: HashMap::new(), words: HashMap::new(), wires: HashMap::new(), noise: 1 }
+        let nets = m.netlist.borrow().nets.as_slice().into();
+        Self { nets, state: HashMap::new(), words: HashMap::new(), wires: HashMap::new(), noise: 1 }
+    }
+
+    /// The top's port of this name.
+    pub(crate) fn port(&self, name: &str) -> Signal {
+        let is_it = |net: &Net| matches!(net.kind, Kind::Input | Kind::Output) && net.name == name;
+        let net = self.nets.iter().position(is_it).expect("a port of the top");
+        Signal::new(self.nets[net].width, Expr::Net { net, low: 0 })
     }
 
     /// An input keeps this value until it is set again.
@@ -33,19 +51,19 @@ impl Simulator {
         self.wires.clear();
     }
 
-    pub(crate) fn get(&mut self, signal: &Signal) -> u64 {
-        self.value(signal).to_u64().expect("a signal of up to 64 bits")
+    /// The value of a narrow signal.
+    pub(crate) fn get(&mut self, signal: &Signal) -> usize {
+        self.value(signal).to_usize().expect("a narrow signal")
     }
 
     pub(crate) fn is_high(&mut self, flag: &Signal) -> bool {
-        self.get(flag) == 1
+        !self.value(flag).is_zero()
     }
 
     /// One rising edge.
     pub(crate) fn clock(&mut self) {
-        let m = self.m.clone();
         let (mut registers, mut words) = (Vec::new(), Vec::new());
-        for (id, net) in m.netlist.borrow().nets.iter().enumerate() {
+        for (id, net) in self.nets.clone().iter().enumerate() {
             let [Driver::Clocked { enable, address, value }] = &net.drivers[..] else { continue };
             match (&net.kind, address) {
                 (Kind::Register { reset: Some((reset, initial)), .. }, _) if self.is_high(reset) => {
@@ -73,8 +91,7 @@ impl Simulator {
         if let Some(value) = self.state.get(&id).or(self.wires.get(&id)) {
             return value.clone();
         }
-        let m = self.m.clone();
-        let net = &m.netlist.borrow().nets[id];
+        let net = &self.nets.clone()[id];
         if let [Driver::Continuous(value)] = &net.drivers[..] {
             let value = self.value(value);
             return self.wires.entry(id).or_insert(value).clone();
@@ -85,8 +102,7 @@ impl Simulator {
     }
 
     fn element(&mut self, array: &Signal, index: BigUint) -> BigUint {
-        let m = self.m.clone();
-        let net = &m.netlist.borrow().nets[array.net()];
+        let net = &self.nets.clone()[array.net()];
         let [Driver::Clocked { enable, address: Some(address), .. }] = &net.drivers[..] else {
             return self.value(array) >> index.to_usize().expect("a small index");
         };
@@ -130,9 +146,7 @@ impl Simulator {
                 let index = self.value(index);
                 self.element(array, index)
             }
-            Expr::Table(index, table) => {
-                table.entries.get(self.get(index) as usize).cloned().unwrap_or_default()
-            }
+            Expr::Table(index, table) => table.entries.get(self.get(index)).cloned().unwrap_or_default(),
         };
         value & all
     }

@@ -74,8 +74,11 @@ fn rank_partition(pipe: &Pipeline, tables: &Tables, word: &Signal) -> (Signal, S
                 .enumerate()
                 .map(|(block, known)| known.equals(&level) & blocks.at_least(block + 1));
             let hits = pipe.register("hits", Signal::concat(hits));
-            let all_distinct = pipe
-                .register("all_distinct", step.lookup_with(&blocks, 1, |before, blocks| before == blocks));
+            let all_distinct = pipe.register(
+                "all_distinct",
+                step.lookup_with(&blocks, 1, |before, blocks| before == blocks)
+                    .described("Whether every earlier cell has a block of its own."),
+            );
 
             // A new block goes first in the list, but last while every cell so far has had its own.
             let known = pipe.wire("known", hits.is_nonzero());
@@ -125,7 +128,8 @@ fn rank_choice(pipe: &Pipeline, tables: &Tables, levels: &Signal, used: &Signal)
     );
     let last_set = pipe.wire(
         "last_set",
-        used.lookup(width, |used| tables.by_class(used, || tables.choices(used, 0) - 1_u8)),
+        used.lookup(width, |used| tables.by_class(used, || tables.choices(used, 0) - 1_u8))
+            .described("The index of the last set of this many levels."),
     );
     let state =
         [("levels", levels.clone()), ("used", used.clone()), ("left", used.clone()), ("choice", last_set)];

@@ -59,7 +59,7 @@ impl Delays {
         Self { before: m.register("tick_before", now.clone()), now }
     }
 
-    /// `data`, `clocks` later. After a reset, what was under way comes out as noise.
+    /// `data`, `clocks` later. What was under way in a reset, or enters in the clock after it, comes out as noise.
     pub(crate) fn delay(&self, m: &Module, data: &Signal, clocks: usize) -> Signal {
         if !is_worth_a_memory(clocks, data.width()) {
             return shift_register(m, data, clocks);

@@ -49,7 +49,7 @@ fn element(
     let adds = m.wire("adds", is_g & !(&sign_a ^ sum ^ &sign_b));
     m.comment("Unless the magnitudes add, this is |a| - |b| - 1, and the carry says that a is the larger.");
     let [carry, total] = m.wire("total", a.wide_sum(&(&b ^ (!&adds).fill(width)))).fields([1, width]);
-    let below_are_ones = |bit: usize| !Signal::any((0..bit).map(|lower| !total.bit(lower)));
+    let below_are_ones = |bit: usize| (0..bit).fold(Signal::flag(true), |all, lower| all & total.bit(lower));
     let one_more = Signal::concat((0..width).rev().map(|bit| total.bit(bit) ^ below_are_ones(bit)));
     let overflows = if fixed.is_sticky { &carry | total.is(fixed.most()) } else { carry.clone() };
     let sum =

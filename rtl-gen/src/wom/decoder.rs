@@ -27,7 +27,7 @@ pub(super) fn decode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Co
     };
     let decoding = &m.stage("sc_decoder", "Corrects the cells by successive cancellation.");
     decoding.timing(
-        "sums is a byte of the codeword while codeword_valid is high. changes is valid soon after the last.",
+        "sums is a byte of the codeword while codeword_valid is high. changes is valid from picked on.",
     );
     let emitted = engine.build(decoding, &Signal::flag(false), &word.each_word(decoding), |address| {
         channel.read(address, as_llrs)
@@ -47,7 +47,7 @@ pub(super) fn decode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Co
         let address = address.resize(address_bits);
         let is_set =
             pipe.register("is_set", !address.less_than(&pipe.steady(&first_byte)) & !pipe.steady(&is_lost));
-        pipe.read("byte", &message, &address).only_if(&is_set)
+        pipe.read("message_byte", &message, &address).only_if(&is_set)
     });
     Corrected { beats, count: Some(m.export("answer_count", &count.only_if(&!is_lost))) }
 }

@@ -65,9 +65,14 @@ pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Be
         let is_own = |write: usize, low_bits: usize| {
             low_bits.wrapping_sub(body_bytes) % (1 << low.width()) / slot_bytes == write
         };
-        let is_in_slot = pipe.register("is_in_slot", pipe.steady(write).lookup_with(&low, 1, is_own));
+        let is_in_slot = pipe.register(
+            "is_in_slot",
+            pipe.steady(write)
+                .lookup_with(&low, 1, is_own)
+                .described("For a write and an address: whether the byte is in that write's slot."),
+        );
         let label = label_byte(pipe, &pipe.steady(&tried.label), address).only_if(&is_in_slot);
-        let new = pipe.read("body", &tried.cells, &address.resize(width_of(body_bytes - 1)));
+        let new = pipe.read("new_byte", &tried.cells, &address.resize(width_of(body_bytes - 1)));
         let new = pipe.register(
             "new",
             pipe.register("is_header", address.at_least(body_bytes))

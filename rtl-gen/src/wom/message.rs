@@ -78,9 +78,9 @@ impl Cursor {
     /// The byte of u: message bits in their lanes, and zeros between.
     pub(super) fn spread(&self, pipe: &Pipeline, packet: &Packet) -> Signal {
         let earlier = pipe.read(
-            "earlier",
+            "earlier_byte",
             &packet.memory,
-            &pipe.register("earlier_byte", &self.byte - self.byte.like(1_u8)),
+            &pipe.register("earlier_place", &self.byte - self.byte.like(1_u8)),
         );
         let pair = earlier.append(&packet.read(pipe, &self.byte));
         let aligned = pipe.register(

@@ -32,6 +32,10 @@ fn modules(core: &Core) -> Vec<Module<'_>> {
     lines.iter().enumerate().filter_map(module).collect()
 }
 
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+}
+
 /// The top is a short block diagram, and every other module has the core's name in front and a header.
 pub fn assert_readable(core: &Core) {
     let (modules, place) = (modules(core), core.arguments());
@@ -39,9 +43,14 @@ pub fn assert_readable(core: &Core) {
     assert_eq!(top.name, core.name());
     assert!(top.lines.len() <= MOST_LINES_IN_A_TOP, "{place}: a top of {} lines", top.lines.len());
     assert!(!top.lines.iter().any(|line| line.contains("always")), "{place}: the top has logic of its own");
+    let names: HashSet<&str> =
+        modules.iter().flat_map(|module| &module.lines).flat_map(|line| words(line)).collect();
     for stage in stages {
         assert!(stage.name.starts_with(&format!("{}_", top.name)), "{place}: {}", stage.name);
-        let purpose = stage.header.split_once("// Timing: ").map_or("", |(purpose, _)| purpose);
+        let (purpose, timing) = stage.header.split_once("// Timing: ").unwrap_or_default();
+        let unknown =
+            words(timing).find(|word| word.contains('_') && !word.ends_with('_') && !names.contains(word));
+        assert_eq!(unknown, None, "{place}: the header of {} names no signal", stage.name);
         assert!(purpose.len() > 20, "{place}: {} has the header {:?}", stage.name, stage.header);
     }
     assert_eq!(modules.iter().map(|module| module.name).collect::<HashSet<_>>().len(), modules.len());

@@ -33,7 +33,7 @@ pub(super) fn find_roots(m: &Module, field: &Field, locator: &Locator, format: F
             format!("Term {power} of the locator, times alpha^{step} for each bit that goes by."),
         );
         let m = &m.instance_name(format!("term{power}"));
-        m.timing("lanes has the term for a beat in each clock, from the clock after load.");
+        m.timing("From the clock after load, each clock gives the term at each lane of the next beat.");
         let lanes = lanes_of_term(
             m,
             field,
@@ -42,7 +42,7 @@ pub(super) fn find_roots(m: &Module, field: &Field, locator: &Locator, format: F
             &m.import("load", &load),
             m.import("coefficient", &coefficient),
         );
-        m.wire("lanes", Signal::concat(lanes)).split(degree(field))
+        lanes.into_iter().enumerate().map(|(lane, value)| m.wire(&format!("lane{lane}"), value)).collect()
     };
     let terms: Vec<Vec<Signal>> = locator.coefficients.iter().enumerate().map(term).collect();
     let [length, flagged] = [("degree", &locator.length), ("word_flagged", &locator.flagged)]

@@ -111,9 +111,12 @@ fn run(m: &Module, plan: &Plan, remainders: &Remainders, sequence: &Sequence, st
     };
     let stored_term = stored("sequence_term", RESULT_STAGE, 2, &result);
     let stored_correction = stored("correction_term", 2, 0, &new_correction);
-    let past_end = pipe.register("past_end", term.at_least(2 * errors - 2));
+    let past_end = pipe.register("past_end", term.at_least_named("first_past_end", 2 * errors - 2));
     let pair = term.slice(1, term.width() - 1).resize(length.width() + 1);
-    let is_cleared = pipe.register("is_cleared", (pair + round.resize(length.width() + 1)).is(errors - 1));
+    let is_cleared = pipe.register(
+        "is_cleared",
+        (pair + round.resize(length.width() + 1)).is_named("cleared_pair", errors - 1),
+    );
     let operand =
         pipe.register("operand", is_first_round.choose(&start_term, &stored_term.only_if(&!past_end)));
     let correction = pipe.register(
@@ -132,7 +135,8 @@ fn run(m: &Module, plan: &Plan, remainders: &Remainders, sequence: &Sequence, st
             [("gamma", &gamma, &operand), ("discrepancy", &discrepancy, &correction)],
         ),
     );
-    let is_coefficient = pipe.register("is_coefficient", last_round & !term.at_least(errors + 1));
+    let is_coefficient =
+        pipe.register("is_coefficient", last_round & !term.at_least_named("coefficients", errors + 1));
     let is_final = pipe.register("is_final", last_round & last_term);
     let flagged = m.gated(start).register("flagged", sequence.flagged.clone());
     Answer {

@@ -1,3 +1,7 @@
+mod expressions;
+mod hierarchy;
+mod text;
+
 use super::{Module, Signal};
 
 fn module_with(build: impl Fn(&Module, &Signal) -> Signal) -> Result<String, String> {
@@ -28,7 +32,7 @@ fn verilog_keeps_names_and_whole_expressions_and_drops_dead_nets() {
     wire unused = &{1'b0, a[3]};
 endmodule
 ";
-    assert!(verilog.as_ref().unwrap().ends_with(expected), "{}", verilog.unwrap());
+    assert!(verilog.as_ref().unwrap().contains(expected), "{}", verilog.unwrap());
 }
 
 #[test]
@@ -49,23 +53,4 @@ fn finishing_checks_names_drivers_and_paths() {
         wire
     };
     assert!(refusal(looped).contains("w is in a combinational loop"));
-}
-
-#[test]
-#[should_panic(expected = "differ in width")]
-fn operands_must_have_one_width() {
-    let _ = Signal::zero(3) + Signal::zero(4);
-}
-
-#[test]
-fn constants_fold_as_integers_do() {
-    for (a, b) in (0..8_u8).flat_map(|a| (0..8_u8).map(move |b| (a, b))) {
-        let (x, y) = (Signal::constant(3, a), Signal::constant(3, b));
-        assert_eq!(
-            [&x + &y, &x - &y, &x & &y, &x | &y, &x ^ &y, !&x],
-            [a + b, 8 + a - b, a & b, a | b, a ^ b, !a].map(|value| x.like(value % 8))
-        );
-        assert_eq!([x.less_than(&y), x.at_least(b), x.is(b)], [a < b, a >= b, a == b].map(Signal::flag));
-        assert_eq!(x.append(&y).slice(2, 3), x.like((a << 3 | b) >> 2 & 7));
-    }
 }

@@ -1,0 +1,95 @@
+//! A counter goes through an encoder, a faulty wire and a decoder, to the LEDs of the Alchitry Cu.
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::{env, fs};
+
+use cellcode_rtl_gen::{Block as Job, CoreBlock, Request};
+use rust_hdl::fpga::toolchains::icestorm::generate_pcf;
+use rust_hdl::prelude::*;
+use rust_hdl_bsp_alchitry_cu::pins;
+
+#[cfg(test)]
+mod tests;
+
+#[derive(LogicBlock)]
+struct Top {
+    clock: Signal<In, Clock>,
+    leds: Signal<Out, Bits<8>>,
+    power_up: AutoReset,
+    tick: Strobe<32>,
+    count: DFF<Bits<8>>,
+    /// The one bit of the codeword that is flipped.
+    fault: DFF<Bits<8>>,
+    encoder: CoreBlock<16, 16, 1>,
+    decoder: CoreBlock<16, 16, 2>,
+    shown: DFF<Bits<8>>,
+}
+
+impl Top {
+    fn new(counts_a_second: f64) -> Result<Self, Box<dyn Error>> {
+        // A byte has 13 cells. With as many lanes, a word is one beat, whose low byte is the data.
+        let code = "hamming:k=8,secded=true".parse()?;
+        let core = |job| Request::new(job).lanes(13).generate(&code);
+        let mut top = Self {
+            clock: pins::clock(),
+            leds: pins::leds(),
+            power_up: AutoReset::default(),
+            tick: Strobe::new(pins::CLOCK_SPEED_100MHZ, counts_a_second),
+            count: DFF::default(),
+            fault: DFF::default(),
+            encoder: CoreBlock::new(&core(Job::Encoder)?)?,
+            decoder: CoreBlock::new(&core(Job::Decoder)?)?,
+            shown: DFF::default(),
+        };
+        top.connect_all();
+        Ok(top)
+    }
+}
+
+impl Logic for Top {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, power_up, tick);
+        dff_setup!(self, clock, count, fault, shown);
+        self.encoder.clk.next = self.clock.val();
+        self.decoder.clk.next = self.clock.val();
+        self.encoder.rst.next = self.power_up.reset.val();
+        self.decoder.rst.next = self.power_up.reset.val();
+        self.tick.enable.next = !self.power_up.reset.val();
+
+        // Nothing ever stalls the decoder's output, so the encoder is always ready.
+        self.encoder.s_axis_tdata.next = bit_cast::<16, 8>(self.count.q.val());
+        self.encoder.s_axis_tvalid.next = self.tick.strobe.val();
+        self.encoder.s_axis_tlast.next = true;
+        if self.tick.strobe.val() {
+            self.count.d.next = self.count.q.val() + 1;
+        }
+
+        self.fault.d.next = self.fault.q.val() << 1;
+        if !self.fault.q.val().get_bits::<7>(0).any() {
+            self.fault.d.next = 1.into();
+        }
+        self.decoder.s_axis_tdata.next =
+            self.encoder.m_axis_tdata.val() ^ bit_cast::<16, 8>(self.fault.q.val());
+        self.decoder.s_axis_tvalid.next = self.encoder.m_axis_tvalid.val();
+        self.decoder.s_axis_tlast.next = self.encoder.m_axis_tlast.val();
+        self.encoder.m_axis_tready.next = self.decoder.s_axis_tready.val();
+
+        self.decoder.m_axis_tready.next = true;
+        if self.decoder.m_axis_tvalid.val() {
+            self.shown.d.next = self.decoder.m_axis_tdata.val().get_bits::<8>(0);
+        }
+        self.leds.next = self.shown.q.val();
+    }
+}
+
+/// Writes `top.v` and `top.pcf` into the folder that is named on the command line.
+fn main() -> Result<(), Box<dyn Error>> {
+    let folder = PathBuf::from(env::args_os().nth(1).ok_or("give a folder for top.v and top.pcf")?);
+    let top = Top::new(4.0)?;
+    fs::create_dir_all(&folder)?;
+    fs::write(folder.join("top.v"), generate_verilog(&top))?;
+    fs::write(folder.join("top.pcf"), generate_pcf(&top))?;
+    Ok(())
+}

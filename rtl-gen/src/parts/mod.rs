@@ -16,6 +16,8 @@ mod repeat;
 mod rom;
 mod route;
 mod tail;
+#[cfg(test)]
+mod tests;
 mod widen;
 pub(crate) mod xor;
 

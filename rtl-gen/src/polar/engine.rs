@@ -7,7 +7,7 @@ use cellcode_golden::polar::Fixed;
 
 use super::element::{elements, signs};
 use super::schedule::{Program, RESULT, SUMS};
-use super::sequencer::{Current, STARTUP, sequence};
+use super::sequencer::{Current, sequence, startup};
 use super::tree::{Tree, tree, weakest_of_words};
 use crate::hdl::{Memory, Module, Signal};
 use crate::parts::{Beats, Pipeline, clocks};
@@ -64,7 +64,7 @@ impl Engine {
 
     /// The same for one program.
     pub(crate) fn clocks_of(&self, choice: usize) -> usize {
-        STARTUP + self.programs[choice].clocks() + SUMS - 1
+        startup(&self.programs) + self.programs[choice].clocks() + SUMS - 1
     }
 
     /// The width of a word's address in each half of the channel.

@@ -4,6 +4,7 @@ mod channel;
 mod element;
 mod engine;
 mod folded;
+mod program_rom;
 mod schedule;
 mod sequencer;
 mod transform;

@@ -37,7 +37,7 @@ impl Node {
 }
 
 /// One instruction. `sequencer::Current` says what each field does.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Instruction {
     pub clocks: usize,
     /// A power of two, or 0 for a decision.

@@ -1,13 +1,15 @@
-//! Holds the folded decoder's programs, and steps through one.
+//! Steps through one of the folded decoder's programs.
 
 use cellcode_golden::bits::width_of;
 
+use super::program_rom::{is_packed, read_packed, read_plain};
 use super::schedule::{Instruction, Program};
 use crate::hdl::{Module, Signal};
-use crate::parts::Microcode;
 
 /// Clocks from the start pulse to the first instruction.
-pub(super) const STARTUP: usize = 3;
+pub(super) fn startup(programs: &[Program]) -> usize {
+    3 + usize::from(is_packed(programs.iter().map(|program| program.instructions.len()).sum()))
+}
 
 /// [`Current`], for the reader of the Verilog. A field that no instruction changes has no port.
 const FIELDS: &str = "  op_index, op_last_index  the word of this step, and of the instruction's last
@@ -75,7 +77,7 @@ pub(super) fn sequence(
         "controller",
         format!("Steps through the program, and holds the instruction under way.\n{FIELDS}"),
     );
-    m.timing(format!("The first instruction starts {STARTUP} clocks after the start pulse. Each takes a word in each clock that op_stepping is high."));
+    m.timing(format!("The first instruction starts {} clocks after the start pulse. Each takes a word in each clock that op_stepping is high.", startup(programs)));
     let all: Vec<Instruction> = programs.iter().flat_map(|program| program.instructions.clone()).collect();
     let (fetch, counter) =
         (m.control("fetch", Signal::flag(false)), m.state("program_counter", width_of(all.len() - 1)));
@@ -84,41 +86,17 @@ pub(super) fn sequence(
             counter.like(programs[..program].iter().map(|program| program.instructions.len()).sum::<usize>())
         })
         .collect();
-    m.gated(&(start | &fetch))
+    let (starting, lanes) = (m.pulse("starting", start.clone()), 1 << lane_bits);
+    // A packed program is read an instruction ahead, so it takes a clock more to fill its registers.
+    let (primed, reads_ahead, row) = if is_packed(all.len()) {
+        let primed = m.pulse("primed", starting.clone());
+        (primed.clone(), starting, read_packed(m, &all, lanes, &counter, &(primed | &fetch)))
+    } else {
+        (starting, Signal::flag(false), read_plain(m, &all, lanes, &counter))
+    };
+    m.gated(&(start | reads_ahead | &fetch))
         .update(&counter, start.choose(&choice.select(&entries), &(&counter + counter.like(1_u8))));
 
-    // A power of two is stored as its bit length, which is 0 for none.
-    fn length(power: usize) -> usize {
-        (usize::BITS - power.leading_zeros()) as usize
-    }
-    type Field = (&'static str, fn(&Instruction) -> usize);
-    let fields: [Field; 16] = [
-        ("clocks_less_2", |it| it.clocks - 2),
-        ("log_words", |it| length(it.words)),
-        ("base", |it| it.base),
-        ("log_pair", |it| length(it.pair)),
-        ("path", |it| it.path),
-        ("log_span", |it| length(it.span / 2)),
-        ("skips", |it| it.skips.into()),
-        ("writes_back", |it| it.writes_back.into()),
-        ("reads_channel", |it| it.reads_channel.into()),
-        ("is_g", |it| it.is_g.into()),
-        ("stores", |it| it.stores.into()),
-        ("takes_signs", |it| it.takes_signs.into()),
-        ("is_spc", |it| it.is_spc.into()),
-        ("flips", |it| it.flips.into()),
-        ("emits", |it| it.emits.into()),
-        ("closes", |it| it.closes.into()),
-    ];
-    let microcode = Microcode {
-        purpose: "The program: a walk through the Fast-SSC tree of the frozen set.".to_owned(),
-        fields: fields
-            .iter()
-            .map(|(name, field)| ((*name).to_owned(), all.iter().map(field).collect()))
-            .collect(),
-        legend: all.iter().map(|instruction| instruction.legend(1 << lane_bits)).collect(),
-    };
-    let row = microcode.read(m, "instruction", &counter);
     let [
         clocks,
         words,
@@ -158,8 +136,7 @@ pub(super) fn sequence(
     let (left, busy) = (m.state("clocks_left", clocks.width()), m.control("busy", Signal::flag(false)));
     m.update(&left, fetch.choose(clocks, &(&left - left.like(1_u8))));
     m.update(&busy, &fetch | (&busy & left.is_nonzero()));
-    let starting = m.pulse("starting", start.clone());
-    m.update(&fetch, &starting | (&busy & !left.is_nonzero() & !&emits));
+    m.update(&fetch, &primed | (&busy & !left.is_nonzero() & !&emits));
     let (index, stepping) = (m.state("index", word_bits), m.control("stepping", Signal::flag(false)));
     m.update(&index, (&index + index.like(1_u8)).only_if(&!&fetch));
     m.update(
@@ -189,7 +166,7 @@ pub(super) fn sequence(
                 .described("A node's size less 1, from its log_span."),
         ),
         closes: keep("closes", closes.clone()),
-        is_first: output("is_first", &m.register("is_first", starting)),
+        is_first: output("is_first", &m.register("is_first", primed)),
         ending: output("ending", &fetch),
         stepping: output("stepping", &stepping),
         index: output("index", &index),

@@ -54,11 +54,12 @@ fn files_of_any_size_go_over_one_another() {
         desk.pipe(&format!("encode {spec} -o image --engine {engine}"), random_bytes(1500)).ok();
         for (length, grows) in [(100, false), (900, true)] {
             desk.run(&format!("corrupt {spec} image -o image --at 0.0002 --seed 1")).ok();
-            let size = desk.read("image").len();
+            let words = || desk.run("info image --json").ok().json()["image_words"].as_u64().unwrap();
+            let before = words();
             let ran = desk
                 .pipe(&format!("encode {spec} --over image -o image --engine {engine}"), random_bytes(length))
                 .ok();
-            assert_eq!((ran.err.contains("has grown"), desk.read("image").len() > size), (grows, grows));
+            assert_eq!((ran.err.contains("has grown"), words() > before), (grows, grows));
             assert_eq!(
                 desk.run(&format!("decode {spec} image --engine {engine}")).ok().bytes,
                 random_bytes(length)

@@ -109,8 +109,16 @@ impl<'a> Reader<'a> {
 
     /// What `info` shows of the image itself. It reads the records, and decodes nothing.
     pub fn facts(mut self) -> Result<Vec<Fact>, Error> {
-        while self.next_piece()?.is_some() {}
-        let mut facts = vec![Fact::count("image_version", self.header.version() as usize)];
+        let mut stored = 0;
+        while let Some(piece) = self.next_piece()? {
+            if let Piece::Block { words, .. } | Piece::Spare(words) = piece {
+                stored += words.len() / word_bytes(&self.code);
+            }
+        }
+        let mut facts = vec![
+            Fact::count("image_version", self.header.version() as usize),
+            Fact::count("image_words", stored),
+        ];
         facts.extend(self.code.is_rewritable().then(|| Fact::count("image_write", self.header.write + 1)));
         match self.end {
             Some(end) => facts.push(Fact::count("file_bytes", end.offset as usize)),

@@ -53,14 +53,15 @@ fn targets_every_family_maps_to_xilinx_with_its_memories_in_ram() {
                 ],
             )
             .unwrap();
-        let memories = core
-            .verilog()
-            .lines()
-            .filter(|line| line.contains("no_rw_check"))
-            .map(|line| line.rsplit(' ').nth(1).unwrap());
-        let mapped = memories
-            .map(|name| log.contains(&format!("mapping memory {}.{name} via $__XILINX_", core.name())))
-            .collect::<Vec<_>>();
+        let (mut module, mut mapped) = ("", Vec::new());
+        for line in core.verilog().lines() {
+            if line.starts_with("module ") {
+                module = line.split(' ').nth(1).unwrap();
+            } else if line.contains("no_rw_check") {
+                let name = line.rsplit(' ').nth(1).unwrap();
+                mapped.push(log.contains(&format!("mapping memory {module}.{name} via $__XILINX_")));
+            }
+        }
         assert!(!mapped.is_empty() && !mapped.contains(&false), "{spec}: {mapped:?}");
     }
 }

@@ -40,7 +40,7 @@ fn the_test_bench_passes_a_core_and_fails_a_wrong_one() {
     }
     let right = desk.text("fix.v");
     for (old, new, problem) in [
-        ("buffer_data_s1 +", "buffer_data_s1 -", "FAIL: beat"),
+        ("held_data_s1 +", "held_data_s1 -", "FAIL: beat"),
         ("m_axis_tvalid = out_valid", "m_axis_tvalid = 1'b0", "hangs"),
     ] {
         desk.write("fix.v", right.replace(old, new));

@@ -30,11 +30,14 @@ pub(super) fn emit(name: &str, definitions: &[Rc<Definition>]) -> Result<String,
     let text = defines.defines();
     let modules: HashMap<&str, &str> =
         text.split("\nmodule ").filter_map(|module| module.split_once('(')).collect();
-    let modules = tree.paths.iter().map(|(path, index)| restyle(&tree, *index, modules[path.as_str()]));
-    Ok(format!(
-        "`default_nettype none\n\n{}\n`default_nettype wire\n",
-        modules.collect::<Vec<_>>().join("\n")
-    ))
+    let mut modules: Vec<String> =
+        tree.paths.iter().map(|(path, index)| restyle(&tree, *index, modules[path.as_str()])).collect();
+    if modules.len() > 1 {
+        // Verilator would have each module in a file of its own name.
+        modules.insert(1, "/* verilator lint_save */\n/* verilator lint_off DECLFILENAME */\n".to_owned());
+        modules.push("/* verilator lint_restore */\n".to_owned());
+    }
+    Ok(format!("`default_nettype none\n\n{}\n`default_nettype wire\n", modules.join("\n")))
 }
 
 struct Tree<'a> {

@@ -36,11 +36,15 @@ pub fn exhausted(report: &Report) -> usize {
 /// Three tools must read the design without a warning.
 pub fn lint(design: &Design) {
     let folder = tempfile::tempdir().unwrap();
-    fs::write(folder.path().join("design.v"), &design.verilog).unwrap();
-    let script = format!("read_verilog design.v; hierarchy -check -top {}; proc; check -assert", design.name);
+    let file = format!("{}.v", design.name);
+    fs::write(folder.path().join(&file), &design.verilog).unwrap();
+    // A file of several designs cannot have the name of each.
+    let is_alone = design.verilog.matches("`default_nettype none").count() == 1;
+    let names = if is_alone { "-Wwarn-DECLFILENAME" } else { "-Wno-DECLFILENAME" };
+    let script = format!("read_verilog {file}; hierarchy -check -top {}; proc; check -assert", design.name);
     for (tool, arguments) in [
-        (VERILATOR, vec!["--lint-only", "-Wall", "-Wno-DECLFILENAME", "design.v"]),
-        (IVERILOG, vec!["-g2005", "-Wall", "design.v"]),
+        (VERILATOR, vec!["--lint-only", "-Wall", names, &file]),
+        (IVERILOG, vec!["-g2005", "-Wall", &file]),
         (YOSYS, vec!["-q", "-p", &script]),
     ] {
         let log =

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use cellcode_rtl_gen::{Block, Core, Design};
+use cellcode_rtl_gen::{Block, Core, Design, Request};
 
 use crate::common::{core, lint};
 
@@ -69,6 +69,7 @@ fn the_largest_cores_of_every_family_are_readable() {
         ("hamming:k=1000,secded=true", 700),
         ("alm:q=16,n=255,t=4,form=mixed,sym=2", 100),
         ("alm:q=8,n=255,t=4,form=systematic", 100),
+        ("gray:q=8,n=1024,t=35", 4),
         ("integer:q=1000", 100),
         ("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5,pe=256,crc=16,systematic=true", 100),
         ("polar:n=256,k=128", 256),
@@ -126,4 +127,12 @@ fn two_cores_with_the_same_stages_live_in_one_design() {
     let [small, large] = ["bch:m=5,t=2", "bch:m=6,t=3"].map(|spec| core(spec, Block::Decoder, 1).design);
     let verilog = format!("/* verilator lint_off MULTITOP */\n{}{}", small.verilog, large.verilog);
     lint(&Design { verilog, ..small });
+}
+
+#[test]
+fn a_core_may_have_the_name_of_one_of_its_stages_or_signals() {
+    for name in ["framing", "fifo", "advance", "data", "in_valid"] {
+        let request = Request::new(Block::Corrector).name(name);
+        lint(&request.generate(&"ncc:n=3,q=4".parse().unwrap()).unwrap().design);
+    }
 }

@@ -37,6 +37,9 @@ module top (
     assign y = total;
 endmodule
 
+/* verilator lint_save */
+/* verilator lint_off DECLFILENAME */
+
 // Is the adder. More words.
 // Timing: A clock later.
 module top_adder (
@@ -48,6 +51,8 @@ module top_adder (
 
     always @(posedge clk) total <= a + STEP;
 endmodule
+
+/* verilator lint_restore */
 
 `default_nettype wire
 ";

@@ -53,7 +53,7 @@ pub(super) fn remainder(
     })
 }
 
-/// Adds `change` to `rest` if the word's first bit is set.
+/// Adds `change` to `rest` if the word's first bit is set, for a code whose first column is not its power of x.
 pub(super) fn swap_first_column(
     pipe: &Pipeline,
     first: &Signal,
@@ -72,7 +72,7 @@ pub(super) fn swap_first_column(
 pub(super) fn step(m: &Module, rest: &Signal, lanes: usize, addend: &Signal, modulus: &BigUint) -> Signal {
     let degree = rest.width();
     let sum = rest.append(&Signal::zero(lanes)) ^ addend.resize(degree + lanes);
-    // The powers from the degree up to here are zero.
+    // A beat wider than the remainder leaves zeros above the degree, and those need no gates.
     let lowest = if addend.width() > degree { degree } else { degree.max(lanes) };
     let overflow = m.wire("overflow", sum.slice(lowest, degree + lanes - lowest));
     let columns: Vec<BigUint> = powers(modulus, lowest as isize).take(overflow.width()).collect();

@@ -47,12 +47,12 @@ impl Corrected {
     }
 }
 
-/// Compares the number of the present beat with `beat`.
+/// Where the present beat stands in its word, against beat number `beat`.
 pub(super) struct Place {
     pub beat: usize,
-    /// The present beat's number is less.
+    /// The present beat comes before that one.
     pub before: Signal,
-    /// It is less or equal.
+    /// It comes before that one, or is that one.
     pub up_to: Signal,
 }
 

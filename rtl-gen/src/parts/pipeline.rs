@@ -3,6 +3,9 @@
 //! A generator writes plain expressions. Each register lands one stage after its latest operand,
 //! and earlier operands are delayed to meet it. When items come at least `interval` clocks apart,
 //! a register loads only as an item passes, and so serves `interval` stages without a copy.
+//!
+//! A numbered stage here is a clock of the pipeline, and its token is its valid bit. One pipeline may run
+//! through many of the named stages that become modules.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;

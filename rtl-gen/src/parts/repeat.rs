@@ -66,7 +66,7 @@ impl Pipeline {
             } else {
                 body(&pipe, &Step { range, offset: Signal::zero(1) }, state)
             };
-            // A ring's entrance is a register already.
+            // A ring starts with a register, so the copy before it needs none of its own.
             let ring_follows =
                 copy + 1 < copies && (copy + 2) * steps / copies - (copy + 1) * steps / copies > 1;
             if !ring_follows {

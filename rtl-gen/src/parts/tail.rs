@@ -64,7 +64,8 @@ pub(crate) fn replace_tail(
 }
 
 /// Makes a word of `format` whose bit `i` is bit `sources[i]` of the old one, counting from the top.
-/// A bit with no source is 0 if the same bit of the first beat has none, and otherwise anything.
+/// A bit with no source is 0 if its lane has none in the first beat either. Otherwise it may be anything,
+/// which lets the first beats pass as they are.
 pub(crate) fn regroup(m: &Module, word: &Corrected, format: Format, sources: &[Option<usize>]) -> Corrected {
     let beats = &word.beats;
     let (old_width, width) = (beats.data.width(), format.lanes * format.symbol.width());

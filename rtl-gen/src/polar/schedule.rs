@@ -9,7 +9,7 @@ use std::collections::HashMap;
 pub(super) const RESULT: usize = 4;
 /// Clocks from a step until its partial sums are written back.
 pub(super) const SUMS: usize = 3;
-/// The next instruction takes this long to read.
+/// No instruction is shorter, since fetching the next one takes this many clocks.
 const SHORTEST: usize = 2;
 
 /// What a node's frozen bits make it, in the terms of Fast-SSC.

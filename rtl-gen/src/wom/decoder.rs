@@ -35,7 +35,7 @@ pub(super) fn decode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Co
     let (count, _) = engine.count_changes(decoding, &emitted);
     let u = transform(m, &emitted.codeword, "u");
 
-    // The cursor starts up to two bytes before the message.
+    // The cursor starts up to two bytes before the message, and those addresses must not wrap onto its end.
     let address_bits = width_of(output.symbols.div_ceil(BYTE) + 1);
     let (message, picked) = pick_message(m, wom, &u, &header.writes_done, address_bits);
 

@@ -107,9 +107,9 @@ fn cannot_fit(m: &Module, wom: &Wom, input: &Beats, cells: usize) -> Vec<Signal>
         .collect()
 }
 
-/// The last attempt.
+/// How the last attempt came out.
 struct Tried {
-    /// Its clock is that of a first attempt.
+    /// Its end. The clock given is for a word that needs no retry.
     over: Event,
     has_failed: Signal,
     label: Signal,

@@ -147,7 +147,7 @@ fn run(m: &Module, plan: &Plan, remainders: &Remainders, sequence: &Sequence, st
     }
 }
 
-/// The first round's `D[term + 2]` and `T[term + 2]`, at stage 1. Each is the one before's other.
+/// The first round's `D[term + 2]` and `T[term + 2]`, at stage 1. Since `T[i] = D[i - 1]`, one read port gives both.
 fn read_sequence(
     m: &Module,
     pipe: &Pipeline,
@@ -165,7 +165,7 @@ fn read_sequence(
     (pipe.enter_at(1, &read), pipe.enter_at(1, &before))
 }
 
-/// The sum of the products of each named scalar, which holds at stage 1, and its operand at stage 2.
+/// The sum of two products, each of a named scalar and an operand. A scalar is valid at stage 1, and an operand at stage 2.
 fn multiply_add(
     pipe: &Pipeline,
     field: &Field,

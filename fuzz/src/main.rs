@@ -20,7 +20,9 @@ mod guided {
         }
     }
 
-    libfuzzer_sys::fuzz_target!(init: seed(), |bytes: &[u8]| _ = (TARGET.run)(bytes));
+    libfuzzer_sys::fuzz_target!(init: seed(), |bytes: &[u8]| {
+        (TARGET.run)(bytes);
+    });
 }
 
 #[cfg(not(fuzzing))]

@@ -32,18 +32,10 @@ pub(super) struct Design {
 
 /// A first design shows how reliable a bit must be. Each stage then takes the scale that gives it the most such bits.
 pub(super) fn design(mapper: &Mapper, fixed: Fixed, length: usize, goal: Goal) -> Design {
-    let table = |digit: usize, full_scale: f64| quantise(&mapper.llrs(digit), fixed, full_scale);
-    let digits = 0..mapper.digits();
-    let first = with_tables(
-        mapper,
-        fixed,
-        length,
-        goal,
-        digits.clone().map(|digit| table(digit, FULL_SCALES[0])).collect(),
-    );
+    let first = first_design(mapper, fixed, length, goal);
     let best_table = |digit: usize| {
         let scored = FULL_SCALES.map(|full_scale| {
-            let table = table(digit, full_scale);
+            let table = quantise(&mapper.llrs(digit), fixed, full_scale);
             let errors =
                 mapper.density(fixed, digit, &table, &mapper.matrix).bit_errors(length.min(LONGEST_TRIAL));
             (errors.iter().map(|error| 1.0 / (1.0 + error / first.threshold)).sum::<f64>(), table)
@@ -54,7 +46,13 @@ pub(super) fn design(mapper: &Mapper, fixed: Fixed, length: usize, goal: Goal) -
             .expect("there are scales")
             .1
     };
-    with_tables(mapper, fixed, length, goal, digits.map(best_table).collect())
+    with_tables(mapper, fixed, length, goal, (0..mapper.digits()).map(best_table).collect())
+}
+
+/// With the same scale in every stage.
+pub(super) fn first_design(mapper: &Mapper, fixed: Fixed, length: usize, goal: Goal) -> Design {
+    let table = |digit: usize| quantise(&mapper.llrs(digit), fixed, FULL_SCALES[0]);
+    with_tables(mapper, fixed, length, goal, (0..mapper.digits()).map(table).collect())
 }
 
 /// The bits of all stages compete for the places.

@@ -4,24 +4,31 @@
 //! the errors into few stages, and may leave out a level that is easily mistaken. The spec lists the labels that are
 //! found, so no stored data depends on this search.
 
+use super::design::{Goal, first_design};
 use super::spec::{LONGEST, MOST_LEVELS, natural_labels, slashed};
+use super::tables::Mapper;
 use crate::Matrix;
 use crate::offers::{Demand, Offers};
+use crate::polar::Fixed;
 use crate::polar::evolution::{by_reliability, count_within};
+use crate::polar::spec::DEFAULT_LLR_BITS;
 use crate::seeded::Seeded;
 
 /// Runs of simulated annealing for each number of digits.
-const RUNS: usize = 12;
-/// The steps of a run, or fewer if it would look at more than `RUN_WORK` entries of the matrix.
-const RUN_STEPS: usize = 6000;
+const RUNS: usize = 16;
+/// The steps of a run for each label, or fewer if it would look at more than `RUN_WORK` entries of the matrix.
+const RUN_STEPS: usize = 1200;
 const RUN_WORK: usize = 8_000_000;
 /// The starting temperature, in bits a cell.
 const HEAT: f64 = 0.04;
-/// How many of the labellings that look best are designed in full.
-const FINALISTS: usize = 6;
+/// How many of the labellings that look best get a quick design, and how many of those a full one.
+const SHORTLISTED: usize = 24;
+const FINALISTS: usize = 4;
 /// The table of rates has this many points in each halving of the Bhattacharyya parameter, for `OCTAVES` of them.
 const POINTS: usize = 4;
 const OCTAVES: usize = 64;
+/// A longer code's labels are judged at this length.
+const LONGEST_ESTIMATE: usize = 4096;
 
 /// The natural labels come first, so that they win a tie.
 pub(super) fn offer(demand: &Demand) -> Offers {
@@ -51,7 +58,7 @@ pub(super) fn offer(demand: &Demand) -> Offers {
     Ok(codes)
 }
 
-/// The labellings with the highest estimates, no two with the same one.
+/// The labellings that store the most in a quick design, of those with the highest estimates.
 fn search(matrix: &Matrix, length: usize, target: f64) -> Vec<Vec<usize>> {
     let (estimator, mut random) = (Estimator::new(matrix, length, target), Seeded(1));
     let counts = (1..=matrix.levels().next_power_of_two().ilog2()).map(|digits| 1 << digits);
@@ -61,7 +68,21 @@ fn search(matrix: &Matrix, length: usize, target: f64) -> Vec<Vec<usize>> {
     let merit = |(bits, labels): &(f64, Vec<usize>)| bits - 1e-3 * f64::from(labels.len().ilog2());
     found.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
     found.dedup_by(|a, b| (a.0 - b.0).abs() < 1e-9);
-    found.into_iter().take(FINALISTS).map(|(_, labels)| labels).collect()
+    let mut shortlist: Vec<Vec<usize>> =
+        found.into_iter().take(SHORTLISTED).map(|(_, labels)| labels).collect();
+    shortlist.sort_by_cached_key(|labels| {
+        let (mapper, fixed) = (
+            Mapper { matrix: matrix.clone(), labels: labels.clone() },
+            Fixed { bits: DEFAULT_LLR_BITS, is_sticky: false },
+        );
+        std::cmp::Reverse(
+            first_design(&mapper, fixed, length.min(LONGEST_ESTIMATE), Goal::ErrorRate(target))
+                .information
+                .len(),
+        )
+    });
+    shortlist.truncate(FINALISTS);
+    shortlist
 }
 
 /// Rates each stage as if it were the erasure channel with the same Bhattacharyya parameter.
@@ -75,7 +96,7 @@ impl<'a> Estimator<'a> {
     fn new(matrix: &'a Matrix, length: usize, target: f64) -> Self {
         let rate = |point: usize| {
             let mut erasures = vec![libm::exp2(-(point as f64) / POINTS as f64)];
-            while erasures.len() < length.min(4096) {
+            while erasures.len() < length.min(LONGEST_ESTIMATE) {
                 erasures = erasures.iter().flat_map(|z| [z * (2.0 - z), z * z]).collect();
             }
             count_within(&erasures, &by_reliability(&erasures), target) as f64 / erasures.len() as f64
@@ -107,7 +128,7 @@ impl<'a> Estimator<'a> {
 
     /// A step swaps two labels, or moves one to any level.
     fn anneal(&self, labels: Vec<usize>, random: &mut Seeded) -> (f64, Vec<usize>) {
-        let steps = RUN_STEPS.min(RUN_WORK / (labels.len() * self.matrix.readings()));
+        let steps = (RUN_STEPS * labels.len()).min(RUN_WORK / (labels.len() * self.matrix.readings()));
         let mut current = (self.bits(&labels), labels);
         let (mut best, heat) = (current.clone(), HEAT * random.fraction());
         for step in 0..steps {

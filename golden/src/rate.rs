@@ -28,6 +28,16 @@ impl fmt::Display for Method {
     }
 }
 
+/// Whether a code of `data` symbols in `length`, which hold `bits` bits, is too sparse for its cells to count as
+/// independent. A word that has the same bad level in every cell is then likely enough to decide its error rate.
+/// That cannot happen if all levels are as good.
+pub(crate) fn has_few_words(bits: f64, data: usize, length: usize, matrix: &Matrix) -> bool {
+    let right = |level: usize| matrix.rows()[level][level];
+    bits < 80.0
+        && 4 * data < length
+        && (1..matrix.levels()).any(|level| (right(level) - right(0)).abs() > 1e-9 * (1.0 - right(0)))
+}
+
 /// The chance that a word is lost or wrong.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rate {

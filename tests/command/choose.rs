@@ -77,6 +77,15 @@ fn every_listed_rate_holds_in_simulation() {
     assert!(["exact", "bound", "simulated"].iter().all(|method| methods.iter().any(|found| found == method)));
 }
 
+/// The level of a repetition code's word may be the worst one in every cell.
+#[test]
+fn a_code_with_few_words_is_not_rated_as_if_its_cells_were_independent() {
+    let desk = Desk::new();
+    desk.write("skewed.csv", "1,0\n0.4,0.6\n");
+    let found = candidates(&desk, "--matrix skewed.csv --floor 0 --cells 127 --error-rate 1e-12");
+    assert!(found.iter().all(|candidate| candidate["method"] != "exact"), "{found:?}");
+}
+
 #[test]
 fn the_text_has_the_floor_the_limits_and_the_absent_families() {
     let desk = desk();

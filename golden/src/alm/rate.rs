@@ -8,6 +8,7 @@ use super::{Alm, Form};
 use crate::capabilities::ErrorRate;
 use crate::gray::{from_gray_bits, gray};
 use crate::linear::Kind;
+use crate::rate::has_few_words;
 use crate::{Level, Matrix, Rate};
 
 /// What may happen to one cell, as chances that sum to 1.
@@ -33,6 +34,12 @@ struct Row {
 
 impl ErrorRate for Alm {
     fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
+        let base_bits = self.base.data as f64 * (self.base.symbols as f64).log2();
+        if matches!(self.base.kind, Kind::Checked(_))
+            && has_few_words(base_bits, self.base.data, self.base.length, matrix)
+        {
+            return None;
+        }
         let rows = self.rows_of(matrix.rows());
         let rate = match self.base.kind {
             Kind::Checked(_) => self.failure_chance(&rows, None),

@@ -9,7 +9,7 @@ use crate::spec::Keys;
 use crate::{Error, Family, bits};
 
 const MOST_LEVELS: usize = 256;
-const MOST_SYMBOLS: usize = 16;
+pub(super) const MOST_SYMBOLS: usize = 16;
 pub(super) const LONGEST_OTHER_BCH: usize = 4095;
 const LONGEST_REPETITION: usize = 255;
 /// Hamming codes over other fields are decoded by a table with an address of this many bits.

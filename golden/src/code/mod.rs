@@ -16,9 +16,12 @@ use crate::capabilities::Capabilities;
 use crate::faults::Faults;
 use crate::model::Model;
 use crate::page::Page;
+use crate::rate::has_few_words;
 use crate::spec::{Keys, OUTER, Spec};
 use crate::text::Remark;
-use crate::{Analysis, BigUint, Error, ErrorKind, Fact, Level, Matrix, Rate, RawLayout, Soft, Status, bits};
+use crate::{
+    Analysis, BigUint, Error, ErrorKind, Fact, Level, Matrix, Method, Rate, RawLayout, Soft, Status, bits,
+};
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
 ///
@@ -309,6 +312,9 @@ impl Code {
             return None;
         }
         let own = self.capabilities().error_rate.and_then(|model| model.word_error_rate(matrix));
+        let cell_bits = self.cells() * bits::width_of(self.levels() - 1);
+        let is_sparse = has_few_words(self.data_bits() as f64, self.data_bits(), cell_bits, matrix);
+        let own = own.filter(|rate| rate.method != Method::Exact || !is_sparse);
         let has_guarantee = self.design_matrix().is_none() && self.soft().is_none() && !self.is_rewritable();
         own.or_else(|| has_guarantee.then(|| Rate::of_guarantee(&self.faults(), self.cells(), matrix)))
     }

@@ -120,6 +120,8 @@ fn miss(nearest: Option<&Candidate>, demand: &Demand) -> String {
     };
     let (cells, target) = (code.cells(), demand.target(code.cells()));
     match method {
+        Method::Exact if *value > 0.5 => "even its nearest code loses most of its words".to_owned(),
+        _ if *value > 0.5 => "none of its codes is known to keep even half of its words".to_owned(),
         Method::Exact => {
             format!("its nearest code loses {value:.1e} of its {cells}-cell words, and may lose {target:.1e}")
         }

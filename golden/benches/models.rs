@@ -23,6 +23,7 @@ const CASES: &[(&str, usize)] = &[
     ("polar:n=1024,k=512", 30),
     ("polar:n=1024,k=512,list=8", 30),
     ("polar:n=1024,k=512,decoder=bp", 30),
+    ("multilevel:n=1024,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94", 40),
     ("wom:n=1024,writes=3,p=0.001", 1),
     ("barrier:q=3,m=7,r=3,list=32", 12),
     ("alm:q=8,l=1,base=bch,n=15,t=3", 3),

@@ -1,4 +1,9 @@
+use cellcode_golden::{Level, Status};
 use cellcode_rtl_gen::{Block, Request};
+use cellcode_testbench::Bench;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::index;
+use rand::{RngExt, SeedableRng};
 
 use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
 
@@ -25,11 +30,32 @@ fn more_than_64_errors() {
     check("bch:m=11,t=70,k=500", Block::Decoder, 1);
 }
 
+/// These take about t^2 clocks from a word to its answer, so they get one stream of words in place of every scenario.
 #[test]
-#[ignore = "a long sweep: make sweep"]
+#[ignore = "some minutes: make sweep"]
 fn the_strongest_codes() {
-    check_all_blocks("bch:m=16,t=256", 4);
-    check("gray:q=8,n=1024,t=201", Block::Decoder, 1);
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
+    for (spec, lanes) in [("gray:q=8,n=1024,t=201", 1), ("bch:m=16,t=256", 4)] {
+        let decoder = core(spec, Block::Decoder, lanes);
+        let (code, most) = (&decoder.code, decoder.code.faults().guaranteed);
+        let bits: Vec<Level> = (0..code.data_bits()).map(|_| random.random_range(0..2)).collect();
+        let (written, _) = code.encode_all(&code.message_from_bits(&bits)).unwrap();
+        let encoder = Bench::build(&core(spec, Block::Encoder, lanes), None).unwrap();
+        assert!(encoder.process([bits.clone()]).unwrap() == [(written.clone(), Status::Ok)], "{spec}");
+
+        let counts = [most, 0, most + 1, 1, most - 1];
+        let read = counts.map(|errors| {
+            let mut word = written.clone();
+            index::sample(&mut random, word.len(), errors).iter().for_each(|cell| word[cell] ^= 1);
+            word
+        });
+        let answers = Bench::build(&decoder, None).unwrap().process(read).unwrap();
+        assert_eq!(answers.len(), counts.len());
+        for (errors, (found, status)) in counts.into_iter().zip(answers) {
+            let expected = if errors > most { Status::Uncorrectable } else { Status::corrected(errors) };
+            assert_eq!((status, found == bits), (expected, errors <= most), "{spec}, {errors} errors");
+        }
+    }
 }
 
 #[test]

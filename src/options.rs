@@ -7,7 +7,7 @@ use cellcode_formats::Engine;
 use cellcode_golden::{Code, Coder};
 use cellcode_package::{File, foreign_files};
 use cellcode_rtl_gen::tops::board::BAUD;
-use cellcode_rtl_gen::{Block, Core, Request};
+use cellcode_rtl_gen::{Block, Core, MemoryStyle, Request};
 use cellcode_testbench::RtlCoder;
 use cellcode_testbench::board::Link;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -66,6 +66,16 @@ pub struct Cores {
     /// The top module's name; without --block, the start of each one's [default: from the spec]
     #[arg(long)]
     pub name: Option<String>,
+    /// Block RAM only where it saves area, nowhere, or wherever it saves logic cells
+    #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "logic", "block"]).map(memory_style))]
+    memory: MemoryStyle,
+}
+
+fn memory_style(name: String) -> MemoryStyle {
+    [MemoryStyle::Logic, MemoryStyle::Block]
+        .into_iter()
+        .find(|style| style.to_string() == name)
+        .unwrap_or_default()
 }
 
 impl Cores {
@@ -79,8 +89,9 @@ impl Cores {
         let code = self.spec.code()?;
         let _watch = watch("Generating the Verilog");
         let generate = |block: Block| {
-            let request =
-                timescale.into_iter().fold(Request::new(block).lanes(self.lanes), Request::timescale);
+            let request = timescale
+                .into_iter()
+                .fold(Request::new(block).lanes(self.lanes).memory(self.memory), Request::timescale);
             match &self.name {
                 Some(name) if self.block.is_some() => request.name(name),
                 Some(name) => request.name(format!("{name}_{block}")),

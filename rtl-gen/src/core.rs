@@ -1,7 +1,7 @@
 use cellcode_golden::Code;
 
 use crate::hdl::Simulator;
-use crate::{Block, Format};
+use crate::{Block, Format, MemoryStyle};
 
 /// Verilog with one top module.
 #[derive(Clone, Debug)]
@@ -65,6 +65,7 @@ pub struct Core {
     pub(crate) interval: usize,
     pub(crate) latency: usize,
     pub(crate) timescale: Option<String>,
+    pub(crate) memory: MemoryStyle,
     /// The netlist at power-up.
     pub(crate) simulator: Simulator,
 }
@@ -99,7 +100,12 @@ impl Core {
     /// The arguments that name this core on the command line.
     #[doc(hidden)]
     pub fn arguments(&self) -> String {
-        format!("{} --block {} --lanes {}", self.code, self.block, self.lanes)
+        let memory = if self.memory == MemoryStyle::Auto {
+            String::new()
+        } else {
+            format!(" --memory {}", self.memory)
+        };
+        format!("{} --block {} --lanes {}{memory}", self.code, self.block, self.lanes)
     }
 
     /// The flag that gave it a timescale, after a space, or nothing.

@@ -57,6 +57,7 @@ pub use block::Block;
 pub use core_block::CoreBlock;
 #[doc(hidden)]
 pub use format::{Format, Symbol};
+pub use hdl::MemoryStyle;
 pub use request::Request;
 #[doc(hidden)]
 pub use request::base_name;

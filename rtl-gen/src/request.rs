@@ -3,7 +3,7 @@ use cellcode_golden::{Code, Error};
 use crate::families::generator;
 use crate::hdl::{Simulator, check_module_name};
 use crate::parts::Shell;
-use crate::{Block, Core};
+use crate::{Block, Core, MemoryStyle};
 
 /// Which core to make of a code.
 #[derive(Clone, Debug)]
@@ -12,12 +12,13 @@ pub struct Request {
     lanes: usize,
     name: Option<String>,
     timescale: Option<String>,
+    memory: MemoryStyle,
 }
 
 impl Request {
     /// A block with one lane, named after the spec and the block.
     pub fn new(block: Block) -> Self {
-        Self { block, lanes: 1, name: None, timescale: None }
+        Self { block, lanes: 1, name: None, timescale: None, memory: MemoryStyle::Auto }
     }
 
     /// Cells a beat, from 1 to a whole word.
@@ -36,6 +37,12 @@ impl Request {
     #[must_use]
     pub fn timescale(self, timescale: impl Into<String>) -> Self {
         Self { timescale: Some(timescale.into()), ..self }
+    }
+
+    /// Where the core keeps its words, tables and delays. Its ports and its answers do not depend on this.
+    #[must_use]
+    pub fn memory(self, memory: MemoryStyle) -> Self {
+        Self { memory, ..self }
     }
 
     /// Whether the core can be made, without making it.
@@ -67,6 +74,7 @@ impl Request {
         }
         let ports = generator.ports(code, block, lanes)?;
         let (shell, input) = Shell::open(ports);
+        shell.inside.set_memory_style(self.memory);
         let result = generator.build(&shell.inside, block, ports, &input);
         let (module, interval, latency) = shell.close(&result);
 
@@ -84,6 +92,7 @@ impl Request {
             latency,
             retries,
             timescale,
+            memory: self.memory,
             simulator: Simulator::new(&module),
         };
         core.design.verilog = header(&core) + &core.in_timescale(&core.design.verilog);

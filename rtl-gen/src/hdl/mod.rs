@@ -31,6 +31,7 @@ mod operators;
 mod print;
 mod signal;
 mod simulator;
+mod storage;
 #[cfg(test)]
 mod tests;
 
@@ -38,3 +39,4 @@ pub(crate) use module::{Memory, Module};
 pub(crate) use names::check_module_name;
 pub(crate) use signal::{NetId, Signal};
 pub(crate) use simulator::Simulator;
+pub use storage::MemoryStyle;

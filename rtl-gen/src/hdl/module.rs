@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 use super::hierarchy::Hierarchy;
 use super::netlist::{CLOCK, Driver, Item, Kind, Net, Netlist, Role, Stage, StageId, TOP};
 use super::signal::{Expr, NetId, Signal};
-use super::{check, definition, emit};
+use super::{MemoryStyle, check, definition, emit};
 use crate::{Design, Port};
 
 /// A table with a wider index than this is a module of its own.
@@ -310,9 +310,13 @@ impl Module {
         Memory(memory)
     }
 
-    /// Asks for block RAM for a register whose value is a table. Left alone, yosys makes a small one of logic.
-    pub(crate) fn prefer_block_ram(&self, register: &Signal) {
-        register.for_each_net(&mut |net, _, _| _ = self.netlist.borrow_mut().block_roms.insert(net));
+    /// Chooses where the whole design keeps things. It comes before any delay is made.
+    pub(crate) fn set_memory_style(&self, style: MemoryStyle) {
+        self.netlist.borrow_mut().memory_style = style;
+    }
+
+    pub(crate) fn memory_style(&self) -> MemoryStyle {
+        self.netlist.borrow().memory_style
     }
 
     /// An instance of another design, which drives the forward wires in `outputs`.
@@ -355,6 +359,15 @@ impl Module {
             netlist.nets.iter().zip(&bits_read).filter(|(net, _)| matches!(net.kind, Kind::Register { .. }));
         let register_bits =
             registers.flat_map(|(_, bits)| bits.iter().flatten()).filter(|&&read| read).count();
+        let in_flip_flops = |&net: &NetId| match netlist.nets[net] {
+            Net { kind: Kind::Memory { depth }, width, .. }
+                if !netlist.memory_style.memory_is_block(depth, width) =>
+            {
+                depth * width
+            }
+            _ => 0,
+        };
+        let register_bits = register_bits + live.iter().map(in_flip_flops).sum::<usize>();
         Ok(Design {
             name: name.to_owned(),
             verilog: emit::emit(name, &definitions)?,

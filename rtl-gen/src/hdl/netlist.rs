@@ -1,6 +1,6 @@
 //! What a design is made of: nets, and the tree of stages that they lie in.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use super::signal::{Expr, NetId, Signal};
 
@@ -92,8 +92,7 @@ pub(super) struct Netlist {
     pub items: Vec<Item>,
     /// For a stage and a flag: each register there that delays the flag, after its enable and its reset.
     pub delayed_flags: HashMap<(StageId, NetId), Vec<[Signal; 3]>>,
-    /// Registered tables that ask for block RAM.
-    pub block_roms: HashSet<NetId>,
+    pub memory_style: super::MemoryStyle,
 }
 
 impl Netlist {

@@ -4,18 +4,33 @@ use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigUint;
 
+use super::MemoryStyle;
 use super::expression::{Expressions, literal, typed};
 use super::hierarchy::{Direction, Hierarchy, Scope, UNUSED};
 use super::layout::{INDENT, LINE_WIDTH, Text, comment};
 use super::netlist::{CLOCK, Driver, Item, Kind, Net, Role, StageId};
 use super::signal::{Expr, NetId, Signal};
 
-/// A memory that fits one block RAM asks for it. Left alone, yosys spends a hundred cells on a small one.
+/// A wider memory does not ask for block RAM, so that a device with LUT RAM may use that.
 const RAM_WIDTH: usize = 16;
+/// No tool makes a block RAM of a memory or a table with fewer bits.
+const FEWEST_RAM_BITS: usize = 64;
 
 /// The line that stands for an instance, until rust-hdl has written it.
 pub(super) fn place_of(instance: &str) -> String {
     format!("@{instance}")
+}
+
+/// The attribute that says where a table goes.
+fn rom_style(style: MemoryStyle, value: &Signal) -> &'static str {
+    let Expr::Table(_, table) = value.expr() else { return "" };
+    match table.entries.len() {
+        entries if style.table_is_block(entries, value.width()) => "(* rom_style = \"block\" *)",
+        entries if entries >= 16 && entries * value.width() >= FEWEST_RAM_BITS => {
+            "(* rom_style = \"logic\" *)"
+        }
+        _ => "",
+    }
 }
 
 /// Whether Verilog has this net assigned in an `always` block.
@@ -109,8 +124,22 @@ impl Printer<'_> {
         let (typed, zero) = (typed(net.width, &seen.name), literal(net.width, &BigUint::ZERO));
         match (&net.kind, net.drivers.first()) {
             (Kind::Memory { depth }, _) => {
-                let style =
-                    if net.width <= RAM_WIDTH && *depth >= 8 { ", ram_style = \"block\"" } else { "" };
+                let style = match self.hierarchy.netlist.memory_style {
+                    style if style.memory_is_block(*depth, net.width) => {
+                        if net.width <= RAM_WIDTH {
+                            ", ram_style = \"block\""
+                        } else {
+                            ""
+                        }
+                    }
+                    style
+                        if style == MemoryStyle::Logic
+                            || (*depth >= 8 && depth * net.width >= FEWEST_RAM_BITS) =>
+                    {
+                        ", ram_style = \"logic\""
+                    }
+                    _ => "",
+                };
                 self.line(0, format!("(* no_rw_check{style} *) reg {typed} [0:{}];", depth - 1));
             }
             (Kind::Register { zero_at_power_up: true, reset: None }, _) if seen.port.is_none() => {
@@ -140,7 +169,18 @@ impl Printer<'_> {
         let (netlist, name) = (self.hierarchy.netlist, &self.scope.nets[&id].name);
         let (enable, address, value) = match &netlist.nets[id].drivers[0] {
             Driver::Continuous(value) if is_reg(&netlist.nets[id]) => {
-                return self.case(0, Text::Word("always @(*)".into()), &format!("{name} ="), value);
+                // Tools may merge a table with the register after it.
+                let style = if netlist.memory_style == MemoryStyle::Logic {
+                    rom_style(MemoryStyle::Logic, value)
+                } else {
+                    ""
+                };
+                return self.case(
+                    0,
+                    Text::Word(format!("always @(*) {style}").trim_end().to_owned()),
+                    &format!("{name} ="),
+                    value,
+                );
             }
             Driver::Continuous(value) => {
                 let value = self.expressions.text(value);
@@ -167,7 +207,7 @@ impl Printer<'_> {
             condition = condition.between("else ", "");
         }
         if matches!(value.expr(), Expr::Table(..)) {
-            let style = if netlist.block_roms.contains(&id) { "(* rom_style = \"block\" *)" } else { "" };
+            let style = rom_style(netlist.memory_style, value);
             let start = format!("{always} {}", cleared.map_or(String::new(), |cleared| cleared + " "));
             return self.case(0, Text::Word(format!("{start}{}{style}", condition.flat())), &target, value);
         }

@@ -5,7 +5,6 @@ use num_bigint::BigUint;
 use num_traits::One;
 
 use super::Pipeline;
-use super::rom::MOST_INDEX_BITS_IN_LOGIC;
 use super::xor::STAGE_INPUTS;
 use crate::hdl::Signal;
 
@@ -53,11 +52,7 @@ impl Pipeline {
         width: usize,
         entry: impl Fn(usize) -> T,
     ) -> Signal {
-        let value = self.register(name, index.lookup(width, entry).described(purpose));
-        if index.width() > MOST_INDEX_BITS_IN_LOGIC {
-            self.m.prefer_block_ram(&value);
-        }
-        value
+        self.register(name, index.lookup(width, entry).described(purpose))
     }
 
     /// `options[index]`, in a stage for every three bits of the index.

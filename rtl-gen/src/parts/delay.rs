@@ -1,16 +1,10 @@
-//! Delays of data and of pulses. [`is_worth_a_memory`] decides for all of them between flip-flops and RAM.
+//! Delays of data and of pulses. The design's [`MemoryStyle`](crate::MemoryStyle) decides between flip-flops and RAM.
 
 use cellcode_golden::bits::width_of;
 
 use super::counters::up_counter;
 use super::{Pipeline, Window};
 use crate::hdl::{Module, Signal};
-
-/// Whether `width` bits should wait for `clocks` in a memory. A short delay would leave a block RAM nearly
-/// empty, and a small one takes fewer flip-flops than the memory's address counters.
-pub(super) fn is_worth_a_memory(clocks: usize, width: usize) -> bool {
-    clocks >= 6 && clocks * width >= 48
-}
 
 /// `data`, `clocks` later, through flip-flops.
 pub(super) fn shift_register(m: &Module, data: &Signal, clocks: usize) -> Signal {
@@ -39,7 +33,7 @@ pub(super) fn fifo(m: &Module, write: &Signal, data: &Signal, read: &Signal, lon
 /// `valid` and `data`, `clocks` later.
 pub(super) fn delay_stream(m: &Module, valid: &Signal, data: &Signal, clocks: usize) -> (Signal, Signal) {
     let pipe = Pipeline::new(m, valid, 1, 0);
-    let data = if is_worth_a_memory(clocks, data.width()) {
+    let data = if m.memory_style().delay_is_block(clocks, data.width()) {
         fifo(m, valid, data, &pipe.token(clocks - 1), clocks - 1)
     } else {
         shift_register(m, data, clocks)
@@ -61,7 +55,7 @@ impl Delays {
 
     /// `data`, `clocks` later. What was under way in a reset, or enters in the clock after it, comes out as noise.
     pub(crate) fn delay(&self, m: &Module, data: &Signal, clocks: usize) -> Signal {
-        if !is_worth_a_memory(clocks, data.width()) {
+        if !m.memory_style().delay_is_block(clocks, data.width()) {
             return shift_register(m, data, clocks);
         }
         let now = self.now.resize(width_of(clocks - 1));

@@ -1,6 +1,6 @@
 //! Bringing a word and its errors together, and leaving it as read if they cannot be trusted.
 
-use super::delay::{fifo, is_worth_a_memory, shift_register};
+use super::delay::{fifo, shift_register};
 use super::{Beats, Corrected, Pipeline, word_buffer};
 use crate::hdl::{Module, Signal};
 
@@ -17,7 +17,7 @@ pub(crate) fn wait_for_errors(m: &Module, word: &Beats, errors: &Beats) -> Waite
     let wait = errors.clock - word.clock;
     // Idle clocks at the input change the wait of a word of several beats, and only a FIFO can follow that.
     let is_fixed = wait == 0 || word.interval == 1;
-    let (data, lag) = if is_fixed && !is_worth_a_memory(wait, word.data.width()) {
+    let (data, lag) = if is_fixed && !m.memory_style().delay_is_block(wait, word.data.width()) {
         (shift_register(m, &word.data, wait), 0)
     } else {
         (fifo(m, &word.valid, &word.data, &errors.valid, wait + errors.gaps), 1)

@@ -5,9 +5,6 @@ use num_bigint::BigUint;
 
 use crate::hdl::{Module, Signal};
 
-/// A table with more address bits than this is block RAM.
-pub(super) const MOST_INDEX_BITS_IN_LOGIC: usize = 5;
-
 /// The words of a program, field by field.
 pub(crate) struct Microcode {
     /// The start of the ROM's header.
@@ -41,9 +38,6 @@ impl Microcode {
         }
         let words = (total > 0)
             .then(|| m.register(name, address.lookup(total, word).with_legend(purpose, self.legend)));
-        if address.width() > MOST_INDEX_BITS_IN_LOGIC {
-            words.iter().for_each(|words| m.prefer_block_ram(words));
-        }
         let mut low = total;
         let field = |(field, values): &(String, Vec<usize>)| match &words {
             Some(words) if varies(values) => {

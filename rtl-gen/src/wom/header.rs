@@ -109,7 +109,6 @@ pub(super) fn dither(
             .lookup_with(label, length, start)
             .described("For each write and label: the LFSR's first state."),
     );
-    m.prefer_block_ram(&first);
     let state = m.state("state", length);
     let byte = state.slice(length - BYTE, BYTE);
     m.update(&state, running.choose(&state.push_low(&(&byte ^ state.slice(tap - BYTE, BYTE))), &first));

@@ -9,9 +9,6 @@ use super::plan::Plan;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Loops, Pipeline};
 
-/// A shorter table of weights is as well made of logic.
-const FEWEST_ROM_ENTRIES: usize = 64;
-
 /// The sequence that the key equation starts from, as writes to a memory.
 pub(super) struct Sequence {
     pub write: Signal,
@@ -83,9 +80,6 @@ pub(super) fn evaluate(m: &Module, plan: &Plan, remainders: &Remainders) -> Sequ
         "weights",
         &weights.described("For each step: the power of alpha that each bit of its digit adds."),
     );
-    if digits * entries >= FEWEST_ROM_ENTRIES {
-        m.prefer_block_ram(&weights);
-    }
     let weights = weights.split(width);
     let addend = weights
         .iter()

@@ -1,7 +1,7 @@
 use rand::RngExt;
 
 use super::rig::{high_at, random, run};
-use crate::parts::delay::{delay_stream, fifo, is_worth_a_memory};
+use crate::parts::delay::{delay_stream, fifo};
 use crate::parts::{Delays, delay_pulse};
 
 /// A valid bit and a byte in each clock.
@@ -12,10 +12,12 @@ fn traffic() -> Vec<[usize; 2]> {
 
 #[test]
 fn delays_are_exact_in_flip_flops_and_in_memory() {
-    assert!(!is_worth_a_memory(5, 8) && is_worth_a_memory(6, 8), "the delays below are of both kinds");
+    let style = crate::MemoryStyle::Block;
+    assert!(!style.delay_is_block(5, 8) && style.delay_is_block(6, 8), "the delays below are of both kinds");
     let inputs = traffic();
     for clocks in 0..=17 {
         let outputs = run([1, 8], &inputs, |m, [valid, data]| {
+            m.set_memory_style(style);
             let (valid, streamed) = delay_stream(m, valid, data, clocks);
             vec![valid.clone(), streamed.only_if(&valid), Delays::new(m, 40).delay(m, data, clocks)]
         });

@@ -108,7 +108,6 @@ impl Top<'_> {
                 .lookup(ROM_WIDTH, entry)
                 .described("The requests of the self-test, and then the board's name."),
         );
-        m.prefer_block_ram(&word);
         let sources = execute::Sources {
             stored: machine.address.resize(4).select(&word.split(1)),
             received: m.register(

@@ -18,8 +18,16 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 7] =
-    [spec::TARGET, text::WORDS, text::MATRIX, text::FROZEN, text::PINS, image::TARGET, link::TARGET];
+pub const TARGETS: [Target; 8] = [
+    spec::TARGET,
+    text::WORDS,
+    text::MATRIX,
+    text::FROZEN,
+    text::CHECKS,
+    text::PINS,
+    image::TARGET,
+    link::TARGET,
+];
 
 /// Examples whose first byte chooses the options.
 fn numbered(examples: &[(u8, &str)]) -> Vec<Vec<u8>> {

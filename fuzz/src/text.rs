@@ -1,10 +1,12 @@
-//! The text files: words, messages and LLRs; matrices; frozen sets; and pins.
+//! The text files: words, messages and LLRs; matrices; frozen sets; parity checks; and pins.
 
+use std::collections::HashSet;
 use std::sync::LazyLock;
 
 use cellcode_constraints::{boards, read_pins};
 use cellcode_formats::text::{Options, Transcript};
 use cellcode_formats::{Engine, Tally};
+use cellcode_golden::binary::read_check_matrix;
 use cellcode_golden::polar::read_frozen_set;
 use cellcode_golden::text::{Input, read_matrix};
 use cellcode_golden::{Code, Error};
@@ -51,6 +53,19 @@ pub(crate) const FROZEN: Target = Target {
             (0, "[True True True False True False False False]"),
             (0, ",0\n0,0\n1,1\n2,2\n3,4"),
         ])
+    },
+};
+
+pub(crate) const CHECKS: Target = Target {
+    name: "checks",
+    run: checks,
+    examples: || {
+        let examples = [
+            "Data bits (k): 4\nH =\n[[1, 1, 1, 0, 1, 0, 0],\n [0, 1, 1, 1, 0, 1, 0],\n [1, 1, 0, 1, 0, 0, 1]]",
+            "0011101\r\n0100111\r\n1001110 # the first check\r\n",
+            "h = [[1. 1.\n 0.]\n [1. 0.\n 1.]]",
+        ];
+        examples.map(Vec::from).into()
     },
 };
 
@@ -103,6 +118,15 @@ fn frozen(bytes: &[u8]) -> bool {
     let (length, free) = (8 << (choice >> 3 & 1), Some(usize::from(choice & 7)).filter(|&free| free > 0));
     let set = read_frozen_set(Input::new("set", text), length, free);
     set.inspect(|mask| assert_eq!(mask.len(), length)).is_ok()
+}
+
+/// Each data bit has a column of its own, which is no check bit's.
+fn checks(bytes: &[u8]) -> bool {
+    let Ok(matrix) = read_check_matrix(Input::new("matrix", bytes)) else { return false };
+    let columns: HashSet<usize> = matrix.data_columns.iter().copied().collect();
+    assert!(!columns.is_empty() && columns.len() == matrix.data_columns.len());
+    assert!(columns.iter().all(|column| column.count_ones() > 1 && column >> matrix.checks == 0));
+    true
 }
 
 fn pins(bytes: &[u8]) -> bool {

@@ -25,7 +25,7 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects t bits; its sectors are those of Linux's NAND layer",
     example: "bch:m=13,t=8,k=4096",
     suggestions: &[],
-    keys: &["m", "t", "k", "n", "poly", "erased"],
+    keys: &["m", "t", "k", "n", "poly", "erased", "extended"],
     build,
     offer,
 };
@@ -40,14 +40,25 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let degree = keys.number("m", DEGREES)?;
     let errors = keys.number("t", 1..=MOST_ERRORS)?;
     let data = keys.number("k", 1..=LONGEST)?;
-    let length = keys.number("n", 4..=LONGEST)?;
+    let is_extended = keys.given_flag("extended")?.unwrap_or(false);
+    let parity_bits = usize::from(is_extended);
+    // From here on, lengths leave the parity bit out.
+    let length =
+        keys.number("n", 4 + parity_bits..=LONGEST + parity_bits)?.map(|length| length - parity_bits);
+    let of_inner_code = |error: Error| match length {
+        Some(_) if is_extended => error.at("without its parity bit"),
+        _ => error,
+    };
     let field = keys.take("poly").map(|text| read_poly(&text, degree, data)).transpose()?;
-    let (names_degree, names_errors, sizes) = (degree.is_some(), errors.is_some(), length.zip(data));
+    let (names_degree, names_errors, sizes) =
+        (degree.is_some(), errors.is_some(), length.zip(data).filter(|_| !is_extended));
     let degree = degree.or(field.as_ref().map(|field| field.size().ilog2() as usize));
 
     let (degree, errors) = match (errors, length, data) {
         (None, Some(length), Some(data)) => strongest(degree, length, data).map_err(|error| {
-            let Some(meant) = known::of_size(length, data, None) else { return error };
+            let Some(meant) = known::of_size(length, data, None).filter(|_| !is_extended) else {
+                return of_inner_code(error);
+            };
             let help = format!("{meant}; or else {}", error.help().unwrap_or_default());
             error.with_help(help)
         })?,
@@ -56,7 +67,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
             (degree.unwrap_or_else(|| smallest_degree(errors, length, data)), errors)
         }
     };
-    let data = data_bits(degree, errors, length, data)?;
+    let data = data_bits(degree, errors, length, data).map_err(of_inner_code)?;
     let meant = sizes.filter(|_| !names_degree).and_then(|(length, data)| match field {
         None => known::of_size(length, data, Some(degree))
             .or_else(|| known::over_smaller_field(length, data, degree).filter(|_| !names_errors)),
@@ -75,10 +86,14 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     keys.record("k", data, true);
     keys.record("poly", format!("{:#x}", field.polynomial), field.polynomial != default_polynomial(degree));
     let inverted = keys.flag("erased")?;
+    if is_extended {
+        keys.record("extended", true, true);
+    }
 
     let code = Linear::bch_with_roots(2, field, data + check_bits(degree, errors), errors);
     let raw = RawLayout { bytes: data / 8 + (degree * errors).div_ceil(8), padded_with_ones: inverted };
-    Ok(Box::new(Binary { inverted, raw: data.is_multiple_of(8).then_some(raw), ..Binary::new(code) }))
+    let raw = (data.is_multiple_of(8) && !is_extended).then_some(raw);
+    Ok(Box::new(Binary { inverted, raw, is_extended, detects: errors + parity_bits, ..Binary::new(code) }))
 }
 
 fn full_length(degree: usize) -> usize {

@@ -1,6 +1,7 @@
 //! The `hamming` spec.
 
-use super::Binary;
+use super::check_matrix::{self, CheckMatrix, read_check_matrix};
+use super::{Binary, hsiao};
 use crate::linear::Linear;
 use crate::model::Model;
 use crate::offers::{Demand, Offers};
@@ -9,13 +10,15 @@ use crate::{Error, Family};
 
 /// The full code with 16 checks.
 const MOST_DATA_BITS: usize = 65519;
+const MOST_CHECKS: usize = 17;
+const DEFAULT_DATA_BITS: usize = 64;
 
 pub(crate) const FAMILY: Family = Family {
     name: "hamming",
     summary: "corrects one bit, and with secded=true detects two",
     example: "hamming:k=64,secded=true",
     suggestions: &[],
-    keys: &["k", "secded"],
+    keys: &["k", "n", "secded", "form", "h", "invert"],
     build,
     offer,
 };
@@ -27,10 +30,120 @@ fn offer(demand: &Demand) -> Offers {
     Ok((2..=16).filter_map(|checks| demand.code(&format!("hamming:k={}", data(checks)))).collect())
 }
 
+/// The keys that say how large the code is, as far as they are given.
+#[derive(Clone, Copy)]
+struct Sizes {
+    data: Option<usize>,
+    length: Option<usize>,
+    secded: Option<bool>,
+}
+
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
-    let data = keys.size("k", 64, 1..=MOST_DATA_BITS)?;
-    let secded = keys.flag("secded")?;
-    let degree = (2..).find(|degree| data + degree < 1 << degree).expect("lengths grow");
-    let code = Linear::binary_hamming(data + degree + usize::from(secded), degree, secded);
-    Ok(Box::new(Binary { detects: 1 + usize::from(secded), ..Binary::new(code) }))
+    let sizes = Sizes {
+        data: keys.number("k", 1..=MOST_DATA_BITS)?,
+        length: keys.number("n", 3..=MOST_DATA_BITS + MOST_CHECKS)?,
+        secded: keys.given_flag("secded")?,
+    };
+    let from_file = keys.read_file("h", "the parity-check matrix", read_check_matrix)?;
+    let from_text = keys.take("h").map(|text| CheckMatrix::from_text(&text, sizes.data, sizes.length));
+    let mut binary = match from_file.or(from_text.transpose()?) {
+        Some(matrix) => of_matrix(keys, sizes, &matrix)?,
+        None => of_form(keys, sizes)?,
+    };
+    if let Some(mask) = keys.number("invert", 0..=(1 << binary.code.checks()) - 1)?.filter(|&mask| mask != 0)
+    {
+        keys.record("invert", format!("{mask:#x}"), true);
+        binary.inverted_checks = mask;
+    }
+    keys.record("k", binary.code.data, true);
+    keys.record("secded", binary.detects == 2, binary.detects == 2);
+    keys.sort_like(&FAMILY);
+    Ok(Box::new(binary))
+}
+
+fn of_form(keys: &mut Keys, sizes: Sizes) -> Result<Binary, Error> {
+    if !keys.choice("form", &[("cyclic", false), ("hsiao", true)])? {
+        keys.forget("form");
+        let (data, secded) = sizes.settle()?;
+        let code = Linear::binary_hamming(length_of(data, secded), degree_of(data), secded);
+        return Ok(Binary { detects: 1 + usize::from(secded), ..Binary::new(code) });
+    }
+    if sizes.secded == Some(false) {
+        return Err(Error::new("form=hsiao always detects two errors, so secded cannot be false")
+            .with_help("use secded=true, or leave form out"));
+    }
+    let (data, _) = Sizes { secded: Some(true), ..sizes }.settle()?;
+    if data > check_matrix::MOST_DATA_BITS {
+        return Err(Error::new(format!("k={data} is too large for form=hsiao"))
+            .with_help(format!("use k={} or less, or leave form out", check_matrix::MOST_DATA_BITS)));
+    }
+    let checks = degree_of(data) + 1;
+    Ok(with_matrix(&CheckMatrix {
+        data_columns: hsiao::data_columns(data, checks),
+        checks,
+        checks_first: false,
+    }))
+}
+
+fn of_matrix(keys: &mut Keys, sizes: Sizes, matrix: &CheckMatrix) -> Result<Binary, Error> {
+    let binary = with_matrix(matrix);
+    for (key, given, found) in [("k", sizes.data, binary.code.data), ("n", sizes.length, binary.code.length)]
+    {
+        if let Some(given) = given.filter(|&given| given != found) {
+            return Err(Error::new(format!("the matrix has {key}={found}, not {given}"))
+                .with_help(format!("leave {key} out")));
+        }
+    }
+    if sizes.secded == Some(true) && binary.detects < 2 {
+        return Err(Error::new(
+            "the matrix cannot detect two errors: one of its columns is the sum of two others",
+        )
+        .with_help("leave secded out, or give every column an odd weight"));
+    }
+    keys.record("h", matrix.to_text(), true);
+    Ok(binary)
+}
+
+fn with_matrix(matrix: &CheckMatrix) -> Binary {
+    Binary {
+        detects: 1 + usize::from(matrix.detects_two()),
+        checks_first: matrix.checks_first,
+        ..Binary::new(Linear::of_binary_columns(matrix.columns(), matrix.checks))
+    }
+}
+
+/// The fewest checks that correct one error in this much data.
+fn degree_of(data: usize) -> usize {
+    (2..).find(|degree| data + degree < 1 << degree).expect("lengths grow")
+}
+
+fn length_of(data: usize, secded: bool) -> usize {
+    data + degree_of(data) + usize::from(secded)
+}
+
+impl Sizes {
+    /// The code's k, and whether it is SECDED.
+    fn settle(self) -> Result<(usize, bool), Error> {
+        let Some(length) = self.length else {
+            return Ok((self.data.unwrap_or(DEFAULT_DATA_BITS), self.secded.unwrap_or(false)));
+        };
+        let near = length.saturating_sub(MOST_CHECKS).max(1)..=length.min(MOST_DATA_BITS);
+        let choices = [false, true]
+            .into_iter()
+            .filter(|&secded| self.secded.is_none_or(|wanted| wanted == secded))
+            .flat_map(|secded| {
+                self.data.map_or(near.clone(), |data| data..=data).map(move |data| (data, secded))
+            });
+        let (data, secded) =
+            choices.min_by_key(|&(data, secded)| length_of(data, secded).abs_diff(length)).expect("a choice");
+        if length_of(data, secded) != length {
+            let rest = self.data.map(|data| format!(" and k={data}")).unwrap_or_default();
+            let kind = if self.secded == Some(true) { "SECDED" } else { "Hamming" };
+            return Err(Error::new(format!("no {kind} code has n={length}{rest}")).with_help(format!(
+                "the nearest is hamming:n={},k={data},secded={secded}",
+                length_of(data, secded)
+            )));
+        }
+        Ok((data, secded))
+    }
 }

@@ -66,7 +66,7 @@ fn extended(length: usize, data: usize, checks: usize, taken: Option<usize>) -> 
         1 => format!("the SECDED code is hamming:k={data},secded=true"),
         errors => {
             let name = if (length, data) == (31, 21) { "POCSAG's" } else { "the extended code" };
-            format!("{name} is bch:m={degree},t={errors},k={data} and a parity bit")
+            format!("{name} is bch:m={degree},t={errors},k={data},extended=true")
         }
     })
 }

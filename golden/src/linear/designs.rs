@@ -75,6 +75,14 @@ impl Linear {
         )
     }
 
+    /// Corrects one bit. Each column has its first check on top, and the last ones are the identity.
+    pub(crate) fn of_binary_columns(columns: impl Iterator<Item = usize>, checks: usize) -> Self {
+        let entries = |column: usize| (0..checks).rev().map(|row| (column >> row & 1) as Level).collect();
+        let columns: Vec<Vec<Level>> = columns.map(entries).collect();
+        let length = columns.len();
+        Self::tabulated(Field::of_size(2), Checks::Columns(columns), length, 1)
+    }
+
     /// Beyond two symbols, the data's columns are those that end in a 1 after some other
     /// nonzero entry, counted with the first entry lowest.
     pub(crate) fn hamming(symbols: usize, length: usize) -> Self {

@@ -134,6 +134,12 @@ impl Keys {
         self.spec.settings.push(Setting { key, value: value.to_string(), shown });
     }
 
+    /// Takes a key out of the canonical spec. A key that is newer than a family's stored specs must not
+    /// appear at its default, even in the full form.
+    pub(crate) fn forget(&mut self, key: &str) {
+        self.spec.settings.retain(|setting| setting.key != key);
+    }
+
     /// The keys that are recorded from now on choose a decoder, and do not change the cells.
     pub(crate) fn end_mapping(&mut self) {
         self.spec.mapping_keys = Some(self.spec.settings.len());

@@ -157,6 +157,14 @@ impl Keys {
         Ok(value)
     }
 
+    /// An option that is on or off, if it is given. The caller records it.
+    pub(crate) fn given_flag(&mut self, key: &'static str) -> Result<Option<bool>, Error> {
+        let is_given = self.given.iter().any(|(given, _)| *given == key);
+        let value = self.flag(key)?;
+        self.forget(key);
+        Ok(is_given.then_some(value))
+    }
+
     /// An option that is off by default.
     pub(crate) fn flag(&mut self, key: &'static str) -> Result<bool, Error> {
         for (_, text) in self.given.iter_mut().filter(|(given, _)| *given == key) {

@@ -9,8 +9,8 @@ fn warnings(spec: &str) -> String {
 #[test]
 fn sizes_that_pick_another_code_than_the_well_known_one_draw_a_warning() {
     for (keys, taken, meant) in [
-        ("n=32,k=21", "m=11,t=1", "POCSAG's is bch:m=5,t=2,k=21 and a parity bit"),
-        ("n=64,k=16", "m=8,t=6", "bch:m=6,t=11,k=16 and a parity bit"),
+        ("n=32,k=21", "m=11,t=1", "POCSAG's is bch:m=5,t=2,k=21,extended=true"),
+        ("n=64,k=16", "m=8,t=6", "bch:m=6,t=11,k=16,extended=true"),
         ("n=72,k=64", "m=8,t=1", "hamming:k=64,secded=true"),
         ("n=23,k=12", "m=11,t=1", "Golay's code has t=3"),
         ("n=3240,k=3072", "m=12,t=14", "bch:m=14,t=12,k=3072"),
@@ -48,7 +48,7 @@ fn a_refusal_names_the_code_that_was_probably_meant() {
             ("m=5,poly=0x769", "the generator of bch:m=5,t=2,poly=0x25"),
             ("poly=0x14062dbea9869b262cd23a39069528fe7d7d11905a5", "bch:m=14,t=12,poly=0x402b"),
             ("n=23,k=12,poly=0xc75", "Golay"),
-            ("n=256,k=239", "bch:m=8,t=2,k=239 and a parity bit"),
+            ("n=256,k=239", "bch:m=8,t=2,k=239,extended=true"),
         ],
     );
 }

@@ -1,0 +1,159 @@
+//! The user's own parity-check matrix: from a file, or from the rows that a canonical spec holds.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::text::number::{hex_digits, whole};
+use crate::text::{Input, Line, Lines, plural, quoted};
+use crate::{BigUint, Error};
+
+/// A matrix is written into its spec, which bounds its size.
+pub(super) const MOST_DATA_BITS: usize = 2048;
+const MOST_CHECKS: usize = 16;
+const MOST_BYTES: usize = 1 << 21;
+const MOST_HEADINGS: usize = 8;
+const FORM: &str = "the matrix has a row of 0s and 1s for each check and a column for each cell, with the identity first or last";
+
+/// The parity checks of a systematic code that corrects one error.
+pub struct CheckMatrix {
+    /// The column of each data bit, with the first check on top.
+    pub data_columns: Vec<usize>,
+    /// How many rows it has.
+    pub checks: usize,
+    /// Whether the identity, and so the check bits, come before the data.
+    pub checks_first: bool,
+}
+
+/// Reads a row of 0s and 1s for each check, below any headings.
+pub fn read_check_matrix(input: Input) -> Result<CheckMatrix, Error> {
+    let mut lines = Lines::new(input)?;
+    let texts = lines.rest(MOST_BYTES)?;
+    rows_of(&texts).and_then(|rows| CheckMatrix::from_rows(&rows)).map_err(|cause| {
+        Error::new(format!("{:?} is no parity-check matrix: {cause}", lines.input.name)).with_help(FORM)
+    })
+}
+
+fn rows_of(texts: &[(u64, String)]) -> Result<Vec<Vec<bool>>, String> {
+    let (mut rows, mut headings): (Vec<Vec<bool>>, _) = (Vec::new(), 0);
+    // NumPy wraps a long row, which then runs on to its closing bracket.
+    let (is_nested, mut runs_on) = (texts.iter().any(|(_, text)| text.contains("[[")), false);
+    for (number, text) in texts {
+        let line = Line::new(text);
+        line.missing_value().map_or(Ok(()), |error| Err(format!("line {number}: {}", error.cause())))?;
+        // The matrix may be assigned to a name, as in a script.
+        let name = line.fields.iter().position(|field| field.ends_with('='));
+        let start =
+            name.filter(|name| rows.is_empty() && line.fields.len() > name + 3).map_or(0, |name| name + 1);
+        let fields = line.fields[start..].iter();
+        match fields.map(|&field| bits_of(field).ok_or(field)).collect::<Result<Vec<_>, _>>() {
+            Ok(bits) if bits.is_empty() => continue,
+            Ok(bits) => match rows.last_mut().filter(|_| runs_on) {
+                Some(row) => row.extend(bits.concat()),
+                None => rows.push(bits.concat()),
+            },
+            Err(_) if rows.is_empty() && headings < MOST_HEADINGS && text.contains(char::is_alphabetic) => {
+                headings += 1;
+                continue;
+            }
+            Err(field) => return Err(format!("line {number} has {}, which is not 0 or 1", quoted(field))),
+        }
+        runs_on = is_nested && !text.contains(']');
+    }
+    Ok(rows)
+}
+
+fn bits_of(field: &str) -> Option<Vec<bool>> {
+    if field.bytes().all(|digit| b"01".contains(&digit)) {
+        return Some(field.bytes().map(|digit| digit == b'1').collect());
+    }
+    whole(field).filter(|value| [0.0, 1.0].contains(value)).map(|value| vec![value == 1.0])
+}
+
+impl CheckMatrix {
+    /// The rows may come in any order: the identity's columns say which check each is.
+    fn from_rows(rows: &[Vec<bool>]) -> Result<Self, String> {
+        let (checks, length) = (rows.len(), rows.first().map_or(0, Vec::len));
+        if !(2..=MOST_CHECKS).contains(&checks) {
+            return Err(format!(
+                "it has {}, and a code has from 2 to {MOST_CHECKS} checks",
+                plural(checks, "row")
+            ));
+        }
+        if let Some(row) = rows.iter().position(|row| row.len() != length) {
+            return Err(format!(
+                "row {} has {}, and the first has {length}",
+                row + 1,
+                plural(rows[row].len(), "column")
+            ));
+        }
+        if !(checks + 1..=checks + MOST_DATA_BITS).contains(&length) {
+            return Err(format!(
+                "it has {checks} rows and {length} columns, which must leave from 1 to {MOST_DATA_BITS} data bits"
+            ));
+        }
+        let column = |cell: usize| rows.iter().fold(0, |column, row| column << 1 | usize::from(row[cell]));
+        let (columns, mut places): (Vec<usize>, _) = ((0..length).map(column).collect(), HashMap::new());
+        for (place, &column) in (1..).zip(&columns) {
+            if column == 0 {
+                return Err(format!("column {place} is all zeros, so an error there would go unseen"));
+            }
+            if let Some(first) = places.insert(column, place) {
+                return Err(format!("columns {first} and {place} are equal, so errors there look alike"));
+            }
+        }
+        let is_identity = |columns: &[usize]| columns.iter().all(|column| column.is_power_of_two());
+        let checks_first = is_identity(&columns[..checks]);
+        let (first, last) = columns.split_at(if checks_first { checks } else { length - checks });
+        let (identity, data) = if checks_first { (first, last) } else { (last, first) };
+        if !is_identity(identity) {
+            return Err(format!("neither its first nor its last {checks} columns are an identity matrix"));
+        }
+        let in_order = |column: &usize| {
+            identity.iter().fold(0, |sorted, row| sorted << 1 | usize::from(column & row != 0))
+        };
+        Ok(Self { data_columns: data.iter().map(in_order).collect(), checks, checks_first })
+    }
+
+    /// From [`Self::to_text`]. Zeros in front are lost in a number, so the spec must give a size.
+    pub(super) fn from_text(text: &str, data: Option<usize>, length: Option<usize>) -> Result<Self, Error> {
+        let refuse = |cause: String| {
+            Error::new(format!("h is no parity-check matrix: {cause}")).with_help(
+                "give h=@FILE, or k and each row as a hex number with slashes between them, as in k=4,h=0x74/0x3a/0x69",
+            )
+        };
+        let length = length.or(data.map(|data| data + text.split('/').count()));
+        let row = |field: &str| {
+            let number =
+                hex_digits(field.trim()).and_then(|digits| BigUint::parse_bytes(digits.as_bytes(), 16));
+            let number = number.ok_or_else(|| format!("{} is not a hex number", quoted(field)))?;
+            let length = length.ok_or("the spec gives neither k nor n")?;
+            if number.bits() > length as u64 {
+                return Err(format!("{} has more than {length} bits", quoted(field)));
+            }
+            Ok((0..length as u64).rev().map(|bit| number.bit(bit)).collect())
+        };
+        let rows = text.split('/').take(MOST_CHECKS + 1).map(row).collect::<Result<Vec<_>, _>>();
+        rows.and_then(|rows| Self::from_rows(&rows)).map_err(refuse)
+    }
+
+    /// Each row as a number, with the first cell on top.
+    pub(super) fn to_text(&self) -> String {
+        let mut columns: Vec<usize> = self.columns().collect();
+        columns.rotate_right(if self.checks_first { self.checks } else { 0 });
+        let row = |row: usize| {
+            columns.iter().fold(BigUint::ZERO, |bits, column| (bits << 1_u8) + (column >> row & 1))
+        };
+        (0..self.checks).rev().map(|index| format!("{:#x}", row(index))).collect::<Vec<_>>().join("/")
+    }
+
+    /// Those of the data, then the identity.
+    pub(super) fn columns(&self) -> impl Iterator<Item = usize> {
+        self.data_columns.iter().copied().chain((0..self.checks).rev().map(|row| 1 << row))
+    }
+
+    /// Whether no two errors look like one.
+    pub(super) fn detects_two(&self) -> bool {
+        let columns: HashSet<usize> = self.columns().collect();
+        columns.iter().all(|column| column.count_ones() % 2 == 1)
+            || !columns.iter().any(|a| columns.iter().any(|b| columns.contains(&(a ^ b))))
+    }
+}

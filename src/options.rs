@@ -7,7 +7,7 @@ use cellcode_formats::Engine;
 use cellcode_golden::{Code, Coder};
 use cellcode_package::{File, foreign_files};
 use cellcode_rtl_gen::tops::board::BAUD;
-use cellcode_rtl_gen::{Block, Core, MemoryStyle, Request};
+use cellcode_rtl_gen::{Block, Core, MemoryStyle, Request, Reset};
 use cellcode_testbench::RtlCoder;
 use cellcode_testbench::board::Link;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -69,6 +69,15 @@ pub struct Cores {
     /// Block RAM only where it saves area, nowhere, or wherever it saves logic cells
     #[arg(long, default_value = "auto", value_parser = PossibleValuesParser::new(["auto", "logic", "block"]).map(memory_style))]
     memory: MemoryStyle,
+    /// AXI4-Stream, or a whole word with no handshake, for hamming and for bch with t up to 3
+    #[arg(long, default_value = "stream", value_parser = PossibleValuesParser::new(["stream", "plain"]))]
+    ports: String,
+    /// With --ports plain: add clk, enable and this many registers [default: 0, combinational]
+    #[arg(long, value_name = "S")]
+    stages: Option<usize>,
+    /// The level that resets: low gives rst_n in place of rst
+    #[arg(long, default_value = "high", value_parser = PossibleValuesParser::new(["high", "low"]).map(|level| if level == "low" { Reset::Low } else { Reset::High }))]
+    reset: Reset,
 }
 
 fn memory_style(name: String) -> MemoryStyle {
@@ -79,6 +88,21 @@ fn memory_style(name: String) -> MemoryStyle {
 }
 
 impl Cores {
+    /// For a job that needs streams.
+    pub fn refuse_plain_ports(&self, cause: &str, help: &str) -> Outcome {
+        self.plain_stages()?.map_or(Ok(()), |_| Err(Failure::usage(cause, help)))
+    }
+
+    fn plain_stages(&self) -> Outcome<Option<usize>> {
+        match (self.ports == "plain", self.stages) {
+            (false, Some(_)) => Err(Failure::usage(
+                "--stages is for plain ports: a stream core chooses its own registers",
+                "add --ports plain, or leave --stages out",
+            )),
+            (is_plain, stages) => Ok(is_plain.then(|| stages.unwrap_or(0))),
+        }
+    }
+
     /// At least one core.
     pub fn generate(&self) -> Outcome<Vec<Core>> {
         self.generate_in(None)
@@ -86,12 +110,13 @@ impl Cores {
 
     /// The same, with a `timescale` directive if one is given.
     pub fn generate_in(&self, timescale: Option<&str>) -> Outcome<Vec<Core>> {
-        let code = self.spec.code()?;
+        let (code, stages) = (self.spec.code()?, self.plain_stages()?);
         let _watch = watch("Generating the Verilog");
         let generate = |block: Block| {
             let request = timescale
                 .into_iter()
                 .fold(Request::new(block).lanes(self.lanes).memory(self.memory), Request::timescale);
+            let request = stages.into_iter().fold(request.reset(self.reset), Request::plain_ports);
             match &self.name {
                 Some(name) if self.block.is_some() => request.name(name),
                 Some(name) => request.name(format!("{name}_{block}")),

@@ -11,10 +11,13 @@ use crate::overwrite::checksum;
 use crate::{Bitstream, Build, File, table};
 
 const RULES: &str = "\
-- `rst` is synchronous and active high. One clock of it is enough, at any time.
 - Both streams are AXI4-Stream. Either side may stall on any clock, and no path runs from an input to an output without a register.
 - `tlast` marks a word's last beat. Bits of `tdata` that hold nothing are ignored on the way in, and zero on the way out.
 - Each packet in gives one word out. A packet of the wrong length, or with a level out of range, is malformed: its word is flagged, and what it holds has no meaning.";
+
+const PLAIN_RULES: &str = "\
+- A port holds a whole word, with its first bit on top and no padding.
+- There is no handshake and no reset. Where a core has registers, its outputs mean nothing until a word has passed them all.";
 
 /// The page of some cores of one code.
 pub struct Datasheet<'a> {
@@ -43,8 +46,10 @@ impl fmt::Display for Datasheet<'_> {
         writeln!(f, "# {}\n\nMade by cellcode {} with:\n", first.code, env!("CARGO_PKG_VERSION"))?;
         writeln!(
             f,
-            "    cellcode {command} {}{block} --lanes {} --name {}{target}\n",
-            first.code, first.lanes, self.name
+            "    cellcode {command} {}{block} {} --name {}{target}\n",
+            first.code,
+            first.flags(),
+            self.name
         )?;
         writeln!(f, "The files are yours to use for any purpose, with no conditions and no warranty.\n")?;
 
@@ -52,7 +57,15 @@ impl fmt::Display for Datasheet<'_> {
         for fact in first.code.facts() {
             writeln!(f, "| {} | {} |", fact.key.replace('_', " "), fact.value)?;
         }
-        writeln!(f, "\n## Ports\n\n{RULES}")?;
+        if first.is_plain {
+            writeln!(f, "\n## Ports\n\n{PLAIN_RULES}")?;
+        } else {
+            let (port, level) = (first.reset.port(), first.reset.level());
+            writeln!(
+                f,
+                "\n## Ports\n\n- `{port}` is synchronous and active {level}. One clock of it is enough, at any time.\n{RULES}"
+            )?;
+        }
         self.cores.iter().try_for_each(|core| ports(f, core).and_then(|()| usage(f, core)))?;
         let Some(build) = self.build else { return Ok(()) };
         writeln!(
@@ -136,7 +149,7 @@ fn usage(f: &mut Formatter<'_>, core: &Core) -> fmt::Result {
     let (name, ports) = (core.name(), &core.design.ports);
     let wire = |port: &str| port.replace("s_axis_t", "in_").replace("m_axis_t", "out_");
     writeln!(f, "\n```verilog")?;
-    for port in ports.iter().filter(|port| port.name.contains("axis")) {
+    for port in ports.iter().filter(|port| !["clk", core.reset.port()].contains(&port.name.as_str())) {
         writeln!(
             f,
             "wire {}{};",
@@ -164,12 +177,7 @@ fn ports(f: &mut Formatter<'_>, core: &Core) -> fmt::Result {
         core.name()
     )?;
     for port in &core.design.ports {
-        let carries = match port.name.as_str() {
-            "s_axis_tdata" => core.describe_input(),
-            "m_axis_tdata" => core.output.describe(),
-            "m_axis_tuser" => core.describe_user(),
-            _ => String::new(),
-        };
+        let carries = core.describe_port(&port.name);
         writeln!(
             f,
             "| `{}` | {} | {} | {carries} |",

@@ -3,7 +3,7 @@
 use cellcode_formats::facts::to_json;
 use cellcode_golden::BigUint;
 use cellcode_rtl_gen::tops::Beat;
-use cellcode_rtl_gen::{Core, Format, Symbol};
+use cellcode_rtl_gen::{Block, Core, Format, Reset, Symbol};
 use serde_json::{Value, json};
 
 use crate::File;
@@ -20,30 +20,70 @@ pub fn verilog(core: &Core) -> File {
 /// Everything but the datasheet.
 pub fn files(core: &Core) -> Vec<File> {
     let words = (VECTOR_CLOCKS / core.clocks_per_word()).clamp(*VECTOR_WORDS.start(), *VECTOR_WORDS.end());
-    let [sent, expected] = cellcode_testbench::vectors(core, words);
-    let sizes = [
-        ("SENT", sent.len()),
-        ("EXPECTED", expected.len()),
-        ("PATIENCE", 4 * (core.latency() + core.clocks_per_word()) + 100),
-        ("IN", 8 * core.input.bytes()),
-        ("OUT", 8 * core.output.bytes()),
-        ("USER", core.user_bits()),
-    ];
-    let bench = sizes.iter().fold(include_str!("testbench.v").to_owned(), |text, (key, size)| {
-        text.replace(&format!("@{key}@"), &size.to_string())
-    });
+    let Bench { template, fields, vectors: [sent, expected] } =
+        if core.is_plain { plain_bench(core, words) } else { stream_bench(core, words) };
+    let bench = fields
+        .iter()
+        .fold(template.to_owned(), |text, (key, value)| text.replace(&format!("@{key}@"), value));
     let bench = bench.replace("@NAME@", core.name());
     let (header, module) = bench.split_at(bench.find("\nmodule ").expect("the template has a module") + 1);
     let texts = [
         (".json", format!("{:#}\n", manifest(core, words))),
         (".core", fusesoc(core)),
         ("_tb.v", format!("{header}\n{}", core.in_timescale(module))),
-        ("_in.hex", hex(&sent, 0)),
-        ("_out.hex", hex(&expected, core.user_bits())),
+        ("_in.hex", sent),
+        ("_out.hex", expected),
     ];
     std::iter::once(verilog(core))
         .chain(texts.map(|(end, text)| (format!("{}{end}", core.name()), text.into())))
         .collect()
+}
+
+/// A test bench, the text of each `@FIELD@` in it, and its two files of vectors.
+struct Bench {
+    template: &'static str,
+    fields: Vec<(&'static str, String)>,
+    vectors: [String; 2],
+}
+
+fn stream_bench(core: &Core, words: usize) -> Bench {
+    let [sent, expected] = cellcode_testbench::vectors(core, words);
+    let fields = vec![
+        ("SENT", sent.len().to_string()),
+        ("EXPECTED", expected.len().to_string()),
+        ("PATIENCE", (4 * (core.latency() + core.clocks_per_word()) + 100).to_string()),
+        ("IN", (8 * core.input.bytes()).to_string()),
+        ("OUT", (8 * core.output.bytes()).to_string()),
+        ("USER", core.user_bits().to_string()),
+        ("RESET", if core.reset == Reset::Low { ".rst_n(!rst)" } else { ".rst(rst)" }.to_owned()),
+    ];
+    Bench {
+        template: include_str!("testbench.v"),
+        fields,
+        vectors: [hex(&sent, 0), hex(&expected, core.user_bits())],
+    }
+}
+
+fn plain_bench(core: &Core, words: usize) -> Bench {
+    let (vectors, data_bits) = (cellcode_testbench::plain_vectors(core, words), core.output.symbols);
+    let widths = [core.input.symbols, data_bits + core.port_bits("lost") + core.port_bits("corrected")];
+    let lines = |side: usize| {
+        let marker = BigUint::from(1_u8) << widths[side];
+        vectors.iter().map(|vector| format!("{:x}\n", &marker | &vector[side])).collect()
+    };
+    let clock = if core.latency() > 0 { ".clk(clk), .enable(enable), " } else { "" };
+    let status = match core.block {
+        Block::Encoder => String::new(),
+        _ => format!(", .lost(answer[{data_bits}]), .corrected(answer[OUT-1:{}])", data_bits + 1),
+    };
+    let fields = vec![
+        ("WORDS", words.to_string()),
+        ("STAGES", core.latency().to_string()),
+        ("IN", widths[0].to_string()),
+        ("OUT", widths[1].to_string()),
+        ("PORTS", format!("{clock}.data_in(word), .data_out(answer[{}:0]){status}", data_bits - 1)),
+    ];
+    Bench { template: include_str!("plain_testbench.v"), fields, vectors: [0, 1].map(lines) }
 }
 
 fn hex(beats: &[Beat], user_bits: usize) -> String {
@@ -65,6 +105,8 @@ fn stream(format: Format, description: String) -> Value {
 
 fn manifest(core: &Core, words: usize) -> Value {
     let (name, ports) = (core.name(), core.design.ports.iter());
+    let [input, output] =
+        if core.is_plain { ["data_in", "data_out"] } else { ["s_axis_tdata", "m_axis_tdata"] };
     json!({
         "name": name,
         "version": env!("CARGO_PKG_VERSION"),
@@ -72,11 +114,12 @@ fn manifest(core: &Core, words: usize) -> Value {
         "spec": core.code.to_string(),
         "block": core.block.to_string(),
         "lanes": core.lanes,
+        "interface": if core.is_plain { "plain" } else { "stream" },
         "code": to_json(&core.code.facts()),
         "ports": ports.map(|port| json!({ "name": port.name, "direction": if port.is_input { "input" } else { "output" }, "width": port.width })).collect::<Value>(),
-        "input": stream(core.input, core.describe_input()),
-        "output": stream(core.output, core.output.describe()),
-        "tuser": core.describe_user(),
+        "input": stream(core.input, core.describe_port(input)),
+        "output": stream(core.output, core.describe_port(output)),
+        "tuser": (!core.is_plain).then(|| core.describe_user()),
         "clocks_per_word": core.clocks_per_word(),
         "latency": core.latency(),
         "vectors": { "words": words, "input": format!("{name}_in.hex"), "output": format!("{name}_out.hex") },

@@ -75,12 +75,18 @@ fn manifest(bytes: &[u8]) -> Option<Value> {
 fn vector_bits(folder: &Path, name: &str) -> Option<u64> {
     let (core, end) = name.rsplit_once('_')?;
     let manifest = manifest(&read(&folder.join(format!("{core}.json")))?)?;
-    let ports: &[&str] = if end == "in.hex" { &["s_axis_tdata"] } else { &["m_axis_tdata", "m_axis_tuser"] };
+    let (ports, is_plain): (&[&str], _) = match (end == "in.hex", manifest["interface"] == "plain") {
+        (true, false) => (&["s_axis_tdata"], false),
+        (false, false) => (&["m_axis_tdata", "m_axis_tuser"], false),
+        (true, true) => (&["data_in"], true),
+        (false, true) if manifest["block"] == "encoder" => (&["data_out"], true),
+        (false, true) => (&["data_out", "lost", "corrected"], true),
+    };
     let width = |name: &&str| {
         manifest["ports"].as_array()?.iter().find(|port| port["name"] == *name)?["width"].as_u64()
     };
-    // A leading 1 and tlast come with them.
-    ports.iter().map(width).try_fold(2_u64, |sum, width| sum.checked_add(width?))
+    // A leading 1 comes with them, and in a stream tlast.
+    ports.iter().map(width).try_fold(2 - u64::from(is_plain), |sum, width| sum.checked_add(width?))
 }
 
 /// A datasheet in the folder must have a section on it, and the same checksum if it gives one.

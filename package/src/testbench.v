@@ -23,7 +23,7 @@ module @NAME@_tb;
     reg [15:0] noise = 16'hace1;
 
     @NAME@ core (
-        .clk(clk), .rst(rst),
+        .clk(clk), @RESET@,
         .s_axis_tdata(s_beat[IN-1:0]), .s_axis_tlast(s_beat[IN]), .s_axis_tvalid(s_valid), .s_axis_tready(s_ready),
         .m_axis_tdata(m_beat[OUT-1:0]), .m_axis_tlast(m_beat[OUT]), .m_axis_tuser(m_beat[USER+OUT:OUT+1]),
         .m_axis_tvalid(m_valid), .m_axis_tready(m_ready)

@@ -1,12 +1,17 @@
 //! Cores for BCH and Hamming codes. docs/bch.md has the block diagram.
 
 use cellcode_golden::binary::Binary;
-use cellcode_golden::{BigUint, Code, Error};
+use cellcode_golden::linear::{Checks, Kind};
+use cellcode_golden::{Code, Error};
 
 use crate::families::{Generator, Promise};
 use crate::hdl::{Module, Signal};
-use crate::linear::{Stream, check_size, fill_checks, find_errors, leaves_lost_words_alone};
-use crate::parts::{Beats, Corrected, Ports, regroup, revert_if_lost, wait_for_errors};
+use crate::linear::{
+    Stream, check_size, columns, extended, fill_checks, find_errors, leaves_lost_words_alone,
+};
+use crate::parts::xor::{STAGE_INPUTS, terms_of};
+use crate::parts::{Beats, Corrected, Cut, Ports, regroup, replace_tail, revert_if_lost, wait_for_errors};
+use crate::tops::plain::codeword;
 use crate::{Block, Format};
 
 impl Generator for Binary {
@@ -16,10 +21,10 @@ impl Generator for Binary {
     }
 
     fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
-        // The data is the start of the word.
         let data: Vec<Option<usize>> =
-            (0..ports.output.symbols).map(|bit| (bit < self.code.data).then_some(bit)).collect();
+            (0..ports.output.symbols).map(|bit| self.data_cells().nth(bit)).collect();
         match block {
+            Block::Encoder if self.checks_first => encode_checks_first(m, self, input, ports.output),
             Block::Encoder => {
                 let padding = &m.stage(
                     "padding",
@@ -47,42 +52,71 @@ impl Generator for Binary {
 }
 
 impl Promise for Binary {
-    /// The code is affine and its data bits come first, so the model's codewords of single bits span it.
     fn covers(&self, _: &Module, code: &Code, cells: &[Signal], errors: &Signal) -> Signal {
-        let word = |number: BigUint| {
-            let (bits, _) =
-                code.message(&number).and_then(|message| code.encode_all(&message)).expect("a message");
-            Signal::concat(bits.into_iter().map(|bit| Signal::flag(bit == 1)))
-        };
-        let change = |bit: usize| {
-            (word(BigUint::from(1_u8) << (code.data_bits() - 1 - bit)) ^ word(BigUint::ZERO))
-                .only_if(&cells[bit])
-        };
-        let codeword =
-            (0..code.data_bits()).map(change).fold(word(BigUint::ZERO), |word, change| word ^ change);
+        let codeword = codeword(code, &cells[self.data_cells()]);
         Signal::concat(cells.to_vec()).equals(&codeword) & !errors.at_least(code.faults().guaranteed + 1)
     }
 }
 
-fn invert(binary: &Binary, bits: &Signal) -> Signal {
-    if binary.inverted { !bits } else { bits.clone() }
+/// Which lanes of the present beat are stored inverted.
+fn inverted_lanes(m: &Module, binary: &Binary, word: &Beats) -> Signal {
+    let (format, none) = (word.format, word.data.like(0_u8));
+    if binary.inverted_checks == 0 {
+        return if binary.inverted { !none } else { none };
+    }
+    let (m, cells) = (&m.scope("inverted"), binary.inverted_cells());
+    let beat = word.index(m, format.beats());
+    let in_beat = |(index, cells): (usize, &[u16])| {
+        let lanes = (0..format.lanes).map(|lane| Signal::flag(cells.get(lane) == Some(&1)));
+        Signal::concat(lanes).only_if(&beat.is(index))
+    };
+    m.wire("lanes", Signal::or_all(format.lanes, cells.chunks(format.lanes).enumerate().map(in_beat)))
+}
+
+fn is_cyclic(binary: &Binary) -> bool {
+    matches!(&binary.code.kind, Kind::Checked(checked) if matches!(checked.checks, Checks::Generator { .. }))
 }
 
 fn encode(m: &Module, binary: &Binary, word: &Beats) -> Beats {
     let m = &m.stage(
         "check_bits",
-        "Divides the data by the generator polynomial in an LFSR, and appends the remainder.",
+        if is_cyclic(binary) {
+            "Divides the data by the generator polynomial in an LFSR, and appends the remainder."
+        } else {
+            "Sums the columns of the data bits that are set, and appends the sum."
+        },
     );
     let (pipe, first) = word.each_beat(m);
     let stream = Stream { beats: word, pipe: &pipe, first: &first };
-    let (bits, _) = fill_checks(m, &stream, &binary.code, &invert(binary, &word.data).split(1));
-    let bits = invert(binary, &Signal::concat(bits));
+    let data = if binary.inverted { !&word.data } else { word.data.clone() };
+    let (bits, _) = fill_checks(m, &stream, &binary.code, &data.split(1));
+    let bits = if binary.is_extended { extended::fill_parity(&stream, bits) } else { Signal::concat(bits) };
+    let bits = bits ^ pipe.enter(&inverted_lanes(m, binary, word));
     word.leaving(&pipe, pipe.stage_of([&bits]), &bits).export(m, "coded")
 }
 
+fn encode_checks_first(m: &Module, binary: &Binary, message: &Beats, format: Format) -> Corrected {
+    let m = &m.stage("check_bits", "Collects the whole message, since its check bits must leave before it.");
+    let cut = Cut { head_beats: 0, head: message.data.clone(), needed: binary.code.data, format };
+    let word = replace_tail(m, &message.clone().into(), cut, |words, data| {
+        let (data, mut columns) = (data?, binary.columns().split_off(binary.checks()));
+        columns.reverse();
+        let checks = words.parities("checks", terms_of(&data, &columns, binary.checks()), STAGE_INPUTS);
+        Some((&checks ^ checks.like(binary.inverted_checks)).append(&data))
+    });
+    word.export(m, "coded")
+}
+
 fn correct(m: &Module, binary: &Binary, word: &Beats) -> Corrected {
-    let mut errors = find_errors(m, &binary.code, &word.with_data(invert(binary, &word.data)));
-    if !leaves_lost_words_alone(&binary.code) {
+    let bits = &word.with_data(&word.data ^ inverted_lanes(m, binary, word));
+    let mut errors = if binary.is_extended {
+        extended::find_errors(m, &binary.code, bits)
+    } else if is_cyclic(binary) {
+        find_errors(m, &binary.code, bits)
+    } else {
+        columns::find_error(m, &binary.columns(), binary.checks(), bits)
+    };
+    if binary.is_extended || !leaves_lost_words_alone(&binary.code) {
         errors = revert_if_lost(m, &errors, &word.data.like(0_u8));
     }
     let held = wait_for_errors(m, word, &errors.beats);

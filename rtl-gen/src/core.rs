@@ -1,7 +1,8 @@
 use cellcode_golden::Code;
 
 use crate::hdl::Simulator;
-use crate::{Block, Format, MemoryStyle};
+use crate::parts::clocks;
+use crate::{Block, Format, MemoryStyle, Reset};
 
 /// Verilog with one top module.
 #[derive(Clone, Debug)]
@@ -10,7 +11,7 @@ pub struct Design {
     pub name: String,
     /// The text of one self-contained file.
     pub verilog: String,
-    /// The top module's ports. The first is the clock.
+    /// The top module's ports. The first is the clock, if it has one.
     pub ports: Vec<Port>,
     /// Flip-flops before synthesis, which removes some.
     pub register_bits: usize,
@@ -62,6 +63,11 @@ pub struct Core {
     pub output: Format,
     #[doc(hidden)]
     pub retries: Retries,
+    #[doc(hidden)]
+    pub reset: Reset,
+    /// Whether it has plain ports. Its latency is then its stages.
+    #[doc(hidden)]
+    pub is_plain: bool,
     pub(crate) interval: usize,
     pub(crate) latency: usize,
     pub(crate) timescale: Option<String>,
@@ -94,18 +100,31 @@ impl Core {
     /// The width of `m_axis_tuser`.
     #[doc(hidden)]
     pub fn user_bits(&self) -> usize {
-        self.design.ports.iter().find(|port| port.name == "m_axis_tuser").map_or(0, |port| port.width)
+        self.port_bits("m_axis_tuser")
+    }
+
+    /// The width of a port, or 0 if the core has none of that name.
+    #[doc(hidden)]
+    pub fn port_bits(&self, name: &str) -> usize {
+        self.design.ports.iter().find(|port| port.name == name).map_or(0, |port| port.width)
     }
 
     /// The arguments that name this core on the command line.
     #[doc(hidden)]
     pub fn arguments(&self) -> String {
-        let memory = if self.memory == MemoryStyle::Auto {
-            String::new()
-        } else {
-            format!(" --memory {}", self.memory)
-        };
-        format!("{} --block {} --lanes {}{memory}", self.code, self.block, self.lanes)
+        format!("{} --block {} {}", self.code, self.block, self.flags())
+    }
+
+    /// Those after the block.
+    #[doc(hidden)]
+    pub fn flags(&self) -> String {
+        let flags = [
+            Some(if self.is_plain { "--ports plain".to_owned() } else { format!("--lanes {}", self.lanes) }),
+            (self.is_plain && self.latency > 0).then(|| format!("--stages {}", self.latency)),
+            (self.memory != MemoryStyle::Auto).then(|| format!("--memory {}", self.memory)),
+            (self.reset != Reset::High).then(|| format!("--reset {}", self.reset.level())),
+        ];
+        flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 
     /// The flag that gave it a timescale, after a space, or nothing.
@@ -139,9 +158,39 @@ impl Core {
         self.input.describe() + if self.rewrites() { &parts } else { "" }
     }
 
+    /// What a port carries, likewise, if its name does not say.
+    #[doc(hidden)]
+    pub fn describe_port(&self, name: &str) -> String {
+        let word = |format: Format, is_message: bool| {
+            let what = if is_message { "data bits" } else { "cells" };
+            format!("{} {what}, the first in bit {}", format.symbols, format.symbols - 1)
+        };
+        match name {
+            "s_axis_tdata" => self.describe_input(),
+            "m_axis_tdata" => self.output.describe(),
+            "m_axis_tuser" => self.describe_user(),
+            "enable" => "every register holds while it is low".to_owned(),
+            "data_in" => word(self.input, self.block == Block::Encoder),
+            "data_out" => word(self.output, self.block == Block::Decoder),
+            "corrected" => "how many cells were corrected, check bits included".to_owned(),
+            "lost" => "1 if the word is uncorrectable; data_out is then as it was read, and corrected is 0"
+                .to_owned(),
+            _ => String::new(),
+        }
+    }
+
     /// Its rate and latency, likewise.
     #[doc(hidden)]
     pub fn describe_timing(&self) -> String {
+        if self.is_plain {
+            return match self.latency {
+                0 => "Combinational: it has no clock and no registers.".to_owned(),
+                stages => format!(
+                    "A word a clock. The outputs follow data_in by {} with enable high.",
+                    clocks(stages)
+                ),
+            };
+        }
         let Retries { clocks, most } = self.retries;
         let more = if most == 0 {
             String::new()

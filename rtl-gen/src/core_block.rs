@@ -6,8 +6,8 @@ use cellcode_golden::Error;
 use num_bigint::BigUint;
 use rust_hdl_core::prelude::{Bit, Bits, BlackBox, Block, Clock, In, Logic, Out, Probe, Signal, Verilog};
 
-use crate::Core;
 use crate::hdl::Simulator;
+use crate::{Core, Reset};
 
 /// A core as a block of [rust-hdl](https://docs.rs/rust-hdl/0.46.0) 0.46.
 ///
@@ -56,8 +56,12 @@ pub struct CoreBlock<const IN: usize, const OUT: usize, const USER: usize> {
 }
 
 impl<const IN: usize, const OUT: usize, const USER: usize> CoreBlock<IN, OUT, USER> {
-    /// Fails, and gives the right widths, unless the core's ports have these.
+    /// Fails, and gives the right widths, unless the core's ports have these. It must have streams and `rst`.
     pub fn new(core: &Core) -> Result<Self, Error> {
+        if core.is_plain || core.reset != Reset::High {
+            return Err(Error::new(format!("{} does not have the ports of a CoreBlock", core.name()))
+                .with_help("ask for neither plain ports nor a low reset"));
+        }
         let [input, output, user] = [8 * core.input.bytes(), 8 * core.output.bytes(), core.user_bits()];
         if [input, output, user] != [IN, OUT, USER] {
             return Err(Error::new(format!(

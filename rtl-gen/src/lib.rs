@@ -46,8 +46,10 @@ mod linear;
 mod multilevel;
 mod ncc;
 mod parts;
+mod plain;
 mod polar;
 mod request;
+mod reset;
 mod timescale;
 #[doc(hidden)]
 pub mod tops;
@@ -61,6 +63,7 @@ pub use hdl::MemoryStyle;
 pub use request::Request;
 #[doc(hidden)]
 pub use request::base_name;
+pub use reset::Reset;
 
 pub use crate::core::Core;
 #[doc(hidden)]

@@ -1,9 +1,9 @@
 use cellcode_golden::{Code, Error};
 
 use crate::families::generator;
-use crate::hdl::{Simulator, check_module_name};
-use crate::parts::Shell;
-use crate::{Block, Core, MemoryStyle};
+use crate::hdl::{Module, Simulator, check_module_name};
+use crate::parts::{Ports, Shell};
+use crate::{Block, Core, MemoryStyle, Reset, plain};
 
 /// Which core to make of a code.
 #[derive(Clone, Debug)]
@@ -13,12 +13,23 @@ pub struct Request {
     name: Option<String>,
     timescale: Option<String>,
     memory: MemoryStyle,
+    reset: Reset,
+    /// The registers of a core with plain ports.
+    stages: Option<usize>,
 }
 
 impl Request {
     /// A block with one lane, named after the spec and the block.
     pub fn new(block: Block) -> Self {
-        Self { block, lanes: 1, name: None, timescale: None, memory: MemoryStyle::Auto }
+        Self {
+            block,
+            lanes: 1,
+            name: None,
+            timescale: None,
+            memory: MemoryStyle::Auto,
+            reset: Reset::High,
+            stages: None,
+        }
     }
 
     /// Cells a beat, from 1 to a whole word.
@@ -45,6 +56,28 @@ impl Request {
         Self { memory, ..self }
     }
 
+    /// The level at which a stream core resets.
+    #[must_use]
+    pub fn reset(self, reset: Reset) -> Self {
+        Self { reset, ..self }
+    }
+
+    /// A whole word with no handshake, in place of streams: `data_in`, `data_out`, and past an encoder `corrected`
+    /// and `lost`. It is for `hamming`, and for `bch` with t up to 3. With 0 `stages` the core is combinational;
+    /// more add `clk`, `enable` and that many registers.
+    ///
+    /// ```
+    /// use cellcode_rtl_gen::{Block, Request};
+    ///
+    /// let core = Request::new(Block::Decoder).plain_ports(0).generate(&"hamming:k=64,form=hsiao".parse()?)?;
+    /// assert!(core.verilog().contains("input wire [71:0] data_in") && core.latency() == 0);
+    /// # Ok::<(), cellcode_golden::Error>(())
+    /// ```
+    #[must_use]
+    pub fn plain_ports(self, stages: usize) -> Self {
+        Self { stages: Some(stages), ..self }
+    }
+
     /// Whether the core can be made, without making it.
     #[doc(hidden)]
     pub fn check(&self, code: &Code) -> Result<(), Error> {
@@ -66,25 +99,19 @@ impl Request {
         timescale.as_deref().map(crate::timescale::check).transpose()?;
         let name = self.name.clone().unwrap_or_else(|| format!("{}_{block}", base_name(code)));
 
-        let generator = generator(code)?;
-        if !generator.blocks().contains(&block) {
-            return Err(
-                Error::new(format!("{} codes have no {block}", code.family())).with_help("use the decoder")
-            );
-        }
-        let ports = generator.ports(code, block, lanes)?;
-        let (shell, input) = Shell::open(ports);
-        shell.inside.set_memory_style(self.memory);
-        let result = generator.build(&shell.inside, block, ports, &input);
-        let (module, interval, latency) = shell.close(&result);
-
-        let design = module.finish(&name)?;
+        let (ports, module, interval, latency) = match self.stages {
+            None => self.with_streams(code)?,
+            Some(stages) => self.with_plain_ports(code, stages)?,
+        };
+        let design = if latency == 0 { module.finish_unregistered(&name) } else { module.finish(&name) }?;
         let (input, output, retries) = (ports.input, ports.output, ports.one_at_a_time.unwrap_or_default());
         let latency = latency + retries.most * retries.clocks;
         let mut core = Core {
             code: code.clone(),
             block,
-            lanes,
+            lanes: if self.stages.is_some() { code.cells() } else { lanes },
+            is_plain: self.stages.is_some(),
+            reset: self.reset,
             design,
             input,
             output,
@@ -97,6 +124,33 @@ impl Request {
         };
         core.design.verilog = header(&core) + &core.in_timescale(&core.design.verilog);
         Ok(core)
+    }
+
+    /// The ports, the module, its clocks a word and its latency.
+    fn with_streams(&self, code: &Code) -> Result<(Ports, Module, usize, usize), Error> {
+        let (block, generator) = (self.block, generator(code)?);
+        if !generator.blocks().contains(&block) {
+            return Err(
+                Error::new(format!("{} codes have no {block}", code.family())).with_help("use the decoder")
+            );
+        }
+        let ports = generator.ports(code, block, self.lanes)?;
+        let (shell, input) = Shell::open(ports, self.reset);
+        shell.inside.set_memory_style(self.memory);
+        let result = generator.build(&shell.inside, block, ports, &input);
+        let (module, interval, latency) = shell.close(&result);
+        Ok((ports, module, interval, latency))
+    }
+
+    fn with_plain_ports(&self, code: &Code, stages: usize) -> Result<(Ports, Module, usize, usize), Error> {
+        if ![1, code.cells()].contains(&self.lanes) {
+            return Err(Error::new(format!("plain ports take a whole word, not {} lanes", self.lanes))
+                .with_help("leave the lanes out"));
+        }
+        if self.reset != Reset::High {
+            return Err(Error::new("a core with plain ports has no reset").with_help("leave the reset out"));
+        }
+        plain::build(code, self.block, stages).map(|(ports, module)| (ports, module, 1, stages))
     }
 }
 
@@ -125,11 +179,30 @@ fn header(core: &Core) -> String {
         format!("    {}", core.command()),
         "This file is yours to use for any purpose, with no conditions and no warranty.".to_owned(),
         String::new(),
-        format!("s_axis  {}", core.describe_input()),
-        format!("m_axis  {}", core.output.describe()),
-        format!("tuser   {}", core.describe_user()),
-        core.describe_timing(),
-        "rst is synchronous and active high. A name that ends in _sN is that signal, delayed to step N of a pipeline.".to_owned(),
     ];
-    lines.map(|line| format!("// {line}").trim_end().to_owned() + "\n").concat() + "\n"
+    let ports = if core.is_plain {
+        let ports = core.design.ports.iter().filter(|port| port.name != "clk");
+        ports
+            .map(|port| format!("{:10} {}", port.name, core.describe_port(&port.name)))
+            .chain([core.describe_timing()])
+            .collect()
+    } else {
+        vec![
+            format!("s_axis  {}", core.describe_input()),
+            format!("m_axis  {}", core.output.describe()),
+            format!("tuser   {}", core.describe_user()),
+            core.describe_timing(),
+            format!(
+                "{} is synchronous and active {}. A name that ends in _sN is that signal, delayed to step N of a pipeline.",
+                core.reset.port(),
+                core.reset.level()
+            ),
+        ]
+    };
+    lines
+        .iter()
+        .chain(&ports)
+        .map(|line| format!("// {line}").trim_end().to_owned() + "\n")
+        .collect::<String>()
+        + "\n"
 }

@@ -31,6 +31,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
+    arguments.cores.refuse_plain_ports(
+        "build makes a bitstream, whose serial link needs stream ports",
+        "with --ports plain, use gen, verify and synth",
+    )?;
     let (cores, board) = (arguments.cores.generate()?, &arguments.target.board()?);
     let code = &cores[0].code;
     let name = arguments.cores.name.clone().unwrap_or_else(|| base_name(code));

@@ -11,7 +11,8 @@ use crate::progress::{say, watch};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellcode gen ncc:n=13,q=8 -o rtl
-  cellcode gen ncc:n=13,q=8 --block corrector --lanes 13 --name fix_word")]
+  cellcode gen ncc:n=13,q=8 --block corrector --lanes 13 --name fix_word
+  cellcode gen hamming:k=64,form=hsiao --ports plain --name secded")]
 pub struct Arguments {
     #[command(flatten)]
     cores: Cores,

@@ -21,6 +21,7 @@ const LONGEST_VERILOG: usize = 1 << 28;
   cellcode verify ncc:n=13,q=8 --block decoder --only stalls --count 10 --vcd stalls.vcd
   cellcode verify ncc:n=13,q=8 --block corrector --name fix --verilog rtl/fix.v
   cellcode verify bch:m=4,t=2 --block corrector --formal
+  cellcode verify hamming:k=64,form=hsiao --ports plain --formal
   cellcode verify ncc:n=13,q=8 --engine board --port /dev/ttyUSB1")]
 pub struct Arguments {
     #[command(flatten)]
@@ -63,6 +64,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
             "a board has no scenarios, waveform or Verilog to choose",
             "leave out --only, --vcd and --verilog",
         ));
+    }
+    if engine == EngineKind::Board {
+        arguments
+            .cores
+            .refuse_plain_ports("a board has only stream ports", "leave out --ports or --engine")?;
     }
     if let Some(link) = arguments.port.open(engine, &arguments.cores.spec.code()?)? {
         return verify_board(link, arguments);
@@ -143,6 +149,7 @@ fn prove(cores: &[Core]) -> Outcome {
             Verdict::EveryWord(clocks) => format!(
                 "  proved for every word, over the {clocks} clocks from a reset to its answer: {property}\n"
             ),
+            Verdict::EveryInput => format!("  proved for every message: {property}\n"),
             Verdict::Open(reason) => format!("  not proved: {property} ({reason})\n"),
         };
         let lines: String = verdicts?.into_iter().map(line).collect();

@@ -5,6 +5,7 @@ use cellcode_rtl_gen::Core;
 
 use crate::driver::{Driver, Traffic};
 use crate::lanes::{from_beats, to_beats};
+use crate::plain::PlainDriver;
 use crate::scoreboard::Scoreboard;
 use crate::simulator::Simulator;
 use crate::{Error, Mismatch, Replay, Scenario};
@@ -77,14 +78,16 @@ impl Bench {
             Scenario::ALL.into_iter().filter(|&scenario| plan.only.is_none_or(|only| only == scenario))
         {
             let seed = plan.seed.wrapping_mul(Scenario::ALL.len() as u64).wrapping_add(scenario as u64);
-            let mut scoreboard = Scoreboard::new(core, Driver::start(&self.simulator, core, seed)?, seed);
-            scoreboard.play(scenario, count).map_err(|problem| {
+            let (outcome, words, clocks, latency) = if core.is_plain {
+                let mut driver = PlainDriver::start(&self.simulator, core, seed)?;
+                (driver.play(scenario, count), driver.words, driver.clocks, core.latency())
+            } else {
+                let mut board = Scoreboard::new(core, Driver::start(&self.simulator, core, seed)?, seed);
+                (board.play(scenario, count), board.words, board.driver.clocks, board.longest_latency)
+            };
+            outcome.map_err(|problem| {
                 Error::Mismatch(Mismatch {
-                    place: format!(
-                        "{}, scenario {scenario}, clock {}",
-                        core.name(),
-                        scoreboard.driver.clocks
-                    ),
+                    place: format!("{}, scenario {scenario}, clock {clocks}", core.name()),
                     problem,
                     replay: Some(Replay {
                         scenario,
@@ -92,12 +95,12 @@ impl Bench {
                     }),
                 })
             })?;
-            report.clocks += scoreboard.driver.clocks;
-            if scoreboard.words > 0 {
-                report.scenarios.push((scenario, scoreboard.words));
+            report.clocks += clocks;
+            if words > 0 {
+                report.scenarios.push((scenario, words));
             }
             if scenario == Scenario::Speed {
-                report.latency = scoreboard.longest_latency;
+                report.latency = latency;
             }
         }
         Ok(report)
@@ -109,6 +112,9 @@ impl Bench {
         words: impl IntoIterator<Item = Vec<Level>>,
     ) -> Result<Vec<(Vec<Level>, Status)>, Error> {
         let core = &self.core;
+        if core.is_plain {
+            return Ok(PlainDriver::start(&self.simulator, core, 0)?.process(words.into_iter()));
+        }
         let mut driver = Driver::start(&self.simulator, core, 0)?;
         let (mut words, mut sent, mut answers) = (words.into_iter().fuse(), 0, Vec::new());
         loop {

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use cellcode_rtl_gen::Core;
 use cellcode_rtl_gen::tops::Beat;
+use cellcode_rtl_gen::{Core, Reset};
 use rand::{Rng, RngExt, SeedableRng};
 
 use crate::Error;
@@ -76,7 +76,7 @@ impl<'a> Driver<'a> {
     /// Powers the core up with random registers, and resets it for one clock.
     pub(crate) fn start(simulator: &'a Simulator, core: &'a Core, seed: u64) -> Result<Self, Error> {
         let [reset, s_data, s_valid, s_last, m_ready] =
-            ["rst", "s_axis_tdata", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready"]
+            [core.reset.port(), "s_axis_tdata", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready"]
                 .map(|name| simulator.port(name));
         let outputs = ["s_axis_tready", "m_axis_tvalid", "m_axis_tlast", "m_axis_tuser", "m_axis_tdata"]
             .map(|name| simulator.port(name));
@@ -104,13 +104,13 @@ impl<'a> Driver<'a> {
 
     /// One clock of reset, with noise on the other inputs. Every word under way is forgotten.
     pub(crate) fn reset(&mut self) {
-        self.simulation.set_flag(self.pins.reset, true);
+        self.simulation.set_flag(self.pins.reset, self.core.reset == Reset::High);
         for pin in [self.pins.s_valid, self.pins.m_ready] {
             self.simulation.set_flag(pin, self.random.random());
         }
         self.simulation.clock(false);
         self.rise();
-        self.simulation.set_flag(self.pins.reset, false);
+        self.simulation.set_flag(self.pins.reset, self.core.reset != Reset::High);
         self.unsent.clear();
         self.asked.clear();
         (self.offering, self.mid_packet, self.answer, self.waited) = (false, false, None, 0);

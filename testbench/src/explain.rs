@@ -46,6 +46,7 @@ pub(crate) fn explain(core: &Core, case: &Case, answer: &[Beat]) -> String {
     );
     if let Some((index, (expected, found))) =
         case.expected.iter().flatten().zip(answer).enumerate().find(|(_, (a, b))| a != b)
+        && !core.is_plain
     {
         let show =
             |beat: &Beat| format!("tdata={:#x} tuser={:#x}", BigUint::from_bytes_le(&beat.data), beat.user);

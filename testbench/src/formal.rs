@@ -3,8 +3,8 @@
 use std::fs;
 use std::path::Path;
 
-use cellcode_rtl_gen::tops::proofs;
-use cellcode_rtl_gen::{Core, Design};
+use cellcode_rtl_gen::tops::{plain, proofs};
+use cellcode_rtl_gen::{Block, Core, Design};
 use cellcode_toolchain::{ABC, Scratch, YOSYS};
 
 use crate::{Error, Mismatch};
@@ -13,6 +13,8 @@ use crate::{Error, Mismatch};
 const MOST_FRAMED_CLOCKS: usize = 40;
 const INDUCTION_STEPS: usize = 4;
 const SOLVER_SECONDS: usize = 120;
+/// Bounds the memory of a decision diagram.
+const MOST_BDD_NODES: usize = 5_000_000;
 /// Drops a core's one initial value, so that the proofs hold in an ASIC too.
 const FORGET_POWER_UP: &str = "setattr -unset init w:out_valid w:m_axis_tvalid";
 
@@ -25,12 +27,17 @@ pub enum Verdict {
     Bounded(usize),
     /// It holds for every word, which is over in this many clocks.
     EveryWord(usize),
+    /// It holds for every input of a core with plain ports.
+    EveryInput,
     /// Why it was not tried, or not decided.
     Open(String),
 }
 
 /// Each property and its verdict. A property that fails is a mismatch, and so is one with no witness.
 pub fn prove(core: &Core) -> Result<Vec<(&'static str, Verdict)>, Error> {
+    if core.is_plain {
+        return prove_plain(core).map(|verdict| vec![verdict]);
+    }
     let [stalls, framing, correction] = [
         "a stalled beat holds, and a reset leaves none",
         "each word is of one packet, with tlast in its place",
@@ -55,6 +62,22 @@ pub fn prove(core: &Core) -> Result<Vec<(&'static str, Verdict)>, Error> {
         },
     ];
     Ok([stalls.property, framing.property, correction.property].into_iter().zip(verdicts).collect())
+}
+
+fn prove_plain(core: &Core) -> Result<(&'static str, Verdict), Error> {
+    let property = match (core.block, core.code.faults().guaranteed, plain::proved_errors(core)) {
+        (Block::Encoder, ..) => "each message gets the model's codeword",
+        (_, 1, 1) => "every single error is corrected",
+        (_, 1, _) => "every single error is corrected, and every double error is flagged",
+        (_, corrected, most) if corrected == most => "any t errors or fewer are corrected",
+        _ => "any t errors or fewer are corrected, and any t + 1 are flagged",
+    };
+    let verdict = match plain::beyond_proof(core) {
+        Some(reason) => Verdict::Open(reason),
+        None => Proof { core, property }
+            .bounded(&plain::proof(core)?, core.latency() + 1, |_| Verdict::EveryInput)?,
+    };
+    Ok((property, verdict))
 }
 
 struct Proof<'a> {
@@ -138,7 +161,14 @@ impl Proof<'_> {
                 _ => Ok(Some(false)),
             }
         };
-        let (fails, has_witness) = (rises("fails")?, rises("witness")?);
+        // Long parities defeat a SAT solver, but their decision diagrams are small.
+        let collapse = format!(
+            "read fails.aig; strash; frames -F {clocks} -i; orpos; collapse -B {MOST_BDD_NODES}; strash; dsat"
+        );
+        let is_never_high =
+            self.core.is_plain && ABC.run(folder.path(), ["-c", &collapse])?.contains("UNSATISFIABLE");
+        let (fails, has_witness) =
+            (if is_never_high { Some(false) } else { rises("fails")? }, rises("witness")?);
         self.judge(
             (fails == Some(true)).then(|| self.counterexample(folder.path())),
             has_witness != Some(false),
@@ -172,12 +202,15 @@ impl Proof<'_> {
             });
             let bits: Vec<u8> =
                 places.collect::<std::collections::BTreeMap<_, _>>().into_values().rev().collect();
+            // The place of an error is one number.
+            let width =
+                if name.starts_with("error") { bits.len().max(1) } else { self.core.input.symbol.width() };
             let levels: Vec<String> = bits
-                .chunks(self.core.input.symbol.width())
+                .chunks(width)
                 .map(|bits| bits.iter().fold(0, |level, &bit| 2 * level + u16::from(bit)).to_string())
                 .collect();
             (!levels.is_empty()).then(|| format!("\n  {:9}{}", format!("{name}:"), levels.join(" ")))
         };
-        ["written", "read"].into_iter().filter_map(word).collect()
+        ["written", "read", "error0", "error1", "error2", "error3"].into_iter().filter_map(word).collect()
     }
 }

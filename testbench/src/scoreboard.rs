@@ -12,7 +12,7 @@ use crate::explain::explain;
 use crate::stimulus::{Case, Stimulus};
 
 /// Up to this many inputs, every one is tried.
-const MOST_EXHAUSTED: usize = 1 << 18;
+pub(crate) const MOST_EXHAUSTED: usize = 1 << 18;
 /// The single-error scenario sends at most this many cells, so long words get only a sample of their errors.
 const SINGLE_ERROR_CELLS: usize = 1 << 20;
 

@@ -84,7 +84,7 @@ impl Simulator {
     }
 }
 
-/// One running copy of a design. Port 0 is its clock.
+/// One running copy of a design. Port 0 is its clock, if it has one.
 pub(crate) struct Simulation<'a> {
     simulator: &'a Simulator,
     handle: *mut c_void,
@@ -115,6 +115,11 @@ impl Simulation<'_> {
     /// Sets the clock, and lets the design settle.
     pub(crate) fn clock(&mut self, high: bool) {
         self.set_flag(0, high);
+        self.settle();
+    }
+
+    /// Lets the outputs follow the inputs.
+    pub(crate) fn settle(&mut self) {
         // SAFETY: the handle is live until `drop`.
         unsafe { (self.simulator.eval)(self.handle) }
     }

@@ -152,7 +152,7 @@ impl<'a> Stimulus<'a> {
     }
 
     /// A well-formed input: typical, extreme or hopeless.
-    fn any_input(&mut self) -> Vec<Level> {
+    pub(crate) fn any_input(&mut self) -> Vec<Level> {
         if self.core.rewrites() {
             let (number, may_overflow) = (self.message_number(), self.random.random_bool(0.1));
             let ([before, _], message) =

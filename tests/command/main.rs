@@ -9,6 +9,7 @@ mod overwrite;
 mod package;
 mod pins;
 mod pipes;
+mod plain;
 mod rewriting;
 mod sectors;
 mod simulation;

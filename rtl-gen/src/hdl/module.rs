@@ -39,6 +39,13 @@ impl Memory {
 impl Module {
     /// A module with a clock input of this name, and no reset yet.
     pub(crate) fn new(clock: &str) -> Self {
+        let m = Self::without_clock();
+        m.input(clock, 1);
+        m
+    }
+
+    /// A module that will have no registers.
+    pub(crate) fn without_clock() -> Self {
         let m = Self {
             netlist: Rc::default(),
             stage: TOP,
@@ -47,7 +54,6 @@ impl Module {
             reset: Signal::flag(false),
         };
         m.child("", Role::Logic, "");
-        m.input(clock, 1);
         m
     }
 

@@ -1,7 +1,7 @@
 //! Syndromes, and the check symbols that follow from them.
 
 use cellcode_golden::bits::width_of;
-use cellcode_golden::linear::{Checked, Checks, Kind, Linear, table_key};
+use cellcode_golden::linear::{Checked, Checks, Kind, Linear, binary_polynomial, table_key};
 use cellcode_golden::{BigUint, Level};
 
 use super::remainder::{remainder, swap_first_column};
@@ -126,6 +126,17 @@ pub(super) fn syndrome(
                 symbols,
                 rest,
                 first_column.as_ref().map(|column| column ^ BigUint::from(1_u8)),
+            );
+        }
+        Checks::Columns(columns) if code.symbols == 2 => {
+            let columns: Vec<BigUint> =
+                columns[..count].iter().map(|column| binary_polynomial(column)).collect();
+            return super::columns::syndrome(
+                m,
+                &Stream { first, ..*stream },
+                &columns,
+                code.checks(),
+                symbols,
             );
         }
         Checks::Columns(columns) => &columns[..count],

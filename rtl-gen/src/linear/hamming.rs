@@ -78,7 +78,7 @@ pub(super) fn find_error(
 }
 
 /// Whether `syndrome` is each of `columns`. Many lanes share a decoder for each four of its bits.
-fn find_columns(pipe: &Pipeline, syndrome: &Signal, columns: &[usize]) -> Vec<Signal> {
+pub(super) fn find_columns(pipe: &Pipeline, syndrome: &Signal, columns: &[usize]) -> Vec<Signal> {
     if columns.len() < STAGE_INPUTS {
         return pipe
             .register("hits", Signal::concat(columns.iter().map(|&column| syndrome.is(column))))

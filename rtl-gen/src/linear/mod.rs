@@ -2,7 +2,9 @@
 
 mod bch;
 mod checks;
+pub(crate) mod columns;
 mod crc;
+pub(crate) mod extended;
 mod hamming;
 mod remainder;
 mod repetition;

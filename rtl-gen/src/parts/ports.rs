@@ -5,7 +5,7 @@ use cellcode_golden::bits::width_of;
 use super::counters::{Position, Window};
 use super::{Beats, Corrected};
 use crate::hdl::{Module, Signal};
-use crate::{Block, Format, Retries, Symbol};
+use crate::{Block, Format, Reset, Retries, Symbol};
 
 /// What a block's ports carry.
 #[derive(Clone, Copy)]
@@ -48,9 +48,10 @@ pub(crate) struct Shell {
 
 impl Shell {
     /// Declares the ports, and returns the input as whole words.
-    pub(crate) fn open(ports: Ports) -> (Self, Beats) {
+    pub(crate) fn open(ports: Ports, reset: Reset) -> (Self, Beats) {
         let m = Module::new("clk");
-        let m = m.reset_by(&m.input("rst", 1));
+        let pin = m.input(reset.port(), 1);
+        let m = m.reset_by(&if reset == Reset::Low { m.wire("rst", !pin) } else { pin });
         let s_data = m.input("s_axis_tdata", 8 * ports.input.bytes());
         let s_valid = m.input("s_axis_tvalid", 1);
         let s_ready = m.output("s_axis_tready", 1);

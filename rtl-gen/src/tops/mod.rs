@@ -2,12 +2,13 @@
 
 pub mod board;
 mod harness;
+pub mod plain;
 pub mod proofs;
 
 pub use harness::harness;
 
-use crate::Core;
 use crate::hdl::{Module, Signal};
+use crate::{Core, Reset};
 
 /// One transfer on a stream.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +24,7 @@ pub struct Beat {
 /// What goes into a core, other than its clock.
 #[derive(Clone)]
 struct Inputs {
+    /// High to reset, whichever level the core takes.
     reset: Signal,
     data: Signal,
     valid: Signal,
@@ -55,7 +57,7 @@ impl Outputs {
         let Inputs { reset, data, valid, last, ready } = inputs;
         let inputs = [
             ("clk", m.clock()),
-            ("rst", reset),
+            (core.reset.port(), if core.reset == Reset::Low { !reset } else { reset }),
             ("s_axis_tdata", data),
             ("s_axis_tvalid", valid),
             ("s_axis_tlast", last),

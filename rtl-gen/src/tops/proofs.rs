@@ -16,7 +16,11 @@ use crate::{Block, Core, Design, Format};
 const MOST_PROVED_BITS: usize = 40;
 const MOST_PROVED_LEVELS: usize = 32;
 
-fn finish(m: &Module, core: &Core, [holds, assumed, witness]: [Signal; 3]) -> Result<Design, Error> {
+pub(super) fn finish(
+    m: &Module,
+    core: &Core,
+    [holds, assumed, witness]: [Signal; 3],
+) -> Result<Design, Error> {
     let is_void = m.power_up_state("is_void", 1);
     let counts = m.wire("counts", assumed & !&is_void);
     m.update(&is_void, !&counts);

@@ -10,6 +10,7 @@ mod integer;
 mod memories;
 mod multilevel;
 mod ncc;
+mod plain;
 mod polar;
 mod proofs;
 mod random;

@@ -15,7 +15,10 @@ fn through_shell(
 ) -> Vec<(Vec<usize>, usize)> {
     let input = Format { symbol, symbols, lanes: 1 };
     let output = format(symbol.width(), symbols, 1);
-    let (shell, beats) = Shell::open(Ports { input, output, count_bits: 0, interval, one_at_a_time: None });
+    let (shell, beats) = Shell::open(
+        Ports { input, output, count_bits: 0, interval, one_at_a_time: None },
+        crate::Reset::High,
+    );
     let (mut simulator, mut random) = (Simulator::new(&shell.close(&beats.into()).0), random());
     let port = |simulator: &Simulator, side: &str| {
         ["data", "valid", "ready", "last"].map(|name| simulator.port(&format!("{side}_axis_t{name}")))

@@ -1,0 +1,69 @@
+//! A binary code with one more bit, which makes the parity of the whole word even.
+
+use cellcode_golden::linear::Linear;
+
+use super::checks::Stream;
+use crate::Format;
+use crate::hdl::{Module, Signal};
+use crate::parts::xor::STAGE_INPUTS;
+use crate::parts::{Beats, Corrected, regroup, wait_for_errors};
+
+/// `lanes`, with `bit` in the place of the word's last symbol.
+fn with_last_bit(beats: &Beats, mut lanes: Vec<Signal>, bit: &Signal) -> Signal {
+    let lane = beats.format.last_lanes() - 1;
+    lanes[lane] = is_last(beats).choose(bit, &lanes[lane]);
+    Signal::concat(lanes)
+}
+
+fn is_last(beats: &Beats) -> Signal {
+    if beats.format.beats() == 1 { Signal::flag(true) } else { beats.last.clone() }
+}
+
+/// The lanes of an encoder's word, with their parity as its last bit.
+pub(crate) fn fill_parity(stream: &Stream, lanes: Vec<Signal>) -> Signal {
+    let Stream { beats, pipe, first } = *stream;
+    pipe.comment("The word's last bit is the parity of the others.");
+    let lanes = pipe.register("unextended", Signal::concat(lanes)).split(1);
+    let counts = |(lane, bit): (usize, &Signal)| {
+        if lane + 1 < beats.format.last_lanes() { bit.clone() } else { bit & !is_last(beats) }
+    };
+    let in_beat =
+        pipe.parities("beat_parity", vec![lanes.iter().enumerate().map(counts).collect()], STAGE_INPUTS);
+    let parity =
+        pipe.accumulate("parity", 1, [first, &in_beat], |_, sum, [first, in_beat]| (sum & !first) ^ in_beat);
+    with_last_bit(beats, lanes, &parity)
+}
+
+/// [`super::find_errors`] for the extended code. The errors of a flagged word mean nothing.
+pub(crate) fn find_errors(m: &Module, code: &Linear, word: &Beats) -> Corrected {
+    let resized = |m: &Module, word: &Corrected, symbols: usize, name: &str| {
+        let sources: Vec<_> = (0..symbols).map(|bit| (bit < code.length).then_some(bit)).collect();
+        regroup(m, word, Format { symbols, ..word.beats.format }, &sources).export(m, name)
+    };
+    let dropping = m.stage("drop_parity", "Drops the parity bit, which leaves a word of the BCH code.");
+    let inner = resized(&dropping, &word.clone().into(), code.length, "inner");
+    let errors = super::find_errors(m, code, &inner.beats);
+    let padding = m.stage("pad_errors", "Makes room among the errors for that of the parity bit.");
+    let Corrected { beats: errors, count } = resized(&padding, &errors, code.length + 1, "padded_errors");
+
+    // The parity needs only a few sums of each beat.
+    let sums = Signal::concat(word.data_in_use().split(1).chunks(STAGE_INPUTS).map(Signal::parity));
+    let format = Format { symbols: word.format.beats() * sums.width(), lanes: sums.width(), ..word.format };
+    let sums = Beats { format, data: m.wire("beat_parities", sums), ..word.clone() };
+    let held = wait_for_errors(&m.scope("parity"), &sums, &errors);
+
+    let m = &m.stage(
+        "parity_check",
+        "The parity bit is wrong if the other errors do not account for the word's parity. With t others, the word is lost.",
+    );
+    let (pipe, first, sums) = held.pair_with(m, &errors);
+    let in_beat = Signal::parity(&sums.split(1));
+    let parity =
+        pipe.accumulate("parity", 1, [&first, &in_beat], |_, sum, [first, in_beat]| (sum & !first) ^ in_beat);
+    let count = pipe.enter(&count.expect("a binary code counts its errors"));
+    let is_wrong = pipe.wire("is_wrong", parity ^ count.bit(0));
+    let total = pipe.register("count", &count + is_wrong.resize(count.width()));
+    let failed = pipe.register("too_many", &is_wrong & count.is(code.errors));
+    let data = with_last_bit(&errors, errors.lanes(), &is_wrong);
+    errors.leaving_with(&pipe, &data, &failed, Some(&total)).export(m, "all_errors")
+}

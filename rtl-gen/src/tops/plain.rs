@@ -1,0 +1,112 @@
+//! What tops need of a core with plain ports, and what is to be proved of it.
+
+use cellcode_golden::binary::Binary;
+use cellcode_golden::bits::width_of;
+use cellcode_golden::{BigUint, Code, Error};
+
+use super::proofs::finish;
+use crate::hdl::{Module, Signal};
+use crate::{Block, Core, Design};
+
+/// More patterns of errors than this outgrow a decision diagram.
+const MOST_PROVED_PATTERNS: f64 = 600_000.0;
+
+/// What comes out of the core.
+pub(super) struct Outputs {
+    pub data: Signal,
+    /// `corrected` and `lost`, unless it is an encoder.
+    pub status: Option<[Signal; 2]>,
+}
+
+impl Outputs {
+    pub(super) fn declare(m: &Module, core: &Core) -> Self {
+        let status = || [m.forward("corrected", core.port_bits("corrected")), m.forward("lost", 1)];
+        Self {
+            data: m.forward("data_out", core.output.symbols),
+            status: (core.block != Block::Encoder).then(status),
+        }
+    }
+
+    /// Puts in the core that drives these wires. A combinational one has no use for `enable`.
+    pub(super) fn drive(&self, m: &Module, core: &Core, data: Signal, enable: Signal) {
+        let clocked = [("clk", m.clock()), ("enable", enable)].into_iter().filter(|_| core.latency() > 0);
+        let status = ["corrected", "lost"].into_iter().zip(self.status.iter().flatten().cloned());
+        let outputs = [("data_out", self.data.clone())].into_iter().chain(status);
+        m.instance(core.name(), clocked.chain([("data_in", data)]).collect(), outputs.collect());
+    }
+}
+
+fn model(core: &Core) -> &Binary {
+    core.code.model::<Binary>().expect("only binary codes have plain ports")
+}
+
+/// The most errors that the proof of this core covers.
+pub fn proved_errors(core: &Core) -> usize {
+    if core.block == Block::Encoder { 0 } else { model(core).detects }
+}
+
+/// Why this core cannot be proved, if it cannot.
+pub fn beyond_proof(core: &Core) -> Option<String> {
+    let patterns = (core.code.cells() as f64).powi(proved_errors(core) as i32);
+    (patterns > MOST_PROVED_PATTERNS)
+        .then(|| format!("it is proved while n^{} is at most {MOST_PROVED_PATTERNS}", proved_errors(core)))
+}
+
+/// The model's codeword of a message. The code is affine, so the codewords of single bits span it.
+pub(crate) fn codeword(code: &Code, message: &[Signal]) -> Signal {
+    let word = |number: BigUint| {
+        let (bits, _) =
+            code.message(&number).and_then(|message| code.encode_all(&message)).expect("a message");
+        bits
+    };
+    let zero = word(BigUint::ZERO);
+    let units: Vec<_> = (0..message.len()).rev().map(|bit| word(BigUint::from(1_u8) << bit)).collect();
+    let cell = |(cell, &base): (usize, &u16)| {
+        let terms =
+            message.iter().zip(&units).filter(|(_, unit)| unit[cell] != base).map(|(bit, _)| bit.clone());
+        Signal::parity(&terms.collect::<Vec<_>>()) ^ Signal::flag(base == 1)
+    };
+    Signal::concat(zero.iter().enumerate().map(cell))
+}
+
+/// Any message `written`, with errors in the cells `error0`, `error1` and so on, gets the answer that the code promises:
+/// up to t errors are undone and counted, and one more, if the code detects it, is flagged and left alone.
+/// A place past the last cell is no error. The witness is a word with the most errors.
+pub fn proof(core: &Core) -> Result<Design, Error> {
+    let (m, code, most) = (Module::new("clk"), &core.code, proved_errors(core));
+    let places: Vec<Signal> =
+        (0..most).map(|index| m.input(&format!("error{index}"), width_of(code.cells()))).collect();
+    let message = m.input("written", code.data_bits());
+    let written = m.wire("codeword", codeword(code, &message.split(1)));
+    let is_wrong = |cell: usize| Signal::any(places.iter().map(|place| place.is(cell)));
+    let read = m.wire("read", &written ^ Signal::concat((0..code.cells()).map(is_wrong)));
+    let count = places.iter().enumerate().fold(Signal::zero(width_of(most)), |count, (index, place)| {
+        let is_repeated = Signal::any(places[..index].iter().map(|earlier| earlier.equals(place)));
+        &count + (!place.at_least(code.cells()) & !is_repeated).resize(count.width())
+    });
+    let count = m.wire("count", count);
+    let is_lost = count.at_least(code.faults().guaranteed + 1);
+    let cells = is_lost.choose(&read, &written).split(1);
+
+    let outputs = Outputs::declare(&m, core);
+    outputs.drive(&m, core, if core.block == Block::Encoder { message } else { read }, Signal::flag(true));
+    let given = if core.block == Block::Decoder { model(core).data_cells() } else { 0..cells.len() };
+    let status = outputs
+        .status
+        .iter()
+        .map(|[corrected, _]| count.only_if(&!&is_lost).resize(corrected.width()).append(&is_lost));
+    let right = Signal::concat(cells[given].iter().cloned().chain(status));
+    let found =
+        Signal::concat([outputs.data.clone()].into_iter().chain(outputs.status.iter().flatten().cloned()));
+
+    // The answer takes the core's latency, and until then its registers may hold anything.
+    let delayed = |name: &str, value: Signal| {
+        (0..core.latency()).fold(value, |value, step| {
+            let register = m.power_up_state(&format!("{name}_s{step}"), value.width());
+            m.update(&register, value);
+            register
+        })
+    };
+    let holds = !delayed("is_due", Signal::flag(true)) | found.equals(&delayed("right", right));
+    finish(&m, core, [holds, Signal::flag(true), delayed("has_most", count.is(most))])
+}

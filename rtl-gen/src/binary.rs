@@ -16,7 +16,8 @@ use crate::{Block, Format};
 
 impl Generator for Binary {
     fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
-        check_size(code, &self.code, lanes, 1)?;
+        // The lane of an extended code's parity bit adds nothing.
+        check_size(code, &self.code, lanes.min(self.code.length), 1)?;
         Ok(Ports::of_block(block, Format::cells(code, lanes), Format::message(code, lanes), self.code.errors))
     }
 

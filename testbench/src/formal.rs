@@ -95,7 +95,7 @@ fn with_yosys(design: &Design, script: &str) -> Result<Scratch, Error> {
             "-q",
             "-p",
             &format!(
-                "read_verilog design.v; hierarchy -top {}; proc; {FORGET_POWER_UP}; flatten; memory_collect; {script}",
+                "read_verilog design.v; hierarchy -top {}; proc; {FORGET_POWER_UP}; setattr -mod -unset keep_hierarchy; flatten; memory_collect; {script}",
                 design.name
             ),
         ],

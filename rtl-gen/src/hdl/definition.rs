@@ -87,7 +87,9 @@ impl Library<'_> {
         let definition = Rc::new(Definition {
             name: stage.module.clone(),
             is_external,
-            header: comment(&stage.purpose) + &comment(&timing),
+            header: comment(&stage.purpose)
+                + &comment(&timing)
+                + if stage.is_kept { "(* keep_hierarchy = \"yes\" *)\n" } else { "" },
             ports: self.ports_of(id).into_iter().map(port).collect(),
             instances,
             body: if is_external { String::new() } else { print::body(hierarchy, id, expressions) },

@@ -85,11 +85,26 @@ impl Module {
         self
     }
 
+    /// Asks synthesis to map this stage by itself. That is for logic that is already shaped for LUTs,
+    /// which ABC makes larger when it can see what lies around it.
+    pub(crate) fn kept_apart(self) -> Self {
+        self.netlist.borrow_mut().stages[self.stage].is_kept = true;
+        self
+    }
+
     fn child(&self, name: &str, role: Role, purpose: impl Into<String>) -> Self {
         let mut netlist = self.netlist.borrow_mut();
         let (stage, instance) = (netlist.stages.len(), format!("{}{name}", self.prefix));
         let (module, purpose, timing) = (name.to_owned(), purpose.into(), Vec::new());
-        netlist.stages.push(Stage { parent: self.stage, instance, module, role, purpose, timing });
+        netlist.stages.push(Stage {
+            parent: self.stage,
+            instance,
+            module,
+            role,
+            purpose,
+            timing,
+            is_kept: false,
+        });
         netlist.items.push(Item::Instance(stage));
         Self { stage, prefix: String::new(), ..self.clone() }
     }

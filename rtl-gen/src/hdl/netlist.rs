@@ -67,6 +67,8 @@ pub(super) struct Stage {
     /// The header: what the module does, and when its outputs are valid.
     pub purpose: String,
     pub timing: Vec<String>,
+    /// Whether synthesis is asked not to flatten it.
+    pub is_kept: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]

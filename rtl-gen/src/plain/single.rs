@@ -18,21 +18,31 @@ pub(super) fn find_errors(
     word: &Signal,
     read: Signal,
 ) -> Verdict {
-    let summing = &m.stage("syndrome_sum", "The syndrome: the sum of the columns of the bits that are set.");
+    let summing = &m
+        .stage("syndrome_sum", "The syndrome: the sum of the columns of the bits that are set.")
+        .kept_apart();
     let syndrome = sums::sum_columns(summing, word, &binary.columns(), binary.checks());
     let [syndrome, read] =
         stages.leave(summing, Cut::Syndrome, [("syndrome", syndrome), ("summed_word", read)]);
 
-    let m =
-        &m.stage("error_search", "Finds the bit whose column of the parity-check matrix is the syndrome.");
-    m.comment("The columns share a decoder for each four bits of the syndrome.");
+    let decoding = &m
+        .stage("syndrome_decoder", "Decodes each four bits of the syndrome, for all the columns to share.")
+        .kept_apart();
+    decoding.timing("Combinational.");
     let columns: Vec<usize> = binary.columns().iter().filter_map(ToPrimitive::to_usize).collect();
     let decode = |low: usize| {
         let part = syndrome.slice(low, LUT_INPUTS.min(syndrome.width() - low));
-        let one_hot = Signal::concat((0..1_usize << part.width()).rev().map(|value| part.is(value)));
-        (low, m.wire(&format!("from_bit{low}_is"), one_hot))
+        let is = |value: usize| {
+            part.is(value)
+                & Signal::flag(columns.iter().any(|column| (column >> low) % (1 << LUT_INPUTS) == value))
+        };
+        let one_hot = Signal::concat((0..1 << part.width()).rev().map(is));
+        (low, decoding.export(&format!("from_bit{low}_is"), &one_hot))
     };
     let parts: Vec<(usize, Signal)> = (0..syndrome.width()).step_by(LUT_INPUTS).map(decode).collect();
+
+    let m =
+        &m.stage("error_search", "Finds the bit whose column of the parity-check matrix is the syndrome.");
     let is_column = |column: &usize| {
         parts.iter().fold(Signal::flag(true), |all, (low, one_hot)| {
             all & one_hot.bit((column >> low) % one_hot.width())
@@ -40,7 +50,7 @@ pub(super) fn find_errors(
     };
     let errors = m.wire("errors", Signal::concat(columns.iter().map(is_column)));
     let (found, is_lost) = if parts.len() == 2 {
-        status_by_classes(m, &syndrome, &columns)
+        status_by_classes(m, decoding, &syndrome, &columns)
     } else {
         let found = m.wire("found", errors.is_nonzero());
         (found.clone(), syndrome.is_nonzero() & !found)
@@ -52,7 +62,12 @@ pub(super) fn find_errors(
 
 /// Whether a syndrome of two parts is a column, and whether it is neither that nor zero.
 /// Hsiao's (72,64) matrix has four classes for each part, which makes this two LUTs deep.
-fn status_by_classes(m: &Module, syndrome: &Signal, columns: &[usize]) -> (Signal, Signal) {
+fn status_by_classes(
+    m: &Module,
+    decoding: &Module,
+    syndrome: &Signal,
+    columns: &[usize],
+) -> (Signal, Signal) {
     m.comment(
         "The status needs only the class of each part of the syndrome: values that behave alike share one.",
     );
@@ -62,10 +77,11 @@ fn status_by_classes(m: &Module, syndrome: &Signal, columns: &[usize]) -> (Signa
         value if columns.contains(&value) => 0b10,
         _ => 0b01,
     };
-    let (high_class, highs) =
-        classify(m, "high_class", &high, |high| (0..1 << LUT_INPUTS).map(|low| status(high, low)).collect());
+    let (high_class, highs) = classify(decoding, "high_class", &high, |high| {
+        (0..1 << LUT_INPUTS).map(|low| status(high, low)).collect()
+    });
     let (low_class, lows) =
-        classify(m, "low_class", &low, |low| highs.iter().map(|&high| status(high, low)).collect());
+        classify(decoding, "low_class", &low, |low| highs.iter().map(|&high| status(high, low)).collect());
     let entry = |high: usize, low: usize| {
         highs.get(high).zip(lows.get(low)).map_or(0, |(&high, &low)| status(high, low))
     };
@@ -92,5 +108,5 @@ fn classify(
     let class = part.lookup(width_of(leaders.len() - 1), |value| {
         leaders.partition_point(|&leader| leader < first_alike(value))
     });
-    (m.wire(name, class.described("The class of one part of the syndrome.")), leaders)
+    (m.export(name, &class.described("The class of one part of the syndrome.")), leaders)
 }

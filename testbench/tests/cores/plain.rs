@@ -74,10 +74,10 @@ fn every_single_and_double_error_is_proved_at_64_bits() {
 #[test]
 fn planted_faults_break_the_bench_and_the_proof() {
     for (stages, right, wrong) in
-        [(0, "assign lost = fixed_lost", "assign lost = 1'b0"), (1, ".enable(enable)", ".enable(!enable)")]
+        [(0, "assign lost = no_column", "assign lost = 1'b0"), (1, ".enable(enable)", ".enable(!enable)")]
     {
         let mut core = plain("hamming:k=16,form=hsiao", Block::Decoder, stages);
-        let right = if core.verilog().contains(right) { right } else { panic!("{}", core.verilog()) };
+        assert!(core.verilog().contains(right), "the core has no {right:?}");
         core.design.verilog = core.verilog().replace(right, wrong);
         let found = Bench::build(&core, None).unwrap().verify(Plan::default()).unwrap_err().to_string();
         assert!(

@@ -8,7 +8,7 @@ use crate::hdl::{Module, Signal};
 use crate::parts::Microcode;
 
 /// Up to this many instructions, the second ROM would take about as much as it saves.
-const LONGEST_PLAIN: usize = 512;
+const LONGEST_PLAIN: usize = 160;
 const PURPOSE: &str = "The program: a walk through the Fast-SSC tree of the frozen set.";
 
 /// A power of two is stored as its bit length, which is 0 for none.

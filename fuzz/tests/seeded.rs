@@ -1,4 +1,4 @@
-//! Every reader on seeded changes to its examples, and on what the fuzzer has found.
+//! Every reader on seeded changes to its examples, and on inputs that once broke it.
 
 use std::fs;
 use std::path::Path;
@@ -38,7 +38,7 @@ fn changed_examples_are_read_or_refused() {
 
 /// A file is named `TARGET-accepted-WHAT` or `TARGET-refused-WHAT`.
 #[test]
-fn what_the_fuzzer_found_stays_mended() {
+fn what_once_broke_a_reader_stays_mended() {
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("found")).unwrap() {
         let (name, bytes) = entry.map(|entry| (entry.file_name(), fs::read(entry.path()).unwrap())).unwrap();
         let words: Vec<&str> = name.to_str().unwrap().split('-').collect();

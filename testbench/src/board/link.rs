@@ -57,6 +57,9 @@ impl Identity {
             return None;
         };
         let blocks: Vec<Block> = blocks.split(',').map(|block| block.parse().ok()).collect::<Option<_>>()?;
+        if blocks.len() > Block::ALL.len() {
+            return None;
+        }
         Some(Self {
             blocks,
             lanes: lanes.parse().ok()?,

@@ -89,6 +89,7 @@ fn a_doubtful_line_gets_its_number_and_the_cause() {
 #[test]
 fn a_first_line_with_a_slip_is_not_taken_for_a_heading() {
     Desk::new().pipe(CORRECT, "5 6 2 z\n0 0 2 2\n").fails(2, "line 1");
+    Desk::new().pipe("encode ncc --words", "n/a\n12\n").fails(2, "line 1");
     Desk::new().pipe(CORRECT, "only words here\n").fails(2, "line 1");
 }
 

@@ -9,7 +9,7 @@ const SPREADSHEET_ERRORS: [&str; 14] = [
     "#ZAHL!", "#BEZUG!", "#VALEUR!",
 ];
 /// What R, pandas and databases write for a missing value.
-const MISSING: [&str; 6] = ["NA", "N/A", "<NA>", "None", "NULL", "null"];
+const MISSING: [&str; 7] = ["NA", "N/A", "n/a", "<NA>", "None", "NULL", "null"];
 
 /// Spaces, brackets, quotes, and what editors leave unseen: byte-order marks, zero-width spaces, Ctrl-Z.
 pub fn is_gap(letter: char) -> bool {
@@ -94,6 +94,20 @@ impl<'a> Line<'a> {
                 && (is_number(inside) || (self.content.contains(';') && is_number(&inside.replace(',', "."))))
         };
         self.content.split('(').skip(1).filter_map(|rest| Some(rest.split_once(')')?.0)).find(is_lone_number)
+    }
+
+    /// A column such as `1 265`, on a line whose columns something other than spaces sets apart.
+    pub fn spaced_number(&self) -> Option<&'a str> {
+        let is_spaced = |column: &&str| {
+            let groups: Vec<&str> = words_of(column).collect();
+            let has_digits =
+                |group: &&str| group.len() <= 3 && group.bytes().all(|digit| digit.is_ascii_digit());
+            groups.len() > 1
+                && groups.iter().all(has_digits)
+                && groups[1..].iter().all(|group| group.len() == 3)
+        };
+        let content = self.trimmed();
+        content.split([',', ';', '\t']).filter(|column| column.len() < content.len()).find(is_spaced)
     }
 
     /// The error of a line that stands for a value that is missing. It is neither a heading nor blank.

@@ -121,15 +121,21 @@ fn is_heading(line: &Line, fields: &[&str], is_above_the_rows: bool) -> bool {
     let named = numbers.strip_suffix(&["All"]).or(numbers.strip_suffix(&["Total"])).unwrap_or(numbers);
     let counts_from =
         |first: usize| named.iter().zip(first..).all(|(field, level)| field.parse() == Ok(level));
+    // A row whose first value is missing also has an empty corner, but it seldom rises as names of readings do.
+    let is_rising = named.iter().filter_map(|field| real(field)).is_sorted_by(|a, b| a < b);
     let is_set_apart = line.has_corner() || numbers.len() < fields.len();
     (counts_from(0) && (named.len() > 2 || is_set_apart))
-        || (line.has_corner() && (counts_from(1) || line.check().is_err()))
+        || (line.has_corner() && (counts_from(1) || (line.check().is_err() && is_rising)))
         || !numbers.iter().any(|field| is_number(field))
         || (line.is_prose() && (numbers.len() < 2 || !numbers.iter().all(|field| is_number(field))))
 }
 
 impl Row {
     fn read(number: u64, line: &Line, fields: &[&str]) -> Result<Self, Error> {
+        if let Some(column) = line.spaced_number() {
+            return Err(Error::new(format!("{} may be one number or several", quoted(column)))
+                .with_help("write counts with no thousands separators"));
+        }
         let (label, numbers) = fields.split_at(label_fields(line, fields));
         let value = |field: &&str| {
             let value = real(field).filter(|value| *value >= 0.0 && value.is_finite());

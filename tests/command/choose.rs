@@ -115,6 +115,18 @@ fn the_text_has_the_floor_the_limits_and_the_absent_families() {
 }
 
 #[test]
+fn fit_lists_the_figures_of_placed_decoders() {
+    let found =
+        candidates(&Desk::new(), "--channel bsc --at 1e-3 --cells 15 --error-rate 2e-4 --fit alchitry-cu");
+    assert_eq!((&found[0]["data_bits"], found.len()), (&11.into(), 3));
+    assert!(
+        found
+            .iter()
+            .all(|candidate| real(candidate, "mhz") >= 100.0 && real(candidate, "logic_cells") > 20.0)
+    );
+}
+
+#[test]
 fn a_target_that_nothing_meets_gets_advice_that_works() {
     let desk = Desk::new();
     let ran = desk.run("choose --channel bsc --at 0.2 --cells 16 --json").fails(1, "--cells 256 gives");
@@ -125,9 +137,14 @@ fn a_target_that_nothing_meets_gets_advice_that_works() {
 #[test]
 fn bad_questions_are_refused() {
     let desk = desk();
-    for (text, cause) in
-        [("9,1\n1,8,1\n", "line 2"), ("9,1\n-1,8\n", "line 2"), ("9,1\n0,0\n", "line 2"), ("", "bad.csv")]
-    {
+    for (text, cause) in [
+        ("9,1\n1,8,1\n", "line 2"),
+        ("9,1\n-1,8\n", "line 2"),
+        ("9,1\n0,0\n", "line 2"),
+        (",17,3,0\n1,9,60,25\n0,0,1,8\n", "line 1: it has an empty field"),
+        ("1 265;7\n2;1 269\n", "thousands"),
+        ("", "bad.csv"),
+    ] {
         desk.write("bad.csv", text);
         desk.run("choose --matrix bad.csv").fails(2, cause);
         desk.run("info multilevel:matrix=@bad.csv").fails(2, cause);

@@ -89,7 +89,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
     };
 
     let outcomes: Vec<_> = cores.par_iter().map(|core| verify(core, plan)).collect();
-    let mut traced = (&cores[cores.len() - 1], plan.only.unwrap_or(Scenario::Stalls));
+    // A combinational core cannot be stalled.
+    let usual = if cores[0].latency() == 0 { Scenario::Speed } else { Scenario::Stalls };
+    let mut traced = (&cores[cores.len() - 1], plan.only.unwrap_or(usual));
     let mut result = Ok(());
     for (core, outcome) in cores.iter().zip(outcomes) {
         match outcome {

@@ -8,8 +8,8 @@ use super::proofs::finish;
 use crate::hdl::{Module, Signal};
 use crate::{Block, Core, Design};
 
-/// More patterns of errors than this outgrow a decision diagram.
-const MOST_PROVED_PATTERNS: f64 = 600_000.0;
+/// With more patterns of errors than this, a decision diagram takes minutes.
+const MOST_PROVED_PATTERNS: usize = 100_000;
 
 /// What comes out of the core.
 pub(super) struct Outputs {
@@ -40,16 +40,25 @@ fn model(core: &Core) -> &Binary {
     core.code.model::<Binary>().expect("only binary codes have plain ports")
 }
 
-/// The most errors that the proof of this core covers.
+/// A long word is costly too, so fewer than two errors count as two.
+fn is_within_reach(core: &Core, errors: usize) -> bool {
+    core.code.cells().saturating_pow(errors.max(2) as u32) <= MOST_PROVED_PATTERNS
+}
+
+/// The most errors that the proof of this core covers: those that it detects if that is within reach, and else t.
 pub fn proved_errors(core: &Core) -> usize {
-    if core.block == Block::Encoder { 0 } else { model(core).detects }
+    match model(core) {
+        _ if core.block == Block::Encoder => 0,
+        binary if is_within_reach(core, binary.detects) => binary.detects,
+        binary => binary.code.errors,
+    }
 }
 
 /// Why this core cannot be proved, if it cannot.
 pub fn beyond_proof(core: &Core) -> Option<String> {
-    let patterns = (core.code.cells() as f64).powi(proved_errors(core) as i32);
-    (patterns > MOST_PROVED_PATTERNS)
-        .then(|| format!("it is proved while n^{} is at most {MOST_PROVED_PATTERNS}", proved_errors(core)))
+    let errors = proved_errors(core);
+    (!is_within_reach(core, errors))
+        .then(|| format!("it is proved while n^{} is at most {MOST_PROVED_PATTERNS}", errors.max(2)))
 }
 
 /// The model's codeword of a message. The code is affine, so the codewords of single bits span it.

@@ -63,6 +63,7 @@ fn every_single_and_double_error_is_proved_at_64_bits() {
     for (spec, block, stages) in [
         ("hamming:k=64,form=hsiao", Block::Encoder, 0),
         ("hamming:k=64,form=hsiao", Block::Decoder, 0),
+        ("bch:t=2,k=64,extended=true", Block::Decoder, 0),
         (OPENTITAN, Block::Corrector, 2),
         ("bch:m=5,t=2,k=8,extended=true", Block::Decoder, 1),
     ] {

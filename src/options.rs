@@ -58,7 +58,7 @@ pub struct Cores {
     #[command(flatten)]
     pub spec: Spec,
     /// One block [default: all of them]
-    #[arg(long, value_parser = PossibleValuesParser::new(["encoder", "corrector", "decoder"]).try_map(|name| name.parse::<Block>()))]
+    #[arg(long, default_value_if("mask", "true", "corrector"), value_parser = PossibleValuesParser::new(["encoder", "corrector", "decoder"]).try_map(|name| name.parse::<Block>()))]
     pub block: Option<Block>,
     /// Cells a beat, up to a whole word
     #[arg(long, default_value_t = 1)]
@@ -78,6 +78,9 @@ pub struct Cores {
     /// The level that resets: low gives rst_n in place of rst
     #[arg(long, default_value = "high", value_parser = PossibleValuesParser::new(["high", "low"]).map(|level| if level == "low" { Reset::Low } else { Reset::High }))]
     reset: Reset,
+    /// Make a corrector that gives the error pattern in place of the cells, and holds no word
+    #[arg(long)]
+    mask: bool,
 }
 
 fn memory_style(name: String) -> MemoryStyle {
@@ -116,7 +119,8 @@ impl Cores {
             let request = timescale
                 .into_iter()
                 .fold(Request::new(block).lanes(self.lanes).memory(self.memory), Request::timescale);
-            let request = stages.into_iter().fold(request.reset(self.reset), Request::plain_ports);
+            let request =
+                stages.into_iter().fold(request.reset(self.reset).mask(self.mask), Request::plain_ports);
             match &self.name {
                 Some(name) if self.block.is_some() => request.name(name),
                 Some(name) => request.name(format!("{name}_{block}")),

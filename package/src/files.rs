@@ -114,6 +114,7 @@ fn manifest(core: &Core, words: usize) -> Value {
         "spec": core.code.to_string(),
         "block": core.block.to_string(),
         "lanes": core.lanes,
+        "mask": core.is_mask,
         "interface": if core.is_plain { "plain" } else { "stream" },
         "code": to_json(&core.code.facts()),
         "ports": ports.map(|port| json!({ "name": port.name, "direction": if port.is_input { "input" } else { "output" }, "width": port.width })).collect::<Value>(),

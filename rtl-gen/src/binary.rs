@@ -1,14 +1,12 @@
 //! Cores for BCH and Hamming codes. docs/bch.md has the block diagram.
 
 use cellcode_golden::binary::Binary;
-use cellcode_golden::linear::{Checks, Kind};
+use cellcode_golden::linear::{Checks, Kind, Linear};
 use cellcode_golden::{Code, Error};
 
 use crate::families::{Generator, Promise};
 use crate::hdl::{Module, Signal};
-use crate::linear::{
-    Stream, check_size, columns, extended, fill_checks, find_errors, leaves_lost_words_alone,
-};
+use crate::linear::{Stream, check_size, columns, extended, fill_checks, find_errors, find_sure_errors};
 use crate::parts::xor::{STAGE_INPUTS, terms_of};
 use crate::parts::{Beats, Corrected, Cut, Ports, regroup, replace_tail, revert_if_lost, wait_for_errors};
 use crate::tops::plain::codeword;
@@ -45,6 +43,11 @@ impl Generator for Binary {
                 regroup(m, &word, ports.output, &data).export(m, "message")
             }
         }
+    }
+
+    fn error_mask(&self, m: &Module, word: &Beats) -> Option<Corrected> {
+        let errors = errors_of(m, self, word, find_errors);
+        Some(Corrected { count: errors.count.map(|count| count.only_if(&!&errors.beats.flagged)), ..errors })
     }
 
     fn promise(&self) -> Option<&dyn Promise> {
@@ -108,16 +111,26 @@ fn encode_checks_first(m: &Module, binary: &Binary, message: &Beats, format: For
     word.export(m, "coded")
 }
 
-fn correct(m: &Module, binary: &Binary, word: &Beats) -> Corrected {
+/// A word's errors. `find` finds those of a cyclic code that is not extended.
+fn errors_of(
+    m: &Module,
+    binary: &Binary,
+    word: &Beats,
+    find: fn(&Module, &Linear, &Beats) -> Corrected,
+) -> Corrected {
     let bits = &word.with_data(&word.data ^ inverted_lanes(m, binary, word));
-    let mut errors = if binary.is_extended {
+    if binary.is_extended {
         extended::find_errors(m, &binary.code, bits)
     } else if is_cyclic(binary) {
-        find_errors(m, &binary.code, bits)
+        find(m, &binary.code, bits)
     } else {
         columns::find_error(m, &binary.columns(), binary.checks(), bits)
-    };
-    if binary.is_extended || !leaves_lost_words_alone(&binary.code) {
+    }
+}
+
+fn correct(m: &Module, binary: &Binary, word: &Beats) -> Corrected {
+    let mut errors = errors_of(m, binary, word, find_sure_errors);
+    if binary.is_extended {
         errors = revert_if_lost(m, &errors, &word.data.like(0_u8));
     }
     let held = wait_for_errors(m, word, &errors.beats);

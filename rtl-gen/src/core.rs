@@ -68,6 +68,8 @@ pub struct Core {
     /// Whether it has plain ports. Its latency is then its stages.
     #[doc(hidden)]
     pub is_plain: bool,
+    #[doc(hidden)]
+    pub is_mask: bool,
     pub(crate) interval: usize,
     pub(crate) latency: usize,
     pub(crate) timescale: Option<String>,
@@ -123,6 +125,7 @@ impl Core {
             (self.is_plain && self.latency > 0).then(|| format!("--stages {}", self.latency)),
             (self.memory != MemoryStyle::Auto).then(|| format!("--memory {}", self.memory)),
             (self.reset != Reset::High).then(|| format!("--reset {}", self.reset.level())),
+            self.is_mask.then(|| "--mask".to_owned()),
         ];
         flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
@@ -158,6 +161,13 @@ impl Core {
         self.input.describe() + if self.rewrites() { &parts } else { "" }
     }
 
+    /// What a packet out holds, likewise.
+    pub(crate) fn describe_output(&self) -> String {
+        let mask =
+            "; they are a mask, with a 1 for each bit to flip, and mean nothing if the word is flagged";
+        self.output.describe() + if self.is_mask { mask } else { "" }
+    }
+
     /// What a port carries, likewise, if its name does not say.
     #[doc(hidden)]
     pub fn describe_port(&self, name: &str) -> String {
@@ -167,7 +177,7 @@ impl Core {
         };
         match name {
             "s_axis_tdata" => self.describe_input(),
-            "m_axis_tdata" => self.output.describe(),
+            "m_axis_tdata" => self.describe_output(),
             "m_axis_tuser" => self.describe_user(),
             "enable" => "every register holds while it is low".to_owned(),
             "data_in" => word(self.input, self.block == Block::Encoder),

@@ -27,6 +27,11 @@ pub(crate) trait Generator {
     /// The block between the ports.
     fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected;
 
+    /// The corrector that gives each word's error pattern in place of its cells, if the family has one.
+    fn error_mask(&self, _: &Module, _: &Beats) -> Option<Corrected> {
+        None
+    }
+
     /// What the corrector promises, if the family states that for a proof.
     fn promise(&self) -> Option<&dyn Promise> {
         None

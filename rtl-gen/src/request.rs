@@ -16,6 +16,7 @@ pub struct Request {
     reset: Reset,
     /// The registers of a core with plain ports.
     stages: Option<usize>,
+    mask: bool,
 }
 
 impl Request {
@@ -29,6 +30,7 @@ impl Request {
             memory: MemoryStyle::Auto,
             reset: Reset::High,
             stages: None,
+            mask: false,
         }
     }
 
@@ -78,6 +80,13 @@ impl Request {
         Self { stages: Some(stages), ..self }
     }
 
+    /// Whether a corrector gives the error pattern in place of the cells: a 1 for each bit to flip. It then holds no
+    /// word, so the pattern of a lost word has no meaning. Only `bch` and `hamming` codes have this.
+    #[must_use]
+    pub fn mask(self, mask: bool) -> Self {
+        Self { mask, ..self }
+    }
+
     /// Whether the core can be made, without making it.
     #[doc(hidden)]
     pub fn check(&self, code: &Code) -> Result<(), Error> {
@@ -97,7 +106,13 @@ impl Request {
         self.name.iter().try_for_each(|name| check_module_name(name))?;
         let timescale = self.timescale.clone();
         timescale.as_deref().map(crate::timescale::check).transpose()?;
-        let name = self.name.clone().unwrap_or_else(|| format!("{}_{block}", base_name(code)));
+        if self.mask && block != Block::Corrector {
+            return Err(
+                Error::new(format!("the {block} cannot give an error mask")).with_help("use the corrector")
+            );
+        }
+        let job = if self.mask { "mask".to_owned() } else { block.to_string() };
+        let name = self.name.clone().unwrap_or_else(|| format!("{}_{job}", base_name(code)));
 
         let (ports, module, interval, latency) = match self.stages {
             None => self.with_streams(code)?,
@@ -120,6 +135,7 @@ impl Request {
             retries,
             timescale,
             memory: self.memory,
+            is_mask: self.mask,
             simulator: Simulator::new(&module),
         };
         core.design.verilog = header(&core) + &core.in_timescale(&core.design.verilog);
@@ -129,7 +145,14 @@ impl Request {
     /// The ports, the module, its clocks a word and its latency.
     fn with_streams(&self, code: &Code) -> Result<(Ports, Module, usize, usize), Error> {
         let (block, generator) = (self.block, generator(code)?);
+        let no_mask = || {
+            Error::new(format!("{} codes have no error mask: only bch and hamming do", code.family()))
+                .with_help("leave the mask out")
+        };
         if !generator.blocks().contains(&block) {
+            if self.mask {
+                return Err(no_mask());
+            }
             return Err(
                 Error::new(format!("{} codes have no {block}", code.family())).with_help("use the decoder")
             );
@@ -137,7 +160,11 @@ impl Request {
         let ports = generator.ports(code, block, self.lanes)?;
         let (shell, input) = Shell::open(ports, self.reset);
         shell.inside.set_memory_style(self.memory);
-        let result = generator.build(&shell.inside, block, ports, &input);
+        let result = if self.mask {
+            generator.error_mask(&shell.inside, &input).ok_or_else(no_mask)?
+        } else {
+            generator.build(&shell.inside, block, ports, &input)
+        };
         let (module, interval, latency) = shell.close(&result);
         Ok((ports, module, interval, latency))
     }
@@ -146,6 +173,10 @@ impl Request {
         if ![1, code.cells()].contains(&self.lanes) {
             return Err(Error::new(format!("plain ports take a whole word, not {} lanes", self.lanes))
                 .with_help("leave the lanes out"));
+        }
+        if self.mask {
+            return Err(Error::new("a core with plain ports holds no word, and has no mask")
+                .with_help("take data_in ^ data_out of the corrector"));
         }
         if self.reset != Reset::High {
             return Err(Error::new("a core with plain ports has no reset").with_help("leave the reset out"));
@@ -189,7 +220,7 @@ fn header(core: &Core) -> String {
     } else {
         vec![
             format!("s_axis  {}", core.describe_input()),
-            format!("m_axis  {}", core.output.describe()),
+            format!("m_axis  {}", core.describe_output()),
             format!("tuser   {}", core.describe_user()),
             core.describe_timing(),
             format!(

@@ -43,6 +43,12 @@ impl<P: Read + Write + Send> RtlCoder<P> {
                 .step(format!("Building {} with Verilator", core.name()), || Bench::build(&core, None))?)
         };
         let runner = match link {
+            Some(link) if link.cores.iter().any(|core| core.is_mask) => {
+                return Err(Error::new(
+                    "the board's corrector gives an error mask, and no cells or messages",
+                )
+                .with_help("load a bitstream that was built without --mask"));
+            }
             Some(link) => blocks
                 .iter()
                 .try_for_each(|&block| link.core(block).map(drop))

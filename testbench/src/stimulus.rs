@@ -79,7 +79,13 @@ impl<'a> Stimulus<'a> {
                 cells = vec![0; code.cells()];
                 code.encode(&code.message_from_bits(symbols), &mut cells)?
             }
-            Block::Corrector => code.correct(&mut cells)?,
+            Block::Corrector => {
+                let status = code.correct(&mut cells)?;
+                if self.core.is_mask {
+                    cells.iter_mut().zip(symbols).for_each(|(cell, read)| *cell ^= read);
+                }
+                status
+            }
             Block::Decoder => {
                 let steps = self.soft().map(|_| soft::steps_of(symbols));
                 if let Some((message, statuses)) = steps.and_then(|steps| code.decode_steps(&steps)) {
@@ -141,11 +147,13 @@ impl<'a> Stimulus<'a> {
         self.case(&symbols)
     }
 
-    /// An input that the model has an answer to, and that answer.
+    /// An input that the model has an answer to, and that answer. It has none for the mask of a lost word.
     pub(crate) fn answered(&mut self) -> (Vec<Level>, Answer) {
         loop {
             let symbols = self.any_input();
-            if let Ok(answer) = self.answer(&symbols) {
+            if let Ok(answer) = self.answer(&symbols)
+                && !(self.core.is_mask && answer.1.is_failure())
+            {
                 return (symbols, answer);
             }
         }

@@ -74,6 +74,23 @@ fn every_command_works_through_the_board() {
 }
 
 #[test]
+fn a_mask_is_verified_and_never_taken_for_cells() {
+    let mask = Request::new(Block::Corrector).mask(true).generate(&"hamming:k=4".parse().unwrap()).unwrap();
+    with_board(
+        &[mask],
+        |_, byte| Some(byte),
+        |board| {
+            let desk = Desk::new();
+            assert!(
+                desk.run(&format!("verify hamming:k=4 --count 50 {board}")).ok().out.contains("ok, 50 words")
+            );
+            desk.pipe(&format!("correct hamming:k=4 {board}"), "1 0 0 0 0 0 0")
+                .fails(2, "gives an error mask");
+        },
+    );
+}
+
+#[test]
 fn the_link_recovers_from_lost_and_damaged_bytes() {
     let damage = |count: usize, byte: u8| match count {
         200 => None,

@@ -34,6 +34,16 @@ fn build_makes_cores_a_datasheet_and_a_bitstream_of_all_three_blocks() {
 }
 
 #[test]
+fn mask_implies_the_corrector_and_is_in_the_header() {
+    let desk = Desk::new();
+    desk.run("gen hamming:k=4 --mask --name spot -o first").ok();
+    let verilog = desk.text("first/spot.v");
+    assert!(verilog.contains("a 1 for each bit to flip") && desk.text("first/spot.md").contains(" --mask"));
+    desk.run(verilog.lines().find_map(|line| line.strip_prefix("//     cellcode ")).unwrap()).ok();
+    assert_eq!(desk.text("spot.v"), verilog);
+}
+
+#[test]
 fn a_files_header_has_the_command_that_makes_it_again() {
     let desk = Desk::new();
     desk.run("gen ncc:q=9,n=6,dir=up --block decoder --lanes 4 --name reader -o first").ok();

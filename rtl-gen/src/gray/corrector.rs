@@ -3,18 +3,15 @@
 use cellcode_golden::gray::Gray;
 
 use crate::hdl::{Module, Signal};
-use crate::linear::{find_errors, leaves_lost_words_alone};
-use crate::parts::{Beats, Corrected, revert_if_lost, wait_for_errors};
+use crate::linear::find_sure_errors;
+use crate::parts::{Beats, Corrected, wait_for_errors};
 
 pub(super) fn correct_labels(m: &Module, gray: &Gray, labels: &Beats) -> Corrected {
     let Some(base) = &gray.base else {
         return Corrected { beats: labels.clone(), count: Some(Signal::flag(false)) };
     };
     // The base counts bits. The status counts cells, so that count is dropped.
-    let mut errors = find_errors(m, &base.code, labels).beats;
-    if !leaves_lost_words_alone(&base.code) {
-        errors = revert_if_lost(m, &errors.into(), &labels.data.like(0_u8)).beats;
-    }
+    let errors = find_sure_errors(m, &base.code, labels).beats;
     let held = wait_for_errors(m, labels, &errors);
 
     let m = &m.stage("flip_bits", "Flips the bits that are wrong, and counts the cells that have any.");

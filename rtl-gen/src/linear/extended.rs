@@ -6,7 +6,7 @@ use super::checks::Stream;
 use crate::Format;
 use crate::hdl::{Module, Signal};
 use crate::parts::xor::STAGE_INPUTS;
-use crate::parts::{Beats, Corrected, regroup, wait_for_errors};
+use crate::parts::{Beats, Corrected, clocks, delay_pulse, fifo, regroup};
 
 /// `lanes`, with `bit` in the place of the word's last symbol.
 fn with_last_bit(beats: &Beats, mut lanes: Vec<Signal>, bit: &Signal) -> Signal {
@@ -46,24 +46,37 @@ pub(crate) fn find_errors(m: &Module, code: &Linear, word: &Beats) -> Corrected 
     let padding = m.stage("pad_errors", "Makes room among the errors for that of the parity bit.");
     let Corrected { beats: errors, count } = resized(&padding, &errors, code.length + 1, "padded_errors");
 
-    // The parity needs only a few sums of each beat.
-    let sums = Signal::concat(word.data_in_use().split(1).chunks(STAGE_INPUTS).map(Signal::parity));
-    let format = Format { symbols: word.format.beats() * sums.width(), lanes: sums.width(), ..word.format };
-    let sums = Beats { format, data: m.wire("beat_parities", sums), ..word.clone() };
-    let held = wait_for_errors(&m.scope("parity"), &sums, &errors);
+    let (parity, lag) = word_parity(m, word, &errors);
 
     let m = &m.stage(
         "parity_check",
         "The parity bit is wrong if the other errors do not account for the word's parity. With t others, the word is lost.",
     );
-    let (pipe, first, sums) = held.pair_with(m, &errors);
-    let in_beat = Signal::parity(&sums.split(1));
-    let parity =
-        pipe.accumulate("parity", 1, [&first, &in_beat], |_, sum, [first, in_beat]| (sum & !first) ^ in_beat);
+    let (pipe, _) = errors.each_beat(m);
+    let parity = pipe.enter_at(lag, &parity);
     let count = pipe.enter(&count.expect("a binary code counts its errors"));
     let is_wrong = pipe.wire("is_wrong", parity ^ count.bit(0));
     let total = pipe.register("count", &count + is_wrong.resize(count.width()));
     let failed = pipe.register("too_many", &is_wrong & count.is(code.errors));
     let data = with_last_bit(&errors, errors.lanes(), &is_wrong);
     errors.leaving_with(&pipe, &data, &failed, Some(&total)).export(m, "all_errors")
+}
+
+/// The parity of each word, and how many clocks it comes after the last beat of its errors.
+fn word_parity(m: &Module, word: &Beats, errors: &Beats) -> (Signal, usize) {
+    let m = &m.stage(
+        "word_parity",
+        "Sums the bits of each word, and holds the sum until the word's errors are known.",
+    );
+    let (pipe, first) = word.each_beat(m);
+    let in_beat = pipe.parities("beat_parity", vec![word.data_in_use().split(1)], STAGE_INPUTS);
+    let sum =
+        pipe.accumulate("sum", 1, [&first, &in_beat], |_, sum, [first, in_beat]| (sum & !first) ^ in_beat);
+    let summed = word.leaving(&pipe, pipe.stage_of([&sum]), &word.data);
+    // A single error can be found before the sum is ready.
+    let late = (summed.clock + summed.gaps + 1).saturating_sub(errors.clock);
+    let waiting = (errors.clock + errors.gaps + late - summed.clock) / word.interval + 1;
+    let parity = fifo(m, &summed.last, &sum, &delay_pulse(m, &errors.last, late, 1), waiting);
+    m.timing(format!("read_parity is valid {} after the last beat of the errors.", clocks(late + 1)));
+    (m.export("read_parity", &parity), late + 1)
 }

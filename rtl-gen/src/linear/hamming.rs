@@ -11,12 +11,15 @@ use crate::parts::{Beats, Corrected, Pipeline, Window, clocks};
 /// A table says whether a syndrome of up to this many bits has a position.
 const MOST_TABULATED_BITS: usize = 8;
 
-pub(super) fn find_error(
+/// The syndrome's stage, and the start of a second one with this name and purpose. There the word's beats go by again,
+/// each with the syndrome times x for every bit before it.
+pub(super) fn rotating_syndrome(
     m: &Module,
     generator: &BigUint,
     first_column: Option<&BigUint>,
     bits: &Beats,
-) -> Corrected {
+    (name, purpose): (&str, &str),
+) -> (Module, Beats, Signal) {
     let format = bits.format;
     let dividing = &m.stage(
         "syndrome_lfsr",
@@ -30,8 +33,7 @@ pub(super) fn find_error(
     let (stage, syndrome) = (pipe.stage_of([&syndrome]), dividing.export("syndrome", &syndrome));
     dividing.timing(format!("syndrome is valid {} after a word's last beat.", clocks(stage)));
 
-    let m =
-        &m.stage("error_search", "Finds the bit whose column of the parity-check matrix is the syndrome.");
+    let m = &m.stage(name, purpose);
     let (beats, syndrome) = if format.beats() == 1 {
         (bits.leaving(&pipe.within(m), stage, &bits.data), syndrome)
     } else {
@@ -48,6 +50,18 @@ pub(super) fn find_error(
         );
         (Beats::of_window(format, &window, &words, stage, bits.data.like(0_u8), flagged), moved)
     };
+    (m.clone(), beats, syndrome)
+}
+
+pub(super) fn find_error(
+    m: &Module,
+    generator: &BigUint,
+    first_column: Option<&BigUint>,
+    bits: &Beats,
+) -> Corrected {
+    let purpose = "Finds the bit whose column of the parity-check matrix is the syndrome.";
+    let (m, beats, syndrome) = rotating_syndrome(m, generator, first_column, bits, ("error_search", purpose));
+    let (m, format) = (&m, bits.format);
 
     m.comment("A lane has the error if the syndrome is that lane's power of x.");
     let (pipe, first) = beats.each_beat(m);

@@ -9,11 +9,13 @@ mod hamming;
 mod remainder;
 mod repetition;
 mod table;
+mod trapping;
 
 use cellcode_golden::bits::width_of;
 use cellcode_golden::linear::{Checks, Kind, Linear, Locator};
 use cellcode_golden::{Code, Error, ErrorKind, Level};
 
+use crate::MemoryStyle;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
 pub(crate) use checks::{Stream, fill_checks};
@@ -21,8 +23,10 @@ pub(crate) use crc::{append_remainder, check_remainder};
 
 /// Bounds the size of the Verilog: lanes times check symbols.
 const MOST_LANE_CHECKS: usize = 1 << 19;
-/// A BCH code this short, with this few checks, is decoded by a table.
+/// A BCH code this short, with this few checks, is decoded by a table, or by error trapping.
 const MOST_TABULATED: (usize, usize) = (15, 10);
+/// Trapping errors in more lanes than this takes more area than a table.
+const MOST_TRAPPED_LANES: usize = 6;
 
 /// Refuses a code that has no hardware, or `lanes` of `symbols_a_lane` symbols that would make too much.
 pub(crate) fn check_size(
@@ -49,8 +53,17 @@ pub(crate) fn check_size(
 }
 
 /// Stages that find what errors have added to each symbol, and for a binary code how many there are.
-/// If the word is flagged, they mean nothing, unless [`leaves_lost_words_alone`].
+/// If the word is flagged, they mean nothing.
 pub(crate) fn find_errors(m: &Module, code: &Linear, symbols: &Beats) -> Corrected {
+    find(m, code, symbols, false)
+}
+
+/// The same for a binary code, with no errors at all in a word that it cannot correct.
+pub(crate) fn find_sure_errors(m: &Module, code: &Linear, bits: &Beats) -> Corrected {
+    find(m, code, bits, true)
+}
+
+fn find(m: &Module, code: &Linear, symbols: &Beats, withdraws: bool) -> Corrected {
     let data = symbols.data_in_use();
     let symbols = &symbols.with_data(if m.name_of(&data).is_some() { data } else { m.wire("symbols", data) });
     match &code.kind {
@@ -61,15 +74,28 @@ pub(crate) fn find_errors(m: &Module, code: &Linear, symbols: &Beats) -> Correct
                 hamming::find_error(m, generator, first_column.as_ref(), symbols)
             }
             (_, Locator::Bch(bch)) if !leaves_lost_words_alone(code) => {
-                bch::find_errors(m, &bch.field, code.errors, symbols)
+                bch::find_errors(m, &bch.field, code.errors, symbols, withdraws)
+            }
+            (Checks::Generator { generator, first_column: None }, Locator::Bch(_))
+                if trapping::is_cyclic(generator, code.length) && traps(m, symbols.format.lanes) =>
+            {
+                trapping::find_errors(m, generator, code.errors, symbols)
             }
             _ => table::find_errors(m, code, checked, symbols),
         },
     }
 }
 
+fn traps(m: &Module, lanes: usize) -> bool {
+    match m.memory_style() {
+        MemoryStyle::Auto => lanes <= MOST_TRAPPED_LANES,
+        MemoryStyle::Logic => true,
+        MemoryStyle::Block => false,
+    }
+}
+
 /// Whether a binary code finds no errors at all in a word that it cannot correct.
-pub(crate) fn leaves_lost_words_alone(code: &Linear) -> bool {
+fn leaves_lost_words_alone(code: &Linear) -> bool {
     code.errors == 1 || (code.length <= MOST_TABULATED.0 && code.checks() <= MOST_TABULATED.1)
 }
 

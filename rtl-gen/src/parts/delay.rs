@@ -13,7 +13,7 @@ pub(super) fn shift_register(m: &Module, data: &Signal, clocks: usize) -> Signal
 
 /// Keeps `data` when `write` is high, and gives the oldest in the clock after `read` is.
 /// A read comes from 1 to `longest_wait` clocks after its write.
-pub(super) fn fifo(m: &Module, write: &Signal, data: &Signal, read: &Signal, longest_wait: usize) -> Signal {
+pub(crate) fn fifo(m: &Module, write: &Signal, data: &Signal, read: &Signal, longest_wait: usize) -> Signal {
     let address_bits = width_of(longest_wait);
     let m = m.stage(
         "fifo",

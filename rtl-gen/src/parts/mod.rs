@@ -25,10 +25,10 @@ pub(crate) use arithmetic::{divide, minus, multiply_add, take_digit, try_subtrac
 pub(crate) use beats::{Beats, Corrected};
 pub(crate) use buffer::{deserialize, serialize, word_buffer};
 pub(crate) use counters::{Loops, Position, Window, up_counter};
-pub(crate) use delay::{Delays, delay_pulse};
+pub(crate) use delay::{Delays, delay_pulse, fifo};
 pub(crate) use pipeline::{Pipeline, clocks};
 pub(crate) use ports::{Ports, Shell, from_port, to_port};
-pub(crate) use repair::{revert_if_lost, wait_for_errors};
+pub(crate) use repair::{replay_area, revert_if_lost, wait_for_errors, withdraw_if_lost};
 pub(crate) use rom::Microcode;
 pub(crate) use route::Route;
 pub(crate) use tail::{Cut, regroup, replace_tail};

@@ -148,7 +148,8 @@ pub fn correction(core: &Core) -> Result<(Design, usize), Error> {
     let (errors, is_last) = (keep("kept_errors", &errors), seen.is(format.beats() - 1));
     let user = errors.append(&Signal::flag(false)).only_if(&is_last);
     let widest = user.width().max(core.user_bits());
-    let is_right = outputs.data.equals(&beat_of(format, &keep("kept_written", &written), &seen))
+    let expected = if core.is_mask { &written ^ &read } else { written };
+    let is_right = outputs.data.equals(&beat_of(format, &keep("kept_expected", &expected), &seen))
         & outputs.user.resize(widest).equals(&user.resize(widest))
         & outputs.last.equals(&is_last);
     let is_done = seen.is(format.beats());

@@ -14,6 +14,8 @@ use crate::stimulus::{Answer, Stimulus};
 use crate::{Error, Mismatch};
 
 const PROTOCOL: &str = "cellcode1";
+/// Stands in place of `corrector`, so that no host takes an error pattern for cells.
+const MASK: &str = "mask";
 const ATTEMPTS: usize = 6;
 /// A board names a longer spec by its first letters and its CRC.
 const LONGEST_SPEC: usize = 160;
@@ -22,6 +24,8 @@ const LONGEST_NAME: usize = 300;
 /// What a board says of itself.
 pub(super) struct Identity {
     blocks: Vec<Block>,
+    /// Whether the corrector gives an error mask.
+    has_mask: bool,
     lanes: usize,
     pub buffer_bytes: usize,
     spec: String,
@@ -46,6 +50,7 @@ impl Identity {
     pub(super) fn of(cores: &[Core], buffer_bytes: usize) -> Self {
         Self {
             blocks: cores.iter().map(|core| core.block).collect(),
+            has_mask: cores.iter().any(|core| core.is_mask),
             lanes: cores[0].lanes,
             buffer_bytes,
             spec: spec_name(&cores[0].code),
@@ -56,12 +61,15 @@ impl Identity {
         let [PROTOCOL, blocks, lanes, bytes, spec] = text.split(' ').collect::<Vec<_>>()[..] else {
             return None;
         };
+        let has_mask = blocks.contains(MASK);
+        let blocks = blocks.replace(MASK, "corrector");
         let blocks: Vec<Block> = blocks.split(',').map(|block| block.parse().ok()).collect::<Option<_>>()?;
         if blocks.len() > Block::ALL.len() {
             return None;
         }
         Some(Self {
             blocks,
+            has_mask,
             lanes: lanes.parse().ok()?,
             buffer_bytes: bytes.parse().ok().filter(|&bytes| bytes <= 1 << 24)?,
             spec: spec.escape_debug().to_string(),
@@ -71,7 +79,11 @@ impl Identity {
 
 impl fmt::Display for Identity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let blocks: Vec<String> = self.blocks.iter().map(Block::to_string).collect();
+        let name = |block: &Block| match block {
+            Block::Corrector if self.has_mask => MASK.to_owned(),
+            _ => block.to_string(),
+        };
+        let blocks: Vec<String> = self.blocks.iter().map(name).collect();
         write!(f, "{PROTOCOL} {} {} {} {}", blocks.join(","), self.lanes, self.buffer_bytes, self.spec)
     }
 }
@@ -108,7 +120,10 @@ impl<Port: Read + Write> Link<Port> {
         link.cores = board
             .blocks
             .iter()
-            .map(|&block| Request::new(block).lanes(board.lanes).generate(code))
+            .map(|&block| {
+                let is_mask = board.has_mask && block == Block::Corrector;
+                Request::new(block).lanes(board.lanes).mask(is_mask).generate(code)
+            })
             .collect::<Result<_, _>>()?;
         link.buffer_bytes = board.buffer_bytes;
         Ok(link)

@@ -1,16 +1,17 @@
 use cellcode_golden::{Level, Status};
-use cellcode_rtl_gen::{Block, Request};
+use cellcode_rtl_gen::{Block, MemoryStyle, Request};
 use cellcode_testbench::Bench;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::index;
 use rand::{RngExt, SeedableRng};
 
-use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
+use crate::common::{check, check_all_blocks, check_in_four_states, compare, core, exhausted};
 
 #[test]
 fn a_nand_sector_a_byte_a_clock() {
     check_all_blocks("bch:m=13,t=8,k=4096", 8);
-    assert_eq!(core("bch:m=13,t=8,k=4096", Block::Decoder, 8).clocks_per_word(), 525);
+    let decoder = core("bch:m=13,t=8,k=4096", Block::Decoder, 8);
+    assert!(decoder.clocks_per_word() == 525 && decoder.latency() <= 1300);
 }
 
 #[test]
@@ -23,6 +24,44 @@ fn a_strong_code_whose_solvers_take_turns() {
 #[test]
 fn the_largest_field() {
     check_all_blocks("bch:m=16,t=4,k=600", 8);
+}
+
+/// At these lanes a term takes 8, 3, 2 and 1 clocks. The first two search twice, and the others delay their roots.
+#[test]
+fn a_solver_in_rings_at_every_speed() {
+    for (spec, lanes) in [
+        ("bch:m=8,t=3,k=200", 1),
+        ("bch:m=9,t=3,k=400", 3),
+        ("bch:m=8,t=3,k=200", 7),
+        ("bch:m=8,t=5,k=200", 4),
+    ] {
+        assert!(core(spec, Block::Corrector, lanes).verilog().contains("corrections"), "{spec}");
+        check(spec, Block::Corrector, lanes);
+    }
+}
+
+/// The next word's syndromes come in the clock after the locator has left.
+#[test]
+fn a_solver_in_rings_with_no_clock_to_spare() {
+    for spec in ["bch:m=5,t=3,k=7", "bch:m=6,t=3,k=16", "bch:m=6,t=3,k=31"] {
+        check(spec, Block::Corrector, 1);
+    }
+}
+
+#[test]
+fn a_solver_and_a_table_in_block_ram() {
+    for (spec, part) in [("bch:m=10,t=5,k=900", "syndrome_stored"), ("bch:m=4,t=3", "error_table")] {
+        let request = Request::new(Block::Corrector).memory(MemoryStyle::Block);
+        let core = request.generate(&spec.parse().unwrap()).unwrap();
+        assert!(core.verilog().contains(part), "{spec}");
+        compare(&core);
+    }
+}
+
+#[test]
+fn errors_are_trapped_in_lanes_that_do_not_fill_the_last_beat() {
+    assert!(core("bch:m=4,t=2", Block::Corrector, 4).verilog().contains("error_trapping"));
+    assert_eq!(exhausted(&check("bch:m=4,t=2", Block::Corrector, 4)), 1 << 15);
 }
 
 #[test]

@@ -15,11 +15,16 @@ pub fn core(spec: &str, block: Block, lanes: usize) -> Core {
 pub fn check(spec: &str, block: Block, lanes: usize) -> Report {
     let core = core(spec, block, lanes);
     assert_eq!(core.verilog(), self::core(spec, block, lanes).verilog(), "{spec} differs between runs");
+    compare(&core)
+}
+
+/// The same for any core.
+pub fn compare(core: &Core) -> Report {
     lint(&core.design);
     let plan = Plan { count: Some((40_000 / core.code.cells()).clamp(24, 600)), ..Plan::default() };
-    let report = Bench::build(&core, None).and_then(|bench| bench.verify(plan));
+    let report = Bench::build(core, None).and_then(|bench| bench.verify(plan));
     let report = report.unwrap_or_else(|error| panic!("{error}"));
-    assert!(report.scenarios.len() >= 4, "{spec}: {report:?}");
+    assert!(report.scenarios.len() >= 4, "{}: {report:?}", core.name());
     report
 }
 

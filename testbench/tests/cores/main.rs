@@ -7,6 +7,7 @@ mod faults;
 mod gray;
 mod hierarchy;
 mod integer;
+mod masks;
 mod memories;
 mod multilevel;
 mod ncc;

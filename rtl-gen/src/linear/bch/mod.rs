@@ -3,7 +3,7 @@
 //! Bit `u` of the stream, counted from 0, has the locator alpha^-u, so the search starts at 1
 //! however the code is shortened. The syndromes are scaled to match.
 //!
-//! Both solvers use the inversionless Berlekamp-Massey algorithm in its array form. Start from the
+//! The solvers use the inversionless Berlekamp-Massey algorithm in its array form. Start from the
 //! sequence `D = S1, S2, ..., S(2t-1), 0, 1` and `T[i] = D[i-1]`. In each of t rounds `r`:
 //!
 //! ```text
@@ -19,6 +19,7 @@ mod arithmetic;
 mod evaluate;
 mod parallel;
 mod plan;
+mod ring;
 mod search;
 mod serial;
 
@@ -26,6 +27,7 @@ use cellcode_golden::Level;
 use cellcode_golden::linear::{Field, binary_polynomial, cosets};
 
 use super::remainder::remainder;
+use crate::MemoryStyle;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
 pub(super) use parallel::fewest_clocks;
@@ -75,13 +77,35 @@ impl Locator {
     }
 }
 
-pub(super) fn find_errors(m: &Module, field: &Field, errors: usize, bits: &Beats) -> Corrected {
+/// If it `withdraws`, a word that cannot be corrected has no errors, which takes a word's time more.
+pub(super) fn find_errors(
+    m: &Module,
+    field: &Field,
+    errors: usize,
+    bits: &Beats,
+    withdraws: bool,
+) -> Corrected {
     let remainders = divide(m, field, errors, bits);
-    let locator = match plan::Plan::new(field, errors, bits.interval) {
-        Some(plan) => serial::solve(m, &plan, &remainders, &evaluate::evaluate(m, &plan, &remainders)),
-        None => parallel::solve(m, &remainders, bits.interval),
+    let ring = ring::Ring::new(field, errors, bits.format.lanes, bits.interval);
+    let in_memory = plan::Plan::new(field, errors, bits.interval).filter(|_| {
+        ring.is_none() || errors * arithmetic::degree(field) > most_bits_in_rings(m.memory_style())
+    });
+    let locator = match (in_memory, ring) {
+        (Some(plan), _) => serial::solve(m, &plan, &remainders, &evaluate::evaluate(m, &plan, &remainders)),
+        (_, Some(ring)) => ring::solve(m, &ring, &remainders),
+        _ => parallel::solve(m, &remainders, bits.interval),
     };
-    search::find_roots(m, field, &locator, bits.format)
+    search::find_roots(m, field, &locator, bits.format, withdraws)
+}
+
+/// The largest t m at which the solver with rings costs less than the one with memories.
+/// It has about 3.6 t m more logic cells, and five or six block RAMs fewer.
+fn most_bits_in_rings(style: MemoryStyle) -> usize {
+    match style {
+        MemoryStyle::Auto => 360,
+        MemoryStyle::Logic => usize::MAX,
+        MemoryStyle::Block => 48,
+    }
 }
 
 fn divide<'a>(m: &Module, field: &'a Field, errors: usize, bits: &Beats) -> Remainders<'a> {

@@ -16,6 +16,16 @@ const RAM_WIDTH: usize = 16;
 /// No tool makes a block RAM of a memory or a table with fewer bits.
 const FEWEST_RAM_BITS: usize = 64;
 
+/// The attribute that tells synthesis where a memory goes, where it needs telling.
+fn ram_style(style: MemoryStyle, depth: usize, width: usize) -> &'static str {
+    let could_be_ram = style == MemoryStyle::Logic || (depth >= 8 && depth * width >= FEWEST_RAM_BITS);
+    match style.memory_is_block(depth, width) {
+        true if width <= RAM_WIDTH => ", ram_style = \"block\"",
+        false if could_be_ram => ", ram_style = \"logic\"",
+        _ => "",
+    }
+}
+
 /// The line that stands for an instance, until rust-hdl has written it.
 pub(super) fn place_of(instance: &str) -> String {
     format!("@{instance}")
@@ -124,22 +134,7 @@ impl Printer<'_> {
         let (typed, zero) = (typed(net.width, &seen.name), literal(net.width, &BigUint::ZERO));
         match (&net.kind, net.drivers.first()) {
             (Kind::Memory { depth }, _) => {
-                let style = match self.hierarchy.netlist.memory_style {
-                    style if style.memory_is_block(*depth, net.width) => {
-                        if net.width <= RAM_WIDTH {
-                            ", ram_style = \"block\""
-                        } else {
-                            ""
-                        }
-                    }
-                    style
-                        if style == MemoryStyle::Logic
-                            || (*depth >= 8 && depth * net.width >= FEWEST_RAM_BITS) =>
-                    {
-                        ", ram_style = \"logic\""
-                    }
-                    _ => "",
-                };
+                let style = ram_style(self.hierarchy.netlist.memory_style, *depth, net.width);
                 self.line(0, format!("(* no_rw_check{style} *) reg {typed} [0:{}];", depth - 1));
             }
             (Kind::Register { zero_at_power_up: true, reset: None }, _) if seen.port.is_none() => {

@@ -41,8 +41,8 @@ fn rows_of(texts: &[(u64, String)]) -> Result<Vec<Vec<bool>>, String> {
         line.missing_value().map_or(Ok(()), |error| Err(format!("line {number}: {}", error.cause())))?;
         // The matrix may be assigned to a name, as in a script.
         let name = line.fields.iter().position(|field| field.ends_with('='));
-        let start =
-            name.filter(|name| rows.is_empty() && line.fields.len() > name + 3).map_or(0, |name| name + 1);
+        let has_row = |name: &usize| line.fields.len() > name + 3 || text.contains("[[");
+        let start = name.filter(|name| rows.is_empty() && has_row(name)).map_or(0, |name| name + 1);
         let fields = line.fields[start..].iter();
         match fields.map(|&field| bits_of(field).ok_or(field)).collect::<Result<Vec<_>, _>>() {
             Ok(bits) if bits.is_empty() => continue,

@@ -53,7 +53,10 @@ impl MemoryStyle {
 
     /// In logic, each bit is a flip-flop and most of a multiplexer, and each word has a write enable.
     pub(crate) fn memory_is_block(self, depth: usize, width: usize) -> bool {
-        self.decide(depth * (17 * width / 10 + 1) > ram_area(depth, width), depth >= 8)
+        let cells = depth * (17 * width / 10 + 1);
+        // A multiplexer of more than 16 words also slows the clock, so it must save a quarter of the area.
+        let cost = if depth > 16 { cells * 4 / 3 } else { cells };
+        self.decide(cost > ram_area(depth, width), depth >= 8)
     }
 
     /// For a table of constants that a register reads.
@@ -77,6 +80,7 @@ mod tests {
         assert_eq!([Auto, Logic, Block].map(|style| style.delay_is_block(24, 10)), [false, false, true]);
         assert_eq!([Auto, Logic, Block].map(|style| style.delay_is_block(25, 10)), [true, false, true]);
         assert!(!Auto.delay_is_block(14, 17) && !Auto.memory_is_block(32, 1) && Auto.memory_is_block(16, 13));
+        assert!(Auto.memory_is_block(32, 3) && !Auto.memory_is_block(16, 6) && !Auto.memory_is_block(64, 1));
         assert!(!Auto.table_is_block(64, 6) && Auto.table_is_block(256, 16) && Auto.table_is_block(1024, 1));
     }
 }

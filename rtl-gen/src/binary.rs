@@ -68,13 +68,15 @@ fn inverted_lanes(m: &Module, binary: &Binary, word: &Beats) -> Signal {
     if binary.inverted_checks == 0 {
         return if binary.inverted { !none } else { none };
     }
-    let (m, cells) = (&m.scope("inverted"), binary.inverted_cells());
+    let m = &m.stage("inverted_checks", "Marks the lanes of each beat whose bits are stored inverted.");
+    m.timing("inverted is valid with each beat of the word.");
+    let cells = binary.inverted_cells();
     let beat = word.index(m, format.beats());
     let in_beat = |(index, cells): (usize, &[u16])| {
         let lanes = (0..format.lanes).map(|lane| Signal::flag(cells.get(lane) == Some(&1)));
         Signal::concat(lanes).only_if(&beat.is(index))
     };
-    m.wire("lanes", Signal::or_all(format.lanes, cells.chunks(format.lanes).enumerate().map(in_beat)))
+    m.export("inverted", &Signal::or_all(format.lanes, cells.chunks(format.lanes).enumerate().map(in_beat)))
 }
 
 fn is_cyclic(binary: &Binary) -> bool {

@@ -42,7 +42,22 @@ impl From<Beats> for Corrected {
 impl Corrected {
     /// [`Beats::export`], with `NAME_count`.
     pub(crate) fn export(&self, m: &Module, name: &str) -> Self {
-        let beats = self.beats.export(m, name);
+        self.export_count(m, name, self.beats.export(m, name))
+    }
+
+    /// The same for beats that have no gaps, whose reader goes by `NAME_last` alone.
+    pub(crate) fn export_without_gaps(&self, m: &Module, name: &str) -> Self {
+        let beats = self.beats.export_nets(m, name);
+        m.timing(format!(
+            "The stream {name}_* has a word's {} beats in a row, from clock {} at the latest. {} marks the last, which has the status.",
+            beats.format.beats(),
+            beats.clock,
+            m.name_of(&beats.last).unwrap_or_default()
+        ));
+        self.export_count(m, name, beats)
+    }
+
+    fn export_count(&self, m: &Module, name: &str, beats: Beats) -> Self {
         Self { beats, count: self.count.as_ref().map(|count| m.export(&format!("{name}_count"), count)) }
     }
 }
@@ -82,15 +97,20 @@ impl Beats {
     /// These beats as outputs of `m`'s stage: `NAME_valid`, `NAME_last`, `NAME_data` and `NAME_flagged`.
     /// The stage's header gets their timing.
     pub(crate) fn export(&self, m: &Module, name: &str) -> Self {
-        let export = |part: &str, signal: &Signal| m.export(&format!("{name}_{part}"), signal);
-        let valid = export("valid", &self.valid);
-        let last = if self.last == self.valid { valid.clone() } else { export("last", &self.last) };
+        let beats = self.export_nets(m, name);
         let status = if self.flagged.is_zero() { "" } else { ", and its status is on its last" };
         m.timing(format!(
             "The stream {name}_* has a beat while {} is high. A word's first beat is there by clock {}{status}.",
-            m.name_of(&valid).unwrap_or_default(),
+            m.name_of(&beats.valid).unwrap_or_default(),
             self.clock
         ));
+        beats
+    }
+
+    fn export_nets(&self, m: &Module, name: &str) -> Self {
+        let export = |part: &str, signal: &Signal| m.export(&format!("{name}_{part}"), signal);
+        let valid = export("valid", &self.valid);
+        let last = if self.last == self.valid { valid.clone() } else { export("last", &self.last) };
         Self {
             valid,
             last,

@@ -64,7 +64,12 @@ pub(super) fn find_roots(
     } else {
         pipe.register("failed", failed)
     };
-    let found = beats.leaving_with(&pipe, &roots, &failed, Some(&count)).export(m, "errors");
+    let found = beats.leaving_with(&pipe, &roots, &failed, Some(&count));
+    let found = if withdraws && format.beats() > 1 {
+        found.export_without_gaps(m, "errors")
+    } else {
+        found.export(m, "errors")
+    };
     if !withdraws {
         return found;
     }

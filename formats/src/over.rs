@@ -6,7 +6,7 @@ use cellcode_golden::text::Input;
 use cellcode_golden::{Code, Error, ErrorKind, Level};
 
 use crate::image::{Header, Piece, Reader, Writer, stored_cells};
-use crate::packing::{to_messages, words_for};
+use crate::packing::{cells_to_bytes, to_messages, words_for};
 use crate::text::{Options, Rows, Transcript, format_words};
 use crate::{Chunks, Engine, Jobs, malformed};
 
@@ -166,7 +166,7 @@ pub fn rewrite_image(
         statuses
             .iter()
             .position(|status| status.is_failure())
-            .map_or(Ok((offset, data, cells)), |word| Err(failed(word)))
+            .map_or(Ok((offset, data, cells_to_bytes(code, &cells))), |word| Err(failed(word)))
     })?;
     let block_cells = words_for(code, header.block_bytes) * code.cells();
     while let Some(spare) = Some(blocks.present.take(block_cells)?).filter(|spare| !spare.is_empty()) {

@@ -1,6 +1,7 @@
 //! A file's bytes as messages, and cells as bytes.
 
 use cellcode_golden::faults::Effect;
+use cellcode_golden::fields::{FieldReader, FieldWriter};
 use cellcode_golden::{Code, Level, Status, bits};
 
 /// A block holds about this many data bytes, or fewer if they would take more than the cells below.
@@ -21,8 +22,14 @@ pub fn words_for(code: &Code, bytes: usize) -> usize {
 pub fn to_messages(code: &Code, data: &[u8]) -> Vec<u8> {
     let (width, size) = (code.data_bits(), code.message_bytes());
     let mut messages = vec![0; words_for(code, data.len()) * size];
-    for (index, message) in messages.chunks_mut(size).enumerate() {
-        bits::copy(data, index * width, message, 8 * size - width, width.min(8 * data.len() - index * width));
+    if width == 8 * size {
+        messages[..data.len()].copy_from_slice(data);
+        return messages;
+    }
+    let (mut from, mut to) = (FieldReader::new(data, 0), FieldWriter::new(&mut messages));
+    for _ in 0..words_for(code, data.len()) {
+        to.put_zeros(8 * size - width);
+        to.copy(&mut from, width);
     }
     messages
 }
@@ -31,14 +38,19 @@ pub fn to_messages(code: &Code, data: &[u8]) -> Vec<u8> {
 /// so the word of such a one is marked uncorrectable.
 pub fn from_messages(code: &Code, messages: &[u8], statuses: &mut [Status]) -> Vec<u8> {
     let (width, size) = (code.data_bits(), code.message_bytes());
-    let mut data = vec![0; (statuses.len() * width).div_ceil(8)];
-    for (index, message) in messages.chunks(size).enumerate() {
-        bits::copy(message, 8 * size - width, &mut data, index * width, width);
-        if code.message_bits() > width && bits::get(message, 8 * size - width - 1) {
-            statuses[index] = Status::Uncorrectable;
-        }
+    if width == 8 * size {
+        return messages.to_vec();
     }
-    data.truncate(statuses.len() * width / 8);
+    let mut data = vec![0; statuses.len() * width / 8];
+    let (mut from, mut to) = (FieldReader::new(messages, 0), FieldWriter::new(&mut data));
+    let has_longer_messages = code.message_bits() > width;
+    for status in statuses {
+        from.skip(8 * size - width - 1);
+        if from.take(1) == 1 && has_longer_messages {
+            *status = Status::Uncorrectable;
+        }
+        to.copy(&mut from, width);
+    }
     data
 }
 

@@ -68,9 +68,6 @@ pub(crate) trait Erasures {
 /// A binary code whose words other software stores as bytes.
 pub(crate) trait RawWords {
     fn raw_layout(&self) -> RawLayout;
-
-    /// A coder that works on those bytes, and so never unpacks them into cells.
-    fn sectors(&self) -> Option<&Sectors>;
 }
 
 /// A binary word's bits, then padding.
@@ -102,6 +99,11 @@ pub(crate) trait FastPath {
 
     fn decode_many_llrs(&self, _llrs: &[f32], _messages: &mut [u8]) -> Vec<Status> {
         Vec::new()
+    }
+
+    /// A coder that never unpacks a word into cells, if a word is just the bits of its message and then its checks.
+    fn packed_words(&self) -> Option<&Sectors> {
+        None
     }
 
     /// Whether finding a codeword's message takes longer than correcting it.

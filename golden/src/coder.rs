@@ -1,6 +1,5 @@
 //! What batches of words go through: the model, or a core.
 
-use crate::binary::Sectors;
 use crate::{Batch, Code, Error, Level};
 
 /// Encodes, corrects and decodes words or messages that lie end to end.
@@ -23,8 +22,8 @@ pub trait Coder: Send + Sync {
         None
     }
 
-    /// A fast path for raw sectors, if there is one.
-    fn sectors(&self) -> Option<&Sectors> {
+    /// The code, if this is its model. A caller may then take the model's shortcuts.
+    fn model(&self) -> Option<&Code> {
         None
     }
 }
@@ -58,7 +57,7 @@ impl Coder for Code {
         self.has_costly_messages().then(|| self.correct_all(cells.to_vec()).ok())?
     }
 
-    fn sectors(&self) -> Option<&Sectors> {
-        Code::sectors(self)
+    fn model(&self) -> Option<&Code> {
+        Some(self)
     }
 }

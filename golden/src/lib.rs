@@ -70,6 +70,8 @@ pub mod bits;
 #[doc(hidden)]
 pub mod faults;
 #[doc(hidden)]
+pub mod fields;
+#[doc(hidden)]
 pub mod gray;
 #[doc(hidden)]
 pub mod integer;

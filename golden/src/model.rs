@@ -26,6 +26,11 @@ pub(crate) trait Model: Any + Send + Sync {
         true
     }
 
+    /// Whether the bits of the levels are an affine function over GF(2) of those of the message, and `extract` is one too.
+    fn is_affine(&self) -> bool {
+        false
+    }
+
     /// The optional traits that this code implements.
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities::default()

@@ -5,10 +5,11 @@ use std::io::Write;
 use cellcode_golden::{Code, Error, Status};
 use crc32fast::Hasher;
 
-use super::reader::{Piece, Reader, stored_cells};
+use super::reader::{Piece, Reader};
 use super::repair::{Suspect, with_one_bit_mended};
+use super::words::StoredWords;
 use super::writer::JOB_BYTES;
-use crate::packing::{from_messages, stored_to_readings, word_bytes};
+use crate::packing::{from_messages, word_bytes};
 use crate::{Engine, Jobs, LostBytes, Tally, lost, put};
 
 /// What came of an image.
@@ -51,13 +52,12 @@ struct Part {
     is_right: bool,
 }
 
-fn decode_pieces(engine: &Engine, code: &Code, pieces: Vec<Piece>) -> Result<Vec<Part>, Error> {
+fn decode_pieces(stored: &StoredWords, code: &Code, pieces: Vec<Piece>) -> Result<Vec<Part>, Error> {
     let words: Vec<&[u8]> = pieces
         .iter()
         .filter_map(|piece| if let Piece::Block { words, .. } = piece { Some(&words[..]) } else { None })
         .collect();
-    let (messages, statuses) =
-        engine.coder.decode(stored_to_readings(code, stored_cells(code, &words.concat())))?;
+    let (messages, statuses) = stored.decode(&words.concat())?;
     let mut first = 0;
     let part = |piece: Piece| match piece {
         Piece::Block { length, checksum, ref words } => {
@@ -97,7 +97,7 @@ pub fn decode_with(engine: &Engine, mut reader: Reader, output: &mut dyn Write) 
     let (mut tally, mut doubtful, mut whole) = (Tally::default(), LostBytes::default(), Hasher::new());
     let (mut bytes, mut may_repair) = (0, true);
     let write = |parts: Vec<Part>| {
-        let mut all = Vec::new();
+        let mut all = Vec::with_capacity(parts.iter().map(|part| part.data.len()).sum());
         for mut part in parts {
             // One try for an image bounds both the time and the chance of a false repair.
             if !part.is_right && std::mem::take(&mut may_repair) {
@@ -113,7 +113,8 @@ pub fn decode_with(engine: &Engine, mut reader: Reader, output: &mut dyn Write) 
         whole.update(&all);
         put(output, &all)
     };
-    engine.pump(&mut Pieces(&mut reader), |pieces| decode_pieces(engine, code, pieces), write)?;
+    let stored = StoredWords::new(code, &*engine.coder);
+    engine.pump(&mut Pieces(&mut reader), |pieces| decode_pieces(&stored, code, pieces), write)?;
 
     // Blocks without a record cannot be checked alone, but the file's checksum covers them too.
     let mut problems = Vec::new();

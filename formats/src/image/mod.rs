@@ -20,6 +20,7 @@
 //! # Ok::<(), cellcode_golden::Error>(())
 //! ```
 
+mod affine;
 mod armour;
 mod decode;
 mod header;
@@ -27,6 +28,7 @@ mod padding;
 mod reader;
 mod record;
 mod repair;
+mod words;
 mod writer;
 
 use std::io::{Read, Write};

@@ -9,6 +9,7 @@ use crc32fast::Hasher;
 use super::header::Header;
 use super::reader::{Piece, Reader, stored_cells};
 use super::record::{Record, Records};
+use super::words::StoredWords;
 use crate::packing::{cells_to_bytes, readings_to_stored, to_messages, word_bytes, words_for};
 use crate::{Chunks, Engine, Jobs, put};
 
@@ -39,27 +40,28 @@ impl<'a> Writer<'a> {
         Ok(Self { header, code, output, length: 0, whole: Hasher::new() })
     }
 
-    /// Writes the file's blocks. `encode` gives a job's offset in the file, its data, and the cells of its blocks.
+    /// Writes the file's blocks. `encode` gives a job's offset in the file, its data, and the stored words of its blocks.
     pub(crate) fn blocks<Job: Send>(
         &mut self,
         engine: &Engine,
         jobs: &mut impl Jobs<Job>,
-        encode: impl Fn(Job) -> Result<(u64, Vec<u8>, Vec<Level>), Error> + Sync,
+        encode: impl Fn(Job) -> Result<(u64, Vec<u8>, Vec<u8>), Error> + Sync,
     ) -> Result<(), Error> {
         let (Header { records, block_bytes, .. }, code) = (self.header, self.code);
         let store = |job: Job| {
-            let (first, data, cells) = encode(job)?;
+            let (first, data, words) = encode(job)?;
             if first + data.len() as u64 > LONGEST_FILE {
                 return Err(Error::new(format!("an image holds at most {LONGEST_FILE} bytes")));
             }
-            let (words, mut stored) = (cells_to_bytes(code, &cells), Vec::new());
+            let mut stored =
+                Vec::with_capacity(words.len() + data.len().div_ceil(*block_bytes) * records.bytes());
             let each =
                 data.chunks(*block_bytes).zip(words.chunks(words_for(code, *block_bytes) * word_bytes(code)));
             for ((data, words), offset) in each.zip((first..).step_by(*block_bytes)) {
                 let record =
                     Record { offset, length: data.len(), checksum: crc32fast::hash(data), is_spare: false };
                 records.write(record, &mut stored);
-                stored.extend(words);
+                stored.extend_from_slice(words);
             }
             Ok((stored, data))
         };
@@ -93,15 +95,13 @@ pub fn encode_with(engine: &Engine, input: Input, output: &mut dyn Write) -> Res
     let (code, header) = (&engine.code, Header::new(&engine.code, 0));
     let blocks = (JOB_BYTES / (words_for(code, header.block_bytes) * word_bytes(code))).max(1);
     let mut writer = Writer::start(&header, code, output)?;
-    writer.blocks(
-        engine,
-        &mut Chunks::new(input, blocks * header.block_bytes),
-        |(offset, data): (u64, Vec<u8>)| {
-            let messages: Vec<Vec<u8>> =
-                data.chunks(header.block_bytes).map(|block| to_messages(code, block)).collect();
-            Ok((offset, data, engine.coder.encode(&messages.concat())?.0))
-        },
-    )?;
+    let words = StoredWords::new(code, &*engine.coder);
+    let mut jobs = Chunks::new(input, blocks * header.block_bytes);
+    writer.blocks(engine, &mut jobs, |(offset, data): (u64, Vec<u8>)| {
+        let messages: Vec<Vec<u8>> =
+            data.chunks(header.block_bytes).map(|block| to_messages(code, block)).collect();
+        Ok((offset, data, words.encode(&messages.concat())?))
+    })?;
     writer.finish()
 }
 

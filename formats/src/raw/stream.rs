@@ -13,7 +13,7 @@ use crate::{Chunks, Engine, Jobs, LostBytes, Tally, lost, put};
 /// Writes the input as words end to end. Returns its length, and the zero bytes that pad the last word.
 pub fn encode(engine: &Engine, input: Input, output: &mut dyn Write) -> Result<(u64, usize), Error> {
     let (code, raw) = (&engine.code, Raw::new(&engine.code, None)?);
-    let encode = |(_, data): (u64, Vec<u8>)| match engine.coder.sectors() {
+    let encode = |(_, data): (u64, Vec<u8>)| match engine.coder.model().and_then(Code::sectors) {
         Some(sectors) => Ok(raw.encode_sectors(sectors, &data)),
         None => Ok(raw.write(&engine.coder.encode(&to_messages(code, &data))?.0)),
     };
@@ -104,7 +104,7 @@ fn decode_chunk(
     bytes: &[u8],
 ) -> Result<(Batch<u8>, Evidence), Error> {
     let (code, mut evidence) = (&raw.code, Evidence::default());
-    let (mut data, mut statuses) = match engine.coder.sectors() {
+    let (mut data, mut statuses) = match engine.coder.model().and_then(Code::sectors) {
         Some(sectors) => raw.decode_sectors(sectors, offset, bytes)?,
         None => {
             let (messages, mut statuses) = engine.coder.decode(raw.read(offset, bytes)?)?;

@@ -3,6 +3,7 @@
 //! Every cell takes a whole number of bits, so no form needs arithmetic across cells.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Alm, Form, Reach};
 use crate::Level;
@@ -17,8 +18,17 @@ impl Alm {
         base: Linear,
         form: Form,
     ) -> Self {
-        let mut code =
-            Self { levels, magnitude, opposite, direction, wraps, base, form, field_bits: Vec::new() };
+        let mut code = Self {
+            levels,
+            magnitude,
+            opposite,
+            direction,
+            wraps,
+            base,
+            form,
+            field_bits: Vec::new(),
+            sectors: OnceLock::new(),
+        };
         let cells = match code.form {
             Form::Gray { bits } => code.base.data + code.base.checks().div_ceil(bits),
             _ => code.base.length,

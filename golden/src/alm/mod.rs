@@ -8,6 +8,7 @@
 
 mod analysis;
 mod correct;
+mod fast;
 mod mapping;
 mod offer;
 mod rate;
@@ -16,6 +17,9 @@ mod spec;
 
 pub(crate) use spec::FAMILY;
 
+use std::sync::OnceLock;
+
+use crate::binary::Sectors;
 use crate::capabilities::Capabilities;
 use crate::faults::{Direction, Effect, Faults};
 use crate::linear::Linear;
@@ -40,6 +44,7 @@ pub struct Alm {
     pub form: Form,
     /// How many bits of the message each cell takes, in order. They are that cell's field.
     pub field_bits: Vec<usize>,
+    sectors: OnceLock<Option<Sectors>>,
 }
 
 /// The errors that a spec asks for, as the fields of [`Alm`] have them.
@@ -129,8 +134,19 @@ impl Model for Alm {
         facts
     }
 
+    fn is_affine(&self) -> bool {
+        self.levels.is_power_of_two()
+            && self.base.symbols.is_power_of_two()
+            && !matches!(self.form, Form::Packed { .. })
+    }
+
     fn capabilities(&self) -> Capabilities<'_> {
-        Capabilities { analysis: Some(self), error_rate: Some(self), ..Capabilities::default() }
+        Capabilities {
+            analysis: Some(self),
+            error_rate: Some(self),
+            fast_path: Some(self),
+            ..Capabilities::default()
+        }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

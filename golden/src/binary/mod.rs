@@ -22,7 +22,7 @@ pub(crate) use hamming::FAMILY as HAMMING;
 
 use crate::capabilities::{Capabilities, Erasures, ErrorRate, FastPath, RawLayout, RawWords};
 use crate::faults::Faults;
-use crate::linear::{Checks, Echelon, Kind, Linear, Locator, binary_polynomial};
+use crate::linear::{Checks, Echelon, Kind, Linear, binary_polynomial};
 use crate::model::Model;
 use crate::soft::{ERASED, count_erased};
 use crate::statistics::binomial_tail;
@@ -95,17 +95,9 @@ impl Binary {
         columns
     }
 
-    /// The fast path of a BCH code. Its tables are made when it is first needed.
+    /// The fast path of a cyclic code. Its tables are made when it is first needed.
     pub fn sectors(&self) -> Option<&Sectors> {
-        let make = || match &self.code.kind {
-            Kind::Checked(checked)
-                if let (Checks::Generator { generator, .. }, Locator::Bch(bch)) =
-                    (&checked.checks, &checked.locator) =>
-            {
-                Some(Sectors::new(&bch.field, generator, self.code.errors, self.code.data, self.inverted))
-            }
-            _ => None,
-        };
+        let make = || Sectors::of(&self.code, self.inverted).filter(|_| self.inverted_checks == 0);
         self.sectors.get_or_init(make).as_ref()
     }
 
@@ -225,6 +217,10 @@ impl Model for Binary {
         facts
     }
 
+    fn is_affine(&self) -> bool {
+        true
+    }
+
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             erasures: Some(self),
@@ -293,13 +289,13 @@ impl RawWords for Binary {
     fn raw_layout(&self) -> RawLayout {
         self.raw.expect("only a code with a layout offers this trait")
     }
-
-    fn sectors(&self) -> Option<&Sectors> {
-        Binary::sectors(self)
-    }
 }
 
 impl FastPath for Binary {
+    fn packed_words(&self) -> Option<&Sectors> {
+        self.sectors().filter(|_| !self.is_extended)
+    }
+
     fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
         self.each_sector(
             cells.chunks_mut(self.cells()).zip(messages.chunks(self.code.data.div_ceil(8))),

@@ -98,7 +98,24 @@ impl Code {
 
     /// The same code on the bytes of its raw layout, if the family has such a coder.
     pub fn sectors(&self) -> Option<&Sectors> {
-        self.capabilities().raw?.sectors()
+        self.capabilities().raw.and(self.packed_words())
+    }
+
+    /// The same, whether or not the data is whole bytes.
+    pub fn packed_words(&self) -> Option<&Sectors> {
+        self.capabilities().fast_path?.packed_words()
+    }
+
+    /// Whether encoding and [`Self::extract`] are affine over GF(2), on the bits of messages and of levels.
+    pub fn is_affine(&self) -> bool {
+        self.parts.model.is_affine()
+    }
+
+    /// The message of a codeword, with no correction.
+    pub fn extract(&self, cells: &[Level]) -> Vec<u8> {
+        let mut message = vec![0; self.message_bytes()];
+        self.parts.model.extract(cells, &mut message);
+        message
     }
 
     pub fn rewrite_all(&self, messages: &[u8], mut cells: Vec<Level>) -> Result<Batch<Level>, Error> {

@@ -3,6 +3,7 @@
 //! Each level has a label of log2 q bits, and neighbouring levels' labels differ in one bit. The labels of a word's
 //! cells, end to end, are a codeword of a BCH or Hamming code. So a step of one level, up or down, is one bit error.
 
+mod fast;
 mod labels;
 mod offer;
 mod rate;
@@ -13,7 +14,7 @@ pub use labels::{gray, gray_index};
 pub(crate) use spec::FAMILY;
 
 use crate::binary::Binary;
-use crate::capabilities::{Capabilities, FastPath};
+use crate::capabilities::Capabilities;
 use crate::faults::{Effect, Faults};
 use crate::model::Model;
 use crate::{BigUint, Fact, Level, Status, bits};
@@ -62,14 +63,6 @@ impl Gray {
             .map(|(cell, level)| usize::from(std::mem::replace(cell, level) != level))
             .sum()
     }
-
-    /// Takes over what the base has made of one word's labels. The base counts bits, and a status counts cells.
-    fn accept(&self, cells: &mut [Level], labels: &[Level], status: Status) -> Status {
-        match status {
-            Status::Corrected(_) => Status::corrected(self.relabel(cells, labels)),
-            untouched => untouched,
-        }
-    }
 }
 
 impl Model for Gray {
@@ -102,6 +95,10 @@ impl Model for Gray {
         self.base.is_some()
     }
 
+    fn is_affine(&self) -> bool {
+        true
+    }
+
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities { fast_path: Some(self), error_rate: Some(self), ..Capabilities::default() }
     }
@@ -118,39 +115,14 @@ impl Model for Gray {
     fn correct(&self, cells: &mut [Level]) -> Status {
         let Some(base) = &self.base else { return Status::Ok };
         let mut labels = self.labels_of(cells);
-        let status = base.correct(&mut labels);
-        self.accept(cells, &labels, status)
+        // The base counts bits, and a status counts cells.
+        match base.correct(&mut labels) {
+            Status::Corrected(_) => Status::corrected(self.relabel(cells, &labels)),
+            untouched => untouched,
+        }
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
         bits::pack(&self.labels_of(cells)[..self.data_bits()], message, 8 * message.len() - self.data_bits());
-    }
-}
-
-/// The labels go through the fast path of the base, which takes all of the words or none.
-impl FastPath for Gray {
-    fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
-        let Some(base) = &self.base else { return Vec::new() };
-        let mut labels = vec![0; cells.len() * self.label_bits];
-        let statuses = base.encode_many(messages, &mut labels);
-        self.relabel(cells, &labels[..statuses.len() * self.word_bits()]);
-        statuses
-    }
-
-    fn correct_many(&self, cells: &mut [Level]) -> Vec<Status> {
-        let Some(base) = self.base.as_ref().filter(|base| base.sectors().is_some()) else {
-            return Vec::new();
-        };
-        let mut labels = self.labels_of(cells);
-        let statuses = base.correct_many(&mut labels);
-        let words = cells.chunks_mut(self.cells).zip(labels.chunks(self.word_bits())).zip(statuses);
-        words.map(|((word, labels), status)| self.accept(word, labels, status)).collect()
-    }
-
-    fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
-        let statuses = self.correct_many(cells);
-        let words = cells.chunks(self.cells).zip(messages.chunks_mut(self.data_bits().div_ceil(8)));
-        words.take(statuses.len()).for_each(|(word, message)| self.extract(word, message));
-        statuses
     }
 }

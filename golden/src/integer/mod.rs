@@ -2,6 +2,7 @@
 //!
 //! H. Kostadinov and N. Manev, "On integer code correcting single error of type (+-1, 2)".
 
+mod fast;
 mod longest;
 mod set;
 mod spec;
@@ -9,6 +10,7 @@ mod theorem;
 
 pub(crate) use spec::FAMILY;
 
+use crate::capabilities::Capabilities;
 use crate::faults::{Effect, Faults};
 use crate::model::Model;
 use crate::{BigUint, Fact, Level, Status, bits};
@@ -60,8 +62,9 @@ impl Integer {
     }
 
     fn syndrome(&self, cells: &[Level]) -> usize {
-        cells.iter().zip(&self.row).map(|(&level, weight)| usize::from(level) * weight).sum::<usize>()
-            % self.levels
+        let sum: usize =
+            cells.iter().zip(&self.row).map(|(&level, weight)| usize::from(level) * weight).sum();
+        if self.levels.is_power_of_two() { sum & (self.levels - 1) } else { sum % self.levels }
     }
 
     fn first_bit(&self, message: &[u8]) -> usize {
@@ -96,6 +99,10 @@ impl Model for Integer {
             Fact::flag("proved_longest", self.is_proved_longest || self.row.len() == bound),
             Fact::flag("perfect", self.steps.len() * self.row.len() + 1 == self.levels),
         ]
+    }
+
+    fn capabilities(&self) -> Capabilities<'_> {
+        Capabilities { fast_path: Some(self), ..Capabilities::default() }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

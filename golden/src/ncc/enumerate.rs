@@ -27,11 +27,7 @@ impl<N: Number> Enumeration for Counts<N> {
     fn rank(&self, cells: &[Level], message: &mut [u8]) {
         let mut block_levels = [0; MOST_BLOCKS];
         let (partition, used) = self.rank_partition(cells, &mut block_levels);
-        let block_levels = &mut block_levels[..used];
-        let order: N = sort_and_rank_order(block_levels);
-        let level_set = rank_level_set(block_levels, self.levels);
-
-        let choice = order * N::from(level_sets(self.levels, used)) + N::from(level_set);
+        let choice: N = rank_choice(&mut block_levels[..used], self.levels);
         (choice * self.partitions(self.cells, used) + partition + self.first(used)).write(message);
     }
 }
@@ -81,6 +77,12 @@ pub(super) fn unrank_choice<N: Number>(choice: N, levels: usize, block_levels: &
     let (order, level_set) = choice.div_rem(&N::from(level_sets(levels, block_levels.len())));
     unrank_level_set(small(&level_set), levels, block_levels);
     unrank_order(order, block_levels);
+}
+
+/// The inverse, which sorts the levels.
+pub(super) fn rank_choice<N: Number>(block_levels: &mut [Level], levels: usize) -> N {
+    let order: N = sort_and_rank_order(block_levels);
+    order * N::from(level_sets(levels, block_levels.len())) + N::from(rank_level_set(block_levels, levels))
 }
 
 /// How many sets of `used` levels have `lowest` as their lowest.

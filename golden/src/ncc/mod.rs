@@ -4,6 +4,7 @@
 //! Errors in q-ary Channels". The paper's errors go down; `dir=up` is its mirror image.
 
 mod analysis;
+mod automaton;
 mod batch;
 mod correct;
 mod counts;

@@ -1,5 +1,8 @@
-//! A faster encoder for few levels: tables stand in for the choice of levels and for the first cells.
+//! A faster numbering for few levels: tables stand in for the choice of levels and for the first cells.
 
+use std::sync::OnceLock;
+
+use super::automaton::Automaton;
 use super::counts::{Counts, Number, level_sets};
 use super::enumerate::{Enumeration, unrank_choice};
 use crate::Level;
@@ -15,6 +18,7 @@ pub(super) struct Tabled {
     choices: Vec<Vec<[Level; HEAD]>>,
     /// By the blocks, and then the partition: the block of each of the first cells.
     heads: Vec<Vec<[Level; HEAD]>>,
+    automaton: OnceLock<Automaton>,
 }
 
 impl Tabled {
@@ -41,7 +45,7 @@ impl Tabled {
         let heads = table(&|used| *counts.partitions(HEAD, used), &|used, index, head| {
             counts.unrank_partition(index, &[0, 1, 2, 3, 4][..used], head)
         });
-        Some(Self { counts: counts.clone(), choices, heads })
+        Some(Self { counts: counts.clone(), choices, heads, automaton: OnceLock::new() })
     }
 }
 
@@ -67,7 +71,7 @@ impl Enumeration for Tabled {
     }
 
     fn rank(&self, cells: &[Level], message: &mut [u8]) {
-        self.counts.rank(cells, message);
+        self.automaton.get_or_init(|| Automaton::new(&self.counts)).rank(cells).write(message);
     }
 }
 
@@ -99,6 +103,9 @@ mod tests {
                 counts.unrank(&message, &mut plain);
                 tabled.unrank(&message, &mut fast);
                 assert_eq!(fast, plain);
+                let mut ranked = [0; 8];
+                tabled.rank(&plain, &mut ranked);
+                assert_eq!(ranked, message);
             }
         }
     }

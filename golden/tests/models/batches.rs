@@ -160,8 +160,38 @@ fn gray_labels_take_the_path_of_their_base() {
         let expected = Expected { words: [300; 3], kernel: Some("bch roots") };
         assert_batches_agree(&format!("gray:{keys}"), 300, expected);
     }
-    for spec in ["gray:base=hamming,n=21", "gray:base=none,n=5"] {
-        assert_batches_agree(spec, 100, Expected::default());
+    assert_batches_agree("gray:base=hamming,n=21", 300, Expected { words: [300; 3], kernel: None });
+    assert_batches_agree("gray:base=none,n=5", 100, Expected::default());
+}
+
+#[test]
+fn cyclic_hamming_codes_as_bytes() {
+    for keys in ["k=1", "k=64,secded=true", "k=1000"] {
+        assert_batches_agree(&format!("hamming:{keys}"), 500, Expected { words: [500; 3], kernel: None });
+    }
+    for keys in ["k=57,secded=true", "k=64,form=hsiao", "k=64,invert=1"] {
+        assert_batches_agree(&format!("hamming:{keys}"), 100, Expected::default());
+    }
+}
+
+#[test]
+fn alm_over_a_binary_base() {
+    for keys in ["q=8,n=15,t=3", "q=4,n=255,t=8,dir=up", "q=256,n=70,t=2,wrap=true", "q=16,base=golay,n=23"] {
+        assert_batches_agree(&format!("alm:{keys}"), 500, Expected { words: [500; 3], kernel: None });
+    }
+    for keys in ["q=6,n=15,t=3", "q=9,l=2,base=hamming,n=13", "q=8,n=31,t=2,form=systematic"] {
+        assert_batches_agree(&format!("alm:{keys}"), 100, Expected::default());
+    }
+}
+
+#[test]
+fn integer_messages_as_one_run_of_bits() {
+    for levels in [16, 20, 256] {
+        assert_batches_agree(
+            &format!("integer:q={levels}"),
+            500,
+            Expected { words: [500, 0, 500], kernel: None },
+        );
     }
 }
 

@@ -1,4 +1,4 @@
-//! BCH on packed bytes: the fast path, which tests hold equal to the plain decoder in `linear`.
+//! Cyclic binary codes on packed bytes: the fast path, which tests hold equal to the plain decoder in `linear`.
 
 mod locator;
 mod logarithms;
@@ -10,7 +10,7 @@ use logarithms::Logarithms;
 use remainder::Divider;
 
 use crate::binary::MOST_ERRORS;
-use crate::linear::Field;
+use crate::linear::{Checks, Kind, Linear, Locator, Table};
 use crate::simd::kernel;
 use crate::{BigUint, Status, bits};
 
@@ -21,7 +21,7 @@ const USUAL_ROOM: usize = 64 + 2;
 const MOST_WORDS: usize = 16 * MOST_ERRORS / 64;
 const MOST_ROOM: usize = MOST_ERRORS + 2;
 
-/// A BCH code whose data is a message's bytes, and whose checks are bytes with any padding at their end.
+/// A cyclic code whose data is a message's bytes, and whose checks are bytes with any padding at their end.
 pub struct Sectors {
     data_bits: usize,
     check_bits: usize,
@@ -30,18 +30,21 @@ pub struct Sectors {
     mask: [u64; MOST_WORDS],
     /// Whether the smaller arrays are enough.
     is_usual: bool,
-    field: Logarithms,
-    syndromes: Syndromes,
+    finder: Finder,
+}
+
+/// How a remainder leads to the errors.
+enum Finder {
+    KeyEquation(Logarithms, Syndromes),
+    Table(Table),
 }
 
 impl Sectors {
-    pub(super) fn new(
-        field: &Field,
-        generator: &BigUint,
-        errors: usize,
-        data_bits: usize,
-        is_inverted: bool,
-    ) -> Self {
+    /// The fast path of a binary code that has a generator polynomial.
+    pub(crate) fn of(code: &Linear, is_inverted: bool) -> Option<Self> {
+        let Kind::Checked(checked) = &code.kind else { return None };
+        let Checks::Generator { generator, first_column: None } = &checked.checks else { return None };
+        let (errors, data_bits) = (code.errors, code.data);
         let (check_bits, divider) =
             (generator.bits() as usize - 1, Divider::new(generator, data_bits.div_ceil(8)));
         let mut mask = [0; MOST_WORDS];
@@ -49,15 +52,51 @@ impl Sectors {
             let ones: BigUint = (BigUint::from(1_u8) << data_bits) - 1_u8;
             mask = divider.divide(&ones.to_bytes_be()).map(|word| !word);
         }
-        Self {
+        let (finder, degree) = match &checked.locator {
+            Locator::Bch(bch) => {
+                let syndromes = Syndromes::new(&bch.field, check_bits, errors);
+                (
+                    Finder::KeyEquation(Logarithms::new(&bch.field), syndromes),
+                    bch.field.size().ilog2() as usize,
+                )
+            }
+            Locator::Table(table) => (Finder::Table(table.clone()), check_bits),
+        };
+        Some(Self {
             data_bits,
             check_bits,
             divider,
             mask,
-            is_usual: errors + 2 <= USUAL_ROOM && field.size().ilog2() as usize * errors <= 64 * USUAL_WORDS,
-            field: Logarithms::new(field),
-            syndromes: Syndromes::new(field, check_bits, errors),
-        }
+            is_usual: errors + 2 <= USUAL_ROOM && degree * errors <= 64 * USUAL_WORDS,
+            finder,
+        })
+    }
+
+    /// The length of the data.
+    pub fn data_bytes(&self) -> usize {
+        self.data_bits.div_ceil(8)
+    }
+
+    /// The zeros before the data's first bit.
+    pub fn padding(&self) -> usize {
+        8 * self.data_bytes() - self.data_bits
+    }
+
+    /// Room for the data and then the checks, whose bits so follow each other with no gap.
+    pub(crate) fn blank_word(&self) -> Vec<u8> {
+        vec![0; self.data_bytes() + self.check_bits.div_ceil(8)]
+    }
+
+    /// [`Self::encode`] of such a word.
+    pub(crate) fn fill_checks(&self, word: &mut [u8]) {
+        let (data, checks) = word.split_at_mut(self.data_bytes());
+        self.encode(data, checks);
+    }
+
+    /// [`Self::correct`] of such a word.
+    pub(crate) fn correct_data(&self, word: &mut [u8]) -> Status {
+        let (data, checks) = word.split_at_mut(self.data_bytes());
+        self.correct(data, checks)
     }
 
     /// Fills `checks`, which may be longer than they need: with zeros, or ones for an inverted code.
@@ -109,17 +148,30 @@ impl Sectors {
 
     #[inline(always)]
     fn flip_errors<const ROOM: usize>(&self, data: &mut [u8], rest: &[u64]) -> Option<usize> {
-        let locator = self.syndromes.berlekamp_massey::<ROOM>(&self.field, rest)?;
-        let roots = roots::find(&self.field, &locator)?;
-        // A root is alpha to the power of its bit, counted from the word's end.
-        let powers = roots.as_slice().iter().map(|&root| self.field.log(root) as usize);
+        let length = self.data_bits + self.check_bits;
+        match &self.finder {
+            Finder::KeyEquation(field, syndromes) => {
+                let roots = roots::find(field, &syndromes.berlekamp_massey::<ROOM>(field, rest)?)?;
+                // A root is alpha to the power of its bit.
+                self.flip(data, roots.as_slice().iter().map(|&root| field.log(root) as usize))
+            }
+            Finder::Table(table) => {
+                let errors = table.get(&((rest[0] >> (64 - self.check_bits)) as usize))?;
+                self.flip(data, errors.iter().map(|(position, _)| length - 1 - position))
+            }
+        }
+    }
+
+    /// Flips the bits at these distances from the word's end, unless one lies before its start.
+    #[inline(always)]
+    fn flip(&self, data: &mut [u8], powers: impl ExactSizeIterator<Item = usize> + Clone) -> Option<usize> {
         if powers.clone().any(|power| power >= self.data_bits + self.check_bits) {
             return None;
         }
-        for bit in powers.filter_map(|power| power.checked_sub(self.check_bits)) {
+        for bit in powers.clone().filter_map(|power| power.checked_sub(self.check_bits)) {
             let place = 8 * data.len() - 1 - bit;
             bits::set(data, place, !bits::get(data, place));
         }
-        Some(roots.as_slice().len())
+        Some(powers.len())
     }
 }

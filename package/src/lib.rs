@@ -7,12 +7,14 @@ mod datasheet;
 mod files;
 mod measured;
 mod overwrite;
+mod retry;
 
 pub use build::{Bitstream, Build, Error};
 pub use datasheet::Datasheet;
 pub use files::{files, verilog};
 pub use measured::{Measured, table};
 pub use overwrite::foreign_files;
+pub use retry::in_block_ram;
 
 /// A file's name and its bytes.
 pub type File = (String, Vec<u8>);

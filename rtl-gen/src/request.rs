@@ -185,6 +185,19 @@ impl Request {
     }
 }
 
+impl Core {
+    /// The same core with [`MemoryStyle::Block`], if its memories were left to [`MemoryStyle::Auto`].
+    #[doc(hidden)]
+    pub fn in_block_ram(&self) -> Option<Self> {
+        if self.is_plain || self.memory != MemoryStyle::Auto {
+            return None;
+        }
+        let request = Request { timescale: self.timescale.clone(), ..Request::new(self.block) };
+        let request = request.lanes(self.lanes).name(self.name()).reset(self.reset).mask(self.is_mask);
+        request.memory(MemoryStyle::Block).generate(&self.code).ok()
+    }
+}
+
 /// A spec as a Verilog identifier: `ncc_n13_q8`. One that holds a matrix is too long, and goes by its sizes.
 pub fn base_name(code: &Code) -> String {
     if code.design_matrix().is_some() {

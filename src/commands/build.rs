@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
-use cellcode_package::{self as package, Bitstream, Build, Datasheet, File, table};
-use cellcode_rtl_gen::base_name;
+use cellcode_constraints::Board;
+use cellcode_package::{self as package, Bitstream, Build, Datasheet, File, in_block_ram, table};
+use cellcode_rtl_gen::{Core, base_name};
 use cellcode_synth::Layout;
 use cellcode_testbench::Report;
 
@@ -35,7 +36,10 @@ pub fn run(arguments: &Arguments) -> Outcome {
         "build makes a bitstream, whose serial link needs stream ports",
         "with --ports plain, use gen, verify and synth",
     )?;
-    let (cores, board) = (arguments.cores.generate()?, &arguments.target.board()?);
+    build(arguments, &arguments.cores.generate()?, &arguments.target.board()?)
+}
+
+fn build(arguments: &Arguments, cores: &[Core], board: &Board) -> Outcome {
     let code = &cores[0].code;
     let name = arguments.cores.name.clone().unwrap_or_else(|| base_name(code));
     let folder = arguments.output.clone().unwrap_or_else(|| name.clone().into());
@@ -54,9 +58,17 @@ pub fn run(arguments: &Arguments) -> Outcome {
             "note: the pin file places {leds} of leds[0] to leds[7], so none shows a failed self-test"
         ));
     }
-    let build = Build::run(&name, &cores, board, &Terminal)?;
+    let build = match Build::run(&name, cores, board, &Terminal) {
+        Err(package::Error::Synth(error))
+            if error.lacks_logic()
+                && let Some(cores) = in_block_ram(cores, &Terminal) =>
+        {
+            return build(arguments, &cores, board);
+        }
+        outcome => outcome?,
+    };
     let Build { measured, reports, bitstreams, .. } = &build;
-    files.push(Datasheet { name: &name, cores: &cores, build: Some(&build) }.to_file());
+    files.push(Datasheet { name: &name, cores, build: Some(&build) }.to_file());
     files.extend(bitstreams.iter().map(|bitstream| bitstream.file.clone()));
     arguments.overwrite.write(&folder, &files)?;
 

@@ -1,4 +1,6 @@
-use cellcode_package::{Measured, table};
+use cellcode_constraints::Board;
+use cellcode_package::{Measured, in_block_ram, table};
+use cellcode_rtl_gen::Core;
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -29,9 +31,17 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (cores, board) = (arguments.cores.generate()?, &arguments.target.board()?);
+    measure(arguments, &arguments.cores.generate()?, &arguments.target.board()?)
+}
+
+fn measure(arguments: &Arguments, cores: &[Core], board: &Board) -> Outcome {
     let outcomes: Vec<_> =
         cores.par_iter().map(|core| Measured::new(core, board, arguments.seeds.into(), &Terminal)).collect();
+    if outcomes.iter().any(|outcome| outcome.as_ref().is_err_and(|error| error.lacks_logic()))
+        && let Some(cores) = in_block_ram(cores, &Terminal)
+    {
+        return measure(arguments, &cores, board);
+    }
     let (mut measured, mut failure) = (Vec::new(), None);
     for outcome in outcomes {
         match outcome {

@@ -41,6 +41,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether the device has too little logic, for which block RAM may make up.
+    pub fn lacks_logic(&self) -> bool {
+        matches!(self, Self::DoesNotFit { resource, .. } if *resource != "block RAMs")
+    }
+
     /// Whether a PLL found no place because the clock comes in on the PLL's own pin.
     pub fn wants_pll_on_pad(&self) -> bool {
         matches!(self, Self::Tool(error) if error.log().contains("conflicts with input 'clock"))

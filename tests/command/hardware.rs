@@ -118,3 +118,18 @@ fn formal_says_how_each_property_was_shown() {
         "{out}"
     );
 }
+
+#[test]
+fn cores_with_too_much_logic_get_a_second_try_in_block_ram() {
+    let router = r#"[ $1 = --version ] || grep -q -e '--memory block' design.v || { echo 'ICESTORM_LC: 7789/ 7680'; exit 1; }
+        exec nextpnr-ice40 "$@""#;
+    assert!(build_with("nextpnr-ice40", router).ok().err.contains("so --memory block is tried"));
+    let desk = Desk::new();
+    let path = stand_in(&desk, "nextpnr-ice40", router);
+    let synth = |memory| {
+        let arguments = format!("synth ncc:n=2,q=3 --block corrector --seeds 1 --memory {memory}");
+        Ran::of(desk.command(&arguments).env("PATH", &path), b"")
+    };
+    assert!(synth("auto").ok().out.contains("| corrector"));
+    synth("logic").fails(1, "it needs 7789 logic cells");
+}

@@ -1,6 +1,6 @@
 //! The labels, packed, go through the base's coder of bytes.
 
-use super::Gray;
+use super::{Gray, gray};
 use crate::binary::Sectors;
 use crate::capabilities::FastPath;
 use crate::fields::{FieldReader, FieldWriter};
@@ -28,7 +28,7 @@ impl Gray {
         let correct = |cells: &mut [Level]| {
             let mut labels = FieldWriter::new(&mut word);
             labels.put(0, sectors.padding());
-            labels.put_each(self.label_bits, cells, |level| level ^ level >> 1);
+            labels.put_each(self.label_bits, cells, |level| gray(level.into()) as Level);
             let mut status = sectors.correct_data(&mut word);
             // The base counts bits, and a status counts cells.
             if let Status::Corrected(changed) = &mut status {

@@ -6,14 +6,6 @@ use crate::fields::{FieldReader, FieldWriter};
 use crate::model::Model;
 use crate::{Level, Status};
 
-impl Integer {
-    /// The bits before the first field of a message.
-    fn padding(&self) -> usize {
-        let bits = (self.row.len() - 1) * self.cell_bits();
-        bits.next_multiple_of(8) - bits
-    }
-}
-
 impl FastPath for Integer {
     fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
         let (mut fields, width) = (FieldReader::new(messages, 0), self.cell_bits());

@@ -67,8 +67,10 @@ impl Integer {
         if self.levels.is_power_of_two() { sum & (self.levels - 1) } else { sum % self.levels }
     }
 
-    fn first_bit(&self, message: &[u8]) -> usize {
-        8 * message.len() - (self.row.len() - 1) * self.cell_bits()
+    /// The bits before the first field of a message.
+    fn padding(&self) -> usize {
+        let bits = (self.row.len() - 1) * self.cell_bits();
+        bits.next_multiple_of(8) - bits
     }
 }
 
@@ -107,7 +109,7 @@ impl Model for Integer {
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
         let width = self.cell_bits();
-        for (cell, first) in self.data_cells().zip((self.first_bit(message)..).step_by(width)) {
+        for (cell, first) in self.data_cells().zip((self.padding()..).step_by(width)) {
             cells[cell] = bits::field(message, first, width);
         }
         cells[self.check_cell] = 0;
@@ -139,7 +141,7 @@ impl Model for Integer {
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
         let width = self.cell_bits();
         message.fill(0);
-        for (cell, first) in self.data_cells().zip((self.first_bit(message)..).step_by(width)) {
+        for (cell, first) in self.data_cells().zip((self.padding()..).step_by(width)) {
             bits::copy(&cells[cell].to_be_bytes(), 16 - width, message, first, width);
         }
     }

@@ -7,6 +7,12 @@ use rayon::prelude::*;
 /// Jobs in memory at once, unless there are more threads.
 const JOBS_A_BATCH: usize = 32;
 
+/// glibc gives a job's buffers back to the system, and the next job then pays a page fault for every 4 kB. Once a larger
+/// block has been freed it stops: see the dynamic threshold in mallopt(3). The block is never touched, so it costs nothing.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(1 << 22)));
+}
+
 /// What does the work of a code. Batches are words, or messages, end to end.
 pub struct Engine {
     /// The code.
@@ -24,6 +30,7 @@ impl Engine {
         let pool = pool.map_err(|error| {
             Error::new(format!("cannot start the threads: {error}")).with_help("use fewer threads")
         })?;
+        keep_freed_memory();
         Ok(Self { code, coder, pool })
     }
 

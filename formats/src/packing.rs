@@ -1,5 +1,7 @@
 //! A file's bytes as messages, and cells as bytes.
 
+use std::borrow::Cow;
+
 use cellcode_golden::faults::Effect;
 use cellcode_golden::fields::{FieldReader, FieldWriter};
 use cellcode_golden::{Code, Level, Status, bits};
@@ -7,6 +9,8 @@ use cellcode_golden::{Code, Level, Status, bits};
 /// A block holds about this many data bytes, or fewer if they would take more than the cells below.
 const BLOCK_BYTES: usize = 4096;
 const BLOCK_CELLS: usize = 1 << 16;
+/// A message of this many bytes moves as one field.
+const SHORT_BYTES: usize = 7;
 
 /// The data bytes of a block that fills its last word.
 pub fn whole_word_bytes(code: &Code) -> usize {
@@ -19,39 +23,51 @@ pub fn words_for(code: &Code, bytes: usize) -> usize {
 }
 
 /// Cuts `data` into messages of `data_bits` bits. The last is padded with zeros.
-pub fn to_messages(code: &Code, data: &[u8]) -> Vec<u8> {
+pub fn to_messages<'a>(code: &Code, data: &'a [u8]) -> Cow<'a, [u8]> {
     let (width, size) = (code.data_bits(), code.message_bytes());
+    if width == 8 * size && data.len().is_multiple_of(size) {
+        return data.into();
+    }
     let mut messages = vec![0; words_for(code, data.len()) * size];
-    if width == 8 * size {
-        messages[..data.len()].copy_from_slice(data);
-        return messages;
-    }
     let (mut from, mut to) = (FieldReader::new(data, 0), FieldWriter::new(&mut messages));
-    for _ in 0..words_for(code, data.len()) {
-        to.put_zeros(8 * size - width);
-        to.copy(&mut from, width);
+    let words = 0..words_for(code, data.len());
+    if size <= SHORT_BYTES {
+        words.for_each(|_| to.put(from.take(width), 8 * size));
+    } else {
+        for _ in words {
+            to.put_zeros(8 * size - width);
+            to.copy(&mut from, width);
+        }
     }
-    messages
+    messages.into()
 }
 
 /// Joins messages into whole bytes. No file has a message of more than `data_bits` bits,
 /// so the word of such a one is marked uncorrectable.
-pub fn from_messages(code: &Code, messages: &[u8], statuses: &mut [Status]) -> Vec<u8> {
+pub fn from_messages<'a>(code: &Code, messages: &'a [u8], statuses: &mut [Status]) -> Cow<'a, [u8]> {
     let (width, size) = (code.data_bits(), code.message_bytes());
     if width == 8 * size {
-        return messages.to_vec();
+        return messages.into();
     }
     let mut data = vec![0; statuses.len() * width / 8];
     let (mut from, mut to) = (FieldReader::new(messages, 0), FieldWriter::new(&mut data));
     let has_longer_messages = code.message_bits() > width;
     for status in statuses {
-        from.skip(8 * size - width - 1);
-        if from.take(1) == 1 && has_longer_messages {
+        let excess;
+        if size <= SHORT_BYTES {
+            let message = from.take(8 * size);
+            excess = message >> width;
+            to.put(message ^ excess << width, width);
+        } else {
+            from.skip(8 * size - width - 1);
+            excess = from.take(1);
+            to.copy(&mut from, width);
+        }
+        if excess & 1 == 1 && has_longer_messages {
             *status = Status::Uncorrectable;
         }
-        to.copy(&mut from, width);
     }
-    data
+    data.into()
 }
 
 /// How many values a stored cell has. A code that is made for erasures stores those too, and one

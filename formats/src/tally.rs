@@ -24,7 +24,7 @@ pub struct Tally {
 impl Tally {
     pub(crate) fn add(&mut self, statuses: &[Status]) {
         self.words += statuses.len() as u64;
-        for status in statuses {
+        for status in statuses.iter().filter(|status| !matches!(status, Status::Ok)) {
             self.corrected_words += u64::from(status.corrected_cells() > 0);
             self.corrected_cells += status.corrected_cells() as u64;
             self.failed_words += u64::from(status.is_failure());

@@ -106,6 +106,8 @@ pub use fact::{Fact, Table, Value};
 pub use families::{FAMILIES, Family, Need};
 #[doc(hidden)]
 pub use matrix::{DEFAULT_FLOOR, HIGHEST_FLOOR, Matrix};
+#[doc(hidden)]
+pub use model::Sum;
 pub use num_bigint::BigUint;
 #[doc(hidden)]
 pub use offers::{Demand, Offers};

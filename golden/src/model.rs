@@ -6,6 +6,15 @@ use crate::capabilities::Capabilities;
 use crate::faults::Faults;
 use crate::{BigUint, Fact, Level, Status};
 
+/// A way to add two levels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sum {
+    /// Bit by bit.
+    Xor,
+    /// Modulo the number of levels, which is a power of two.
+    Modular,
+}
+
 /// One code of a family. [`crate::Code`] checks every argument before it gets here.
 pub(crate) trait Model: Any + Send + Sync {
     fn cells(&self) -> usize;
@@ -26,9 +35,10 @@ pub(crate) trait Model: Any + Send + Sync {
         true
     }
 
-    /// Whether the bits of the levels are an affine function over GF(2) of those of the message, and `extract` is one too.
-    fn is_affine(&self) -> bool {
-        false
+    /// The sum under which the levels are an affine function of the message's bits, if there is one.
+    /// `extract` must then be affine over GF(2).
+    fn affine_sum(&self) -> Option<Sum> {
+        None
     }
 
     /// The optional traits that this code implements.

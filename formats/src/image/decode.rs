@@ -1,6 +1,7 @@
 //! Gets the file out of an image, and judges it by its checksums.
 
 use std::io::Write;
+use std::ops::Range;
 
 use cellcode_golden::{Code, Error, Status};
 use crc32fast::Hasher;
@@ -44,49 +45,61 @@ impl Jobs<Vec<Piece>> for Pieces<'_, '_> {
     }
 }
 
-/// A piece, decoded.
-struct Part {
-    piece: Piece,
+/// A job's pieces, decoded.
+struct Job {
+    parts: Vec<Part>,
     data: Vec<u8>,
     statuses: Vec<Status>,
+}
+
+/// A piece, and its places in its job's data and statuses.
+struct Part {
+    piece: Piece,
+    bytes: Range<usize>,
+    words: Range<usize>,
     is_right: bool,
 }
 
-fn decode_pieces(stored: &StoredWords, code: &Code, pieces: Vec<Piece>) -> Result<Vec<Part>, Error> {
+fn decode_pieces(stored: &StoredWords, code: &Code, pieces: Vec<Piece>) -> Result<Job, Error> {
     let words: Vec<&[u8]> = pieces
         .iter()
         .filter_map(|piece| if let Piece::Block { words, .. } = piece { Some(&words[..]) } else { None })
         .collect();
-    let (messages, statuses) = stored.decode(&words.concat())?;
-    let mut first = 0;
-    let part = |piece: Piece| match piece {
-        Piece::Block { length, checksum, ref words } => {
-            let own = first..first + words.len() / word_bytes(code);
-            first = own.end;
-            let (mut statuses, size) = (statuses[own.clone()].to_vec(), code.message_bytes());
-            let mut data = from_messages(code, &messages[own.start * size..own.end * size], &mut statuses);
-            data.truncate(length);
-            Part { is_right: Some(crc32fast::hash(&data)) == checksum, piece, data, statuses }
-        }
-        Piece::Missing(length) => {
-            Part { piece, data: vec![0; length], statuses: Vec::new(), is_right: false }
-        }
-        Piece::Spare(_) => Part { piece, data: Vec::new(), statuses: Vec::new(), is_right: true },
+    let (messages, mut statuses) = stored.decode(&words.concat())?;
+    let (mut data, mut done, size) = (Vec::with_capacity(messages.len()), 0, code.message_bytes());
+    let part = |piece: Piece| {
+        let (start, first) = (data.len(), done);
+        let is_right = match &piece {
+            Piece::Block { length, checksum, words } => {
+                done += words.len() / word_bytes(code);
+                let own =
+                    from_messages(code, &messages[first * size..done * size], &mut statuses[first..done]);
+                data.extend_from_slice(&own[..*length]);
+                Some(crc32fast::hash(&data[start..])) == *checksum
+            }
+            Piece::Missing(length) => {
+                data.resize(start + length, 0);
+                false
+            }
+            Piece::Spare(_) => true,
+        };
+        Part { piece, bytes: start..data.len(), words: first..done, is_right }
     };
-    Ok(pieces.into_iter().map(part).collect())
+    let parts = pieces.into_iter().map(part).collect();
+    Ok(Job { parts, data, statuses })
 }
 
 impl Part {
     /// Looks for one flipped bit that explains a wrong checksum.
-    fn repair(&mut self, code: &Code) {
+    fn repair(&mut self, code: &Code, data: &mut [u8], statuses: &mut [Status]) {
+        let (data, statuses) = (&mut data[self.bytes.clone()], &mut statuses[self.words.clone()]);
         if let Piece::Block { checksum: Some(checksum), words, .. } = &self.piece
-            && let Some(data) = with_one_bit_mended(
-                code,
-                &Suspect { words, statuses: &self.statuses, data: &self.data, checksum: *checksum },
-            )
+            && let Some(mended) =
+                with_one_bit_mended(code, &Suspect { words, statuses, data, checksum: *checksum })
         {
-            self.statuses.fill(Status::Ok);
-            (self.data, self.statuses[0], self.is_right) = (data, Status::Corrected(1), true);
+            data.copy_from_slice(&mended);
+            statuses.fill(Status::Ok);
+            (statuses[0], self.is_right) = (Status::Corrected(1), true);
         }
     }
 }
@@ -96,22 +109,20 @@ pub fn decode_with(engine: &Engine, mut reader: Reader, output: &mut dyn Write) 
     let code = &reader.code.clone();
     let (mut tally, mut doubtful, mut whole) = (Tally::default(), LostBytes::default(), Hasher::new());
     let (mut bytes, mut may_repair) = (0, true);
-    let write = |parts: Vec<Part>| {
-        let mut all = Vec::with_capacity(parts.iter().map(|part| part.data.len()).sum());
+    let write = |Job { parts, mut data, mut statuses }: Job| {
         for mut part in parts {
             // One try for an image bounds both the time and the chance of a false repair.
             if !part.is_right && std::mem::take(&mut may_repair) {
-                part.repair(code);
+                part.repair(code, &mut data, &mut statuses);
             }
-            tally.add(&part.statuses);
             if !part.is_right {
-                doubtful.add(bytes..bytes + part.data.len() as u64);
+                doubtful.add(bytes + part.bytes.start as u64..bytes + part.bytes.end as u64);
             }
-            bytes += part.data.len() as u64;
-            all.extend(part.data);
         }
-        whole.update(&all);
-        put(output, &all)
+        tally.add(&statuses);
+        bytes += data.len() as u64;
+        whole.update(&data);
+        put(output, &data)
     };
     let stored = StoredWords::new(code, &*engine.coder);
     engine.pump(&mut Pieces(&mut reader), |pieces| decode_pieces(&stored, code, pieces), write)?;

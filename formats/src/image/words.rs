@@ -121,7 +121,7 @@ mod tests {
         assert!(is_expected(&fast.route), "{spec}");
         let mut data = vec![0; 25 * code.data_bits()];
         random.fill_bytes(&mut data);
-        let messages = to_messages(code, &data);
+        let messages = to_messages(code, &data).into_owned();
         let mut words = fast.encode(&messages).unwrap();
         assert!(words == plain.encode(&messages).unwrap(), "{spec}");
         assert!(fast.decode(&words).unwrap() == (messages, vec![Status::Ok; 200]), "{spec}");
@@ -148,6 +148,8 @@ mod tests {
             "alm:q=16,l=3,base=repetition,n=5",
             "alm:q=8,n=31,t=2,form=systematic",
             "alm:q=16,n=31,t=4,form=mixed,sym=2",
+            "integer:q=16",
+            "integer:q=64",
         ] {
             assert_agrees_with_the_cells(spec, |route| matches!(route, Route::Affine(_)));
         }
@@ -162,8 +164,12 @@ mod tests {
 
     #[test]
     fn other_words_go_by_their_cells() {
-        for spec in ["alm:q=6,n=15,t=3", "alm:q=9,l=2,base=hamming,n=13", "bch:m=10,t=3,k=701,extended=true"]
-        {
+        for spec in [
+            "integer:q=20",
+            "alm:q=6,n=15,t=3",
+            "alm:q=9,l=2,base=hamming,n=13",
+            "bch:m=10,t=3,k=701,extended=true",
+        ] {
             assert_agrees_with_the_cells(spec, |route| matches!(route, Route::Cells));
         }
     }

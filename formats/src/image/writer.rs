@@ -98,9 +98,13 @@ pub fn encode_with(engine: &Engine, input: Input, output: &mut dyn Write) -> Res
     let words = StoredWords::new(code, &*engine.coder);
     let mut jobs = Chunks::new(input, blocks * header.block_bytes);
     writer.blocks(engine, &mut jobs, |(offset, data): (u64, Vec<u8>)| {
-        let messages: Vec<Vec<u8>> =
-            data.chunks(header.block_bytes).map(|block| to_messages(code, block)).collect();
-        Ok((offset, data, words.encode(&messages.concat())?))
+        let blocks = data.chunks(header.block_bytes);
+        let stored = if (8 * header.block_bytes).is_multiple_of(code.data_bits()) {
+            words.encode(&to_messages(code, &data))
+        } else {
+            words.encode(&blocks.map(|block| to_messages(code, block)).collect::<Vec<_>>().concat())
+        }?;
+        Ok((offset, data, stored))
     })?;
     writer.finish()
 }

@@ -108,7 +108,7 @@ fn decode_chunk(
         Some(sectors) => raw.decode_sectors(sectors, offset, bytes)?,
         None => {
             let (messages, mut statuses) = engine.coder.decode(raw.read(offset, bytes)?)?;
-            (from_messages(code, &messages, &mut statuses), statuses)
+            (from_messages(code, &messages, &mut statuses).into_owned(), statuses)
         }
     };
     if let Some(masks) = Masks::of(code) {

@@ -23,7 +23,7 @@ use crate::binary::Sectors;
 use crate::capabilities::Capabilities;
 use crate::faults::{Direction, Effect, Faults};
 use crate::linear::Linear;
-use crate::model::Model;
+use crate::model::{Model, Sum};
 use crate::{BigUint, Fact, Level, Status, bits};
 
 /// A code whose levels, modulo the size of the base's alphabet, lead to a codeword of the base.
@@ -134,10 +134,11 @@ impl Model for Alm {
         facts
     }
 
-    fn is_affine(&self) -> bool {
-        self.levels.is_power_of_two()
+    fn affine_sum(&self) -> Option<Sum> {
+        (self.levels.is_power_of_two()
             && self.base.symbols.is_power_of_two()
-            && !matches!(self.form, Form::Packed { .. })
+            && !matches!(self.form, Form::Packed { .. }))
+        .then_some(Sum::Xor)
     }
 
     fn capabilities(&self) -> Capabilities<'_> {

@@ -23,7 +23,7 @@ pub(crate) use hamming::FAMILY as HAMMING;
 use crate::capabilities::{Capabilities, Erasures, ErrorRate, FastPath, RawLayout, RawWords};
 use crate::faults::Faults;
 use crate::linear::{Checks, Echelon, Kind, Linear, binary_polynomial};
-use crate::model::Model;
+use crate::model::{Model, Sum};
 use crate::soft::{ERASED, count_erased};
 use crate::statistics::binomial_tail;
 use crate::{BigUint, Fact, Level, Matrix, Rate, Status, bits};
@@ -217,8 +217,8 @@ impl Model for Binary {
         facts
     }
 
-    fn is_affine(&self) -> bool {
-        true
+    fn affine_sum(&self) -> Option<Sum> {
+        Some(Sum::Xor)
     }
 
     fn capabilities(&self) -> Capabilities<'_> {

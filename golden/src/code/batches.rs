@@ -4,7 +4,7 @@ use super::Code;
 use crate::binary::Sectors;
 use crate::capabilities::FastPath;
 use crate::simd::{note_fast_words, vectorised};
-use crate::{Error, Level, Status};
+use crate::{Error, Level, Status, Sum};
 
 /// Words or messages that lie end to end, and what became of each.
 ///
@@ -33,7 +33,10 @@ impl Code {
     /// Encodes messages of [`Self::message_bytes`] each. See [`Batch`].
     pub fn encode_all(&self, messages: &[u8]) -> Result<Batch<Level>, Error> {
         let each = messages.chunks(self.message_bytes());
-        each.clone().try_for_each(|message| self.check_message(message))?;
+        // Most messages are known to be small enough by their first byte.
+        let (size, highest) = (self.message_bytes(), self.parts.last_message[0]);
+        let mut doubtful = each.clone().filter(|message| message[0] >= highest || message.len() < size);
+        doubtful.try_for_each(|message| self.check_message(message))?;
         let mut cells = vec![0; each.len() * self.cells()];
         let mut statuses = self.fast(|path| path.encode_many(messages, &mut cells));
         each.zip(cells.chunks_mut(self.cells()))
@@ -106,9 +109,9 @@ impl Code {
         self.capabilities().fast_path?.packed_words()
     }
 
-    /// Whether encoding and [`Self::extract`] are affine over GF(2), on the bits of messages and of levels.
-    pub fn is_affine(&self) -> bool {
-        self.parts.model.is_affine()
+    /// The sum under which encoding is affine in the bits of a message. If there is one, [`Self::extract`] is affine over GF(2).
+    pub fn affine_sum(&self) -> Option<Sum> {
+        self.parts.model.affine_sum()
     }
 
     /// The message of a codeword, with no correction.

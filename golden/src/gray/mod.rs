@@ -16,7 +16,7 @@ pub(crate) use spec::FAMILY;
 use crate::binary::Binary;
 use crate::capabilities::Capabilities;
 use crate::faults::{Effect, Faults};
-use crate::model::Model;
+use crate::model::{Model, Sum};
 use crate::{BigUint, Fact, Level, Status, bits};
 
 /// Cells whose labels are one word of a binary code: the data bits, then the checks.
@@ -95,8 +95,8 @@ impl Model for Gray {
         self.base.is_some()
     }
 
-    fn is_affine(&self) -> bool {
-        true
+    fn affine_sum(&self) -> Option<Sum> {
+        Some(Sum::Xor)
     }
 
     fn capabilities(&self) -> Capabilities<'_> {

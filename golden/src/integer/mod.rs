@@ -12,7 +12,7 @@ pub(crate) use spec::FAMILY;
 
 use crate::capabilities::Capabilities;
 use crate::faults::{Effect, Faults};
-use crate::model::Model;
+use crate::model::{Model, Sum};
 use crate::{BigUint, Fact, Level, Status, bits};
 
 /// The words whose levels, weighted by a row, sum to 0 modulo q.
@@ -101,6 +101,10 @@ impl Model for Integer {
             Fact::flag("proved_longest", self.is_proved_longest || self.row.len() == bound),
             Fact::flag("perfect", self.steps.len() * self.row.len() + 1 == self.levels),
         ]
+    }
+
+    fn affine_sum(&self) -> Option<Sum> {
+        self.levels.is_power_of_two().then_some(Sum::Modular)
     }
 
     fn capabilities(&self) -> Capabilities<'_> {

@@ -11,18 +11,19 @@ const MOST_LEVELS: usize = 16;
 
 #[derive(Clone, Copy, Default)]
 struct Move {
+    /// Where the next state's moves start.
     next: u16,
-    /// The index grows by `times` the partitions of the cells before this one into `blocks` blocks.
-    times: u8,
-    blocks: u8,
+    /// 8 t + b, where the index grows by t times the partitions of the cells before this one into b blocks.
+    step: u8,
 }
 
 pub(super) struct Automaton {
-    moves: Vec<[Move; MOST_LEVELS]>,
+    /// By the state, and then the level. It has room for any place, so that none needs a check.
+    moves: Box<[Move; 1 << 16]>,
     /// For each state, the first message of the words that end in it.
     firsts: Vec<u64>,
-    /// By the cells before, and then the blocks.
-    partitions: Vec<[u64; MOST_LEVELS / 2]>,
+    /// By the cells before, and then a move's step.
+    steps: Vec<[u64; 256]>,
 }
 
 impl Automaton {
@@ -30,7 +31,7 @@ impl Automaton {
         // Beside its levels, a state says whether any has come twice.
         let mut states: Vec<(Vec<Level>, bool)> = vec![(Vec::new(), false)];
         let (mut numbers, mut moves) = (HashMap::new(), Vec::new());
-        while let Some((seen, has_repeated)) = states.get(moves.len()).cloned() {
+        while let Some((seen, has_repeated)) = states.get(moves.len() / MOST_LEVELS).cloned() {
             let mut row = [Move::default(); MOST_LEVELS];
             for level in 0..counts.levels as Level {
                 let (next, times) = match seen.iter().position(|&known| known == level) {
@@ -44,9 +45,10 @@ impl Automaton {
                     states.push(state.clone());
                     states.len() as u16 - 1
                 });
-                row[usize::from(level)] = Move { next, times: times as u8, blocks };
+                row[usize::from(level)] =
+                    Move { next: next * MOST_LEVELS as u16, step: 8 * times as u8 + blocks };
             }
-            moves.push(row);
+            moves.extend(row);
         }
         let first = |(mut seen, _): (Vec<Level>, bool)| match seen.len() {
             0 => 0,
@@ -56,23 +58,32 @@ impl Automaton {
             }
         };
         let row = |before: usize| {
-            std::array::from_fn(|blocks| *counts.partitions(before, blocks.min(counts.most_used())))
+            std::array::from_fn(|step| {
+                (step as u64 / 8).wrapping_mul(*counts.partitions(before, (step % 8).min(counts.most_used())))
+            })
         };
+        moves.resize(1 << 16, Move::default());
         Self {
-            moves,
+            moves: moves.try_into().unwrap_or_else(|_| unreachable!("it has that length")),
             firsts: states.into_iter().map(first).collect(),
-            partitions: (0..counts.cells).map(row).collect(),
+            steps: (0..counts.cells).map(row).collect(),
         }
     }
 
-    /// The message of a codeword.
-    pub(super) fn rank(&self, cells: &[Level]) -> u64 {
-        let (mut state, mut index) = (0, 0_u64);
-        for (&level, partitions) in cells.iter().zip(&self.partitions) {
-            let Move { next, times, blocks } = self.moves[state][usize::from(level) % MOST_LEVELS];
-            index = index.wrapping_add(u64::from(times) * partitions[usize::from(blocks) % partitions.len()]);
-            state = next.into();
+    /// The messages of codewords that lie end to end.
+    #[inline(always)]
+    pub(super) fn rank<const N: usize>(&self, cells: &[Level]) -> [u64; N] {
+        let length = self.steps.len();
+        let words: [&[Level]; N] = std::array::from_fn(|word| &cells[word * length..][..length]);
+        let (mut places, mut indexes) = ([0_u16; N], [0_u64; N]);
+        for (cell, steps) in self.steps.iter().enumerate() {
+            for word in 0..N {
+                let Move { next, step } = self.moves[usize::from(places[word] | words[word][cell])];
+                (places[word], indexes[word]) = (next, indexes[word].wrapping_add(steps[usize::from(step)]));
+            }
         }
-        index.wrapping_add(self.firsts[state])
+        std::array::from_fn(|word| {
+            indexes[word].wrapping_add(self.firsts[usize::from(places[word]) / MOST_LEVELS])
+        })
     }
 }

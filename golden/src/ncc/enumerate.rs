@@ -12,6 +12,16 @@ const MOST_BLOCKS: usize = MOST_LEVELS / 2;
 pub(super) trait Enumeration: Send + Sync {
     fn unrank(&self, message: &[u8], cells: &mut [Level]);
     fn rank(&self, cells: &[Level], message: &mut [u8]);
+
+    /// Unranks as many messages of `size` bytes from the start as it can do faster together, and says how many.
+    fn unrank_many(&self, _messages: &[u8], _size: usize, _cells: &mut [Level]) -> usize {
+        0
+    }
+
+    /// The inverse.
+    fn rank_many(&self, _cells: &[Level], _size: usize, _messages: &mut [u8]) -> usize {
+        0
+    }
 }
 
 impl<N: Number> Enumeration for Counts<N> {

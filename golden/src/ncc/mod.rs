@@ -79,6 +79,10 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
 }
 
 impl Ncc {
+    fn message_bytes(&self) -> usize {
+        (self.counts.size() - 1_u8).bits().div_ceil(8) as usize
+    }
+
     /// Converts between stored levels and the paper's, both ways.
     fn mirror(&self, cells: &mut [Level]) {
         if self.direction == Direction::Up {
@@ -165,14 +169,19 @@ impl FastPath for Ncc {
         self.correct_in_lanes(cells)
     }
 
+    fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
+        let count = self.enumeration.unrank_many(messages, self.message_bytes(), cells);
+        self.mirror(&mut cells[..count * self.cells]);
+        vec![Status::Ok; count]
+    }
+
     fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
-        let (statuses, size) =
-            (self.correct_in_lanes(cells), messages.len() * self.cells / cells.len().max(1));
-        cells
-            .chunks(self.cells)
-            .zip(messages.chunks_mut(size.max(1)))
-            .take(statuses.len())
-            .for_each(|(word, message)| self.extract(word, message));
+        let (statuses, size) = (self.correct_in_lanes(cells), self.message_bytes());
+        let words = &mut cells[..statuses.len() * self.cells];
+        self.mirror(words);
+        let count = self.enumeration.rank_many(words, size, messages);
+        let rest = words.chunks(self.cells).zip(messages.chunks_mut(size)).skip(count);
+        rest.for_each(|(word, message)| self.enumeration.rank(word, message));
         statuses
     }
 

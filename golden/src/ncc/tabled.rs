@@ -1,23 +1,33 @@
 //! A faster numbering for few levels: tables stand in for the choice of levels and for the first cells.
 
+use std::array::from_fn;
 use std::sync::OnceLock;
 
 use super::automaton::Automaton;
 use super::counts::{Counts, Number, level_sets};
 use super::enumerate::{Enumeration, unrank_choice};
 use crate::Level;
-use crate::simd::note_kernel;
+use crate::fields::{FieldReader, FieldWriter};
+use crate::simd::{kernel, note_kernel};
 
 /// Up to this many levels are in use, and this many cells come from a table.
 const MOST_USED: usize = 5;
 const HEAD: usize = 8;
+/// Each step of a word waits for the one before, so this many words take their steps in turn.
+const TOGETHER: usize = 4;
+/// The longest message that is one field.
+const FIELD_BYTES: usize = 7;
 
 pub(super) struct Tabled {
     counts: Counts<u64>,
-    /// By the levels in use, and then the choice: the level of each block.
-    choices: Vec<Vec<[Level; HEAD]>>,
-    /// By the blocks, and then the partition: the block of each of the first cells.
-    heads: Vec<Vec<[Level; HEAD]>>,
+    /// By the levels in use, less one: the first message. Those that are out of reach have the largest number.
+    firsts: [u64; MOST_USED],
+    /// By the levels in use, and then the choice: the level of each block, in a byte, the first lowest.
+    choices: Vec<Vec<u64>>,
+    /// By the blocks, and then the partition: eight times the block of each of the first cells.
+    heads: Vec<Vec<[u8; HEAD]>>,
+    /// For each later cell, by the blocks: the partitions of the cells before it.
+    partitions: Vec<[u64; 8]>,
     automaton: OnceLock<Automaton>,
 }
 
@@ -26,52 +36,104 @@ impl Tabled {
         if counts.levels > 2 * MOST_USED || counts.cells < HEAD {
             return None;
         }
-        let table = |count: &dyn Fn(usize) -> u64, fill: &dyn Fn(usize, u64, &mut [Level])| {
-            let entry = |used: usize, index: u64| {
-                let mut entry = [0; HEAD];
-                fill(used, index, &mut entry);
-                entry
+        let choices = |used: usize| {
+            let choice = |choice: u64| {
+                let mut levels = [0; 8];
+                unrank_choice(choice, counts.levels, &mut levels[..used]);
+                u64::from_le_bytes(levels.map(|level| level as u8))
             };
-            (0..=counts.most_used())
-                .map(|used| {
-                    (0..if used == 0 { 0 } else { count(used) }).map(|index| entry(used, index)).collect()
-                })
-                .collect()
+            (0..level_sets(counts.levels, used) * (1..=used as u64).product::<u64>()).map(choice).collect()
         };
-        let choices = table(
-            &|used| level_sets(counts.levels, used) * (1..=used as u64).product::<u64>(),
-            &|used, choice, levels| unrank_choice(choice, counts.levels, &mut levels[..used]),
-        );
-        let heads = table(&|used| *counts.partitions(HEAD, used), &|used, index, head| {
-            counts.unrank_partition(index, &[0, 1, 2, 3, 4][..used], head)
-        });
-        Some(Self { counts: counts.clone(), choices, heads, automaton: OnceLock::new() })
+        let heads = |used: usize| {
+            let head = |index: u64| {
+                let mut head = [0; HEAD];
+                counts.unrank_partition(index, &[0, 8, 16, 24, 32][..used], &mut head);
+                head.map(|shift| shift as u8)
+            };
+            (0..*counts.partitions(HEAD, used)).map(head).collect()
+        };
+        let partitions = |left: usize| from_fn(|used| *counts.partitions(left, used.min(counts.most_used())));
+        Some(Self {
+            counts: counts.clone(),
+            firsts: from_fn(
+                |fewer| if fewer < counts.most_used() { *counts.first(fewer + 1) } else { u64::MAX },
+            ),
+            choices: (0..=counts.most_used()).map(choices).collect(),
+            heads: (0..=counts.most_used()).map(heads).collect(),
+            partitions: (HEAD..counts.cells).map(partitions).collect(),
+            automaton: OnceLock::new(),
+        })
+    }
+
+    /// Algorithm 3 with no branch, for words that lie end to end.
+    #[inline(always)]
+    fn unrank_words<const N: usize>(&self, messages: [u64; N], cells: &mut [Level]) {
+        let (counts, length) = (&self.counts, self.counts.cells);
+        let mut words = [(0, 0, 0); N];
+        for (word, message) in words.iter_mut().zip(messages) {
+            let used = self.firsts.iter().filter(|&&first| message >= first).count();
+            let (rest, each) = (message - self.firsts[used - 1], counts.partitions(length, used));
+            *word = (self.choices[used][(rest / each) as usize], rest % each, used as u64);
+        }
+        for (later, partitions) in self.partitions.iter().enumerate().rev() {
+            for (word, (levels, index, used)) in words.iter_mut().enumerate() {
+                let each = partitions[*used as usize % 8];
+                let block = (*index / each).min(*used);
+                let opens = u64::from(block == *used);
+                cells[word * length + HEAD + later] =
+                    (*levels >> (8 * block & opens.wrapping_sub(1))) as u8 as Level;
+                (*levels, *index, *used) = (*levels >> (8 * opens), *index - block * each, *used - opens);
+            }
+        }
+        for (word, (levels, index, used)) in words.into_iter().enumerate() {
+            let head = self.heads[used as usize][index as usize];
+            cells[word * length..][..HEAD]
+                .copy_from_slice(&head.map(|shift| (levels >> shift) as u8 as Level));
+        }
+    }
+
+    fn automaton(&self) -> &Automaton {
+        self.automaton.get_or_init(|| Automaton::new(&self.counts))
     }
 }
 
 impl Enumeration for Tabled {
     fn unrank(&self, message: &[u8], cells: &mut [Level]) {
         note_kernel("ncc tables");
-        let (counts, message) = (&self.counts, u64::read(message));
-        let mut used = (1..=counts.most_used()).filter(|&used| message >= *counts.first(used)).count();
-        let (rest, each) = (message - counts.first(used), counts.partitions(cells.len(), used));
-        let (levels, mut index, mut opened) = (&self.choices[used][(rest / each) as usize], rest % each, 0);
-        for left in (HEAD..cells.len()).rev() {
-            let each = *counts.partitions(left, used);
-            let block = (index / each).min(used as u64);
-            index -= block * each;
-            let opens = block == used as u64;
-            cells[left] = levels[(opened + if opens { 0 } else { block as usize }) % HEAD];
-            (opened, used) = (opened + usize::from(opens), used - usize::from(opens));
-        }
-        cells
-            .iter_mut()
-            .zip(self.heads[used][index as usize])
-            .for_each(|(cell, block)| *cell = levels[(opened + usize::from(block)) % HEAD]);
+        self.unrank_words([u64::read(message)], cells);
     }
 
     fn rank(&self, cells: &[Level], message: &mut [u8]) {
-        self.automaton.get_or_init(|| Automaton::new(&self.counts)).rank(cells).write(message);
+        self.automaton().rank::<1>(cells)[0].write(message);
+    }
+
+    fn unrank_many(&self, messages: &[u8], size: usize, cells: &mut [Level]) -> usize {
+        if size > FIELD_BYTES {
+            return 0;
+        }
+        let (mut fields, count) = (FieldReader::new(messages, 0), messages.len() / size);
+        kernel(
+            "ncc tables",
+            #[inline(always)]
+            || {
+                for words in cells.chunks_exact_mut(TOGETHER * self.counts.cells) {
+                    self.unrank_words::<TOGETHER>(from_fn(|_| fields.take(8 * size)), words);
+                }
+            },
+        );
+        count - count % TOGETHER
+    }
+
+    fn rank_many(&self, cells: &[Level], size: usize, messages: &mut [u8]) -> usize {
+        if size > FIELD_BYTES {
+            return 0;
+        }
+        let (automaton, groups) = (self.automaton(), cells.chunks_exact(TOGETHER * self.counts.cells));
+        let (count, mut fields) = (TOGETHER * groups.len(), FieldWriter::new(messages));
+        groups
+            .flat_map(|words| automaton.rank::<TOGETHER>(words))
+            .for_each(|rank| fields.put(rank, 8 * size));
+        count
     }
 }
 

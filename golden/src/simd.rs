@@ -97,10 +97,10 @@ pub(crate) fn kernel<T>(name: &'static str, work: impl FnOnce() -> T) -> T {
     vectorised(work)
 }
 
-/// Whether the chosen set has `pclmulqdq`, and AVX2.
+/// Whether the chosen set has AVX2, and `pclmulqdq`.
 #[cfg(target_arch = "x86_64")]
 #[inline]
-pub(crate) fn has_carry_less_multiply() -> bool {
+pub(crate) fn has_avx2() -> bool {
     CHOSEN.get().0 != Kind::Baseline
 }
 

@@ -14,8 +14,9 @@ use crate::linear::{Checks, Kind, Linear, Locator, Table};
 use crate::simd::kernel;
 use crate::{BigUint, Status, bits};
 
-// The work is done in arrays of fixed size, and so is compiled twice: for the usual codes, and for the largest.
+// The work is done in arrays of fixed size, and so is compiled for small codes, the usual ones, and the largest.
 // Each has 64-bit words for a remainder, and room for a locator's t + 1 coefficients and one more.
+const FEW_WORDS: usize = 2;
 const USUAL_WORDS: usize = 15;
 const USUAL_ROOM: usize = 64 + 2;
 const MOST_WORDS: usize = 16 * MOST_ERRORS / 64;
@@ -28,9 +29,15 @@ pub struct Sectors {
     divider: Divider,
     /// What a stored check differs by from the remainder: not zero if every bit is inverted.
     mask: [u64; MOST_WORDS],
-    /// Whether the smaller arrays are enough.
-    is_usual: bool,
+    size: Size,
     finder: Finder,
+}
+
+/// Which arrays are enough.
+enum Size {
+    Small,
+    Usual,
+    Large,
 }
 
 /// How a remainder leads to the errors.
@@ -67,7 +74,12 @@ impl Sectors {
             check_bits,
             divider,
             mask,
-            is_usual: errors + 2 <= USUAL_ROOM && degree * errors <= 64 * USUAL_WORDS,
+            size: match (degree * errors).div_ceil(64) {
+                _ if errors + 2 > USUAL_ROOM => Size::Large,
+                ..=FEW_WORDS => Size::Small,
+                words if words <= USUAL_WORDS => Size::Usual,
+                _ => Size::Large,
+            },
             finder,
         })
     }
@@ -101,31 +113,31 @@ impl Sectors {
 
     /// Fills `checks`, which may be longer than they need: with zeros, or ones for an inverted code.
     pub fn encode(&self, data: &[u8], checks: &mut [u8]) {
-        if self.is_usual {
-            self.encode_in::<USUAL_WORDS>(data, checks)
-        } else {
-            self.encode_in::<MOST_WORDS>(data, checks)
+        match self.size {
+            Size::Small => self.encode_in::<FEW_WORDS>(data, checks),
+            Size::Usual => self.encode_in::<USUAL_WORDS>(data, checks),
+            Size::Large => self.encode_in::<MOST_WORDS>(data, checks),
         }
     }
 
     fn encode_in<const WORDS: usize>(&self, data: &[u8], checks: &mut [u8]) {
         let rest = self.divider.divide::<WORDS>(data);
-        for (bytes, (word, mask)) in checks.chunks_mut(8).zip(rest.into_iter().zip(&self.mask)) {
+        for (bytes, (word, mask)) in
+            checks.chunks_mut(8).zip(rest.into_iter().chain(std::iter::repeat(0)).zip(&self.mask))
+        {
             bytes.copy_from_slice(&(word ^ mask).to_be_bytes()[..bytes.len()]);
         }
     }
 
     /// Corrects the data, unless it is uncorrectable. The count includes errors in the checks.
     pub fn correct(&self, data: &mut [u8], checks: &[u8]) -> Status {
-        if self.is_usual {
-            self.correct_in::<USUAL_WORDS, USUAL_ROOM>(data, checks)
-        } else {
-            self.correct_in::<MOST_WORDS, MOST_ROOM>(data, checks)
+        match self.size {
+            Size::Small => self.correct_in::<FEW_WORDS, USUAL_ROOM>(data, checks),
+            Size::Usual => self.correct_in::<USUAL_WORDS, USUAL_ROOM>(data, checks),
+            Size::Large => self.correct_in::<MOST_WORDS, MOST_ROOM>(data, checks),
         }
     }
 
-    /// Not inlined, so that the usual codes do not pay for the stack frame of the largest.
-    #[inline(never)]
     fn correct_in<const WORDS: usize, const ROOM: usize>(&self, data: &mut [u8], checks: &[u8]) -> Status {
         let (mut rest, words) = (self.divider.divide::<WORDS>(data), self.check_bits.div_ceil(64));
         let mut stored = [[0; 8]; WORDS];
@@ -138,10 +150,16 @@ impl Sectors {
         if rest[..words].iter().all(|&word| word == 0) {
             return Status::Ok;
         }
+        self.mend::<ROOM>(data, &rest[..words])
+    }
+
+    /// Not inlined, so that clean words do not pay for its stack frame.
+    #[inline(never)]
+    fn mend<const ROOM: usize>(&self, data: &mut [u8], rest: &[u64]) -> Status {
         kernel(
             "bch roots",
             #[inline(always)]
-            || self.flip_errors::<ROOM>(data, &rest[..words]),
+            || self.flip_errors::<ROOM>(data, rest),
         )
         .map_or(Status::Uncorrectable, Status::corrected)
     }

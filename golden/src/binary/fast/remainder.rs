@@ -47,7 +47,7 @@ impl Divider {
             folding: x86::Folding::new(
                 &powers
                     .step_by(64)
-                    .take(2 * bytes.div_ceil(16))
+                    .take(4 * bytes.div_ceil(32))
                     .map(|power| to_words(&power, words))
                     .collect::<Vec<_>>(),
             ),
@@ -93,19 +93,45 @@ mod x86 {
 
     use super::Remainder;
 
+    /// Data is taken in blocks of four words.
+    const BLOCK: usize = 32;
+
     /// Each word of data is multiplied by the remainder of its power of x, and the products are summed.
     pub(super) struct Folding {
-        /// For each word of a remainder, and each pair of data words from the first.
-        factors: Vec<Vec<[u64; 2]>>,
+        /// For each pair of words of a remainder, and each block of data from the first: what goes to either word.
+        factors: Vec<Vec<[[u8; BLOCK]; 2]>>,
+        words: usize,
+        /// Whether an instruction can make two products.
+        pub is_wide: bool,
+    }
+
+    #[target_feature(enable = "avx2")]
+    fn vector(bytes: &[u8; BLOCK]) -> __m256i {
+        // SAFETY: the array has the size of a vector, and the load takes any alignment.
+        unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+    }
+
+    #[target_feature(enable = "avx2")]
+    fn halves(both: __m256i) -> [__m128i; 2] {
+        [_mm256_castsi256_si128(both), _mm256_extracti128_si256(both, 1)]
     }
 
     impl Folding {
-        /// `powers` has the remainder for each word of data, the last first.
+        /// `powers` has the remainder for each word of data, the last first, in whole blocks.
         pub(super) fn new(powers: &[Vec<u64>]) -> Self {
+            let factors = |block: &[Vec<u64>], word: usize| {
+                std::array::from_fn(|byte| {
+                    block[3 - byte / 8].get(word).map_or(0, |factor| factor.to_le_bytes()[byte % 8])
+                })
+            };
+            let pair = |word: usize| {
+                powers.rchunks(4).map(|block| [factors(block, word), factors(block, word + 1)]).collect()
+            };
+            let words = powers[0].len();
             Self {
-                factors: (0..powers[0].len())
-                    .map(|word| powers.rchunks(2).map(|pair| [pair[0][word], pair[1][word]]).collect())
-                    .collect(),
+                factors: (0..words).step_by(2).map(pair).collect(),
+                words,
+                is_wide: is_x86_feature_detected!("vpclmulqdq"),
             }
         }
 
@@ -113,38 +139,109 @@ mod x86 {
         #[inline]
         pub(super) fn fold<const WORDS: usize>(&self, data: &[u8]) -> Option<(u64, Remainder<WORDS>)> {
             // SAFETY: the instructions have been detected.
-            crate::simd::has_carry_less_multiply().then(|| unsafe { self.multiply(data) })
+            crate::simd::has_avx2()
+                .then(|| unsafe { if self.is_wide { self.wide(data) } else { self.narrow(data) } })
+        }
+
+        #[target_feature(enable = "avx2,vpclmulqdq")]
+        fn wide<const WORDS: usize>(&self, data: &[u8]) -> (u64, Remainder<WORDS>) {
+            let add = |sum, a, b| {
+                _mm256_xor_si256(
+                    sum,
+                    _mm256_xor_si256(
+                        _mm256_clmulepi64_epi128(a, b, 0x00),
+                        _mm256_clmulepi64_epi128(a, b, 0x11),
+                    ),
+                )
+            };
+            self.multiply(data, _mm256_setzero_si256(), add, |sum| {
+                _mm_xor_si128(halves(sum)[0], halves(sum)[1])
+            })
         }
 
         #[target_feature(enable = "avx2,pclmulqdq")]
-        fn multiply<const WORDS: usize>(&self, data: &[u8]) -> (u64, Remainder<WORDS>) {
-            let backwards = _mm_set_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-            let vector = |[low, high]: [u64; 2]| _mm_set_epi64x(high as i64, low as i64);
-            let product = |bytes: &[u8; 16], factors: [u64; 2]| {
-                let both = u128::from_le_bytes(*bytes);
-                let (words, factors) = (
-                    _mm_shuffle_epi8(vector([both as u64, (both >> 64) as u64]), backwards),
-                    vector(factors),
-                );
-                _mm_xor_si128(
-                    _mm_clmulepi64_si128(words, factors, 0x00),
-                    _mm_clmulepi64_si128(words, factors, 0x11),
-                )
+        fn narrow<const WORDS: usize>(&self, data: &[u8]) -> (u64, Remainder<WORDS>) {
+            let products =
+                |a, b| _mm_xor_si128(_mm_clmulepi64_si128(a, b, 0x00), _mm_clmulepi64_si128(a, b, 0x11));
+            let add = |sum, a, b| {
+                let ([a_low, a_high], [b_low, b_high]) = (halves(a), halves(b));
+                _mm_xor_si128(sum, _mm_xor_si128(products(a_low, b_low), products(a_high, b_high)))
             };
-            let ((head, pairs), mut padded) = (data.as_rchunks::<16>(), [0; 16]);
-            padded.iter_mut().rev().zip(head.iter().rev()).for_each(|(to, from)| *to = *from);
+            self.multiply(data, _mm_setzero_si128(), add, |sum| sum)
+        }
+
+        /// `add` adds the products of four words and four factors to a sum, and `total` makes that two words.
+        #[inline]
+        #[target_feature(enable = "avx2")]
+        fn multiply<const WORDS: usize, Sum: Copy>(
+            &self,
+            data: &[u8],
+            zero: Sum,
+            add: impl Fn(Sum, __m256i, __m256i) -> Sum,
+            total: impl Fn(Sum) -> __m128i,
+        ) -> (u64, Remainder<WORDS>) {
+            let big_endian = vector(&std::array::from_fn(|byte| byte as u8 % 16 ^ 7));
+            let words = |block: &[u8; BLOCK]| _mm256_shuffle_epi8(vector(block), big_endian);
+            let ((head, blocks), mut padded) = (data.as_rchunks::<BLOCK>(), [0; BLOCK]);
+            if !head.is_empty() {
+                padded[BLOCK - head.len()..].copy_from_slice(head);
+            }
             let (mut overflow, mut rest) = (0, [0; WORDS]);
-            for (word, factors) in self.factors.iter().enumerate() {
-                let mut sum = product(&padded, factors[0]);
-                for (bytes, &factors) in pairs.iter().zip(&factors[factors.len() - pairs.len()..]) {
-                    sum = _mm_xor_si128(sum, product(bytes, factors));
+            for (first, factors) in (0..).step_by(2).zip(&self.factors) {
+                let (mut sums, has_second) = ([zero; 2], first + 1 < self.words);
+                let mut take = |block: &[u8; BLOCK], factors: &[[u8; BLOCK]; 2]| {
+                    sums[0] = add(sums[0], words(block), vector(&factors[0]));
+                    if has_second {
+                        sums[1] = add(sums[1], words(block), vector(&factors[1]));
+                    }
+                };
+                if !head.is_empty() {
+                    take(&padded, &factors[0]);
+                }
+                for (block, factors) in blocks.iter().zip(&factors[factors.len() - blocks.len()..]) {
+                    take(block, factors);
                 }
                 // A product has two words, and the upper one belongs to the word before.
-                *word.checked_sub(1).map_or(&mut overflow, |before| &mut rest[before]) ^=
-                    _mm_extract_epi64(sum, 1) as u64;
-                rest[word] = _mm_extract_epi64(sum, 0) as u64;
+                for (word, sum) in (first..self.words).zip([total(sums[0]), total(sums[1])]) {
+                    *word.checked_sub(1).map_or(&mut overflow, |before| &mut rest[before]) ^=
+                        _mm_extract_epi64(sum, 1) as u64;
+                    rest[word] = _mm_extract_epi64(sum, 0) as u64;
+                }
             }
             (overflow, rest)
+        }
+    }
+}
+
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests {
+    use super::*;
+    use crate::seeded::Seeded;
+    use crate::simd::Isa;
+
+    #[test]
+    fn multiplying_at_either_width_agrees_with_the_tables() {
+        let mut random = Seeded(1);
+        for (degree, bytes) in [(5, 1), (64, 32), (104, 512), (130, 33), (250, 95)] {
+            let generator = (0..degree)
+                .fold(BigUint::from(1_u8), |all, _| all << 1_u8 | BigUint::from(random.next() & 1));
+            let (mut divider, data) = (
+                Divider::new(&generator, bytes),
+                (0..bytes).map(|_| random.next() as u8).collect::<Vec<_>>(),
+            );
+            let each = |divider: &Divider| -> Vec<Remainder<4>> {
+                Isa::available()
+                    .into_iter()
+                    .map(|isa| {
+                        isa.choose();
+                        divider.divide(&data)
+                    })
+                    .collect()
+            };
+            let mut all = each(&divider);
+            divider.folding.is_wide = false;
+            all.extend(each(&divider));
+            assert!(all.iter().all(|rest| *rest == all[0]), "{degree} {bytes}");
         }
     }
 }

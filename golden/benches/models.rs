@@ -29,21 +29,23 @@ const CASES: &[(&str, usize)] = &[
     ("alm:q=8,l=1,base=bch,n=15,t=3", 3),
     ("alm:q=16,l=3,base=hamming,n=21", 1),
 ];
-/// Specs, with their Eb/N0 in dB.
-const LLR_CASES: &[(&str, f64)] = &[
-    ("polar:n=1024,k=512", 2.5),
-    ("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5", 3.5),
-    ("polar:n=1024,k=512,list=8", 2.5),
+/// Specs, with their Eb/N0 in dB and a number of frames. An adaptive decoder needs many, for its share of failures.
+const LLR_CASES: &[(&str, f64, usize)] = &[
+    ("polar:n=1024,k=512", 2.5, 64),
+    ("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5", 3.5, 64),
+    ("polar:n=1024,k=512,list=8", 2.5, 64),
+    ("polar:n=2048,k=1723,ebn0=4,crc=32", 4.5, 16384),
+    ("polar:n=2048,k=1723,ebn0=4,crc=32,decoder=adaptive,list=32", 4.5, 16384),
 ];
 const WORDS: usize = 256;
 
-fn random_messages(code: &Code, rng: &mut impl Rng) -> Vec<u8> {
+fn random_messages(code: &Code, count: usize, rng: &mut impl Rng) -> Vec<u8> {
     let mut message = || {
         let mut bytes = vec![0; code.message_bytes() + 8];
         rng.fill_bytes(&mut bytes);
         code.message(&(BigUint::from_bytes_be(&bytes) % code.messages())).expect("a message")
     };
-    (0..WORDS).flat_map(|_| message()).collect()
+    (0..count).flat_map(|_| message()).collect()
 }
 
 fn add_errors(code: &Code, words: &mut [Level], errors: usize, rng: &mut impl Rng) {
@@ -59,7 +61,7 @@ fn add_errors(code: &Code, words: &mut [Level], errors: usize, rng: &mut impl Rn
 fn bench_code(criterion: &mut Criterion, spec: &str, errors: usize) {
     let code: Code = spec.parse().expect("a spec");
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    let messages = random_messages(&code, &mut rng);
+    let messages = random_messages(&code, WORDS, &mut rng);
     let (mut read, _) = code.encode_all(&messages).expect("messages");
     add_errors(&code, &mut read, errors, &mut rng);
     let (mut words, mut message) = (read.clone(), vec![0; code.message_bytes()]);
@@ -86,18 +88,21 @@ fn bench_code(criterion: &mut Criterion, spec: &str, errors: usize) {
 }
 
 /// Counts data bits, from LLRs in floating point to packed messages.
-fn bench_llrs(criterion: &mut Criterion, spec: &str, eb_n0: f64) {
+fn bench_llrs(criterion: &mut Criterion, spec: &str, eb_n0: f64, frames: usize) {
     let (code, mut rng): (Code, _) = (spec.parse().expect("a spec"), Xoshiro256PlusPlus::seed_from_u64(1));
-    let (cells, _) =
-        code.encode_all(&random_messages(&code, &mut rng)[..64 * code.message_bytes()]).expect("messages");
+    let (cells, _) = code.encode_all(&random_messages(&code, frames, &mut rng)).expect("messages");
     let variance = 1.0 / (2.0 * code.rate() * 10_f64.powf(eb_n0 / 10.0));
     let read = |&bit: &Level| {
         2.0 * (1.0 - 2.0 * f64::from(bit) + variance.sqrt() * rng.sample::<f64, _>(StandardNormal)) / variance
     };
     let llrs: Vec<f32> = cells.iter().map(read).map(|llr| llr as f32).collect();
     let mut group = criterion.benchmark_group(spec);
-    group.throughput(Throughput::Elements(64 * code.data_bits() as u64));
-    group.bench_function("data bits from LLRs", |b| b.iter(|| code.decode_all_llrs(black_box(&llrs))));
+    group.throughput(Throughput::Elements((frames * code.data_bits()) as u64));
+    group.bench_function("data bits from LLRs", |b| {
+        b.iter(|| {
+            llrs.chunks(WORDS * code.cells()).for_each(|llrs| drop(black_box(code.decode_all_llrs(llrs))))
+        })
+    });
     if let Some((polar, soft)) =
         code.model::<Polar>().filter(|polar| polar.decoder == Decoder::Fixed).zip(code.soft())
     {
@@ -116,6 +121,6 @@ fn main() {
         .sample_size(20)
         .configure_from_args();
     CASES.iter().for_each(|&(spec, errors)| bench_code(&mut criterion, spec, errors));
-    LLR_CASES.iter().for_each(|&(spec, eb_n0)| bench_llrs(&mut criterion, spec, eb_n0));
+    LLR_CASES.iter().for_each(|&(spec, eb_n0, frames)| bench_llrs(&mut criterion, spec, eb_n0, frames));
     criterion.final_summary();
 }

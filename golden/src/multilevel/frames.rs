@@ -2,9 +2,13 @@
 
 use super::Multilevel;
 use crate::capabilities::FastPath;
-use crate::polar::ssc::{FRAMES, Lanes, Row, Ssc};
+use crate::polar::lanes::{self, Lanes, sign_at};
+use crate::polar::ssc::{Ssc, ones_complement};
 use crate::simd::vectorised;
 use crate::{Level, Status};
+
+const FRAMES: usize = 64;
+type Row = lanes::Row<FRAMES>;
 
 /// Fewer words than this are quicker one at a time.
 const FEWEST_WORDS: usize = 3;
@@ -27,13 +31,14 @@ impl Multilevel {
             {
                 let entry =
                     |frame: usize| self.entry(number, digits.0[frame], dither, readings.0[frame].into());
-                *llrs = Row::of(|frame| stage.llrs[entry(frame)] ^ (dither >> number) << 7);
+                *llrs = Row::of(|frame| ones_complement(stage.llrs[entry(frame)] ^ (dither >> number) << 7));
             }
             decoder.decode(llrs, signs);
             vectorised(
                 #[inline(always)]
                 || {
-                    for (digits, signs) in digits.iter_mut().zip(&*signs) {
+                    for (position, digits) in digits.iter_mut().enumerate() {
+                        let signs = sign_at(signs, position);
                         *digits = Row::of(|frame| digits.0[frame] | (signs.0[frame] >> 7) << number);
                     }
                 },

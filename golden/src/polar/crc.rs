@@ -48,6 +48,34 @@ impl Crc {
     }
 }
 
+/// The same check, by a table for each of four bytes.
+pub(super) struct ByteCrc(Box<[[u32; 256]; 4]>);
+
+impl ByteCrc {
+    /// The register is kept at the top of 32 bits.
+    pub(super) fn new(crc: Crc) -> Self {
+        let entry = |place: usize, byte: usize| {
+            let bits: Vec<u8> = (0..32 - 8 * place).map(|bit| u8::from(byte << bit & 0x80 != 0)).collect();
+            (crc.of(&bits) << (32 - crc.bits())) as u32
+        };
+        Self(Box::new(std::array::from_fn(|place| std::array::from_fn(|byte| entry(place, byte)))))
+    }
+
+    /// Zeros before the first bit change nothing.
+    pub(super) fn holds(&self, bytes: &[u8]) -> bool {
+        let (head, words) = bytes.as_rchunks::<4>();
+        let head = head.iter().fold(0, |word, &byte| word << 8 | u32::from(byte));
+        let step = |rest: u32, word: u32| {
+            (rest ^ word)
+                .to_be_bytes()
+                .iter()
+                .zip(&*self.0)
+                .fold(0, |sum, (&byte, table)| sum ^ table[usize::from(byte)])
+        };
+        words.iter().map(|&word| u32::from_be_bytes(word)).fold(step(0, head), step) == 0
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -6,32 +6,65 @@ use crate::{Batch, Level, Status, bits};
 
 /// A larger LLR counts as this, so that sums stay finite.
 const MOST_LLR: f32 = 1e9;
+/// Each list of an adaptive decoder is this many times as long as the one before.
+const LIST_GROWTH: usize = 4;
+
+fn bounded(llrs: &[f32]) -> Vec<f32> {
+    llrs.iter().map(|llr| llr.clamp(-MOST_LLR, MOST_LLR) + 0.0).collect()
+}
 
 impl Polar {
     fn passes(&self, codeword: &[u8]) -> bool {
         self.crc.bits() == 0 || self.crc.holds(&self.information_of(codeword))
     }
 
-    fn codeword(&self, llrs: &[f32]) -> Vec<u8> {
-        let bounded = llrs.iter().map(|llr| llr.clamp(-MOST_LLR, MOST_LLR) + 0.0);
+    /// `scaled` has the size that the decoder wants at first.
+    fn codeword(&self, scaled: &[f32], read: &[f32]) -> Vec<u8> {
+        let by_list =
+            |llrs: &[f32], paths| list::best(llrs, &self.frozen, paths, |codeword| self.passes(codeword));
         match self.decoder {
-            Decoder::Fixed => {
-                let soft = Soft::of_bits(self.fixed.bits);
-                let llrs: Vec<u8> = llrs.iter().map(|&llr| self.fixed.of(soft.quantise(llr))).collect();
-                cancellation::decode(&self.fixed, &llrs, &self.frozen)
+            Decoder::Fixed => self.cancel_in_fixed_point(scaled),
+            Decoder::Exact => {
+                let llrs: Vec<f64> = bounded(scaled).into_iter().map(f64::from).collect();
+                cancellation::decode(&arithmetic::Exact, &llrs, &self.frozen)
             }
-            Decoder::Exact => cancellation::decode(
-                &arithmetic::Exact,
-                &bounded.map(f64::from).collect::<Vec<_>>(),
-                &self.frozen,
-            ),
-            Decoder::Belief { iterations } => {
-                belief::decode(&bounded.collect::<Vec<_>>(), &self.frozen, iterations)
+            Decoder::Belief { iterations } => belief::decode(&bounded(scaled), &self.frozen, iterations),
+            Decoder::List { paths } => by_list(&bounded(scaled), paths),
+            Decoder::Adaptive { paths: most } => {
+                let (mut codeword, mut paths) = (self.cancel_in_fixed_point(scaled), 1);
+                while paths < most && !self.passes(&codeword) {
+                    paths = most.min(paths * LIST_GROWTH);
+                    codeword = by_list(&bounded(&self.amplified(read)), paths);
+                }
+                codeword
             }
-            Decoder::List { paths } => {
-                list::best(&bounded.collect::<Vec<_>>(), &self.frozen, paths, |codeword| {
-                    self.passes(codeword)
-                })
+        }
+    }
+
+    fn cancel_in_fixed_point(&self, llrs: &[f32]) -> Vec<u8> {
+        let soft = Soft::of_bits(self.fixed.bits);
+        let llrs: Vec<u8> = llrs.iter().map(|&llr| self.fixed.of(soft.quantise(llr))).collect();
+        cancellation::decode(&self.fixed, &llrs, &self.frozen)
+    }
+
+    /// The LLRs at the size that a floating-point decoder wants.
+    pub(super) fn amplified(&self, llrs: &[f32]) -> Vec<f32> {
+        let gain = self.scaling.gain(llrs);
+        llrs.iter().map(|llr| llr * gain).collect()
+    }
+
+    /// For an adaptive decoder, gives the words that the vector path has lost to `decode`, by their numbers.
+    pub(super) fn retry(
+        &self,
+        statuses: &mut [Status],
+        messages: &mut [u8],
+        mut decode: impl FnMut(usize, &mut [u8]) -> Status,
+    ) {
+        if matches!(self.decoder, Decoder::Adaptive { .. }) {
+            let words =
+                statuses.iter_mut().zip(messages.chunks_mut(self.data_bits().div_ceil(8))).enumerate();
+            for (word, (status, message)) in words.filter(|(_, (status, _))| status.is_failure()) {
+                *status = decode(word, message);
             }
         }
     }
@@ -54,13 +87,13 @@ impl Polar {
         unrounded: Option<&[f32]>,
         messages: &mut [u8],
     ) -> Vec<Status> {
-        let fixed = self.fixed;
+        let most = self.fixed.most() as i8;
         self.frames().map_or(Vec::new(), |frames| {
             frames.decode(
                 self,
                 steps,
                 #[inline(always)]
-                move |step| fixed.of(step),
+                move |step: i8| step.min(most).max(-most).wrapping_add(step >> 7) as u8,
                 unrounded,
                 messages,
             )
@@ -79,7 +112,7 @@ impl Polar {
         cells: &mut [Level],
         message: &mut [u8],
     ) -> Status {
-        let codeword = self.codeword(scaled);
+        let codeword = self.codeword(scaled, read);
         self.write_message(&codeword, message);
         cells.iter_mut().zip(read).for_each(|(cell, &llr)| *cell = hard_bit(llr));
         if !self.passes(&codeword) {
@@ -91,7 +124,7 @@ impl Polar {
     }
 
     pub(super) fn frames(&self) -> Option<&frames::Frames> {
-        self.is_fixed_point().then(|| self.frames.get_or_init(|| frames::Frames::new(self)))
+        self.starts_in_fixed_point().then(|| self.frames.get_or_init(|| frames::Frames::new(self)))
     }
 
     pub(super) fn write_message(&self, codeword: &[u8], message: &mut [u8]) {
@@ -100,6 +133,6 @@ impl Polar {
 
     pub(super) fn reading(&self) -> Soft {
         let soft = Soft::of_bits(self.fixed.bits);
-        if self.is_fixed_point() { soft } else { Soft { hard: self.design.hard_llr, ..soft } }
+        if self.starts_in_fixed_point() { soft } else { Soft { hard: self.design.hard_llr, ..soft } }
     }
 }

@@ -3,10 +3,19 @@
 use std::cell::RefCell;
 
 use super::Polar;
-use super::ssc::{FRAMES, Lanes, Row, Ssc};
+use super::crc::ByteCrc;
+use super::lanes::{self, Lanes, pack_signs, transpose};
+use super::ssc::Ssc;
+use crate::Status;
+use crate::fields::{FieldReader, FieldWriter};
 use crate::simd::vectorised;
-use crate::{Status, bits};
 
+/// Frames in a batch. More would outgrow the second-level cache at 8192 cells.
+const FRAMES: usize = 32;
+type Row = lanes::Row<FRAMES>;
+
+/// A frame is read this many positions at a time, since the frames of a batch compete for one set of the cache.
+const RUN: usize = 64;
 /// Fewer frames than this are quicker one at a time.
 const FEWEST_FRAMES: usize = 3;
 
@@ -26,6 +35,7 @@ struct BitMove {
 pub(super) struct Frames {
     ssc: Ssc,
     moves: Vec<BitMove>,
+    crc: ByteCrc,
 }
 
 impl Frames {
@@ -46,10 +56,10 @@ impl Frames {
                 None => moves.push(next),
             }
         }
-        Self { ssc: Ssc::new(code.fixed, &code.frozen), moves }
+        Self { ssc: Ssc::new(code.fixed, &code.frozen), moves, crc: ByteCrc::new(code.crc) }
     }
 
-    /// `llr` makes a fixed-point LLR of a reading. Changes are counted against the signs of `unrounded`, if given.
+    /// `llr` makes a reading an LLR in ones' complement. Changes are counted against the signs of `unrounded`, if given.
     #[inline(always)]
     pub(super) fn decode<T: Copy>(
         &self,
@@ -60,163 +70,124 @@ impl Frames {
         messages: &mut [u8],
     ) -> Vec<Status> {
         let (length, size, mut statuses) = (code.frozen.len(), code.data_bits().div_ceil(8), Vec::new());
-        if length < FRAMES || readings.len() < FEWEST_FRAMES * length {
+        if length < RUN || readings.len() < FEWEST_FRAMES * length {
             return statuses;
         }
         ROWS.with_borrow_mut(|rows| {
-            rows.resize(3 * length, Row::ZERO);
-            let (llrs, codewords) = rows.split_at_mut(2 * length);
+            rows.resize(2 * length + length / 4, Row::ZERO);
+            let (llrs, rest) = rows.split_at_mut(2 * length);
+            let (codewords, signs) = rest.split_at_mut(length / 8);
             for (readings, messages) in
                 readings.chunks(FRAMES * length).zip(messages.chunks_mut(FRAMES * size))
             {
                 vectorised(
                     #[inline(always)]
-                    || load(readings, &llr, &mut llrs[length..]),
+                    || load(readings, &llr, &mut llrs[length..], signs),
                 );
                 self.ssc.decode(llrs, codewords);
                 if let Some(unrounded) = unrounded {
                     let own = &unrounded[statuses.len() * length..][..readings.len()];
                     vectorised(
                         #[inline(always)]
-                        || load(own, &|llr| u8::from(llr < 0.0) << 7, &mut llrs[length..]),
+                        || load(own, &|llr| u8::from(llr < 0.0) << 7, &mut llrs[length..], signs),
                     );
                 }
-                vectorised(
+                let counts = vectorised(
                     #[inline(always)]
-                    || self.store(code, llrs, codewords, messages, &mut statuses),
+                    || count_changes(codewords, signs),
                 );
+                let information = vectorised(
+                    #[inline(always)]
+                    || self.information(code, codewords, llrs),
+                );
+                let frames = information.chunks(information.len() / FRAMES).zip(counts);
+                statuses.extend(messages.chunks_mut(size).zip(frames).map(
+                    |(message, (information, count))| {
+                        if self.take_message(code, information, message) {
+                            Status::corrected(count.into())
+                        } else {
+                            Status::Uncorrectable
+                        }
+                    },
+                ));
             }
         });
         statuses
     }
 
+    /// Each frame's message and CRC as a big-endian number, and then padding. The frames are of one length.
     #[inline(always)]
-    fn store(
-        &self,
-        code: &Polar,
-        llrs: &mut [Row],
-        codewords: &[Row],
-        messages: &mut [u8],
-        statuses: &mut Vec<Status>,
-    ) {
-        let (length, size) = (codewords.len(), code.information.len().div_ceil(8));
-        let (scratch, channel) = llrs.split_at_mut(length);
-        let (bytes, found) = scratch[..length / 8 + size].split_at_mut(length / 8);
-        let mut counts = [0_u16; FRAMES];
-        for ((bytes, signs), read) in
-            bytes.iter_mut().zip(codewords.as_chunks::<8>().0).zip(channel.as_chunks::<8>().0)
-        {
-            let (mut packed, mut changes) = (Row::ZERO, Row::ZERO);
-            for (signs, read) in signs.iter().zip(read) {
-                packed = Row::of(|frame| {
-                    packed.0[frame]
-                        .wrapping_add(packed.0[frame])
-                        .wrapping_add(u8::from(signs.0[frame] >= 0x80))
-                });
-                changes = Row::of(|frame| {
-                    changes.0[frame].wrapping_add(u8::from(signs.0[frame] ^ read.0[frame] >= 0x80))
-                });
-            }
-            for (count, changes) in counts.iter_mut().zip(changes.0) {
-                *count = count.wrapping_add(changes.into());
-            }
-            *bytes = packed;
-        }
+    fn information(&self, code: &Polar, codewords: &mut [Row], scratch: &mut [Row]) -> Vec<u8> {
         if !code.is_systematic {
-            transform(bytes);
+            transform(codewords);
         }
+        let found = &mut scratch[..code.information.len().div_ceil(8).next_multiple_of(16)];
         found.fill(Row::ZERO);
         for &BitMove { from, to, mask, rotation } in &self.moves {
+            let (before, source) = (found[to], codewords[from]);
             found[to] = Row::of(|frame| {
-                found[to].0[frame]
-                    | (u16::from(bytes[from].0[frame]).wrapping_mul(0x101).wrapping_shl(rotation) >> 8) as u8
+                before.0[frame]
+                    | (u16::from(source.0[frame]).wrapping_mul(0x101).wrapping_shl(rotation) >> 8) as u8
                         & mask
             });
         }
-        let (mut all, mut tile) = (vec![[0; FRAMES]; FRAMES * size.div_ceil(FRAMES)], Tile::ZERO);
-        for (index, rows) in found.chunks(FRAMES).enumerate() {
-            for (position, &row) in rows.iter().enumerate() {
-                tile.set(position, row);
-            }
-            tile.transpose();
-            for (frame, own) in all.chunks_exact_mut(size.div_ceil(FRAMES)).enumerate() {
-                tile.get(frame, &mut own[index]);
+        let (squares, mut frames) = (found.len() / 16, vec![[0; 16]; FRAMES * found.len() / 16]);
+        for (square, rows) in found.as_chunks::<16>().0.iter().enumerate() {
+            let mut pairs = [Row::ZERO; 16];
+            transpose(|row, half| rows[row].0.as_chunks().0[half], &mut pairs);
+            for frame in 0..FRAMES {
+                frames[frame * squares + square] = pairs[frame % 16].0.as_chunks().0[frame / 16];
             }
         }
+        frames.into_flattened()
+    }
 
-        for (frame, message) in messages.chunks_mut(code.data_bits().div_ceil(8)).enumerate() {
-            let information = all[frame * size.div_ceil(FRAMES)..].as_flattened();
-            let mut status = Status::corrected(counts[frame].into());
-            if code.crc.bits() == 0 {
-                message.copy_from_slice(&information[..size]);
-            } else {
-                let all = bits::unpack_right(&information[..size], code.information.len());
-                bits::pack_right(&all[..code.data_bits()], message);
-                status = if code.crc.holds(&all) { status } else { Status::Uncorrectable };
-            }
-            statuses.push(status);
+    /// Writes the message of one frame, and says whether its CRC holds.
+    fn take_message(&self, code: &Polar, information: &[u8], message: &mut [u8]) -> bool {
+        let (count, padding) = (code.information.len(), 8 * message.len() - code.data_bits());
+        let information = &information[..count.div_ceil(8)];
+        if code.crc.bits().is_multiple_of(8) {
+            message.copy_from_slice(&information[..message.len()]);
+        } else {
+            let mut fields = FieldWriter::new(message);
+            fields.put(0, padding);
+            fields.copy(&mut FieldReader::new(information, 8 * information.len() - count), code.data_bits());
         }
+        code.crc.bits() == 0 || self.crc.holds(information)
     }
 }
 
-/// Transposes frames into rows, one for each position. Lanes past the last frame keep stale values, which nobody reads.
+/// Transposes frames into rows, one for each position, and packs their signs. Lanes past the last frame are never read.
 #[inline(always)]
-fn load<T: Copy>(readings: &[T], llr: &impl Fn(T) -> u8, channel: &mut [Row]) {
-    let (length, mut tile) = (channel.len(), Tile::ZERO);
-    for (index, rows) in channel.as_chunks_mut::<FRAMES>().0.iter_mut().enumerate() {
-        for (frame, readings) in readings.chunks_exact(length).take(FRAMES).enumerate() {
-            let readings: &[T; FRAMES] = &readings.as_chunks().0[index];
-            std::hint::black_box(&mut tile).set(frame, Row::of(|position| llr(readings[position])));
+fn load<T: Copy>(readings: &[T], llr: &impl Fn(T) -> u8, channel: &mut [Row], signs: &mut [Row]) {
+    let (length, mut runs) = (channel.len(), [lanes::Row::<RUN>::ZERO; FRAMES]);
+    let each = channel.as_chunks_mut::<RUN>().0.iter_mut().zip(signs.chunks_exact_mut(RUN / 8));
+    for (index, (rows, signs)) in each.enumerate() {
+        for (run, readings) in runs.iter_mut().zip(readings.chunks_exact(length)) {
+            let readings: &[T; RUN] = &readings.as_chunks().0[index];
+            // Without `black_box`, LLVM vectorises across the frames, which is slower.
+            *std::hint::black_box(run) = Lanes::of(|position| llr(readings[position]));
         }
-        tile.transpose();
-        for (position, row) in rows.iter_mut().enumerate() {
-            tile.get(position, &mut row.0);
+        for (square, rows) in rows.as_chunks_mut::<16>().0.iter_mut().enumerate() {
+            transpose(|frame, half| runs[16 * half + frame].0.as_chunks().0[square], rows);
+        }
+        for (signs, rows) in signs.iter_mut().zip(rows.as_chunks().0) {
+            *signs = pack_signs(rows);
         }
     }
 }
 
-/// A square of 64 by 64 bytes, which goes in by rows and comes out by columns. Row 8g + f is at `[f][g]`.
-#[repr(align(64))]
-struct Tile([[[u64; 8]; 8]; 8]);
-
-impl Tile {
-    const ZERO: Self = Self([[[0; 8]; 8]; 8]);
-
-    #[inline(always)]
-    fn set(&mut self, index: usize, row: Row) {
-        self.0[index % 8][index / 8] =
-            std::array::from_fn(|block| u64::from_le_bytes(row.0.as_chunks().0[block]));
-    }
-
-    #[inline(always)]
-    fn get(&self, index: usize, column: &mut [u8; FRAMES]) {
-        for (bytes, words) in
-            std::hint::black_box(column).as_chunks_mut().0.iter_mut().zip(&self.0[index % 8])
-        {
-            *bytes = words[index / 8].to_le_bytes();
+/// For each frame, the bits in which two sets of packed rows differ.
+#[inline(always)]
+fn count_changes(codewords: &[Row], signs: &[Row]) -> [u16; FRAMES] {
+    let mut counts = [0_u16; FRAMES];
+    for (codeword, signs) in codewords.iter().zip(signs) {
+        let changes = Row::of(|frame| (codeword.0[frame] ^ signs.0[frame]).count_ones() as u8);
+        for (count, changes) in counts.iter_mut().zip(changes.0) {
+            *count = count.wrapping_add(changes.into());
         }
     }
-
-    /// Turns each small square of 8 by 8 bytes over. [`Self::get`] does the rest.
-    #[inline(always)]
-    fn transpose(&mut self) {
-        self.exchange::<1>(0x00ff_00ff_00ff_00ff);
-        self.exchange::<2>(0x0000_ffff_0000_ffff);
-        self.exchange::<4>(0x0000_0000_ffff_ffff);
-    }
-
-    /// Swaps the blocks of `N` bytes that lie off the diagonal. `mask` has those that come first.
-    #[inline(always)]
-    fn exchange<const N: usize>(&mut self, mask: u64) {
-        for both in self.0.chunks_exact_mut(2 * N) {
-            // Without `black_box`, LLVM vectorises the outer loop in place of the inner one, which is slower.
-            let (upper, lower) =
-                std::hint::black_box(both.as_flattened_mut().as_flattened_mut()).split_at_mut(64 * N);
-            for (a, b) in upper.iter_mut().zip(lower) {
-                (*a, *b) = (*a & mask | *b << (8 * N) & !mask, *a >> (8 * N) & mask | *b & !mask);
-            }
-        }
-    }
+    counts
 }
 
 /// The polar transform, with 8 positions in each byte and the first on top.

@@ -13,6 +13,7 @@ pub(crate) mod evolution;
 mod frames;
 mod frozen;
 mod frozen_file;
+pub(crate) mod lanes;
 pub(crate) mod list;
 pub(crate) mod mask;
 mod offer;
@@ -66,6 +67,10 @@ impl Polar {
         self.decoder == Decoder::Fixed
     }
 
+    fn starts_in_fixed_point(&self) -> bool {
+        matches!(self.decoder, Decoder::Fixed | Decoder::Adaptive { .. })
+    }
+
     /// The message and its CRC.
     fn information_of(&self, codeword: &[u8]) -> Vec<u8> {
         let mut bits = codeword.to_vec();
@@ -114,7 +119,7 @@ impl Model for Polar {
             fixed_point: self.is_fixed_point().then_some(self),
             erasures: Some(self),
             error_rate: self.is_fixed_point().then_some(self),
-            fast_path: self.is_fixed_point().then_some(self),
+            fast_path: self.starts_in_fixed_point().then_some(self),
             ..Capabilities::default()
         }
     }
@@ -170,11 +175,10 @@ impl SoftDecode for Polar {
     }
 
     fn decode_llrs(&self, llrs: &[f32], cells: &mut [Level], message: &mut [u8]) -> Status {
-        let scaled = if self.is_fixed_point() {
+        let scaled = if self.starts_in_fixed_point() {
             self.llrs_of(&self.llr_steps(llrs))
         } else {
-            let gain = self.scaling.gain(llrs);
-            llrs.iter().map(|llr| llr * gain).collect()
+            self.amplified(llrs)
         };
         self.decode_scaled(&scaled, llrs, cells, message)
     }
@@ -197,19 +201,29 @@ impl FixedPoint for Polar {
 impl FastPath for Polar {
     fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
         let size = self.reading().quantise(self.reading().hard) as u8;
-        self.frames().map_or(Vec::new(), |frames| {
+        let mut statuses = self.frames().map_or(Vec::new(), |frames| {
             frames.decode(
                 self,
                 cells,
                 #[inline(always)]
-                |cell| if cell > 1 { 0 } else { (cell as u8) << 7 | size },
+                |cell| if cell > 1 { 0 } else { (cell as u8).wrapping_neg() ^ size },
                 None,
                 messages,
             )
-        })
+        });
+        let length = self.cells();
+        self.retry(&mut statuses, messages, |word, message| {
+            self.decode(&mut cells[word * length..][..length], message)
+        });
+        statuses
     }
 
     fn decode_many_llrs(&self, llrs: &[f32], messages: &mut [u8]) -> Vec<Status> {
-        self.decode_frames(&self.llr_steps(llrs), Some(llrs), messages)
+        let (mut statuses, length) =
+            (self.decode_frames(&self.llr_steps(llrs), Some(llrs), messages), self.cells());
+        self.retry(&mut statuses, messages, |word, message| {
+            self.decode_llrs(&llrs[word * length..][..length], &mut vec![0; length], message)
+        });
+        statuses
     }
 }

@@ -52,6 +52,11 @@ pub enum Decoder {
         /// The list's size.
         paths: usize,
     },
+    /// Fixed-point successive cancellation, and then longer and longer lists while the CRC fails.
+    Adaptive {
+        /// The longest list.
+        paths: usize,
+    },
     /// Belief propagation.
     Belief {
         /// The most rounds.
@@ -82,6 +87,10 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
 
     keys.end_mapping();
     let decoder = read_decoder(keys, length)?;
+    if matches!(decoder, Decoder::Adaptive { .. }) && crc.bits() == 0 {
+        return Err(Error::new("decoder=adaptive needs a CRC, to know when to try a list")
+            .with_help("add crc=16, or use decoder=list"));
+    }
     let (mut bits, mut architecture) = (DEFAULT_LLR_BITS, Architecture { is_unrolled: None, elements: None });
     if decoder == Decoder::Fixed {
         bits = keys.option("llr", bits, 4..=8)?;
@@ -118,19 +127,19 @@ fn read_decoder(keys: &mut Keys, length: usize) -> Result<Decoder, Error> {
         ("sc", Decoder::Exact),
         ("list", Decoder::List { paths: paths.unwrap_or(8) }),
         ("bp", Decoder::Belief { iterations: 0 }),
+        ("adaptive", Decoder::Adaptive { paths: paths.unwrap_or(8) }),
     ];
     let has_list = paths.is_some_and(|paths| paths > 1);
     if has_list {
         choices.swap(0, 2);
     }
     match keys.choice("decoder", &choices)? {
-        Decoder::List { paths } => {
+        listed @ (Decoder::List { paths } | Decoder::Adaptive { paths }) => {
             keys.record("list", paths, true);
-            Ok(Decoder::List { paths })
+            Ok(listed)
         }
-        _ if has_list => {
-            Err(Error::new("only decoder=list has a list").with_help("leave out decoder, or list"))
-        }
+        _ if has_list => Err(Error::new("only decoder=list and decoder=adaptive have a list")
+            .with_help("leave out decoder, or list")),
         Decoder::Belief { .. } => {
             Ok(Decoder::Belief { iterations: keys.option("iterations", 50, 1..=10_000)? })
         }

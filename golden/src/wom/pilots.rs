@@ -4,9 +4,14 @@
 
 use super::encoder::{Encoder, WRITING, fixed_llr};
 
-use crate::polar::ssc::{FRAMES, Lanes, Row, Ssc};
+use crate::polar::lanes::{self, Lanes, sign_at};
+use crate::polar::ssc::{Ssc, ones_complement};
 use crate::seeded::Seeded;
 use crate::simd::vectorised;
+
+/// Blocks that are written at once. Designs depend on it.
+const FRAMES: usize = 64;
+type Row = lanes::Row<FRAMES>;
 
 #[derive(Clone)]
 pub(super) struct Pilots {
@@ -22,7 +27,7 @@ fn spread(bits: u64) -> Row {
     let eights = bits.to_le_bytes().map(|byte| {
         (u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) & 0x8080_8080_8080_8080).to_be_bytes()
     });
-    Row(eights.as_flattened().try_into().expect("64 bytes"))
+    lanes::Row(eights.as_flattened().try_into().expect("64 bytes"))
 }
 
 /// The inverse of [`spread`].
@@ -75,7 +80,7 @@ impl Pilots {
     /// A random offset stands for the message and the dither. The few cells that would fall stay at 1.
     pub(super) fn write(&mut self, encoder: Encoder, frozen: &[bool], eps: f64) {
         let (batch, length) = (Ssc::new(WRITING, frozen), self.length);
-        let (mut llrs, mut codewords) = (vec![Row::ZERO; 2 * length], vec![Row::ZERO; length]);
+        let (mut llrs, mut codewords) = (vec![Row::ZERO; 2 * length], vec![Row::ZERO; length.div_ceil(8)]);
         for cells in self.cells.chunks_mut(length) {
             let offsets: Vec<u64> = (0..length).map(|_| self.random.next()).collect();
             if encoder == Encoder::Randomised {
@@ -93,15 +98,14 @@ impl Pilots {
                     for (row, (&cells, &offsets)) in llrs[length..].iter_mut().zip(cells.iter().zip(&offsets))
                     {
                         let (cells, offsets) = (spread(cells), spread(offsets));
-                        *row = Row::of(|frame| fixed_llr(cells.0[frame], offsets.0[frame]));
+                        *row = Row::of(|frame| ones_complement(fixed_llr(cells.0[frame], offsets.0[frame])));
                     }
                 },
             );
             batch.decode(&mut llrs, &mut codewords);
-            cells
-                .iter_mut()
-                .zip(codewords.iter().zip(offsets))
-                .for_each(|(cells, (codeword, offsets))| *cells |= gather(codeword) ^ offsets);
+            for (position, (cells, offsets)) in cells.iter_mut().zip(offsets).enumerate() {
+                *cells |= gather(&sign_at(&codewords, position)) ^ offsets;
+            }
         }
     }
 

@@ -69,11 +69,12 @@ fn assert_batches_agree(spec: &str, words: usize, expected: Expected) {
             let ((messages, statuses), trace) = Trace::of(|| code.decode_all_llrs(&llrs).unwrap());
             assert_eq!(trace.fast_words, expected.words[2], "{spec} {isa:?}");
             assert!(expected.kernel.is_none_or(|kernel| trace.has_run(kernel, isa)), "{spec} {trace:?}");
-            let steps = code.llr_steps(&llrs).unwrap();
-            let (of_steps, counts) = polar.decode_bytes(&steps);
-            assert!(of_steps == messages, "{spec}");
-            let singly = steps.chunks(code.cells()).flat_map(|word| polar.decode_bytes(word).1);
-            assert!(singly.eq(counts), "{spec}");
+            if let Some(steps) = code.llr_steps(&llrs) {
+                let (of_steps, counts) = polar.decode_bytes(&steps);
+                assert!(of_steps == messages, "{spec}");
+                let singly = steps.chunks(code.cells()).flat_map(|word| polar.decode_bytes(word).1);
+                assert!(singly.eq(counts), "{spec}");
+            }
             let (mut cells, mut plain) = (vec![0; code.cells()], vec![0; code.message_bytes()]);
             for (llrs, fast) in llrs.chunks(code.cells()).zip(messages.chunks(plain.len()).zip(statuses)) {
                 let status = code.decode_llrs(llrs, &mut cells, &mut plain).unwrap();
@@ -93,13 +94,19 @@ fn ncc_words_in_lanes() {
         let spec = format!("ncc:{keys}");
         // The plain model takes the words in the last 16 cells, where a vector would pass the end.
         let fast = 3000 - 16_usize.div_ceil(code(&spec).cells());
-        assert_batches_agree(&spec, 3000, Expected { words: [0, fast, fast], kernel: Some("ncc lanes") });
+        let tabled = if code(&spec).cells() >= 8 { 3000 } else { 0 };
+        assert_batches_agree(
+            &spec,
+            3000,
+            Expected { words: [tabled, fast, fast], kernel: Some("ncc lanes") },
+        );
     }
 }
 
 #[test]
 fn codes_that_do_not_fit_the_lanes_take_the_plain_path() {
-    for spec in ["ncc:n=16,q=8", "ncc:n=7,q=9"] {
+    assert_batches_agree("ncc:n=16,q=10", 3001, Expected { words: [3000, 0, 0], kernel: None });
+    for spec in ["ncc:n=30,q=8", "ncc:n=7,q=9"] {
         assert_batches_agree(spec, 3000, Expected::default());
     }
     for spec in ["polar:n=2,k=1", "polar:n=32,k=13,llr=4"] {
@@ -115,6 +122,8 @@ fn polar_frames_in_lanes() {
         "n=64,k=64",
         "n=128,k=70,crc=11,systematic=true,llr=8",
         "n=256,k=100,crc=8,frozen=bec",
+        "n=256,k=99,crc=32",
+        "n=64,k=20,crc=6,decoder=adaptive,list=8",
     ] {
         assert_batches_agree(
             &format!("polar:{keys}"),

@@ -179,3 +179,14 @@ fn a_wom_block_is_open_once_its_body_is_erased() {
     read[..200].fill(ERASED);
     assert_uncorrectable(&code, &read);
 }
+
+#[test]
+fn an_adaptive_decoder_loses_no_more_than_its_list() {
+    let [plain, list, adaptive] = ["", ",list=16", ",list=16,decoder=adaptive"].map(|keys| {
+        let code = code(&format!("polar:n=128,k=64,crc=16{keys}"));
+        let (messages, llrs) = received(&code, 2.5, 2000);
+        lost(&code, &messages, &code.decode_all_llrs(&llrs).unwrap().0)
+    });
+    assert!(list > 20.0 && adaptive <= 1.05 * list && 4.0 * adaptive < plain, "{plain} {list} {adaptive}");
+    assert!(crate::common::refusal("polar:decoder=adaptive").contains("needs a CRC"));
+}

@@ -4,37 +4,53 @@ use cellcode_golden::polar::Polar;
 
 use super::channel::ChannelMemory;
 use super::engine::Engine;
-use super::transform::transform;
+use super::llr_memory::Channel;
+use super::transform::transform_blocks;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Route, widen};
 use crate::{Format, Symbol};
+
+/// Up to this many words, a frame's two slots fit the depth that a bank leaves unused in its block RAMs.
+const MOST_WORDS_IN_BANKS: usize = 128;
+/// Time is traded for memory, or memory for time, at about this share of a frame's clocks.
+const SHARE: usize = 20;
 
 pub(super) struct Folded<'a> {
     polar: &'a Polar,
     elements: usize,
     engine: Engine,
     route: Route,
+    /// The clocks a frame, if frames may load into the engine's banks.
+    sharing: Option<usize>,
 }
 
 impl<'a> Folded<'a> {
     /// `output` is of the message and its CRC.
     pub(super) fn new(polar: &'a Polar, elements: usize, output: Format) -> Self {
         let length = polar.frozen.len();
-        let engine = Engine::new(polar.fixed, elements, &[&polar.frozen]);
+        let plain = || Engine::new(polar.fixed, elements, &[&polar.frozen]);
+        let (mut engine, overlapped, beats) = (plain(), plain().overlapped(), length.div_ceil(output.lanes));
+        let usual = engine.interval().max(beats);
+        let sharing = Some(engine.stored_by() + beats).filter(|&clocks| {
+            (16..=MOST_WORDS_IN_BANKS).contains(&engine.words()) && clocks <= usual + usual / SHARE
+        });
+        if engine.words() > MOST_WORDS_IN_BANKS && overlapped.interval().max(beats) <= usual - usual / SHARE {
+            engine = overlapped;
+        }
         let sources: Vec<Option<usize>> = polar.information.iter().copied().map(Some).collect();
         let route = Route::new(
             Format { symbol: Symbol::Bit, symbols: length, lanes: elements },
             output,
             &sources,
-            engine.clocks(),
+            engine.interval() - 1,
         );
-        Self { polar, elements, engine, route }
+        Self { polar, elements, engine, route, sharing }
     }
 
     /// The fewest clocks from one frame to the next. The count must outlast the frame's transform.
     pub(super) fn clocks(&self) -> usize {
         let transformed = 2 * (self.engine.words() + self.polar.frozen.len().ilog2() as usize);
-        (self.engine.clocks() + 1).max(self.route.clocks()).max(transformed + 1)
+        self.engine.interval().max(self.sharing.unwrap_or(0)).max(self.route.clocks()).max(transformed + 1)
     }
 
     pub(super) fn build(&self, m: &Module, input: &Beats) -> Corrected {
@@ -44,16 +60,34 @@ impl<'a> Folded<'a> {
             format!("Packs the LLRs into words of {}, one for each processing element.", self.elements),
         );
         let loaded = widen(widening, input, self.elements).export(widening, "wide");
-        let channel = ChannelMemory::new(m, &loaded, true);
-        let emitted = engine.build(m, &Signal::flag(false), &loaded.each_word(m), |address| {
-            channel.read(address, |llrs| llrs)
-        });
+        let has_rams = m.memory_style().memory_is_block(engine.words() / 2, loaded.data.width());
+        let channel = if self.sharing.is_some() && has_rams {
+            Channel::InBanks(&loaded)
+        } else {
+            let memory = ChannelMemory::new(m, &loaded, true);
+            Channel::Apart(Box::new(|address| memory.read(address, |llrs| llrs)))
+        };
+        let emitted = engine.build_on(m, &Signal::flag(false), &loaded.each_word(m), channel);
         let codeword = &emitted.codeword;
         let (count, counted) = engine.count_changes(m, &emitted);
-        let word = if self.polar.is_systematic { codeword.clone() } else { transform(m, codeword, "u") };
+        let word = if self.polar.is_systematic {
+            codeword.clone()
+        } else {
+            transform_blocks(
+                m,
+                &codeword.with_data(emitted.children.clone()),
+                codeword.format.symbols / 2,
+                "u",
+            )
+        };
 
         let m = &m.stage("pick_message", "Picks the message out of the positions that are not frozen.");
         let flagged = m.gated(&loaded.last).register("loaded_flagged", loaded.flagged.clone());
+        let flagged = if engine.is_overlapped {
+            m.gated(&emitted.begins).register("decoded_flagged", flagged)
+        } else {
+            flagged
+        };
         let flagged = m.gated(&codeword.last).register("sent_flagged", flagged);
         // The word must not end before its count is ready.
         let early = (codeword.clock + counted).saturating_sub(word.clock);

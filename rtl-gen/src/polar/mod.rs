@@ -4,6 +4,8 @@ mod channel;
 mod element;
 mod engine;
 mod folded;
+mod llr_memory;
+mod partial_sums;
 mod program_rom;
 mod schedule;
 mod sequencer;

@@ -65,8 +65,12 @@ impl Instruction {
     pub(super) fn legend(&self, lanes: usize) -> String {
         let (size, first) = (self.words * lanes, self.base * lanes);
         let mut text = match *self {
+            Self { emits: true, words: 1, .. } => "SEND, while the next frame starts".to_owned(),
             Self { emits: true, .. } => format!("SEND, {size} bits"),
             Self { flips: true, .. } => format!("SPC, flip the weakest bit of the node at bit {first}"),
+            Self { words: 0, skips: true, span, path, .. } => {
+                format!("RATE-0, lanes {path} to {}", path + span - 1)
+            }
             Self { words: 0, span: 1, path, .. } => format!("BIT, lane {path}"),
             Self { words: 0, span, path, is_spc, .. } => {
                 let kind = if is_spc { "SPC" } else { "RATE-1" };
@@ -139,6 +143,28 @@ impl Program {
     /// Its last clocks send the codeword, a word in each.
     pub(crate) fn clocks(&self) -> usize {
         self.instructions.iter().map(|instruction| instruction.clocks).sum()
+    }
+
+    /// Each instruction, with its first clock.
+    fn timed(&self) -> impl Iterator<Item = (usize, &Instruction)> {
+        self.instructions.iter().scan(0, |clock, it| Some((std::mem::replace(clock, *clock + it.clocks), it)))
+    }
+
+    /// The first clock in which no LLR is left to be stored.
+    pub(super) fn stored_by(&self) -> usize {
+        self.timed().filter(|(_, it)| it.stores).last().map_or(0, |(start, it)| start + it.words + RESULT)
+    }
+
+    /// The clocks at the start that leave the partial sums alone. There are none unless a G reads the channel.
+    pub(super) fn opening(&self) -> usize {
+        let has_g = self.instructions.iter().any(|it| it.is_g && it.reads_channel);
+        self.timed().find(|(_, it)| it.is_g || !it.stores).filter(|_| has_g).map_or(0, |(start, _)| start)
+    }
+
+    /// Leaves the steps of SEND to a counter, which the last instruction only starts.
+    pub(super) fn detach_sending(&mut self) {
+        let send = self.instructions.last_mut().expect("a program ends with SEND");
+        *send = Instruction { words: 1, clocks: SHORTEST, reads_channel: false, ..*send };
     }
 }
 
@@ -281,19 +307,24 @@ impl Compiler<'_> {
         let nodes = nodes_of(frozen, 0);
         for (index, &(path, span, node)) in nodes.iter().enumerate() {
             let start = self.free;
-            for level in (0..top)
+            for level in (1..top)
                 .rev()
                 .filter(|level| earlier_path.is_none_or(|earlier: usize| earlier >> level != path >> level))
             {
-                stable_from[level] = stable_from[level + 1].max(start + (path >> level & 1)) + 1;
+                stable_from[level] = stable_from[level + 1].max(start) + 1;
             }
             earlier_path = Some(path);
-            let is_spc = node == Node::Spc || span == 1;
-            let signs = if span == 1 { start } else { stable_from[span.ilog2() as usize].max(start) } + 1;
-            let last = if is_spc { signs.max(stable_from[0]) } else { signs };
+            // The lowest level has no register of its own.
+            let is_spc = node == Node::Spc;
+            let last = match node {
+                Node::Rate0 => start,
+                Node::Rate1 if span > 1 => stable_from[span.ilog2() as usize],
+                _ => stable_from[1],
+            };
             self.push(
                 Instruction {
-                    clocks: last + 1 - start,
+                    clocks: SHORTEST.max((last + 1).saturating_sub(start)),
+                    skips: node == Node::Rate0,
                     path,
                     span,
                     is_spc,
@@ -313,6 +344,10 @@ fn nodes_of(frozen: &[bool], first: usize) -> Vec<(usize, usize, Node)> {
     let (left, right) = frozen.split_at(frozen.len() / 2);
     match Node::of(frozen) {
         Node::Rate0 => Vec::new(),
+        // The tree clears a level's partial sums at the end of its right child, so that one cannot be skipped.
+        Node::Mixed if Node::of(right) == Node::Rate0 => {
+            [nodes_of(left, first), vec![(first + left.len(), right.len(), Node::Rate0)]].concat()
+        }
         Node::Mixed => [nodes_of(left, first), nodes_of(right, first + left.len())].concat(),
         node => vec![(first, frozen.len(), node)],
     }

@@ -19,7 +19,7 @@ const FIELDS: &str = "  op_index, op_last_index  the word of this step, and of t
   op_takes_signs           its signs are the child's codeword: a RATE-1 or SPC node
   op_is_spc, op_flips      the node has a parity check; flip the weakest bit of the latest such node
   op_base, op_pair         the partial sums are at base | index, plus those that are pair further on
-  op_skips, op_writes_back the first of those two is zero; write the sum back, which is COMBINE
+  op_skips, op_writes_back the first of those two, or a decided node, is zero; write the sum back, which is COMBINE
   op_decides, op_closes    decide a node within one word; it is the word's last
   op_path, op_span         that node's first lane, and its size less 1
   op_emits, op_ending      send the codeword and stop; the instruction's last clock";
@@ -39,7 +39,7 @@ pub(super) struct Current {
     pub base: Signal,
     /// One bit or none. Where the index lacks it, the sums that much further on are added.
     pub pair: Signal,
-    /// There, the first of the two is taken as zero.
+    /// There, the first of the two is taken as zero. For a decision, the node's codeword is.
     pub skips: Signal,
     /// The sums go back where they came from.
     pub writes_back: Signal,
@@ -51,7 +51,7 @@ pub(super) struct Current {
     pub stores: Signal,
     /// Their signs are the child's codeword.
     pub takes_signs: Signal,
-    /// The node has a parity check. A single bit is decided the same way.
+    /// The node has a parity check.
     pub is_spc: Signal,
     /// It mends the weakest bit of the latest such node.
     pub flips: Signal,

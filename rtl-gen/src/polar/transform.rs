@@ -3,18 +3,6 @@
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Delays, Window, delay_pulse};
 
-/// The transform of a few bits at once, the first on top.
-pub(super) fn transformed(bits: &Signal) -> Signal {
-    let bits = bits.split(1);
-    let terms = |low: usize| {
-        (low..bits.len())
-            .filter(|index| index & low == low)
-            .map(|index| bits[index].clone())
-            .collect::<Vec<_>>()
-    };
-    Signal::concat((0..bits.len()).map(|low| Signal::parity(&terms(low))))
-}
-
 /// One stage: each bit whose position lacks `distance` gains the bit that far on.
 pub(super) fn butterflies(bits: &Signal, distance: usize) -> Signal {
     let pairs = bits.split(2 * distance).into_iter().map(|block| block.fields([distance; 2]));
@@ -23,19 +11,23 @@ pub(super) fn butterflies(bits: &Signal, distance: usize) -> Signal {
 
 /// A stage whose output has this name. The words have no gaps.
 pub(crate) fn transform(m: &Module, beats: &Beats, name: &str) -> Beats {
+    transform_blocks(m, beats, beats.format.symbols, name)
+}
+
+/// The same for each block of `size` bits by itself.
+pub(super) fn transform_blocks(m: &Module, beats: &Beats, size: usize, name: &str) -> Beats {
     let format = beats.format;
     let m = &m.stage(
         "transform",
         "The polar transform, which is its own inverse. Above the bits travel the word's flag, and whether it has a further beat.",
     );
-    let delays = Delays::new(m, (format.symbols / 2).div_ceil(format.lanes));
+    let delays = Delays::new(m, (size / 2).div_ceil(format.lanes));
     let mut stream = Signal::concat([beats.flagged.clone(), &beats.valid & !&beats.last, beats.data.clone()]);
     let mut clocks = 0;
-    for stage in 0..format.symbols.ilog2() {
+    for stage in 0..size.ilog2() {
         let (distance, m) = (1 << stage, m.scope(&format!("stage{stage}")));
         m.comment(format!("Butterflies: add to each bit its partner, {distance} further on."));
-        let is_within_beat =
-            |distance: usize| distance < format.symbols && format.lanes.is_multiple_of(2 * distance);
+        let is_within_beat = |distance: usize| distance < size && format.lanes.is_multiple_of(2 * distance);
         if is_within_beat(distance) {
             let [beside, bits] = stream.fields([2, format.lanes]);
             let next = beside.append(&butterflies(&bits, distance));

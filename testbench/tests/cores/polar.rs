@@ -10,6 +10,7 @@ fn check_both(spec: &str, lanes: usize) {
 #[test]
 fn the_5g_code_a_byte_a_clock() {
     check_both("polar:n=1024,k=512,frozen=5g", 8);
+    assert!(!core("polar:n=1024,k=512,frozen=5g", Block::Decoder, 8).verilog().contains("channel_memory"));
     assert_eq!(core("polar:n=1024,k=512,frozen=5g", Block::Encoder, 8).clocks_per_word(), 128);
 }
 
@@ -29,6 +30,15 @@ fn a_frozen_set_in_no_natural_order() {
 #[test]
 fn a_long_folded_decoder() {
     check("polar:n=8192,k=6554,frozen=awgn,ebn0=3.5,pe=32", Block::Decoder, 32);
+}
+
+#[test]
+fn a_codeword_is_sent_while_the_next_frame_starts() {
+    for spec in ["polar:n=512,k=400,pe=2", "polar:n=512,k=60,pe=2,systematic=true"] {
+        assert!(core(spec, Block::Decoder, 2).verilog().contains("sign_memory"), "{spec}");
+        check(spec, Block::Decoder, 2);
+    }
+    assert!(core("polar:n=32768,k=29492,pe=64", Block::Decoder, 64).clocks_per_word() <= 5800);
 }
 
 #[test]

@@ -4,6 +4,8 @@ use crate::Level;
 
 /// The most bits that one load or store of 64 moves, wherever in a byte they start.
 const WIDEST: usize = 56;
+/// Narrow cells move this many at a time.
+const GROUP: usize = 8;
 
 /// Takes fields from the front of some bytes. Past their end it gives zeros.
 pub struct FieldReader<'a> {
@@ -36,16 +38,26 @@ impl<'a> FieldReader<'a> {
     /// A field of `width` bits for each cell.
     #[inline(always)]
     pub(crate) fn take_each(&mut self, width: usize, mut cells: &mut [Level]) {
-        if 4 * width <= WIDEST {
-            let fours;
-            (fours, cells) = cells.as_chunks_mut::<4>();
-            for four in fours {
-                let fields = self.take(4 * width);
-                *four = [3, 2, 1, 0].map(|later| (fields >> (later * width) & ((1 << width) - 1)) as Level);
+        if GROUP * width <= WIDEST {
+            let groups;
+            (groups, cells) = cells.as_chunks_mut::<GROUP>();
+            for group in groups {
+                let fields = self.take(GROUP * width);
+                let quads = [fields >> (4 * width), fields].map(|four| spread(four, width).to_be_bytes());
+                *group =
+                    std::array::from_fn(|cell| Level::from_be_bytes(quads[cell / 4].as_chunks().0[cell % 4]));
             }
         }
         cells.iter_mut().for_each(|cell| *cell = self.take(width) as Level);
     }
+}
+
+/// The lowest four fields, each in 16 bits.
+#[inline(always)]
+fn spread(fields: u64, width: usize) -> u64 {
+    let (two, one) = ((1 << (2 * width)) - 1, ((1 << width) - 1) * 0x1_0000_0001);
+    let pairs = (fields >> (2 * width) & two) << 32 | fields & two;
+    (pairs >> width & one) << 16 | pairs & one
 }
 
 #[cold]
@@ -94,11 +106,14 @@ impl<'a> FieldWriter<'a> {
     /// Appends the `field` of each cell, which has `width` bits.
     #[inline(always)]
     pub(crate) fn put_each(&mut self, width: usize, mut cells: &[Level], field: impl Fn(Level) -> Level) {
-        if 4 * width <= WIDEST {
-            let fours;
-            (fours, cells) = cells.as_chunks::<4>();
-            for four in fours {
-                self.put(four.iter().fold(0, |all, &cell| all << width | u64::from(field(cell))), 4 * width);
+        if GROUP * width <= WIDEST {
+            let groups;
+            (groups, cells) = cells.as_chunks::<GROUP>();
+            for group in groups {
+                let fields = group.map(&field);
+                let pair = |first: usize| u64::from(fields[first]) << width | u64::from(fields[first + 1]);
+                let four = |first: usize| pair(first) << (2 * width) | pair(first + 2);
+                self.put(four(0) << (4 * width) | four(4), GROUP * width);
             }
         }
         cells.iter().for_each(|&cell| self.put(field(cell).into(), width));

@@ -48,7 +48,7 @@ impl Raw {
 
     /// The data bytes of a job. Sectors are so quick that they go in larger ones.
     fn job_bytes(&self) -> usize {
-        whole_word_bytes(&self.code) * if self.code.raw_layout().is_some() { 4 } else { 1 }
+        whole_word_bytes(&self.code) * if self.code.raw_layout().is_some() { 16 } else { 1 }
     }
 
     /// What to call a word.

@@ -62,8 +62,17 @@ impl<'a> Input<'a> {
 
     /// Takes the next `count` bytes, or fewer at the end.
     pub fn read_up_to(&mut self, count: usize) -> Result<Vec<u8>, Error> {
-        let mut bytes = Vec::with_capacity(count.min(READ_BYTES));
-        self.by_ref().take(count as u64).read_to_end(&mut bytes).map_err(Error::io("read", &self.name))?;
+        // `read_to_end` alone would start with small reads.
+        let mut bytes = vec![0; count.min(READ_BYTES)];
+        let first = self
+            .read(&mut bytes)
+            .or_else(|error| if error.kind() == io::ErrorKind::Interrupted { Ok(0) } else { Err(error) });
+        let first = first.map_err(Error::io("read", &self.name))?;
+        bytes.truncate(first);
+        self.by_ref()
+            .take((count - first) as u64)
+            .read_to_end(&mut bytes)
+            .map_err(Error::io("read", &self.name))?;
         Ok(bytes)
     }
 
@@ -90,7 +99,9 @@ impl<'a> Input<'a> {
 impl Read for Input<'_> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
         if self.waiting.is_empty() && !self.has_ended {
-            return self.reader.read(bytes);
+            let count = self.reader.read(bytes)?;
+            self.has_ended = count == 0 && !bytes.is_empty();
+            return Ok(count);
         }
         let count = self.waiting().read(bytes)?;
         self.skip(count);

@@ -120,6 +120,7 @@ impl Sectors {
         }
     }
 
+    #[inline(never)]
     fn encode_in<const WORDS: usize>(&self, data: &[u8], checks: &mut [u8]) {
         let rest = self.divider.divide::<WORDS>(data);
         for (bytes, (word, mask)) in
@@ -138,13 +139,12 @@ impl Sectors {
         }
     }
 
+    #[inline(never)]
     fn correct_in<const WORDS: usize, const ROOM: usize>(&self, data: &mut [u8], checks: &[u8]) -> Status {
         let (mut rest, words) = (self.divider.divide::<WORDS>(data), self.check_bits.div_ceil(64));
-        let mut stored = [[0; 8]; WORDS];
-        stored.as_flattened_mut()[..self.check_bits.div_ceil(8)]
-            .copy_from_slice(&checks[..self.check_bits.div_ceil(8)]);
-        for ((word, mask), stored) in rest[..words].iter_mut().zip(&self.mask).zip(&stored) {
-            *word ^= mask ^ u64::from_be_bytes(*stored);
+        for ((word, mask), stored) in rest[..words].iter_mut().zip(&self.mask).zip(checks.chunks(8)) {
+            let padded = || stored.iter().rev().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56);
+            *word ^= mask ^ stored.first_chunk().map_or_else(padded, |&whole| u64::from_be_bytes(whole));
         }
         rest[words - 1] &= u64::MAX << (64 * words - self.check_bits);
         if rest[..words].iter().all(|&word| word == 0) {

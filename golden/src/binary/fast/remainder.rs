@@ -54,13 +54,17 @@ impl Divider {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn divide<const WORDS: usize>(&self, data: &[u8]) -> Remainder<WORDS> {
         #[cfg(target_arch = "x86_64")]
         if let Some((overflow, rest)) = self.folding.fold(data) {
             note_kernel("bch remainder by multiplication");
             return self.reduced(overflow, rest);
         }
+        self.divide_by_tables(data)
+    }
+
+    fn divide_by_tables<const WORDS: usize>(&self, data: &[u8]) -> Remainder<WORDS> {
         note_kernel("bch remainder by tables");
         let (head, words) = data.as_rchunks();
         let words = [head.iter().fold(0, |word, &byte| word << 8 | u64::from(byte))]

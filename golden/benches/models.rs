@@ -18,6 +18,7 @@ const CASES: &[(&str, usize)] = &[
     ("bch:m=13,t=8,k=4096", 8),
     ("bch:m=14,t=40,k=8192", 40),
     ("hamming:k=64,secded=true", 1),
+    ("rs:m=8,n=255,k=239", 8),
     ("integer:q=16", 1),
     ("integer:q=256", 1),
     ("polar:n=1024,k=512", 30),

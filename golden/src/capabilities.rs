@@ -56,7 +56,7 @@ pub(crate) trait FixedPoint {
     fn decode_steps(&self, steps: &[i8]) -> Batch<u8>;
 }
 
-/// A binary code that knows what erasures do to its message. An LLR of 0 is an erasure too.
+/// A code that knows what erasures do to its message. In a binary one, an LLR of 0 is an erasure too.
 pub(crate) trait Erasures {
     /// Whether a cell as read may be erased, and so have the value `levels`.
     fn reads_erasures(&self) -> bool;

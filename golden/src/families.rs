@@ -26,6 +26,7 @@ pub const FAMILIES: &[Family] = &[
     crate::ncc::FAMILY,
     crate::binary::BCH,
     crate::binary::HAMMING,
+    crate::rs::FAMILY,
     crate::gray::FAMILY,
     crate::alm::FAMILY,
     crate::integer::FAMILY,

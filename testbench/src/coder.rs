@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::sync::{Mutex, PoisonError};
 
+use cellcode_golden::faults::Effect;
 use cellcode_golden::{Batch, Code, Coder, Error, Level, Status};
 use cellcode_rtl_gen::{Block, Request};
 
@@ -112,12 +113,28 @@ impl<P: Read + Write + Send> RtlCoder<P> {
         Ok((cells, statuses))
     }
 
+    /// The model of some codes reads erasures that their cores have no room for.
+    fn check_erasures(&self, block: Block, words: &[Vec<Level>]) -> Result<(), Error> {
+        let code = &self.code;
+        let is_unreadable =
+            block != Block::Encoder && code.soft().is_none() && code.faults().effect != Effect::Erases;
+        match code.erasure() {
+            Some(erasure) if is_unreadable && words.iter().any(|word| word.contains(&erasure)) => {
+                Err(Error::new(format!("the cores of {code} take no erased cells"))
+                    .with_help("add erasures=true, or use --engine model"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn run<T>(
         &self,
         block: Block,
         words: impl Iterator<Item = Vec<Level>>,
         convert: impl Fn(Vec<Level>) -> Vec<T>,
     ) -> Result<Batch<T>, Error> {
+        let words: Vec<Vec<Level>> = words.collect();
+        self.check_erasures(block, &words)?;
         let answers = match &self.runner {
             Runner::Simulated(benches) => benches[self
                 .blocks
@@ -125,9 +142,7 @@ impl<P: Read + Write + Send> RtlCoder<P> {
                 .position(|&built| built == block)
                 .expect("the engine was made for this job")]
             .process(words),
-            Runner::Board(link) => {
-                link.lock().unwrap_or_else(PoisonError::into_inner).process(block, &words.collect::<Vec<_>>())
-            }
+            Runner::Board(link) => link.lock().unwrap_or_else(PoisonError::into_inner).process(block, &words),
         };
         let (words, statuses): (Vec<_>, Vec<Status>) = answers?.into_iter().unzip();
         Ok((words.into_iter().flat_map(convert).collect(), statuses))

@@ -1,6 +1,6 @@
 //! Words to send to a core, each with the model's answer. Nothing here knows a family.
 
-use cellcode_golden::faults::Faults;
+use cellcode_golden::faults::{Effect, Faults};
 use cellcode_golden::{BigUint, Code, Level, Matrix, Soft, Status};
 use cellcode_rtl_gen::tops::Beat;
 use cellcode_rtl_gen::{Block, Core, Symbol};
@@ -92,7 +92,7 @@ impl<'a> Stimulus<'a> {
                     return Ok((code.message_to_bits(&message), statuses[0]));
                 }
                 let mut message = vec![0; code.message_bytes()];
-                let status = code.decode(&mut cells, &mut message)?;
+                let status = code.decode_as_core(&mut cells, &mut message)?;
                 return Ok((code.message_to_bits(&message), status));
             }
         };
@@ -197,6 +197,12 @@ impl<'a> Stimulus<'a> {
         };
         let mut word = self.codeword();
         self.add_errors(&mut word, errors.min(cells));
+        if self.faults.effect == Effect::Erases && self.random.random() {
+            // Wrong cells beside the erased ones, up to just past what the rest of the checks can mend.
+            for _ in 0..self.random.random_range(0..=promised.saturating_sub(errors) / 2 + 1) {
+                word[self.random.random_range(..cells)] = self.random.random_range(0..levels);
+            }
+        }
         word
     }
 
@@ -278,7 +284,7 @@ impl<'a> Stimulus<'a> {
                 [levels, (1 << bits) - 1, levels.max(one_bit), self.random.random_range(levels..1 << bits)];
             symbols[self.random.random_range(..format.symbols)] =
                 beyond[self.random.random_range(0..4)] as Level;
-            return self.case(&symbols);
+            return Case { expected: None, ..self.case(&symbols) };
         }
         let length = format.beats();
         let wrong = [1, length - 1, length + 1, 2 * length, self.random.random_range(1..2 * length + 3)]

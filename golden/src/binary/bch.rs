@@ -197,22 +197,27 @@ fn data_bits(
 
 /// The field of `poly`. Where that is really a generator, the error gives the spec of its code.
 fn read_poly(text: &str, degree: Option<usize>, data: Option<usize>) -> Result<Field, Error> {
-    read_field(text, degree).map_err(|error| match known::generated_by(text, data) {
+    read_field(text, degree, DEGREES, DEFAULT_DEGREE).map_err(|error| match known::generated_by(text, data) {
         Some(spec) => Error::new(format!("poly={text} is the generator of {spec}")).with_help(POLY_MEANING),
         None => error,
     })
 }
 
-fn read_field(text: &str, degree: Option<usize>) -> Result<Field, Error> {
+pub(crate) fn read_field(
+    text: &str,
+    degree: Option<usize>,
+    degrees: RangeInclusive<usize>,
+    default: usize,
+) -> Result<Field, Error> {
     let usual = |degree: usize| {
         format!("{POLY_MEANING}; for m={degree} the default is {:#x}", default_polynomial(degree))
     };
     let Some(polynomial) = parse_integer(text).filter(|&value| value > 1) else {
         return Err(Error::new(format!("poly={text:?} is not a polynomial"))
-            .with_help(usual(degree.unwrap_or(DEFAULT_DEGREE))));
+            .with_help(usual(degree.unwrap_or(default))));
     };
     let found = polynomial.ilog2() as usize;
-    let wanted = degree.unwrap_or(found.clamp(*DEGREES.start(), *DEGREES.end()));
+    let wanted = degree.unwrap_or(found.clamp(*degrees.start(), *degrees.end()));
     if found != wanted {
         let with_top = (found < wanted).then(|| Field::new(2, polynomial as usize | 1 << wanted)).flatten();
         let help = with_top.map_or(usual(wanted), |field| {

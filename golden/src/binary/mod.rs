@@ -17,7 +17,7 @@ pub use check_matrix::{CheckMatrix, read_check_matrix};
 pub use fast::Sectors;
 
 pub(crate) use bch::FAMILY as BCH;
-pub(crate) use bch::{LONGEST, MOST_ERRORS};
+pub(crate) use bch::{LONGEST, MOST_ERRORS, read_field};
 pub(crate) use hamming::FAMILY as HAMMING;
 
 use crate::capabilities::{Capabilities, Erasures, ErrorRate, FastPath, RawLayout, RawWords};

@@ -1,17 +1,20 @@
-//! Narrow-sense BCH codes over any field: Berlekamp-Massey, Chien search and Forney's formula.
+//! BCH codes over any field, Reed-Solomon codes among them: Berlekamp-Massey, Chien search and Forney's formula.
 //!
 //! J. Massey, "Shift-register synthesis and BCH decoding", IEEE Trans. Inf. Theory 15(1), 1969.
 
 use super::{Field, Pattern};
 use crate::Level;
 
-/// The roots of a code: alpha to the powers 1 to 2t.
+/// The roots of a code: consecutive powers of alpha.
 pub struct Bch {
     /// The field of the roots.
     pub field: Field,
     /// Each symbol as an element of that field.
-    images: Vec<Level>,
-    errors: usize,
+    pub images: Vec<Level>,
+    /// The exponent of the first root.
+    pub first: usize,
+    /// How many there are: 2t, or for a Reed-Solomon code, its checks.
+    pub roots: usize,
 }
 
 /// The exponents of the roots of each factor of the generator. `order` is that of alpha.
@@ -32,31 +35,42 @@ pub(crate) fn check_symbols(symbols: usize, order: usize, errors: usize) -> usiz
 }
 
 impl Bch {
+    /// The narrow-sense code.
     pub(super) fn new(symbols: &Field, field: Field, errors: usize) -> Self {
-        Self { images: field.embed(symbols), field, errors }
+        Self { images: field.embed(symbols), field, first: 1, roots: 2 * errors }
     }
 
-    /// Its symbols, the highest coefficient first.
+    /// That code's generator in its symbols, the highest coefficient first.
     pub(super) fn generator(&self) -> Vec<Level> {
-        let roots = cosets(self.images.len(), self.field.order(), self.errors).concat();
+        let roots = cosets(self.images.len(), self.field.order(), self.roots / 2).concat();
         let symbol = |&element| self.symbol(element).expect("whole cosets give coefficients in the subfield");
         self.field.with_roots(&roots).iter().map(symbol).collect()
     }
 
-    fn symbol(&self, element: Level) -> Option<Level> {
-        self.images.iter().position(|&image| image == element).map(|symbol| symbol as Level)
+    /// The symbol that an element is, if it is one.
+    pub fn symbol(&self, element: Level) -> Option<Level> {
+        let is_itself = self.images.get(usize::from(element)) == Some(&element);
+        is_itself
+            .then_some(element)
+            .or_else(|| self.images.iter().position(|&image| image == element).map(|symbol| symbol as Level))
     }
 
-    /// The errors of a word of `length` symbols that has this remainder, if there are at most t.
-    pub(super) fn locate(&self, remainder: &[Level], length: usize) -> Option<Pattern> {
+    /// The errors of a word of `length` symbols that has this remainder, if twice their number and that of the `erased`
+    /// positions is no more than the roots. Every erased position is among them, even if it was right.
+    pub(crate) fn locate(&self, remainder: &[Level], length: usize, erased: &[usize]) -> Option<Pattern> {
         let field = &self.field;
+        if erased.len() > self.roots {
+            return None;
+        }
         let remainder = remainder.iter().map(|&symbol| self.images[usize::from(symbol)]);
-        let syndromes: Vec<Level> = (1..=2 * self.errors)
+        let syndromes: Vec<Level> = (self.first..self.first + self.roots)
             .map(|root| field.evaluate(remainder.clone(), field.power(root as i64)))
             .collect();
-        let locator = self.berlekamp_massey(&syndromes);
+        let known =
+            field.with_roots(&erased.iter().map(|position| length - 1 - position).collect::<Vec<_>>());
+        let locator = self.berlekamp_massey(&syndromes, known);
         let count = locator.len() - 1;
-        if count > self.errors {
+        if 2 * count > self.roots + erased.len() {
             return None;
         }
         let evaluator: Vec<Level> =
@@ -66,24 +80,28 @@ impl Bch {
             (1..=count).map(|power| field.multiply(times(power), locator[power])).collect();
 
         // The Chien search tries every position as a root, and Forney's formula gives each error's value.
-        let mut pattern = Vec::new();
-        for position in 0..length {
-            let x = field.power(position as i64 + 1 - length as i64);
-            let at_x = |polynomial: &[Level]| field.evaluate(polynomial.iter().rev().copied(), x);
-            if at_x(&locator) == 0 {
-                let slope = Some(at_x(&derivative)).filter(|&slope| slope != 0)?;
-                pattern
-                    .push((position, self.symbol(field.subtract(0, field.divide(at_x(&evaluator), slope)))?));
-            }
-        }
+        let start = 1 - length as i64;
+        let values = field.evaluate_at_powers(&locator, start, length);
+        let error = |position: usize| {
+            let exponent = start + position as i64;
+            let at_x = |polynomial: &[Level]| {
+                field.evaluate(polynomial.iter().rev().copied(), field.power(exponent))
+            };
+            let slope = Some(at_x(&derivative)).filter(|&slope| slope != 0)?;
+            let scaled = field.multiply(at_x(&evaluator), field.power(exponent * (self.first as i64 - 1)));
+            Some((position, self.symbol(field.subtract(0, field.divide(scaled, slope)))?))
+        };
+        let pattern: Pattern =
+            (0..length).filter(|&position| values[position] == 0).map(error).collect::<Option<_>>()?;
         (pattern.len() == count).then_some(pattern)
     }
 
-    /// The error locator: the shortest LFSR that generates the syndromes, with the lowest coefficient first.
-    fn berlekamp_massey(&self, syndromes: &[Level]) -> Vec<Level> {
-        let field = &self.field;
-        let (mut locator, mut correction) = (vec![1], vec![1]);
-        for step in 0..syndromes.len() {
+    /// The error locator: the shortest LFSR that generates the syndromes and has the factor `known`. Both have the lowest
+    /// coefficient first.
+    fn berlekamp_massey(&self, syndromes: &[Level], known: Vec<Level>) -> Vec<Level> {
+        let (field, first) = (&self.field, known.len() - 1);
+        let (mut locator, mut correction) = (known.clone(), known);
+        for step in first..syndromes.len() {
             correction.insert(0, 0);
             let discrepancy = convolve(field, &locator, syndromes, step);
             if discrepancy == 0 {

@@ -13,6 +13,8 @@ pub enum Checks {
         /// The syndrome of the first bit, in a word so long that this bit's remainder is 1, as the last bit's is.
         first_column: Option<BigUint>,
     },
+    /// The same over a larger field, by a monic polynomial whose highest coefficient comes first.
+    Polynomial(Vec<Level>),
     /// The syndrome of a 1 in each position.
     Columns(Vec<Vec<Level>>),
 }
@@ -35,7 +37,7 @@ impl Checks {
         Self::Columns(cyclic_columns(field, generator, length, |_| true))
     }
 
-    pub(super) fn syndrome(&self, field: &Field, word: &[Level]) -> Vec<Level> {
+    pub(crate) fn syndrome(&self, field: &Field, word: &[Level]) -> Vec<Level> {
         match self {
             Self::Generator { generator, first_column: None } => binary_remainder(word, generator),
             Self::Generator { generator, first_column: Some(column) } => {
@@ -43,6 +45,14 @@ impl Checks {
                 let column = coefficients(column, syndrome.len());
                 add_column(field, &mut syndrome, &column, word[0]);
                 syndrome
+            }
+            Self::Polynomial(generator) => {
+                let (mut rest, data) = (word.to_vec(), word.len() + 1 - generator.len());
+                for place in 0..data {
+                    let times = field.subtract(0, rest[place]);
+                    add_column(field, &mut rest[place..], generator, times);
+                }
+                rest.split_off(data)
             }
             Self::Columns(columns) => {
                 let mut syndrome = vec![0; columns[0].len()];
@@ -75,6 +85,7 @@ impl Checks {
                 }
                 columns
             }
+            Self::Polynomial(generator) => cyclic_columns(field, generator, length, is_wanted),
             Self::Columns(columns) => (0..length)
                 .filter(|&position| is_wanted(position))
                 .map(|position| columns[position].clone())

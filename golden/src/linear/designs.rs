@@ -55,9 +55,31 @@ impl Linear {
         let field = Field::of_size(symbols);
         let bch = Bch::new(&field, roots, errors);
         let generator = bch.generator();
-        let checks = Checks::cyclic(&field, &generator, length);
+        let checks = if symbols == 2 {
+            Checks::cyclic(&field, &generator, length)
+        } else {
+            Checks::Polynomial(generator.clone())
+        };
         let kind = Kind::Checked(Box::new(Checked { field, checks, locator: Locator::Bch(bch) }));
         Self { symbols, length, data: length + 1 - generator.len(), errors, kind }
+    }
+
+    /// The generator's roots are the `checks` powers of alpha from `first` on.
+    pub(crate) fn reed_solomon(field: Field, length: usize, checks: usize, first: usize) -> Self {
+        let (symbols, generator) =
+            (field.size(), field.with_roots(&(first..first + checks).collect::<Vec<_>>()));
+        let bch = Bch {
+            images: (0..symbols).map(|symbol| symbol as Level).collect(),
+            field: field.clone(),
+            first,
+            roots: checks,
+        };
+        let kind = Kind::Checked(Box::new(Checked {
+            field,
+            checks: Checks::Polynomial(generator),
+            locator: Locator::Bch(bch),
+        }));
+        Self { symbols, length, data: length - checks, errors: checks / 2, kind }
     }
 
     /// The generator is a primitive polynomial of this degree. Times x + 1, it gives every codeword

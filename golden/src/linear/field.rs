@@ -90,7 +90,7 @@ impl Field {
     }
 
     /// `a / b`, where `b` is not 0.
-    pub(crate) fn divide(&self, a: Level, b: Level) -> Level {
+    pub fn divide(&self, a: Level, b: Level) -> Level {
         self.multiply(a, self.powers[self.order() - self.logarithm(b)])
     }
 
@@ -101,6 +101,23 @@ impl Field {
     /// The value at `x` of a polynomial whose highest coefficient comes first.
     pub(crate) fn evaluate(&self, coefficients: impl IntoIterator<Item = Level>, x: Level) -> Level {
         coefficients.into_iter().fold(0, |value, coefficient| self.add(self.multiply(value, x), coefficient))
+    }
+
+    /// The values at `count` powers of alpha from `first` on, of a polynomial whose lowest coefficient comes first.
+    pub(crate) fn evaluate_at_powers(&self, coefficients: &[Level], first: i64, count: usize) -> Vec<Level> {
+        let (mut values, order) = (vec![0; count], self.order());
+        for (power, &coefficient) in
+            coefficients.iter().enumerate().filter(|(_, coefficient)| **coefficient != 0)
+        {
+            let (mut exponent, step) =
+                (self.logarithm(self.multiply(coefficient, self.power(first * power as i64))), power % order);
+            for value in &mut values {
+                *value = self.add(*value, self.powers[exponent]);
+                exponent += step;
+                exponent = exponent.min(exponent.wrapping_sub(order));
+            }
+        }
+        values
     }
 
     /// The monic polynomial with these powers of alpha as its roots, the highest coefficient first.

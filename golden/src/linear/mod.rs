@@ -89,6 +89,15 @@ impl Linear {
         }
     }
 
+    /// The field of the symbols, the generator and the roots, if it is a BCH code that is not binary.
+    pub fn non_binary_bch(&self) -> Option<(&Field, &[Level], &Bch)> {
+        let Kind::Checked(checked) = &self.kind else { return None };
+        match (&checked.checks, &checked.locator) {
+            (Checks::Polynomial(generator), Locator::Bch(bch)) => Some((&checked.field, generator, bch)),
+            _ => None,
+        }
+    }
+
     /// Fills in the check symbols.
     pub(crate) fn encode(&self, word: &mut [Level]) {
         word[self.data..].fill(0);
@@ -125,7 +134,7 @@ impl Linear {
                 match &checked.locator {
                     _ if syndrome.iter().all(|&symbol| symbol == 0) => Some(Pattern::new()),
                     Locator::Table(table) => table.get(&table_key(self.symbols, &syndrome)).cloned(),
-                    Locator::Bch(bch) => bch.locate(&syndrome, self.length),
+                    Locator::Bch(bch) => bch.locate(&syndrome, self.length, &[]),
                 }
             }
         }

@@ -102,6 +102,9 @@ fn subtract_errors(m: &Module, alm: &Alm, cells: &Beats, errors: Beats) -> Repai
             }
             None => magnitude(&pipe, alm, &read, &error),
         };
+        if alm.opposite > 0 {
+            return undo_either_way(&pipe, alm, read, &size);
+        }
         let difference = pipe.register("difference", read.resize(width + 1) - size.resize(width + 1));
         let (wrapped, low) = (difference.top_bit(), difference.slice(0, width));
         let comes_back =
@@ -120,6 +123,26 @@ fn subtract_errors(m: &Module, alm: &Alm, cells: &Beats, errors: Beats) -> Repai
     };
     let lanes = read.split(width).into_iter().zip(errors.lanes()).enumerate().map(repair).collect();
     Repairs { m: m.clone(), beats: errors, pipe, first, lanes }
+}
+
+/// With errors of both signs, the largest magnitudes stand for the falls.
+fn undo_either_way(pipe: &Pipeline, alm: &Alm, read: Signal, size: &Signal) -> Repair {
+    let (modulus, width) = (alm.base.symbols, read.width());
+    let is_fall = |size: usize| size + alm.opposite >= modulus;
+    let remedy = size.lookup(width + 2, |size| {
+        ((4 << width) + if is_fall(size) { modulus } else { 0 } - size) % (4 << width)
+    });
+    let remedy = pipe.register("remedy", remedy.described("What undoes each error, in two's complement."));
+    let sum = pipe.register("sum", read.resize(width + 2) + remedy);
+    let is_below = pipe.register("is_below", sum.top_bit());
+    let wrapped = pipe.register("wrapped", sum.at_least_named("levels", alm.levels));
+    let mut level = sum.resize(width);
+    if alm.wraps && !alm.levels.is_power_of_two() {
+        let back = is_below.choose(&level.like(alm.levels), &level.like((1 << width) - alm.levels));
+        level = pipe.register("level", level + back.only_if(&wrapped));
+    }
+    let is_wrong = size.at_least(alm.magnitude + 1) & !size.at_least(modulus - alm.opposite);
+    Repair { read, level, wrapped, is_wrong }
 }
 
 /// How far an error has raised a level. Over GF(4), GF(8), GF(9) and GF(16) that is not the error itself.

@@ -8,7 +8,7 @@ mod symbols;
 use cellcode_golden::alm::{Alm, Form};
 use cellcode_golden::bits::width_of;
 use cellcode_golden::faults::Direction;
-use cellcode_golden::{Code, Error, ErrorKind};
+use cellcode_golden::{Code, Error};
 
 use crate::families::Generator;
 use crate::gray::{gray, gray_index};
@@ -19,12 +19,6 @@ use crate::{Block, Format};
 
 impl Generator for Alm {
     fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
-        if self.opposite > 0 {
-            let error = Error::new(format!("{code} has a model but no hardware: its errors have both signs"));
-            return Err(error
-                .with_help("use gray or form=mixed, or --engine model")
-                .of_kind(ErrorKind::Unsupported));
-        }
         check_size(code, &self.base, lanes, 1)?;
         let most_corrected = match &self.form {
             // The bits of a check cell that the base does not use are corrected for nothing.

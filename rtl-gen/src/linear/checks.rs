@@ -128,6 +128,11 @@ pub(super) fn syndrome(
                 first_column.as_ref().map(|column| column ^ BigUint::from(1_u8)),
             );
         }
+        Checks::Polynomial(generator) => {
+            assert_eq!(count, code.data, "a decoder takes its syndromes at the roots");
+            let shift = code.length as isize - count.next_multiple_of(lanes) as isize;
+            return super::division::checks(pipe, &checked.field, generator, first, symbols, shift);
+        }
         Checks::Columns(columns) if code.symbols == 2 => {
             let columns: Vec<BigUint> =
                 columns[..count].iter().map(|column| binary_polynomial(column)).collect();

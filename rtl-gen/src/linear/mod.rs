@@ -4,7 +4,10 @@ mod bch;
 mod checks;
 pub(crate) mod columns;
 mod crc;
+mod division;
+pub(crate) mod errata;
 pub(crate) mod extended;
+pub(crate) mod galois;
 mod hamming;
 mod remainder;
 mod repetition;
@@ -13,36 +16,39 @@ mod trapping;
 
 use cellcode_golden::bits::width_of;
 use cellcode_golden::linear::{Checks, Kind, Linear, Locator};
-use cellcode_golden::{Code, Error, ErrorKind, Level};
+use cellcode_golden::{Code, Error, Level};
 
 use crate::MemoryStyle;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
 pub(crate) use checks::{Stream, fill_checks};
 pub(crate) use crc::{append_remainder, check_remainder};
+pub(crate) use remainder::powers;
 
 /// Bounds the size of the Verilog: lanes times check symbols.
 const MOST_LANE_CHECKS: usize = 1 << 19;
+/// The same for the terms of all the solvers of a code that is not binary, and for its lanes times its roots.
+const MOST_TERMS: usize = 1 << 12;
 /// A BCH code this short, with this few checks, is decoded by a table, or by error trapping.
 const MOST_TABULATED: (usize, usize) = (15, 10);
 /// Trapping errors in more lanes than this takes more area than a table.
 const MOST_TRAPPED_LANES: usize = 6;
 
-/// Refuses a code that has no hardware, or `lanes` of `symbols_a_lane` symbols that would make too much.
+/// Refuses `lanes` of `symbols_a_lane` symbols that would make too much.
 pub(crate) fn check_size(
     spec: &Code,
     code: &Linear,
     lanes: usize,
     symbols_a_lane: usize,
 ) -> Result<(), Error> {
-    if matches!(&code.kind, Kind::Checked(checked) if code.symbols > 2 && matches!(checked.locator, Locator::Bch(_)))
-    {
-        return Err(Error::new(format!("{spec} has a model but no hardware: its BCH code is not binary"))
-            .with_help("use base=hamming, golay or repetition, or --engine model")
-            .of_kind(ErrorKind::Unsupported));
-    }
     let mut most = MOST_LANE_CHECKS / (code.checks() * symbols_a_lane);
-    if matches!(&code.kind, Kind::Checked(checked) if matches!(checked.locator, Locator::Bch(_))) {
+    if let Some((.., bch)) = code.non_binary_bch() {
+        let fits = |lanes: &usize| {
+            errata::terms_at_once(code, false, code.length.div_ceil(*lanes)).max(lanes * bch.roots)
+                <= MOST_TERMS
+        };
+        most = (2..=lanes).take_while(fits).last().unwrap_or(1);
+    } else if matches!(&code.kind, Kind::Checked(checked) if matches!(checked.locator, Locator::Bch(_))) {
         most = most.min(code.length / symbols_a_lane / bch::fewest_clocks(code.errors));
     }
     if lanes > most {
@@ -52,7 +58,7 @@ pub(crate) fn check_size(
     Ok(())
 }
 
-/// Stages that find what errors have added to each symbol, and for a binary code how many there are.
+/// Stages that find what errors have added to each symbol, and for a BCH code how many there are.
 /// If the word is flagged, they mean nothing.
 pub(crate) fn find_errors(m: &Module, code: &Linear, symbols: &Beats) -> Corrected {
     find(m, code, symbols, false)
@@ -69,6 +75,7 @@ fn find(m: &Module, code: &Linear, symbols: &Beats, withdraws: bool) -> Correcte
     match &code.kind {
         Kind::Zero => symbols.clone().into(),
         Kind::Repetition { magnitude } => repetition::find_errors(m, code, *magnitude, symbols).into(),
+        _ if code.non_binary_bch().is_some() => errata::find_errata(m, code, symbols, None),
         Kind::Checked(checked) => match (&checked.checks, &checked.locator) {
             (Checks::Generator { generator, first_column }, _) if code.errors == 1 => {
                 hamming::find_error(m, generator, first_column.as_ref(), symbols)

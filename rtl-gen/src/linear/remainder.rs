@@ -10,7 +10,7 @@ use crate::parts::xor::{LUT_INPUTS, STAGE_INPUTS, SharedTerms, terms_of};
 const MOST_LANES_A_STAGE: usize = 80;
 
 /// The remainders of the powers of x, from `first` up.
-pub(super) fn powers(modulus: &BigUint, first: isize) -> impl Iterator<Item = BigUint> {
+pub(crate) fn powers(modulus: &BigUint, first: isize) -> impl Iterator<Item = BigUint> {
     let times_x = move |power: &BigUint| {
         if power.bits() + 1 == modulus.bits() { power << 1_u8 ^ modulus } else { power << 1_u8 }
     };

@@ -48,10 +48,19 @@ fn a_corrector_keeps_the_rate_of_its_base() {
 }
 
 #[test]
-fn a_base_without_hardware_says_so() {
-    for spec in ["alm:q=9,l=2,base=bch", "alm:q=8,up=1,down=1,base=hamming"] {
-        let error = Request::new(Block::Decoder).generate(&spec.parse().unwrap()).unwrap_err();
-        assert!(error.cause().contains("has a model but no hardware"), "{error}");
-        assert_eq!(error.kind(), ErrorKind::Unsupported);
-    }
+fn bch_bases_over_prime_and_extension_fields() {
+    check("alm:q=16,l=3,n=30,t=2,form=systematic", Block::Decoder, 1);
+    check("alm:q=20,l=4,n=20,t=2,form=mixed", Block::Corrector, 1);
+    check("alm:q=27,l=8,n=30,t=2", Block::Encoder, 2);
+    check("alm:q=27,l=8,n=12,t=2,wrap=true", Block::Corrector, 2);
+}
+
+#[test]
+fn errors_of_both_signs() {
+    check("alm:q=8,up=1,down=1,base=bch,n=63,t=3", Block::Encoder, 1);
+    check("alm:q=8,up=1,down=1,base=bch,n=63,t=3", Block::Decoder, 1);
+    assert_eq!(
+        exhausted(&check("alm:q=10,up=2,down=1,modulus=5,base=hamming,n=4,wrap=true", Block::Corrector, 1)),
+        10_000
+    );
 }

@@ -15,4 +15,5 @@ mod plain;
 mod polar;
 mod proofs;
 mod random;
+mod rs;
 mod wom;

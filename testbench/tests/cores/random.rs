@@ -25,6 +25,10 @@ const TEMPLATES: &[&str] = &[
     "alm:q=3..64,l=1..8,base=hamming|golay|repetition|zero,n=1..24,form=plain|systematic,wrap=true|false,dir=up|down",
     "alm:q=4|6|8|10|12|16|20|24|36,l=1..8,base=hamming|golay|repetition|zero,n=2..24,form=mixed,wrap=true|false",
     "alm:q=4..256,l=1..3,modulus=3..9,base=hamming|repetition|zero,n=2..12,form=plain|systematic,wrap=true|false",
+    "alm:q=4..40,l=2|3|4|6|7|8|10|12|15,base=bch,n=3..90,t=1..4,form=plain|systematic|mixed,wrap=true|false,dir=up|down",
+    "alm:q=4..30,up=1..3,down=1..3,modulus=3..9,base=bch|hamming|repetition|zero,n=3..30,wrap=true|false",
+    "rs:m=2..11,n=2..60,k=1..59,first=0..9",
+    "rs:m=2..8,n=2..30,k=1..29,first=0..2,erasures=true",
     "polar:n=2|4|8|16|32|64|128|256,k=1..256,crc=0|0|6|16,systematic=true|false,llr=4..8",
     "polar:n=8|16|32|64,k=1..64,frozen=bec,arch=unrolled,crc=0|8,systematic=true|false",
     "polar:n=64,frozen=0x80ff00a5f0c81e3f|0xffff000080000000|0x00000000ffffffff|0x8000800000ff8080,pe=32",
@@ -60,7 +64,13 @@ fn draw_cores(count: usize, seed: u64) -> impl Iterator<Item = (Code, Block, usi
         let lanes = [1, cells, random.random_range(1..=cells), random.random_range(1..=cells.min(8))];
         let block = *Block::of(&code).unwrap().choose(&mut random).unwrap();
         let lanes = if code.is_rewritable() { [1, 2, 4, 8] } else { lanes };
-        (code, block, *lanes.choose(&mut random).unwrap())
+        let lanes = *lanes.choose(&mut random).unwrap();
+        // Some families take only some counts of lanes.
+        let lanes = (1..=lanes)
+            .rev()
+            .find(|&lanes| Request::new(block).lanes(lanes).check(&code).is_ok())
+            .unwrap_or(lanes);
+        (code, block, lanes)
     })
 }
 

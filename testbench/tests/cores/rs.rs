@@ -1,0 +1,29 @@
+use cellcode_rtl_gen::{Block, Request};
+
+use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
+
+#[test]
+fn the_255_239_code_at_a_symbol_a_clock() {
+    check("rs:m=8,n=255,k=239", Block::Encoder, 1);
+    check("rs:m=8,n=255,k=239", Block::Decoder, 1);
+    assert_eq!(Block::ALL.map(|block| core("rs:m=8,n=255,k=239", block, 1).clocks_per_word()), [255; 3]);
+}
+
+#[test]
+fn a_shortened_code_with_odd_checks_and_lanes() {
+    check_all_blocks("rs:m=5,n=20,k=15,first=7,poly=0x29", 3);
+    check_in_four_states("rs:m=4,n=15,k=9", 1);
+}
+
+#[test]
+fn a_field_too_large_for_a_table_of_inverses() {
+    check("rs:m=12,n=40,k=34,first=1", Block::Corrector, 1);
+}
+
+#[test]
+fn every_word_of_errors_and_erasures() {
+    assert_eq!(exhausted(&check("rs:m=3,n=5,k=1,erasures=true", Block::Corrector, 1)), 9_usize.pow(5));
+    check("rs:m=8,n=40,k=32,erasures=true", Block::Decoder, 1);
+    let refusal = Request::new(Block::Decoder).lanes(2).generate(&"rs:erasures=true".parse().unwrap());
+    assert!(refusal.unwrap_err().cause().contains("has one lane"));
+}

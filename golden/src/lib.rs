@@ -51,7 +51,6 @@ mod families;
 mod matrix;
 mod model;
 mod offers;
-mod page;
 mod rate;
 mod scaling;
 mod seeded;
@@ -82,7 +81,11 @@ pub mod multilevel;
 #[doc(hidden)]
 pub mod ncc;
 #[doc(hidden)]
+pub mod page;
+#[doc(hidden)]
 pub mod polar;
+#[doc(hidden)]
+pub mod rs;
 #[doc(hidden)]
 pub mod simd;
 #[doc(hidden)]

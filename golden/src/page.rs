@@ -2,7 +2,7 @@
 //!
 //! The data bits of a few words make a row, which is cut into symbols. Each column of symbols is a codeword.
 
-use crate::capabilities::{Capabilities, Erasures, SoftDecode};
+use crate::capabilities::{Capabilities, Erasures, FixedPoint, SoftDecode};
 use crate::faults::Faults;
 use crate::linear::{Field, Linear, default_polynomial};
 use crate::model::Model;
@@ -13,13 +13,16 @@ const MOST_CELLS: usize = 1 << 16;
 const MOST_CHECKS: usize = 512;
 const MOST_SYMBOL_BITS: usize = 16;
 
-pub(crate) struct Page {
-    inner: Code,
-    words_a_row: usize,
+/// A page.
+pub struct Page {
+    /// The code of its words.
+    pub inner: Code,
+    /// How many of those make a row.
+    pub words_a_row: usize,
     /// Each column's first bit in a row, its width, and which of the codes it has.
-    columns: Vec<(usize, usize, usize)>,
+    pub columns: Vec<(usize, usize, usize)>,
     /// One for each width.
-    codes: Vec<Linear>,
+    pub codes: Vec<Linear>,
 }
 
 /// The bits in the narrowest symbol of a row of `words` words.
@@ -103,7 +106,8 @@ impl Page {
         format!("{}/{}", self.codes[0].length, self.codes[0].data)
     }
 
-    fn row_bits(&self) -> usize {
+    /// The data bits of a row.
+    pub fn row_bits(&self) -> usize {
         self.words_a_row * self.inner.data_bits()
     }
 
@@ -185,6 +189,7 @@ impl Model for Page {
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             soft: self.inner.soft().map(|_| self as &dyn SoftDecode),
+            fixed_point: self.inner.llr_steps(&[]).map(|_| self as &dyn FixedPoint),
             erasures: Some(self),
             ..Capabilities::default()
         }
@@ -235,5 +240,22 @@ impl SoftDecode for Page {
     fn decode_llrs(&self, llrs: &[f32], cells: &mut [Level], message: &mut [u8]) -> Status {
         cells.iter_mut().zip(llrs).for_each(|(cell, &llr)| *cell = hard_bit(llr));
         self.finish(self.inner.decode_all_llrs(llrs), cells, message)
+    }
+}
+
+impl FixedPoint for Page {
+    fn llr_steps(&self, llrs: &[f32]) -> Vec<i8> {
+        self.inner.llr_steps(llrs).expect("only a page of such words offers this trait")
+    }
+
+    fn decode_steps(&self, steps: &[i8]) -> Batch<u8> {
+        let size = self.message_bits().div_ceil(8);
+        let mut messages = vec![0; steps.len() / self.cells() * size];
+        let decode = |(steps, message): (&[i8], &mut [u8])| {
+            let mut cells: Vec<Level> = steps.iter().map(|&step| (step < 0).into()).collect();
+            self.finish(Ok(self.inner.decode_steps(steps).expect("likewise")), &mut cells, message)
+        };
+        let statuses = steps.chunks(self.cells()).zip(messages.chunks_mut(size)).map(decode).collect();
+        (messages, statuses)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Batch, Code};
 use crate::simd::vectorised;
 use crate::soft::{ERASED, count_erased, hard_bit};
-use crate::{Level, Status};
+use crate::{Error, Level, Status};
 
 /// For the other cellcode crates. Words lie end to end.
 #[doc(hidden)]
@@ -18,9 +18,16 @@ impl Code {
         self.capabilities().fixed_point.map(|model| model.decode_steps(steps))
     }
 
+    /// [`Self::decode`] as a core does it, which does not ask whether erasures let several messages fit.
+    pub fn decode_as_core(&self, cells: &mut [Level], message: &mut [u8]) -> Result<Status, Error> {
+        self.check_word(cells)?;
+        Ok(self.parts.model.decode(cells, message))
+    }
+
     /// The words whose erasures let more than one message fit.
     pub fn open_words(&self, cells: &[Level]) -> OpenWords {
-        if self.erasure().is_none() {
+        // A code of more levels flags such words by itself.
+        if self.erasure() != Some(ERASED) {
             return OpenWords::default();
         }
         self.find_open(cells, |cell| cell == ERASED, |cell| cell)

@@ -18,6 +18,14 @@ pub(crate) struct Ports {
     pub interval: usize,
     /// If this is given, the block takes no word until the one before has left, however long that is.
     pub one_at_a_time: Option<Retries>,
+    pub rests: Option<Rests>,
+}
+
+/// The input waits for `clocks` after each run of `beats` within a word. The runs fill the word.
+#[derive(Clone, Copy)]
+pub(crate) struct Rests {
+    pub beats: usize,
+    pub clocks: usize,
 }
 
 impl Ports {
@@ -28,7 +36,19 @@ impl Ports {
             Block::Corrector => (cells, cells, width_of(most_corrected)),
             Block::Decoder => (cells, message, width_of(most_corrected)),
         };
-        Self { input, output, count_bits, interval: input.beats().max(output.beats()), one_at_a_time: None }
+        Self {
+            input,
+            output,
+            count_bits,
+            interval: input.beats().max(output.beats()),
+            one_at_a_time: None,
+            rests: None,
+        }
+    }
+
+    /// The clocks within a word in which the input rests.
+    fn gaps(&self) -> usize {
+        self.rests.map_or(0, |rests| (self.input.beats() / rests.beats - 1) * rests.clocks)
     }
 }
 
@@ -150,7 +170,8 @@ fn frame(
     let at_end = position.at_end();
     let padding =
         if format.beats() == 1 { Signal::flag(false) } else { m.control("padding", Signal::flag(false)) };
-    let pause = ports.interval - format.beats();
+    let pause = ports.interval - format.beats() - ports.gaps();
+    let resting = if ports.gaps() == 0 { Signal::flag(false) } else { m.forward("resting", 1) };
     let pausing = if ports.one_at_a_time.is_some() {
         m.control("pausing", Signal::flag(false))
     } else if pause == 0 {
@@ -158,12 +179,20 @@ fn frame(
     } else {
         m.forward("pausing", 1)
     };
-    let listening = !&padding & !&pausing;
-    let offered = m.wire("offered", s_valid & !&pausing);
-    let step = m.wire("step", &padding | (&offered & (!&at_end | s_last)));
+    let listening = !&padding & !&pausing & !&resting;
+    let offered = m.wire("offered", s_valid & !&pausing & !&resting);
+    let step = m.wire("step", (&padding & !&resting) | (&offered & (!&at_end | s_last)));
     position.step(&m.gated(&step));
     if format.beats() > 1 {
-        m.update(&padding, !&at_end & (&padding | (&offered & s_last)));
+        m.update(&padding, (!&at_end & (&padding | (&offered & s_last))) | (&padding & &resting));
+    }
+    if let Some(rests) = ports.rests.filter(|_| ports.gaps() > 0) {
+        let run = Position::new(m, "run_left", rests.beats);
+        run.step(&m.gated(&step));
+        m.assign(
+            &resting,
+            Window::new(&m.scope("rest"), &(&step & run.at_end() & !&at_end), rests.clocks).open,
+        );
     }
     if ports.one_at_a_time.is_some() {
         m.update(&pausing, (&pausing | (&step & &at_end)) & !finished);
@@ -191,7 +220,8 @@ fn frame(
     let malformed = m.control("malformed", Signal::flag(false));
     let flagged = m.wire("flagged", &malformed | beyond);
     m.update(&malformed, (&flagged & !&last) | padding | (offered & at_end & !s_last));
-    let beats = Beats { format, valid, last, data, flagged, clock: 1, gaps: 0, interval: ports.interval };
+    let beats =
+        Beats { format, valid, last, data, flagged, clock: 1, gaps: ports.gaps(), interval: ports.interval };
     (beats.export(m, "in"), m.export("listening", &listening))
 }
 

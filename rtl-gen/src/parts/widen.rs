@@ -1,6 +1,6 @@
 //! Packs narrow beats into wider ones.
 
-use super::Beats;
+use super::{Beats, Corrected};
 use crate::Format;
 use crate::hdl::{Module, Signal};
 
@@ -32,4 +32,29 @@ pub(crate) fn widen(m: &Module, beats: &Beats, lanes: usize) -> Beats {
         gaps: beats.gaps + old.beats() + 1 - first - format.beats(),
         interval: beats.interval,
     }
+}
+
+/// Packs beats of one lane into any number of lanes, a clock after the last of each.
+pub(crate) fn gather(m: &Module, word: &Corrected, lanes: usize) -> Corrected {
+    let (beats, format) = (&word.beats, Format { lanes, ..word.beats.format });
+    if lanes == 1 {
+        return Corrected { beats: beats.clone(), count: word.count.clone() };
+    }
+    let lane = m.control("lane", Signal::constant(lanes, 1_u8));
+    m.gated(&beats.valid).update(&lane, beats.last.choose(&lane.like(1_u8), &lane.push_low(&lane.top_bit())));
+    let fill = |index: usize| {
+        m.gated(&(&beats.valid & lane.bit(index))).register(&format!("lane{index}"), beats.data.clone())
+    };
+    let first = lanes.min(format.symbols);
+    let beats = Beats {
+        format,
+        data: Signal::concat((0..lanes).map(fill)),
+        valid: m.pulse("valid", &beats.last | (&beats.valid & lane.top_bit())),
+        last: m.pulse("last", beats.last.clone()),
+        flagged: m.register("flagged", beats.flagged.clone()),
+        clock: beats.clock + first,
+        gaps: beats.gaps + format.symbols + 1 - first - format.beats(),
+        interval: beats.interval,
+    };
+    Corrected { beats, count: word.count.as_ref().map(|count| m.register("count", count.clone())) }
 }

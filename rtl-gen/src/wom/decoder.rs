@@ -7,9 +7,9 @@ use cellcode_golden::wom::{READING, Wom};
 use super::BYTE;
 use super::header::{Header, dither, read_header};
 use super::message::{Cursor, unused_bits};
-use super::packet::{Event, Packet};
+use super::packet::Packet;
 use crate::hdl::{Memory, Module, Signal};
-use crate::parts::{Beats, Corrected, delay_pulse};
+use crate::parts::{Beats, Corrected, Event, delay_pulse};
 use crate::polar::{ChannelMemory, Engine, transform};
 use crate::{Format, Symbol};
 

@@ -7,9 +7,9 @@ use cellcode_golden::wom::{WRITING, Wom};
 use super::BYTE;
 use super::header::{dither, label_byte, read_header};
 use super::message::{Cursor, unused_bits};
-use super::packet::{Event, Packet};
+use super::packet::Packet;
 use crate::hdl::{Memory, Module, Signal};
-use crate::parts::{Beats, delay_pulse};
+use crate::parts::{Beats, Event, delay_pulse};
 use crate::polar::{ChannelMemory, Engine, signs, transform};
 use crate::{Format, Retries, Symbol};
 

@@ -5,9 +5,9 @@ use cellcode_golden::wom::Wom;
 use cellcode_golden::wom::header::{DITHER_TAPS, LABELS, label_bit};
 
 use super::BYTE;
-use super::packet::{Event, Packet};
+use super::packet::Packet;
 use crate::hdl::{Module, Signal};
-use crate::parts::{Loops, Pipeline};
+use crate::parts::{Event, Loops, Pipeline};
 
 /// What the header says. It holds from `read` until the next packet.
 pub(super) struct Header {

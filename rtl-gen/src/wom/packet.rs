@@ -7,49 +7,9 @@ use cellcode_golden::bits::width_of;
 use super::BYTE;
 use crate::Format;
 use crate::hdl::{Memory, Module, Signal};
-use crate::parts::{Beats, Loops, Pipeline};
-
-/// Something that happens once for each word, at this clock.
-#[derive(Clone)]
-pub(super) struct Event {
-    pub pulse: Signal,
-    pub clock: usize,
-}
+use crate::parts::{Beats, Event, Pipeline};
 
 impl Event {
-    /// The clock after the last beat.
-    pub(super) fn after(m: &Module, name: &str, beats: &Beats) -> Self {
-        Self {
-            pulse: m.export(name, &m.pulse(name, beats.last.clone())),
-            clock: beats.clock + beats.gaps + beats.format.beats(),
-        }
-    }
-
-    /// A pipeline with this as its one item.
-    pub(super) fn pipeline(&self, m: &Module, interval: usize) -> Pipeline {
-        Pipeline::new(m, &self.pulse, interval, self.clock)
-    }
-
-    /// Empty beats of `format` from the next clock on, their pipeline, and the number of each.
-    pub(super) fn pass(&self, m: &Module, format: Format) -> (Beats, Pipeline, Signal) {
-        let Loops { running, index: [index], at_end: [at_end] } =
-            Loops::new(m, &self.pulse, [("step", format.beats())]);
-        let last = m.wire("last", &running & at_end);
-        let beats = Beats {
-            format,
-            valid: running,
-            last,
-            data: Signal::zero(format.lanes),
-            flagged: Signal::flag(false),
-            clock: self.clock + 1,
-            gaps: 0,
-            interval: format.beats(),
-        };
-        let (pipe, _) = beats.each_beat(m);
-        let index = pipe.enter(&index);
-        (beats, pipe, index)
-    }
-
     /// Sends a word as the output of `m`'s stage, whose bytes `byte` gives from their addresses.
     pub(super) fn play(
         &self,

@@ -1,13 +1,18 @@
 //! Multistage decoding: each digit's LLRs depend on the digits that are decided already.
 
 use super::Multilevel;
-use crate::polar::{cancellation, list, transform};
+use crate::polar::{MOST_PATHS_IN_A_CORE, cancellation, list, transform};
 use crate::{Level, Status, bits};
 
 impl Multilevel {
-    /// With a CRC, the list is needed only for the words that successive cancellation loses.
+    /// A list that is short enough for a core is decoded as the core does it, in fixed point.
+    pub fn has_fixed_list(&self) -> bool {
+        (2..=MOST_PATHS_IN_A_CORE).contains(&self.paths)
+    }
+
+    /// With a CRC, a longer list is needed only for the words that successive cancellation loses.
     pub(super) fn starts_with_cancellation(&self) -> bool {
-        self.paths == 1 || self.crc.bits() > 0
+        self.paths == 1 || (self.crc.bits() > 0 && !self.has_fixed_list())
     }
 
     /// Where a cell's LLR is in a stage's table. `digits` has the codewords of the stages before it.
@@ -30,18 +35,29 @@ impl Multilevel {
         digits
     }
 
-    /// The survivors of a list that runs through all stages in floating point, the likeliest first.
+    /// The survivors of a list that runs through all stages, the likeliest first.
     fn list(&self, readings: &[Level]) -> Vec<Vec<u8>> {
         let mut paths = vec![(0.0, vec![0_u8; readings.len()])];
+        let size = list::Size { paths: self.paths, most: self.has_fixed_list().then(|| self.fixed.most()) };
         for (number, stage) in self.stages.iter().enumerate() {
-            let table = self.mapper.llrs(number);
+            let signed = |&llr: &u8| f64::from(llr & 0x7f).copysign((llr as i8).into());
+            let table = if size.most.is_some() {
+                stage.llrs.iter().map(signed).collect()
+            } else {
+                self.mapper.llrs(number)
+            };
             let llr = |position: usize, path: usize| {
                 let (digits, dither) = (paths[path].1[position], self.dither[position]);
                 let llr = table[self.entry(number, digits, dither, readings[position].into())] as f32;
                 if dither >> number & 1 == 1 { -llr } else { llr }
             };
             let metrics: Vec<f32> = paths.iter().map(|path| path.0).collect();
-            let grown = list::extend(&metrics, llr, &stage.frozen, self.paths).map(|survivor| {
+            let mut survivors: Vec<_> = list::extend(&metrics, llr, &stage.frozen, size).collect();
+            // A core leaves its paths where they are from one stage to the next, and their order breaks ties.
+            if size.most.is_some() && number + 1 < self.stages.len() {
+                survivors.sort_by_key(|survivor| survivor.slot);
+            }
+            let grown = survivors.into_iter().map(|survivor| {
                 let digits = paths[survivor.origin].1.iter().zip(survivor.codeword);
                 (survivor.metric, digits.map(|(digits, bit)| digits | bit << number).collect())
             });
@@ -54,7 +70,12 @@ impl Multilevel {
     pub(super) fn finish(&self, first: Option<&[u8]>, cells: &mut [Level], message: &mut [u8]) -> Status {
         let mut status = first.and_then(|digits| self.accept(digits, cells, message));
         if status.is_none() && self.paths > 1 {
-            status = self.list(cells).iter().find_map(|digits| self.accept(digits, cells, message));
+            // The likeliest comes once more, so that a lost word has its message.
+            let survivors = self.list(cells);
+            status = survivors
+                .iter()
+                .chain(&survivors[..1])
+                .find_map(|digits| self.accept(digits, cells, message));
         }
         status.unwrap_or(Status::Uncorrectable)
     }

@@ -21,7 +21,7 @@ impl Polar {
     /// `scaled` has the size that the decoder wants at first.
     fn codeword(&self, scaled: &[f32], read: &[f32]) -> Vec<u8> {
         let by_list =
-            |llrs: &[f32], paths| list::best(llrs, &self.frozen, paths, |codeword| self.passes(codeword));
+            |llrs: &[f32], size| list::best(llrs, &self.frozen, size, |codeword| self.passes(codeword));
         match self.decoder {
             Decoder::Fixed => self.cancel_in_fixed_point(scaled),
             Decoder::Exact => {
@@ -29,12 +29,17 @@ impl Polar {
                 cancellation::decode(&arithmetic::Exact, &llrs, &self.frozen)
             }
             Decoder::Belief { iterations } => belief::decode(&bounded(scaled), &self.frozen, iterations),
-            Decoder::List { paths } => by_list(&bounded(scaled), paths),
+            Decoder::List { paths } => by_list(&bounded(scaled), paths.into()),
+            Decoder::FixedList { paths } => {
+                let (soft, most) = (self.reading(), self.fixed.most());
+                let step = |&llr: &f32| f32::from(soft.quantise(llr).clamp(-(most as i8), most as i8));
+                by_list(&scaled.iter().map(step).collect::<Vec<_>>(), list::Size { paths, most: Some(most) })
+            }
             Decoder::Adaptive { paths: most } => {
                 let (mut codeword, mut paths) = (self.cancel_in_fixed_point(scaled), 1);
                 while paths < most && !self.passes(&codeword) {
                     paths = most.min(paths * LIST_GROWTH);
-                    codeword = by_list(&bounded(&self.amplified(read)), paths);
+                    codeword = by_list(&bounded(&self.amplified(read)), paths.into());
                 }
                 codeword
             }
@@ -133,6 +138,6 @@ impl Polar {
 
     pub(super) fn reading(&self) -> Soft {
         let soft = Soft::of_bits(self.fixed.bits);
-        if self.starts_in_fixed_point() { soft } else { Soft { hard: self.design.hard_llr, ..soft } }
+        if self.takes_steps() { soft } else { Soft { hard: self.design.hard_llr, ..soft } }
     }
 }

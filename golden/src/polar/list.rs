@@ -8,19 +8,41 @@ use super::arithmetic::min_sum;
 /// The longest list.
 pub(crate) const MOST_PATHS: usize = 1024;
 
+/// The longest that a core has.
+pub const MOST_PATHS_IN_A_CORE: usize = 8;
+/// The LLRs that a core takes in a clock for each path. It decodes a smaller node bit by bit.
+pub const CORE_LANES: usize = 4;
+
+/// The paths of a list, and its arithmetic.
+#[derive(Clone, Copy)]
+pub(crate) struct Size {
+    pub paths: usize,
+    /// In fixed point, where LLRs are whole numbers: the magnitude at which sums saturate.
+    pub most: Option<u8>,
+}
+
+impl From<usize> for Size {
+    fn from(paths: usize) -> Self {
+        Self { paths, most: None }
+    }
+}
+
 /// A path at the end of a code.
 pub(crate) struct Survivor {
     /// The path that it grew from.
     pub origin: usize,
+    /// Its place in the list.
+    pub slot: usize,
     pub metric: f32,
     pub codeword: Vec<u8>,
 }
 
 /// The surviving codewords, the likeliest first. Frozen bits are 0, and the LLRs are finite.
-pub(crate) fn decode(llrs: &[f32], frozen: &[bool], paths: usize) -> impl Iterator<Item = Vec<u8>> + use<> {
+pub(crate) fn decode(llrs: &[f32], frozen: &[bool], size: Size) -> impl Iterator<Item = Vec<u8>> + use<> {
+    let paths = size.paths;
     let mut rows = vec![0.0; 2 * llrs.len() * paths];
     rows.chunks_exact_mut(paths).zip(llrs).for_each(|(row, &llr)| row.fill(llr));
-    survivors(&[0.0], rows, frozen, paths).map(|survivor| survivor.codeword)
+    survivors(&[0.0], rows, frozen, size).map(|survivor| survivor.codeword)
 }
 
 /// Takes paths that have these metrics through one more code. `llr` is given a position and one of those paths.
@@ -28,13 +50,14 @@ pub(crate) fn extend(
     metrics: &[f32],
     llr: impl Fn(usize, usize) -> f32,
     frozen: &[bool],
-    paths: usize,
+    size: Size,
 ) -> std::vec::IntoIter<Survivor> {
+    let paths = size.paths;
     let mut rows = vec![0.0; 2 * frozen.len() * paths];
     for (position, row) in rows.chunks_exact_mut(paths).take(frozen.len()).enumerate() {
         row[..metrics.len()].iter_mut().enumerate().for_each(|(path, entry)| *entry = llr(position, path));
     }
-    survivors(metrics, rows, frozen, paths).collect::<Vec<_>>().into_iter()
+    survivors(metrics, rows, frozen, size).collect::<Vec<_>>().into_iter()
 }
 
 /// The first half of `rows` has the LLRs, and the second is scratch space.
@@ -42,11 +65,16 @@ fn survivors(
     metrics: &[f32],
     mut rows: Vec<f32>,
     frozen: &[bool],
-    paths: usize,
+    Size { paths, most }: Size,
 ) -> impl Iterator<Item = Survivor> + use<> {
     let length = frozen.len();
-    let mut list =
-        List { metrics: vec![f32::INFINITY; paths], candidates: vec![0; 2 * paths], row: vec![0; paths] };
+    let mut list = List {
+        metrics: vec![f32::INFINITY; paths],
+        candidates: vec![0; 2 * paths],
+        row: vec![0; paths],
+        most: most.map(f32::from),
+        length,
+    };
     list.metrics[..metrics.len()].copy_from_slice(metrics);
     let (rows, scratch) = rows.split_at_mut(length * paths);
     let (mut bits, mut origins) = (vec![0; length * paths], vec![0; paths * (length.ilog2() as usize + 1)]);
@@ -55,14 +83,15 @@ fn survivors(
     order.sort_by(|&a, &b| list.metrics[a].total_cmp(&list.metrics[b]));
     order.into_iter().map(move |path| Survivor {
         origin: if has_moved { origins[path] } else { path },
+        slot: path,
         metric: list.metrics[path],
         codeword: bits.chunks_exact(paths).map(|row| row[path]).collect(),
     })
 }
 
 /// The likeliest survivor that `passes`, or else the likeliest.
-pub(crate) fn best(llrs: &[f32], frozen: &[bool], paths: usize, passes: impl Fn(&[u8]) -> bool) -> Vec<u8> {
-    let mut survivors = decode(llrs, frozen, paths);
+pub(crate) fn best(llrs: &[f32], frozen: &[bool], size: Size, passes: impl Fn(&[u8]) -> bool) -> Vec<u8> {
+    let mut survivors = decode(llrs, frozen, size);
     let first = survivors.next().expect("a path survives");
     if passes(&first) { first } else { survivors.find(|codeword| passes(codeword)).unwrap_or(first) }
 }
@@ -72,6 +101,8 @@ struct List {
     metrics: Vec<f32>,
     candidates: Vec<u64>,
     row: Vec<u8>,
+    most: Option<f32>,
+    length: usize,
 }
 
 impl List {
@@ -85,7 +116,10 @@ impl List {
         origins: &mut [usize],
     ) -> bool {
         let paths = self.metrics.len();
-        if !frozen.contains(&false) {
+        // Once sums saturate, it matters at which size a frozen node is priced. These are the cores' sizes.
+        let is_priced_whole =
+            self.most.is_none() || frozen.len() == 1 || (CORE_LANES..self.length).contains(&frozen.len());
+        if is_priced_whole && !frozen.contains(&false) {
             bits.fill(0);
             for row in llrs.chunks_exact(paths) {
                 self.metrics.iter_mut().zip(row).for_each(|(metric, llr)| *metric += (-llr).max(0.0));
@@ -122,6 +156,9 @@ impl List {
                 .zip(&*left)
                 .zip(a.iter().zip(b))
                 .for_each(|((child, &sum), (&a, &b))| *child = g(a, b, sum));
+        }
+        if let Some(most) = self.most {
+            child.iter_mut().for_each(|llr| *llr = llr.clamp(-most, most));
         }
         let right_moved = self.node(frozen_right, child, scratch, right, later);
 

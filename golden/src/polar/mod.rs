@@ -25,6 +25,7 @@ mod transform;
 pub use arithmetic::Fixed;
 pub use crc::Crc;
 pub use frozen_file::read_frozen_set;
+pub use list::{CORE_LANES, MOST_PATHS_IN_A_CORE};
 pub(crate) use spec::FAMILY;
 pub use spec::{Architecture, Decoder};
 pub use transform::transform;
@@ -69,6 +70,11 @@ impl Polar {
 
     fn starts_in_fixed_point(&self) -> bool {
         matches!(self.decoder, Decoder::Fixed | Decoder::Adaptive { .. })
+    }
+
+    /// Whether LLRs are rounded to whole steps for the first try.
+    fn takes_steps(&self) -> bool {
+        self.starts_in_fixed_point() || matches!(self.decoder, Decoder::FixedList { .. })
     }
 
     /// The message and its CRC.
@@ -116,7 +122,7 @@ impl Model for Polar {
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             soft: Some(self),
-            fixed_point: self.is_fixed_point().then_some(self),
+            fixed_point: matches!(self.decoder, Decoder::Fixed | Decoder::FixedList { .. }).then_some(self),
             erasures: Some(self),
             error_rate: self.is_fixed_point().then_some(self),
             fast_path: self.starts_in_fixed_point().then_some(self),
@@ -175,11 +181,8 @@ impl SoftDecode for Polar {
     }
 
     fn decode_llrs(&self, llrs: &[f32], cells: &mut [Level], message: &mut [u8]) -> Status {
-        let scaled = if self.starts_in_fixed_point() {
-            self.llrs_of(&self.llr_steps(llrs))
-        } else {
-            self.amplified(llrs)
-        };
+        let scaled =
+            if self.takes_steps() { self.llrs_of(&self.llr_steps(llrs)) } else { self.amplified(llrs) };
         self.decode_scaled(&scaled, llrs, cells, message)
     }
 }

@@ -52,6 +52,11 @@ pub enum Decoder {
         /// The list's size.
         paths: usize,
     },
+    /// List decoding as the hardware does it.
+    FixedList {
+        /// The list's size.
+        paths: usize,
+    },
     /// Fixed-point successive cancellation, and then longer and longer lists while the CRC fails.
     Adaptive {
         /// The longest list.
@@ -86,12 +91,18 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     }
 
     keys.end_mapping();
-    let decoder = read_decoder(keys, length)?;
+    let mut decoder = read_decoder(keys, length)?;
     if matches!(decoder, Decoder::Adaptive { .. }) && crc.bits() == 0 {
         return Err(Error::new("decoder=adaptive needs a CRC, to know when to try a list")
             .with_help("add crc=16, or use decoder=list"));
     }
     let (mut bits, mut architecture) = (DEFAULT_LLR_BITS, Architecture { is_unrolled: None, elements: None });
+    if let Decoder::List { paths } = decoder
+        && let Some(width) = keys.number("llr", 4..=8)?
+    {
+        keys.record("llr", width, true);
+        (decoder, bits) = (Decoder::FixedList { paths }, width);
+    }
     if decoder == Decoder::Fixed {
         bits = keys.option("llr", bits, 4..=8)?;
         architecture.is_unrolled =

@@ -91,9 +91,12 @@ impl Wom {
         let information = |codeword: &[u8]| pick(codeword, &write.information);
         let codeword = match self.paths {
             1 => self.tree.decode_one(llrs.map(|llr| READING.of(llr))),
-            paths => list::best(&llrs.map(f32::from).collect::<Vec<_>>(), &self.reading, paths, |codeword| {
-                self.crc.holds(&information(codeword))
-            }),
+            paths => list::best(
+                &llrs.map(f32::from).collect::<Vec<_>>(),
+                &self.reading,
+                paths.into(),
+                |codeword| self.crc.holds(&information(codeword)),
+            ),
         };
         let mut message = Some(information(&codeword)).filter(|bits| self.crc.holds(bits))?;
         message.truncate(self.bits_of(write));

@@ -66,8 +66,10 @@ pub struct Write {
     /// The frozen bits of the reading code that it does not set. The annex keeps their values.
     pub spilled: Vec<usize>,
     tree: Ssc,
-    annex: Option<Code>,
-    annex_cells: Range<usize>,
+    /// The code of its annex, if it has one.
+    pub annex: Option<Code>,
+    /// Where in the block that lies.
+    pub annex_cells: Range<usize>,
 }
 
 impl Model for Wom {

@@ -166,6 +166,11 @@ impl Module {
         Self { prefix: format!("{}{name}_", self.prefix), ..self.clone() }
     }
 
+    /// A name, after this handle's prefix.
+    pub(crate) fn named(&self, name: &str) -> String {
+        format!("{}{name}", self.prefix)
+    }
+
     /// A handle whose registers change only while `gate` is high.
     pub(crate) fn gated(&self, gate: &Signal) -> Self {
         Self { gate: &self.gate & gate, ..self.clone() }

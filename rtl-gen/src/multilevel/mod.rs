@@ -5,6 +5,7 @@ mod dither;
 mod encoder;
 mod passes;
 mod sieve;
+mod survivor;
 
 use cellcode_golden::multilevel::Multilevel;
 use cellcode_golden::{BigUint, Code, Error};
@@ -34,14 +35,12 @@ impl Generator for Multilevel {
         );
         let clocks = if block == Block::Encoder {
             Encoder::new(self, ports.output).clocks()
-        } else if self.paths > 1 {
-            return Err(Error::new("the list decoder of a multilevel code has a model but no hardware")
-                .with_help("leave out list for the fixed-point decoder, which reads the same cells; or use --block encoder"));
         } else {
+            decoder::check(code, self, lanes)?;
             if code.reads_finely() {
                 ports.input.symbol = Symbol::Level { levels: code.readings() };
             }
-            Decoder::new(self, lanes)?.clocks()
+            Decoder::new(self, lanes).clocks()
         };
         ports.interval = ports.interval.max(clocks);
         Ok(ports)
@@ -53,7 +52,7 @@ impl Generator for Multilevel {
             let message = crc.map_or(input.clone(), |crc| append_remainder(m, input, &crc));
             return Encoder::new(self, ports.output).build(m, &message).into();
         }
-        let word = Decoder::new(self, input.format.lanes).expect("the ports were made").build(m, input);
+        let word = Decoder::new(self, input.format.lanes).build(m, input);
         match crc {
             Some(crc) => check_remainder(m, &word, &crc),
             None => word,

@@ -10,8 +10,9 @@ use cellcode_golden::bits::width_of;
 use cellcode_golden::multilevel::Multilevel;
 
 use super::dither::dither;
-use crate::hdl::{Module, Signal};
+use crate::hdl::{Memory, Module, Signal};
 use crate::parts::{Beats, Pipeline, Window, up_counter};
+use crate::polar::list::permuted;
 use crate::{Format, Symbol};
 
 /// Clocks from a beat of a pass to its LLRs: the memories, the prefixes, the tables and the dither.
@@ -23,9 +24,10 @@ pub(super) struct Passes<'a> {
     beats: Beats,
     pipe: Pipeline,
     is_first_beat: Signal,
+    index: Signal,
     number: Signal,
     is_last_pass: Signal,
-    /// For each lane.
+    /// For each lane of each path.
     readings: Vec<Signal>,
     prefixes: Vec<Signal>,
     /// Of the digit that the pass makes LLRs for.
@@ -34,15 +36,23 @@ pub(super) struct Passes<'a> {
 
 /// What the last pass found. It holds until the next word's last pass has ended.
 pub(super) struct Verdict {
-    pub flagged: Signal,
-    pub count: Signal,
+    /// For each path.
+    pub flagged: Vec<Signal>,
+    pub counts: Vec<Signal>,
+    pub is_malformed: Signal,
     /// Clocks from the last beat of the pass until it holds.
     pub clocks: usize,
 }
 
 impl<'a> Passes<'a> {
-    /// `codeword` is the engine's, and has as many lanes as `word`.
-    pub(super) fn new(m: &Module, code: &'a Multilevel, word: &Beats, codeword: &Beats) -> Self {
+    /// `codeword` is the engine's, and has the lanes of `word` for each path. Those paths have these `origins`.
+    pub(super) fn new(
+        m: &Module,
+        code: &'a Multilevel,
+        word: &Beats,
+        codeword: &Beats,
+        origins: &[Signal],
+    ) -> Self {
         let (stages, words) = (code.stages.len(), word.format.beats());
         let control = &m.stage(
             "passes",
@@ -66,7 +76,8 @@ impl<'a> Passes<'a> {
         let is_first_pass = control.export("is_first_pass", &first.open);
         let [number, is_last_pass] = [("pass_number", number), ("is_last_pass", is_last_pass)]
             .map(|(name, value)| control.export(name, &value));
-        let dithers = dither(m, &beats, stages);
+        let dithers =
+            vec![dither(m, &Beats { format: word.format, ..beats.clone() }, stages); code.paths].concat();
 
         let m = &m.stage(
             "cell_memory",
@@ -90,10 +101,12 @@ impl<'a> Passes<'a> {
         };
         let digits = pipe.register("digits", &beats.data ^ by_pass(&[0]));
         let dither = m.export("next_dither", &pipe.register("next_dither", by_pass(&[])));
-        let prefixes = extend_prefixes(&pipe, [&index, &digits, &is_first_pass], stages);
-        let (readings, is_first_beat) =
-            (readings.split(word.format.symbol.width()), m.export("is_first_beat", &is_first_beat));
-        Self { code, beats, pipe, is_first_beat, number, is_last_pass, readings, prefixes, dither }
+        let prefixes = extend_prefixes(&pipe, [&index, &digits, &is_first_pass], stages, origins);
+        let (readings, is_first_beat) = (
+            vec![readings.split(word.format.symbol.width()); code.paths].concat(),
+            m.export("is_first_beat", &is_first_beat),
+        );
+        Self { code, beats, pipe, is_first_beat, index, number, is_last_pass, readings, prefixes, dither }
     }
 
     /// A stage that gives the engine's LLRs, and beside their last beat the number of their stage.
@@ -127,6 +140,24 @@ impl<'a> Passes<'a> {
             ..self.beats
         };
         (beats.export(m, "llr"), m.export("llr_stage", &pipe.at(TO_LLRS, &self.number)))
+    }
+
+    /// A stage that keeps every path's labels from the last pass: at each word, the lanes of one path after another.
+    /// A label has its digits in reverse. Also returns the end of that pass.
+    pub(super) fn keep_labels(&self) -> (Memory, Signal) {
+        let pipe =
+            &self.pipe.stage("label_memory", "Keeps the labels of every survivor until one is chosen.");
+        let m = pipe.module();
+        m.timing("The memory can be read from three clocks after last_pass_ends.");
+        let writing = m.gated(&(pipe.token(2) & pipe.at(2, &self.is_last_pass)));
+        let memory =
+            writing.memory("labels", &pipe.at(2, &self.index), Signal::concat(self.prefixes.clone()));
+        (memory, m.export("last_pass_ends", &(&self.beats.last & &self.is_last_pass)))
+    }
+
+    /// The stage that the engine's codeword is of, beside its beats.
+    pub(super) fn stage_sent(&self, m: &Module) -> Signal {
+        m.wire("stage_sent", &self.number - self.number.like(1_u8))
     }
 
     fn llr(&self, prefix: usize, reading: usize) -> u8 {
@@ -165,23 +196,40 @@ impl<'a> Passes<'a> {
             "changed",
             Signal::concat(self.prefixes.iter().zip(&self.readings).enumerate().map(is_changed)),
         );
-        let count = pipe.count_over_word(
-            "changes",
-            &self.is_first_beat,
-            &changed.split(1),
-            self.beats.format.symbols,
-        );
-        let is_lost =
-            pipe.register("is_lost", count.at_least_named("too_many", most + 1) | &self.beats.flagged);
-        let stage = pipe.stage_of([&count, &is_lost]);
+        let name =
+            |name: &str, path: usize| if code.paths == 1 { name.to_owned() } else { format!("{name}{path}") };
+        let judge = |(path, changed): (usize, &Signal)| {
+            let count = pipe.count_over_word(
+                &name("changes", path),
+                &self.is_first_beat,
+                &changed.split(1),
+                code.stages[0].frozen.len(),
+            );
+            (pipe.register(&name("is_lost", path), count.at_least_named("too_many", most + 1)), count)
+        };
+        let judged: Vec<(Signal, Signal)> =
+            changed.split(changed.width() / code.paths).iter().enumerate().map(judge).collect();
+        let stage = pipe.stage_of([&judged[0].0, &judged[0].1]);
         let keeping =
             m.gated(&(pipe.token(stage) & pipe.at(stage, &(&self.beats.last & &self.is_last_pass))));
-        let keep =
-            |name: &str, value: &Signal| m.export(name, &keeping.register(name, pipe.at(stage, value)));
-        m.timing(format!("word_lost and word_changes are valid {} clocks after the last pass, and hold until the next word's.", stage + 1));
+        let keep = |name: &str, values: Vec<Signal>| {
+            let width = values[0].width();
+            m.export(name, &keeping.register(name, pipe.at(stage, &Signal::concat(values)))).split(width)
+        };
+        m.timing(format!(
+            "The outputs are valid {} clocks after the last pass, and hold until the next word's.",
+            stage + 1
+        ));
         Verdict {
-            flagged: keep("word_lost", &is_lost),
-            count: keep("word_changes", &count.resize(width_of(most)).only_if(&!&is_lost)),
+            flagged: keep("word_lost", judged.iter().map(|(is_lost, _)| is_lost.clone()).collect()),
+            counts: keep(
+                "word_changes",
+                judged
+                    .iter()
+                    .map(|(is_lost, count)| count.resize(width_of(most)).only_if(&!is_lost))
+                    .collect(),
+            ),
+            is_malformed: keep("word_malformed", vec![self.beats.flagged.clone()]).remove(0),
             clocks: stage + 1,
         }
     }
@@ -192,6 +240,7 @@ fn extend_prefixes(
     pipe: &Pipeline,
     [index, digits, is_first_pass]: [&Signal; 3],
     stages: usize,
+    origins: &[Signal],
 ) -> Vec<Signal> {
     let (m, lanes) = (pipe.module(), digits.width());
     let prefixes = pipe.enter_at(2, &m.state("prefixes", lanes * stages));
@@ -199,7 +248,8 @@ fn extend_prefixes(
     if stages > 1 {
         let kept = Signal::concat(prefixes.split(stages).iter().map(|prefix| prefix.resize(stages - 1)));
         let memory = m.gated(&pipe.token(2)).memory("prefix_memory", &pipe.at(2, index), kept);
-        let stored = pipe.read("stored_prefixes", &memory, index).split(stages - 1);
+        let origins: Vec<Signal> = origins.iter().map(|origin| pipe.steady(origin)).collect();
+        let stored = permuted(&pipe.read("stored_prefixes", &memory, index), &origins).split(stages - 1);
         extended = stored.iter().zip(&extended).map(|(stored, digit)| stored.append(digit)).collect();
     }
     let empty = Signal::concat(vec![Signal::constant(stages, 1_u8); lanes]);

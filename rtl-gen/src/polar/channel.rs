@@ -24,6 +24,29 @@ impl<'a> ChannelMemory<'a> {
         Self { m, word, is_double }
     }
 
+    /// The same as [`Self::read`], for an address of runs of `lanes`, of which a beat may hold several.
+    pub(crate) fn read_part(
+        self,
+        address: &Signal,
+        lanes: usize,
+        to_llrs: impl Fn(Signal) -> Signal,
+    ) -> [Signal; 2] {
+        let (format, m) = (self.word.format, self.m.clone());
+        if format.lanes == lanes {
+            return self.read(address, to_llrs);
+        }
+        let low = (format.lanes / lanes).ilog2() as usize;
+        let part = m.register("part", address.resize(low));
+        let beat = if address.width() > low {
+            address.slice(low, address.width() - low)
+        } else {
+            Signal::flag(false)
+        };
+        self.read(&beat, |beat| {
+            to_llrs(m.wire("lanes", part.select(&beat.split(lanes * format.symbol.width()))))
+        })
+    }
+
     /// The beat at `address` of each half, a clock later, as `to_llrs` reads it.
     pub(crate) fn read(self, address: &Signal, to_llrs: impl Fn(Signal) -> Signal) -> [Signal; 2] {
         let Self { m, word, is_double } = self;

@@ -34,7 +34,7 @@ pub(crate) struct Emitted {
     /// The channel's LLRs of the same cells, unless frames overlap.
     pub channel: Signal,
     /// Their signs.
-    read: Signal,
+    pub read: Signal,
     /// In the same beats, the codewords of the root's two children, one after the other.
     pub(super) children: Signal,
     /// High as SEND starts.
@@ -187,15 +187,31 @@ impl Engine {
         Emitted { codeword, channel: operands.channel, read, children, begins: &now.stepping & &now.emits }
     }
 
-    /// A stage that counts the cells with the wrong sign. Also returns how many clocks after the last word that is known.
+    /// [`count_changes`] of what it sends.
     pub(crate) fn count_changes(&self, m: &Module, emitted: &Emitted) -> (Signal, usize) {
-        let m = &m.stage("count_changes", "Counts the cells whose signs were wrong.");
-        let (pipe, first) = emitted.codeword.each_beat(m);
-        let changed = pipe
-            .register("changed", pipe.enter(&m.wire("read", emitted.read.clone())) ^ &emitted.codeword.data);
-        let count = pipe.count_over_word("changes", &first, &changed.split(1), self.length);
-        let stage = pipe.stage_of([&count]);
-        m.timing(format!("changes is valid {} after codeword_last, until the next codeword.", clocks(stage)));
-        (m.export("changes", &count), stage)
+        count_changes(m, &emitted.codeword, &emitted.read, None)
     }
+}
+
+/// A stage that counts the cells with the wrong sign, and those that are `marked` a clock after their beat.
+/// Also returns how many clocks after the last word that is known.
+pub(crate) fn count_changes(
+    m: &Module,
+    codeword: &Beats,
+    read: &Signal,
+    marked: Option<&Signal>,
+) -> (Signal, usize) {
+    let m = &m.stage("count_changes", "Counts the cells whose signs were wrong.");
+    let (pipe, first) = codeword.each_beat(m);
+    let mut changed = pipe.register("changed", pipe.enter(&m.wire("read", read.clone())) ^ &codeword.data);
+    if let Some(marked) = marked {
+        changed = pipe.register("counted", changed | pipe.enter_at(1, marked));
+    }
+    let count = pipe.count_over_word("changes", &first, &changed.split(1), codeword.format.symbols);
+    let stage = pipe.stage_of([&count]);
+    m.timing(format!(
+        "changes is valid {} after the codeword's last beat, until the next codeword.",
+        clocks(stage)
+    ));
+    (m.export("changes", &count), stage)
 }

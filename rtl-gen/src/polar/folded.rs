@@ -69,7 +69,7 @@ impl<'a> Folded<'a> {
         };
         let emitted = engine.build_on(m, &Signal::flag(false), &loaded.each_word(m), channel);
         let codeword = &emitted.codeword;
-        let (count, counted) = engine.count_changes(m, &emitted);
+        let counted = engine.count_changes(m, &emitted);
         let word = if self.polar.is_systematic {
             codeword.clone()
         } else {
@@ -81,19 +81,32 @@ impl<'a> Folded<'a> {
             )
         };
 
-        let m = &m.stage("pick_message", "Picks the message out of the positions that are not frozen.");
-        let flagged = m.gated(&loaded.last).register("loaded_flagged", loaded.flagged.clone());
-        let flagged = if engine.is_overlapped {
-            m.gated(&emitted.begins).register("decoded_flagged", flagged)
-        } else {
-            flagged
-        };
-        let flagged = m.gated(&codeword.last).register("sent_flagged", flagged);
-        // The word must not end before its count is ready.
-        let early = (codeword.clock + counted).saturating_sub(word.clock);
-        let word = word.leaving(&word.each_beat(&m.scope("counted")).0, early, &word.data);
-        self.route
-            .build(m, &Corrected { beats: Beats { flagged, ..word }, count: Some(count) })
-            .export(m, "message")
+        pick_message(
+            m,
+            &self.route,
+            [&loaded, codeword, &word],
+            engine.is_overlapped.then_some(&emitted.begins),
+            counted,
+        )
     }
+}
+
+/// A stage that takes the message out of `word`, which follows `codeword`. The count is ready so many clocks after that.
+/// If the next frame may be loaded by then, `decoded` is a pulse that comes before it is.
+pub(super) fn pick_message(
+    m: &Module,
+    route: &Route,
+    [loaded, codeword, word]: [&Beats; 3],
+    decoded: Option<&Signal>,
+    (count, counted): (Signal, usize),
+) -> Corrected {
+    let m = &m.stage("pick_message", "Picks the message out of the positions that are not frozen.");
+    let flagged = m.gated(&loaded.last).register("loaded_flagged", loaded.flagged.clone());
+    let flagged =
+        decoded.map_or(flagged.clone(), |decoded| m.gated(decoded).register("decoded_flagged", flagged));
+    let flagged = m.gated(&codeword.last).register("sent_flagged", flagged);
+    // The word must not end before its count is ready.
+    let early = (codeword.clock + counted).saturating_sub(word.clock);
+    let word = word.leaving(&word.each_beat(&m.scope("counted")).0, early, &word.data);
+    route.build(m, &Corrected { beats: Beats { flagged, ..word }, count: Some(count) }).export(m, "message")
 }

@@ -4,6 +4,7 @@ mod channel;
 mod element;
 mod engine;
 mod folded;
+pub(crate) mod list;
 mod llr_memory;
 mod partial_sums;
 mod program_rom;
@@ -13,8 +14,8 @@ mod transform;
 mod tree;
 mod unrolled;
 
-use cellcode_golden::polar::{Decoder, Polar};
-use cellcode_golden::{BigUint, Code, Error};
+use cellcode_golden::polar::{Decoder, MOST_PATHS_IN_A_CORE, Polar};
+use cellcode_golden::{BigUint, Code, Error, ErrorKind};
 
 use crate::families::Generator;
 use crate::hdl::{Module, Signal};
@@ -23,7 +24,7 @@ use crate::parts::{Beats, Corrected, Ports, Route};
 use crate::{Block, Format, Symbol};
 pub(crate) use channel::ChannelMemory;
 pub(crate) use element::signs;
-pub(crate) use engine::Engine;
+pub(crate) use engine::{Engine, count_changes};
 use folded::Folded;
 pub(crate) use transform::transform;
 
@@ -43,14 +44,29 @@ impl Generator for Polar {
         if block == Block::Encoder {
             return Ok(ports);
         }
-        if self.decoder != Decoder::Fixed {
-            return Err(Error::new(format!("the decoder of {code} has a model but no hardware"))
-                .with_help("leave out list and decoder for the fixed-point decoder, which reads the same cells; or use --block encoder"));
-        }
         ports.input.symbol = Symbol::Llr { bits: self.fixed.bits };
-        if let Some(elements) = elements(self, lanes)? {
-            ports.interval = ports.interval.max(Folded::new(self, elements, checked(self, lanes)).clocks());
-        }
+        let clocks = match self.decoder {
+            Decoder::Fixed => elements(self, lanes)?
+                .map_or(0, |elements| Folded::new(self, elements, checked(self, lanes)).clocks()),
+            Decoder::FixedList { paths } => {
+                list::check_list(code, paths, self.frozen.len(), lanes)?;
+                list::Listed::new(self, paths, checked(self, lanes)).clocks()
+            }
+            other => {
+                let remedy = match other {
+                    Decoder::List { paths } if paths <= MOST_PATHS_IN_A_CORE => {
+                        "add llr=6 for the same list in fixed point"
+                    }
+                    _ => "leave out decoder, and give llr=6 with a list of 8 or less",
+                };
+                return Err(Error::new(format!(
+                    "the decoder of {code} works in floating point, and has a model but no hardware"
+                ))
+                .with_help(format!("{remedy}, which reads the same cells; or use --block encoder"))
+                .of_kind(ErrorKind::Unsupported));
+            }
+        };
+        ports.interval = ports.interval.max(clocks);
         Ok(ports)
     }
 
@@ -60,9 +76,12 @@ impl Generator for Polar {
             let message = crc.as_ref().map_or(input.clone(), |crc| append_remainder(m, input, crc));
             return encode(m, self, &message, ports.output).into();
         }
-        let word = match elements(self, lanes).expect("the ports were made") {
-            Some(elements) => Folded::new(self, elements, checked(self, lanes)).build(m, input),
-            None => unrolled::unrolled(m, self, input, checked(self, lanes)),
+        let word = if let Decoder::FixedList { paths } = self.decoder {
+            list::Listed::new(self, paths, checked(self, lanes)).build(m, input)
+        } else if let Some(elements) = elements(self, lanes).expect("the ports were made") {
+            Folded::new(self, elements, checked(self, lanes)).build(m, input)
+        } else {
+            unrolled::unrolled(m, self, input, checked(self, lanes))
         };
         match crc {
             Some(crc) => check_remainder(m, &word, &crc),

@@ -1,12 +1,15 @@
 //! The families that have hardware.
 
 use cellcode_golden::alm::Alm;
+use cellcode_golden::barrier::Barrier;
 use cellcode_golden::binary::Binary;
 use cellcode_golden::gray::Gray;
 use cellcode_golden::integer::Integer;
 use cellcode_golden::multilevel::Multilevel;
 use cellcode_golden::ncc::Ncc;
+use cellcode_golden::page::Page;
 use cellcode_golden::polar::Polar;
+use cellcode_golden::rs::ReedSolomon;
 use cellcode_golden::wom::Wom;
 use cellcode_golden::{Code, Error, ErrorKind};
 
@@ -57,16 +60,18 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
     let families = [
         family::<Ncc>,
         family::<Binary>,
+        family::<ReedSolomon>,
         family::<Gray>,
         family::<Alm>,
         family::<Integer>,
         family::<Polar>,
         family::<Multilevel>,
         family::<Wom>,
+        family::<Barrier>,
+        family::<Page>,
     ];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
-        let kind = if code.outer().is_some() { "outer" } else { code.family() };
-        Error::new(format!("{kind} codes have a model but no hardware"))
+        Error::new(format!("{} codes have a model but no hardware", code.family()))
             .with_help("encode, decode and correct work with --engine model")
             .of_kind(ErrorKind::Unsupported)
     })

@@ -33,6 +33,7 @@
 //! Items hidden from this documentation serve the other cellcode crates, and may change.
 
 mod alm;
+mod barrier;
 mod binary;
 mod block;
 mod core;
@@ -41,15 +42,18 @@ mod families;
 mod format;
 mod gray;
 mod hdl;
+mod inner;
 mod integer;
 mod linear;
 mod multilevel;
 mod ncc;
+mod page;
 mod parts;
 mod plain;
 mod polar;
 mod request;
 mod reset;
+mod rs;
 mod timescale;
 #[doc(hidden)]
 pub mod tops;

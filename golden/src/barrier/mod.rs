@@ -10,6 +10,7 @@ mod spec;
 
 use std::sync::OnceLock;
 
+pub use decoder::{Decoder, Weights};
 use num_integer::Integer;
 pub use residual::{Completion, Residual};
 pub(crate) use spec::FAMILY;
@@ -32,16 +33,19 @@ pub struct Barrier {
     /// The field of the residual symbols.
     pub field: Field,
     /// The indicator code as a polar code. Its last free bit complements the word.
-    frozen: Vec<bool>,
+    pub frozen: Vec<bool>,
     information: Vec<usize>,
     /// The indicator code's t.
     errors: usize,
     residuals: Residuals,
     by_weight: Vec<OnceLock<Residual>>,
     /// What every residual code from half the length up has room for.
-    data_symbols: usize,
-    decoder: decoder::Decoder,
-    paths: usize,
+    pub data_symbols: usize,
+    /// Which indicator words are tried.
+    pub decoder: Decoder,
+    /// How many the list has.
+    pub paths: usize,
+    /// What it costs for a cell that reads 0 to have been another level, and for another level to have been 0.
     costs: [f64; 2],
 }
 
@@ -54,7 +58,8 @@ impl Barrier {
         })
     }
 
-    fn indicator_bits(&self) -> usize {
+    /// The bits of a message that the indicator word holds.
+    pub fn indicator_bits(&self) -> usize {
         self.information.len() - 1
     }
 

@@ -17,9 +17,10 @@ pub enum Completion {
 
 /// A linear code, by the columns of its parity checks in reduced form.
 pub struct Residual {
-    columns: Vec<Vec<Level>>,
+    /// For each position, an entry for each check.
+    pub columns: Vec<Vec<Level>>,
     /// For each check, the position whose column has a 1 there and nothing else.
-    check_positions: Vec<usize>,
+    pub check_positions: Vec<usize>,
 }
 
 impl Residual {

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::decoder::Decoder;
+use super::decoder::{Decoder, rounded};
 use super::{Barrier, Residuals};
 use crate::linear::{Field, characteristic};
 use crate::model::Model;
@@ -17,8 +17,8 @@ const MOST_ENUMERATED_BITS: usize = 16;
 
 pub(crate) const FAMILY: Family = Family {
     name: "barrier",
-    summary: "corrects errors into and out of level 0, often far past its guarantee; no hardware",
-    example: "barrier:q=3,m=7,r=3,list=32",
+    summary: "corrects errors into and out of level 0, often far past its guarantee",
+    example: "barrier:q=3,m=7,r=3,list=8",
     suggestions: &[],
     keys: &["q", "m", "r", "residual", "distance", "redundancy", "seed", "decoder", "list", "p_in", "p_out"],
     build,
@@ -91,6 +91,9 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         decoder,
         paths,
     };
+    if code.has_short_list() {
+        code.costs = rounded(code.costs);
+    }
     // By McEliece's theorem, every weight of the Reed-Muller code is a multiple of `step`. A BCH code's dimension
     // grows with its length, but for where it needs a larger field. So the least is at one of those weights.
     let step = if order == 0 { length } else { 1 << (variables.div_ceil(order) - 1) };

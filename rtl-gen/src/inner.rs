@@ -53,9 +53,11 @@ impl<'a> Inner<'a> {
             interval: self.ports.interval,
             ..words.clone()
         };
-        let mut output = self.generator.build(m, self.block, self.ports, &input);
-        output.beats.clock += words.gaps;
-        output.export(m, name)
+        m.timing(format!(
+            "A word has left {} clocks after its first beat came, if that had no gaps.",
+            self.clocks
+        ));
+        self.generator.build(m, self.block, self.ports, &input)
     }
 
     /// A cell that is read as a hard bit, as the block takes it.

@@ -35,10 +35,16 @@ impl RewrittenBlock {
         // Mostly a few errors. Heavy noise that only raises cells brings retries, and writes that cannot be done.
         let (hits, only_raises) =
             if random.random_bool(0.3) { (self.cells.len() / 3, true) } else { (3, false) };
+        let faults = code.faults();
         for _ in 0..random.random_range(0..=hits) {
             let reach = if only_raises { 1 << self.cells.len().ilog2() } else { self.cells.len() };
             let cell = &mut self.cells[random.random_range(..reach)];
-            *cell = if only_raises { (*cell).max(1) } else { *cell ^ 1 };
+            let step = faults.steps[random.random_range(..faults.steps.len())];
+            *cell = if only_raises {
+                (*cell + 1).min(code.levels() as Level - 1)
+            } else {
+                faults.apply(*cell, step, code.levels())
+            };
         }
         ([before, after], message)
     }

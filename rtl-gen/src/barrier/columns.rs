@@ -96,6 +96,7 @@ impl Columns {
     ) -> Column {
         let pipe = &pipe.stage("residual_columns", "Counts the indicator word's ones, and looks up each one's column of the residual code of that weight.");
         let (m, bits) = (pipe.module(), width_of(self.entries.len() - 1).max(weight.width()));
+        m.timing("The column follows its indicator bit by four clocks.");
         let packed = |weight: usize| {
             self.runs.get(weight).map_or(BigUint::ZERO, |fields| {
                 fields

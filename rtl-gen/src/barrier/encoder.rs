@@ -36,10 +36,9 @@ pub(super) fn encode(m: &Module, code: &Barrier, message: &Beats, format: Format
         Event { pulse: message.last.clone(), clock: words.clock_of(0) },
     );
     let (split, high, digits) = radix(code, message.format).split(splitting, &start, &number);
-    let flagged = splitting.export(
-        "is_malformed",
-        &splitting.gated(&message.last).register("is_malformed", message.flagged.clone()),
-    );
+    let [overflows, high] = high.fields([1, high.width() - 1]);
+    let is_malformed = splitting.gated(&message.last).register("is_malformed", message.flagged.clone());
+    let flagged = splitting.export("is_unwritable", &(is_malformed | overflows));
     let digits = Signal::concat(digits.into_iter().chain([Signal::zero(width_of(code.field.order()))]));
     let (high, digits) =
         (splitting.export("indicator_bits", &high), splitting.export("residual_digits", &digits));

@@ -1,5 +1,6 @@
 //! Between a binary number and its lowest digits in another base, a bit a clock through a chain of small cells.
 
+use cellcode_golden::BigUint;
 use cellcode_golden::bits::width_of;
 
 use crate::hdl::{Module, Signal};
@@ -24,7 +25,8 @@ impl Radix {
         self.base.is_power_of_two() || self.count == 0
     }
 
-    /// `number` is there at `start`. Returns `high`, in at least a bit, and the digits, the first first. They hold from the event on.
+    /// `number` is there at `start`. Returns `high` in at least a bit, below whether it has overflowed, and the digits, the
+    /// first first. They hold from the event on.
     pub(super) fn split(self, m: &Module, start: &Event, number: &Signal) -> (Event, Signal, Vec<Signal>) {
         let (held, width) = (m.state("number", self.bits), self.digit_bits());
         if self.is_binary() {
@@ -33,7 +35,7 @@ impl Radix {
                 .map(|(low, bits)| (bits > 0).then(|| held.slice(low, bits)));
             return (
                 start.at(m, "is_split", start.clock + 1),
-                high.unwrap_or(Signal::flag(false)),
+                high.unwrap_or(Signal::flag(false)).resize(self.high_bits.max(1) + 1),
                 low.map_or(Vec::new(), |low| low.split(width)),
             );
         }
@@ -64,8 +66,10 @@ impl Radix {
             bit = m.register("quotient", quotient);
             digits.insert(0, digit);
         }
-        let high = m.state("high", self.high_bits.max(1));
-        m.gated(&pipe.token(self.count)).update(&high, high.push_low(&bit));
+        let high = m.state("high", self.high_bits + 1);
+        let shifted = high.push_low(&bit) | (&high & high.like(BigUint::from(1_u8) << self.high_bits));
+        m.gated(&(&start.pulse | pipe.token(self.count))).update(&high, shifted.only_if(&!&start.pulse));
+        let high = if self.high_bits == 0 { high.append(&Signal::flag(false)) } else { high };
         (start.at(m, "is_split", start.clock + self.bits + self.count + 1), high, digits)
     }
 

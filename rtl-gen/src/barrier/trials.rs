@@ -4,7 +4,7 @@ use cellcode_golden::barrier::{Barrier, Decoder};
 
 use super::add_multiple;
 use super::elimination::{Vector, eliminate};
-use crate::hdl::{Module, Signal};
+use crate::hdl::Signal;
 use crate::linear::galois::Galois;
 use crate::parts::Pipeline;
 

@@ -86,6 +86,15 @@ impl Galois<'_> {
         if self.prime() == 2 {
             return Signal::parity(&terms.into_iter().map(|(term, _)| term).collect::<Vec<_>>());
         }
+        if self.prime() == 3 && terms.len() > 1 {
+            // Each bit of the sum of two such digits is one LUT.
+            let (left, right) = terms.split_at(terms.len() / 2);
+            let [a, b] = [(left, "a"), (right, "b")]
+                .map(|(half, suffix)| self.residue(m, &format!("{name}{suffix}"), half.to_vec()));
+            let differ = (a.bit(1) | b.bit(0)) ^ (a.bit(0) | b.bit(1));
+            return m
+                .wire(name, (&differ ^ (a.bit(0) | b.bit(0))).append(&(&differ ^ (a.bit(1) | b.bit(1)))));
+        }
         let most: usize = terms.iter().map(|(_, most)| most).sum();
         let width = width_of(most).max(self.digit_bits());
         let sum = match &terms[..] {

@@ -22,8 +22,8 @@ use crate::MemoryStyle;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
 pub(crate) use checks::{Stream, fill_checks};
-pub(crate) use crc::{append_remainder, check_remainder};
-pub(crate) use remainder::powers;
+pub(crate) use crc::{append_remainder, append_remainder_after, check_remainder};
+pub(crate) use remainder::{powers, remainder};
 
 /// Bounds the size of the Verilog: lanes times check symbols.
 const MOST_LANE_CHECKS: usize = 1 << 19;

@@ -22,7 +22,7 @@ pub(crate) fn powers(modulus: &BigUint, first: isize) -> impl Iterator<Item = Bi
 
 /// In a pipeline of beats: the word so far, times x to the power `shift`, modulo `modulus`.
 /// The shift is at most the modulus's degree.
-pub(super) fn remainder(
+pub(crate) fn remainder(
     pipe: &Pipeline,
     name: &str,
     first: &Signal,

@@ -137,7 +137,10 @@ impl<'a> Decoder<'a> {
                 (codeword, Found { codewords, flagged, count, clocks: verdict.clocks })
             }
             Kind::List(engine) => {
-                let survivors = engine.build(m, &stage, &starts, fetch);
+                let decoding =
+                    &m.stage("list_decoder", "Takes the paths of the list through one stage's code.");
+                decoding.timing("sums is a word of every survivor while codeword_valid is high.");
+                let survivors = engine.build(decoding, &stage, &starts, fetch);
                 m.assign(&origins, Signal::concat(survivors.origins.clone()));
                 (
                     survivors.codewords.clone(),

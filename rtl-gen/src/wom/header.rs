@@ -33,7 +33,13 @@ pub(super) fn label_byte(pipe: &Pipeline, label: &Signal, byte: &Signal) -> Sign
 }
 
 /// Measures each slot against zero, and if `finds_label` against every label too.
-pub(super) fn read_header(m: &Module, wom: &Wom, packet: &Packet, finds_label: bool) -> Header {
+pub(super) fn read_header(
+    m: &Module,
+    wom: &Wom,
+    packet: &Packet,
+    layer: &Signal,
+    finds_label: bool,
+) -> Header {
     let m = &m.stage(
         "read_header",
         "Finds the header's last used slot. A slot holds a pattern if fewer than a quarter of its cells differ from it.",
@@ -50,13 +56,14 @@ pub(super) fn read_header(m: &Module, wom: &Wom, packet: &Packet, finds_label: b
     let place = |slot: usize, byte: usize| {
         (wom.length() / BYTE + slot * slot_bytes + byte) % (1 << packet.address_bits)
     };
-    let cells = packet.read(
+    let cells = packet.read_bits(
         &pipe,
         &pipe.register(
             "place",
             slot.lookup_with(byte, packet.address_bits, place)
                 .described("The address of each byte of each slot."),
         ),
+        layer,
     );
     let differences = pipe.register("differences", cells ^ label_byte(&pipe, candidate, byte));
     let distance = pipe.count_over_word(

@@ -82,7 +82,8 @@ impl Cursor {
             &packet.memory,
             &pipe.register("earlier_place", &self.byte - self.byte.like(1_u8)),
         );
-        let pair = earlier.append(&packet.read(pipe, &self.byte));
+        let cells = earlier.append(&packet.read(pipe, &self.byte));
+        let pair = Signal::concat(cells.split(earlier.width() / BYTE).iter().map(|cell| cell.bit(0)));
         let aligned = pipe.register(
             "aligned",
             self.bit.select(&(0..BYTE).map(|bit| pair.slice(BYTE - 1 - bit, BYTE)).collect::<Vec<_>>()),

@@ -1,10 +1,11 @@
-//! A packet as bytes in memory, and passes over bytes.
+//! A packet in memory, and passes over it. A byte here is eight cells.
 
 use std::cell::RefCell;
 
 use cellcode_golden::bits::width_of;
 
 use super::BYTE;
+use super::layer::in_layer;
 use crate::Format;
 use crate::hdl::{Memory, Module, Signal};
 use crate::parts::{Beats, Event, Pipeline};
@@ -20,7 +21,10 @@ impl Event {
     ) -> Beats {
         let (beats, pipe, index) = self.pass(m, format);
         let (address, part) = split_index(&index, format.lanes);
-        let data = pipe.register("data", part.select(&byte(&pipe, &address).split(format.lanes)));
+        let data = pipe.register(
+            "data",
+            part.select(&byte(&pipe, &address).split(format.lanes * format.symbol.width())),
+        );
         Beats { flagged: flagged.clone(), ..beats.leaving(&pipe, pipe.stage_of([&data]), &data) }
             .export(m, "answer")
     }
@@ -78,6 +82,11 @@ impl Packet {
             address_bits,
             address,
         }
+    }
+
+    /// Whether each cell of that byte is above the `layer`, which is steady.
+    pub(super) fn read_bits(&self, pipe: &Pipeline, address: &Signal, layer: &Signal) -> Signal {
+        in_layer(pipe, &self.read(pipe, address), layer)
     }
 
     /// The byte at `address`, two stages later. No other pass may be reading.

@@ -1,5 +1,4 @@
-use cellcode_golden::ErrorKind;
-use cellcode_rtl_gen::{Block, Request};
+use cellcode_rtl_gen::Block;
 
 use crate::common::{check, check_all_blocks, check_in_four_states, core, exhausted};
 

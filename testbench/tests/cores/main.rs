@@ -1,6 +1,7 @@
 //! Every family's cores against the model, and the bench against planted faults.
 
 mod alm;
+mod barrier;
 mod binary;
 mod common;
 mod faults;
@@ -11,6 +12,7 @@ mod masks;
 mod memories;
 mod multilevel;
 mod ncc;
+mod pages;
 mod plain;
 mod polar;
 mod proofs;

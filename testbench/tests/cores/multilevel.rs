@@ -49,11 +49,19 @@ fn sweep() {
 
 #[test]
 fn a_core_that_cannot_be_made_says_why() {
-    for (keys, lanes, expected) in
-        [("list=4", 1, "no hardware"), ("pe=4", 8, "one for each lane"), ("pe=64", 1, "half the cells")]
-    {
+    for (keys, lanes, expected) in [
+        ("list=16", 1, "no hardware"),
+        ("list=4", 8, "at most as many lanes"),
+        ("pe=4", 8, "one for each lane"),
+        ("pe=64", 1, "half the cells"),
+    ] {
         let code = format!("multilevel:n=64,k=30,{keys},{FINE}").parse().unwrap();
         let found = Request::new(Block::Decoder).lanes(lanes).generate(&code).unwrap_err().to_string();
         assert!(found.contains(expected), "{keys}: {found}");
     }
+}
+
+#[test]
+fn a_list_runs_through_every_stage() {
+    check("multilevel:n=32,bler=0.1,crc=6,list=4,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94", Block::Decoder, 3);
 }

@@ -42,6 +42,14 @@ fn a_codeword_is_sent_while_the_next_frame_starts() {
 }
 
 #[test]
+fn lists_with_and_without_a_crc() {
+    check("polar:n=256,k=128,crc=11,list=4,llr=6", Block::Decoder, 8);
+    check("polar:n=32,k=12,crc=6,list=3,llr=4,systematic=true", Block::Decoder, 7);
+    check("polar:n=64,frozen=0x80ff00a5f0c81e3f,list=8,llr=4", Block::Decoder, 1);
+    check_in_four_states("polar:n=8,k=4,list=2,llr=4", 1);
+}
+
+#[test]
 fn unrolled_decoders_take_a_frame_a_clock() {
     check("polar:n=128,k=64", Block::Decoder, 128);
     check_in_four_states("polar:n=32,k=16", 32);
@@ -57,6 +65,7 @@ fn every_pair_of_input_bytes() {
 fn a_core_that_cannot_be_made_says_why() {
     for (spec, block, lanes, expected) in [
         ("polar:list=8", Block::Decoder, 1, "has a model but no hardware"),
+        ("polar:list=16,llr=6", Block::Decoder, 1, "a list of 16"),
         ("polar:n=64", Block::Corrector, 1, "no corrector"),
         ("polar:n=64,pe=4", Block::Decoder, 8, "one for each lane"),
         ("polar:n=2048,arch=unrolled", Block::Decoder, 8, "at most 1024"),

@@ -34,6 +34,19 @@ const TEMPLATES: &[&str] = &[
     "polar:n=64,frozen=0x80ff00a5f0c81e3f|0xffff000080000000|0x00000000ffffffff|0x8000800000ff8080,pe=32",
     "polar:n=16|64|512,k=1..512,frozen=awgn,pe=2|4|8",
     "wom:n=64|128,writes=2..4,p=0|0.0005|0.002,form=nested",
+    "wom:n=64|128,writes=2..3,p=0.001|0.004,bler=0.01,q=2|3|5|8,crc=0|6|16,form=nested|extended,list=1|1|2|5",
+    "wom:n=64|128,writes=2..3,p=0.002|0.02,bler=0.01,noise=bec,crc=0|8,form=nested|extended,list=1|3",
+    "polar:n=8|16|32|64,k=1..64,crc=0|6|11,systematic=true|false,list=2..8,llr=4..8",
+    "polar:n=64,frozen=0x80ff00a5f0c81e3f|0xffff000080000000|0x00000000ffffffff,list=2..4,llr=4..5",
+    "multilevel:n=8|16|32,k=1..50,crc=0|6,llr=4..8,list=1..8,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94",
+    "barrier:q=3|3|4|5|6|9|10,m=3..5,r=0..4,list=1..8,decoder=pcld|cld|closest|unique",
+    "barrier:q=3|4|5,m=3..4,r=1..2,distance=1|2|4,list=1..4,p_in=0|0.01|0.2,p_out=0|0.05",
+    "barrier:q=3|4|8,m=3..5,r=1..2,residual=random,redundancy=0..6,list=2..4",
+    "ncc:n=2..8,q=3..8,outer=3/1|7/3|12/8|20/18",
+    "hamming:k=1..40,secded=true|false,outer=3/1|9/5|17/15",
+    "polar:n=8|16,k=1..16,outer=5/3|9/3",
+    "rs:m=3..4,n=4..7,k=1..4,erasures=true|false,outer=6/2",
+    "barrier:q=3|4,m=3,r=1,list=2,outer=5/3",
 ];
 
 fn draw_spec(template: &str, random: &mut Xoshiro256PlusPlus) -> Code {
@@ -88,15 +101,16 @@ fn every_core_passes_the_builders_checks_and_is_readable() {
 }
 
 #[test]
-#[ignore = "a long sweep: make sweep, or make sweep ONLY=FAMILY"]
+#[ignore = "a long sweep: make sweep, with ONLY='parts of specs' and DRAWS for each template"]
 fn sweep() {
     let fails = |(code, block, lanes): &(Code, Block, usize)| {
         std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(&code.to_string(), *block, *lanes)))
             .is_err()
     };
     let only = std::env::var("ONLY").unwrap_or_default();
-    let failures: Vec<_> = draw_cores(40 * TEMPLATES.len(), 2)
-        .filter(|(code, ..)| code.to_string().starts_with(&only))
+    let draws = std::env::var("DRAWS").map_or(40, |draws| draws.parse().unwrap());
+    let failures: Vec<_> = draw_cores(draws * TEMPLATES.len(), 2)
+        .filter(|(code, ..)| only.split(' ').any(|part| code.to_string().contains(part)))
         .filter(fails)
         .collect();
     assert!(failures.is_empty(), "{failures:?}");

@@ -20,6 +20,21 @@ fn long_slots_and_narrow_beats() {
     check_in_four_states("wom:n=64,writes=4,p=0", 4);
 }
 
+#[test]
+fn more_levels_a_crc_and_the_extended_form() {
+    let spec = "wom:n=64,writes=2,q=5,crc=6,form=extended,p=0.002,bler=0.01";
+    assert!(core(spec, Block::Encoder, 4).verilog().contains("make_annex"));
+    check(spec, Block::Encoder, 4);
+    check(spec, Block::Decoder, 1);
+    check_in_four_states(spec, 8);
+}
+
+#[test]
+fn erasures_and_a_list() {
+    check("wom:n=64,writes=2,noise=bec,p=0.01", Block::Encoder, 8);
+    check("wom:n=64,writes=2,noise=bec,p=0.01,list=4,crc=6", Block::Decoder, 2);
+}
+
 /// The encoder core writes blocks that noise has raised more and more, and the decoder core reads them back.
 #[test]
 fn whole_lives_with_retries_and_refusals() {
@@ -56,11 +71,8 @@ fn whole_lives_with_retries_and_refusals() {
 
 #[test]
 fn a_core_that_cannot_be_made_says_why() {
-    for (spec, lanes, expected) in [
-        ("wom:n=64,q=4", 1, "multi-level cells"),
-        ("wom:n=64,list=4", 1, "a list"),
-        ("wom:n=64", 3, "1, 2, 4 or 8"),
-    ] {
+    for (spec, lanes, expected) in [("wom:n=64,list=16", 1, "a list of 16"), ("wom:n=64", 3, "1, 2, 4 or 8")]
+    {
         let found = Request::new(Block::Decoder)
             .lanes(lanes)
             .generate(&spec.parse().unwrap())

@@ -68,7 +68,7 @@ pub(super) fn find_values(m: &Module, shape: Shape, found: &Polynomials, format:
     let [is_lost, length] = goal.fields([1, goal.width() - 1]);
     let failed = pipe.register("failed", is_lost | !count.resize(width).equals(&length.resize(width)));
     let errors = Signal::concat(lanes.into_iter().map(|lane| lane.error));
-    beats.leaving_with(&pipe, &errors, &failed, Some(&count)).export(m, "errors")
+    beats.leaving_with(&pipe, &errors, &failed, Some(&count)).export_without_gaps(m, "errors")
 }
 
 struct Lane {

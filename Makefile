@@ -46,6 +46,7 @@ mutation: tools
 bench: test-tools release
 	cargo bench --locked -p cellcode-golden -p cellcode-sim
 	.venv/bin/python scripts/beside_linux.py
+	python3 scripts/beside_libfec.py
 	python3 scripts/beside_release.py
 
 # Rewrites docs/results.md and its pictures.

@@ -9,6 +9,7 @@ import resource
 import subprocess
 import sys
 import tarfile
+from collections.abc import Callable
 from pathlib import Path
 
 from manual import ROOT, fill, table
@@ -69,8 +70,9 @@ def user_seconds(*command: object) -> float:
     return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
 
 
-def measure(m: int, t: int, size: int, errors: int | None, megabytes: int) -> list[object]:
-    program, spec, file = build(m, t), f"bch:m={m},t={t},k={8 * size}", WORK / "input"
+def compare(spec: str, peer: Callable[[str, Path], str], errors: int | None, megabytes: int) -> list[str]:
+    """A row of a table. `peer` is given an action and a file, and returns its seconds."""
+    file = ROOT / "target/bench-input"
     file.write_bytes(random.Random(1).randbytes(1 << 20) * megabytes)
     if errors is not None:
         run(COMMAND, "encode", spec, "--raw", file, "-o", file)
@@ -79,11 +81,17 @@ def measure(m: int, t: int, size: int, errors: int | None, megabytes: int) -> li
     action = "encode" if errors is None else "decode"
     command = [COMMAND, action, spec, "--raw", "--threads", 1, file, "-o", "/dev/null"]
     # User time is sampled, so the best run would flatter: both take the median.
-    runs = [(float(run(program, action, size, file)), user_seconds(*command)) for _ in range(RUNS)]
+    runs = [(float(peer(action, file)), user_seconds(*command)) for _ in range(RUNS)]
     theirs, ours = (megabytes * 2**20 / 1e6 / sorted(times)[RUNS // 2] for times in zip(*runs, strict=True))
     file.unlink()
     work = "encode" if errors is None else f"decode, {errors} errors"
-    return [f"m={m}, t={t}, {size} bytes: {work}", f"{theirs:.0f}", f"{ours:.0f}", f"{ours / theirs:.1f}"]
+    return [work, f"{theirs:.0f}", f"{ours:.0f}", f"{ours / theirs:.1f}"]
+
+
+def measure(m: int, t: int, size: int, errors: int | None, megabytes: int) -> list[str]:
+    program, spec = build(m, t), f"bch:m={m},t={t},k={8 * size}"
+    work, *speeds = compare(spec, lambda action, file: run(program, action, size, file), errors, megabytes)
+    return [f"m={m}, t={t}, {size} bytes: {work}", *speeds]
 
 
 if __name__ == "__main__":

@@ -4,6 +4,8 @@ from manual import cellcode, fill, table
 
 POLAR, SECTOR, WOM = "polar:n=1024,k=512,frozen=5g", "bch:m=13,t=8,k=4096", "wom:n=1024,writes=3,p=0.001"
 GRAY, AGED = "gray:q=8,n=1024,t=36", "multilevel:bler=1e-12,matrix=@../examples/cells/rram-q8-10000s.csv"
+RS, BOTH_SIGNS = "rs:m=8,n=255,k=239", "alm:q=8,up=1,down=1,base=bch,n=63,t=3"
+WOM_IN_LEVELS, PAGE = "wom:n=256,writes=2,q=4,crc=8,form=extended", "ncc:n=7,q=8,outer=31/27"
 VERILOG, FEC = "russdill/bch_verilog bf6b8dd", "dshekhalev/FEC 717a94a"
 MASK, PLAIN = "--mask --memory logic", "--ports plain"
 CELLS_A_RAM = 240
@@ -26,19 +28,32 @@ CORES: list[tuple[str, str, int, str, list[Peer]]] = [
     ("hamming:k=64,secded=true", "decoder", 72, "", []),
     ("hamming:k=64,form=hsiao", "decoder", 1, PLAIN, [("OpenTitan", 255, 0, 132, 1, 8458)]),
     ("bch:t=2,k=64,extended=true", "decoder", 1, PLAIN, []),
+    (RS, "encoder", 1, "", []),
+    (RS, "corrector", 1, "", []),
+    (RS, "decoder", 1, "", []),
+    (f"{RS},erasures=true", "decoder", 1, "", []),
     (GRAY, "encoder", 1, "", []),
     (GRAY, "decoder", 1, "", []),
     (AGED, "encoder", 1, "", []),
     (AGED, "decoder", 1, "", []),
     ("alm:q=8,l=1,base=bch,n=15,t=3", "corrector", 1, "", []),
+    (BOTH_SIGNS, "encoder", 1, "", []),
+    (BOTH_SIGNS, "decoder", 1, "", []),
     ("integer:q=16", "corrector", 5, "", []),
     ("integer:q=256", "corrector", 1, "", []),
     (POLAR, "encoder", 8, "", [(FEC, 470, 7, 129, 1026, 64.5)]),
     (f"{POLAR},llr=4", "decoder", 8, "", [(f"{FEC}, 4-bit input", 3287, 20, 69, 3192, 11.0)]),
     (POLAR, "decoder", 8, "", []),
     ("polar:n=32,k=16", "decoder", 32, "--memory block", []),
+    ("polar:n=256,k=128,crc=11,list=4,llr=6", "decoder", 4, "", []),
     (WOM, "encoder", 8, "", []),
     (WOM, "decoder", 8, "", []),
+    (WOM_IN_LEVELS, "encoder", 8, "", []),
+    (WOM_IN_LEVELS, "decoder", 8, "", []),
+    ("barrier:q=3,m=7,r=3", "encoder", 1, "", []),
+    ("barrier:q=3,m=5,r=2,list=2", "decoder", 1, "", []),
+    (PAGE, "encoder", 1, "", []),
+    (PAGE, "decoder", 1, "", []),
 ]
 HEADINGS = ["Spec, or *peer*", "Block", "Lanes", "Logic cells", "RAMs", "MHz", "Clocks a word", "Latency"]
 

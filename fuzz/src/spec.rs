@@ -15,6 +15,7 @@ fn examples() -> Vec<Vec<u8>> {
         "hamming:k=4,h=0x4e/0x27/0x1d",
         "bch:n=16,k=7,extended=true",
         "alm:q=8,l=1,base=bch,n=15,t=2",
+        "rs:m=4,n=12,k=7,first=2,erasures=true",
         "integer:q=16",
         "polar:n=16,k=4,crc=6,list=2",
         "polar:n=8,frozen=0xe8,llr=5,systematic=true",

@@ -20,7 +20,13 @@ fn a_core_is_placed_on_the_up5k() {
 #[test]
 #[ignore = "slow, and needs the ECP5's tools: make targets"]
 fn targets_large_cores_are_placed_on_the_ecp5() {
-    for (spec, lanes) in [("bch:m=14,t=40,k=8192", 8), ("polar:n=64,k=32", 64)] {
+    for (spec, lanes) in [
+        ("bch:m=14,t=40,k=8192", 8),
+        ("polar:n=64,k=32", 64),
+        ("polar:n=1024,k=512,crc=11,list=8,llr=6", 8),
+        ("barrier:q=3,m=7,r=3,list=8", 1),
+        ("ncc:n=13,q=8,outer=1024/936", 1),
+    ] {
         let layout = measure(&core(spec, Block::Decoder, lanes), &ulx3s(), 1).unwrap();
         println!("{spec}: {layout:?}");
         assert!(layout.mhz > ulx3s().clock_mhz, "{spec}");
@@ -35,6 +41,7 @@ fn targets_every_family_maps_to_xilinx_with_its_memories_in_ram() {
         ("bch:m=13,t=8,k=4096", 8),
         ("hamming:k=64,secded=true", 1),
         ("alm:q=8,l=1,base=bch,n=15,t=3", 1),
+        ("rs:m=8,n=255,k=239", 1),
         ("integer:q=256", 1),
         ("polar:n=1024,k=512", 8),
         ("wom:n=256", 8),

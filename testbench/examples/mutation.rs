@@ -1,4 +1,4 @@
-//! How good is the test bench? Plants seeded faults in a core of each family with yosys's `mutate`,
+//! How good is the test bench? Plants seeded faults in the cores of each family with yosys's `mutate`,
 //! and runs the bench on each. ABC then compares each survivor with the original. Run it with `make mutation`.
 
 use std::error::Error;
@@ -10,19 +10,28 @@ use cellcode_testbench::{Bench, Plan};
 use cellcode_toolchain::{ABC, YOSYS};
 use rayon::prelude::*;
 
-const CORES: [(&str, Block, usize); 7] = [
-    ("ncc:n=7,q=8", Block::Corrector, 2),
-    ("bch:m=5,t=3", Block::Decoder, 2),
-    ("hamming:k=16,secded=true", Block::Decoder, 8),
-    ("alm:q=8,l=1,base=bch,n=15,t=3", Block::Corrector, 1),
-    ("integer:q=16", Block::Corrector, 2),
-    ("polar:n=64,k=40,pe=4", Block::Decoder, 4),
-    ("wom:n=64,writes=3,p=0.001", Block::Decoder, 8),
+/// A code of each family and each kind of decoder, with its lanes. The encoder is tried too, unless it is an earlier row's.
+const CODES: [(&str, usize, &[Block]); 14] = [
+    ("ncc:n=7,q=8", 2, BOTH),
+    ("bch:m=5,t=3", 2, BOTH),
+    ("hamming:k=16,secded=true", 8, BOTH),
+    ("rs:m=4,n=15,k=9", 1, BOTH),
+    ("gray:q=8,n=21,t=2", 2, BOTH),
+    ("alm:q=8,l=1,base=bch,n=15,t=3", 1, BOTH),
+    ("alm:q=8,up=1,down=1,base=bch,n=26,t=2", 1, BOTH),
+    ("integer:q=16", 2, BOTH),
+    ("polar:n=64,k=40,pe=4", 4, BOTH),
+    ("polar:n=32,k=14,crc=6,list=2,llr=4", 4, &[Block::Decoder]),
+    ("multilevel:n=32,bler=0.1,llr=4,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94", 2, BOTH),
+    ("wom:n=64,writes=3,p=0.001", 8, BOTH),
+    ("barrier:q=3,m=4,r=2,list=2", 1, BOTH),
+    ("ncc:n=3,q=4,outer=7/3", 1, BOTH),
 ];
-const FAULTS: usize = 100;
+const BOTH: &[Block] = &[Block::Encoder, Block::Decoder];
+const FAULTS: usize = 50;
 const PROOF_SECONDS: usize = 10;
 /// A survivor that ABC cannot decide gets this many more runs of the bench, with other seeds.
-const MORE_RUNS: u64 = 10;
+const MORE_RUNS: u64 = 1;
 
 type Outcome<T> = Result<T, Box<dyn Error + Send + Sync>>;
 
@@ -109,8 +118,12 @@ fn main() -> Outcome<()> {
     println!(
         "| Core | Faults | Caught | Harmless | Missed | Undecided | Caught, of those not harmless |\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |"
     );
+    let (only, mut totals) = (std::env::args().nth(1).unwrap_or_default(), [0; 4]);
+    let cores = CODES
+        .into_iter()
+        .flat_map(|(spec, lanes, blocks)| blocks.iter().map(move |&block| (spec, block, lanes)));
     for (spec, block, lanes) in
-        CORES.into_iter().filter(|(spec, ..)| spec.starts_with(&std::env::args().nth(1).unwrap_or_default()))
+        cores.filter(|(spec, block, _)| only.split(',').any(|part| format!("{spec} {block}").contains(part)))
     {
         let (core, folder) =
             (Request::new(block).lanes(lanes).name("core").generate(&spec.parse()?)?, tempfile::tempdir()?);
@@ -131,14 +144,17 @@ fn main() -> Outcome<()> {
             Ok(fate)
         };
         let fates = faults.par_iter().enumerate().with_max_len(1).map(fate).collect::<Outcome<Vec<_>>>()?;
-        let [caught, harmless, missed, undecided] =
-            [Fate::Caught, Fate::Harmless, Fate::Missed, Fate::Undecided]
-                .map(|fate| fates.iter().filter(|&&found| found == fate).count());
-        let share = 100.0 * caught as f64 / (fates.len() - harmless) as f64;
-        println!(
-            "| `{spec}` {block} | {} | {caught} | {harmless} | {missed} | {undecided} | {share:.1}% |",
-            fates.len()
-        );
+        let counts = [Fate::Caught, Fate::Harmless, Fate::Missed, Fate::Undecided]
+            .map(|fate| fates.iter().filter(|&&found| found == fate).count());
+        print_row(&format!("`{}` {block}", spec.split(",matrix").next().unwrap_or(spec)), counts);
+        totals = std::array::from_fn(|fate| totals[fate] + counts[fate]);
     }
+    print_row("All", totals);
     Ok(())
+}
+
+fn print_row(name: &str, counts @ [caught, harmless, missed, undecided]: [usize; 4]) {
+    let all: usize = counts.iter().sum();
+    let share = 100.0 * caught as f64 / (all - harmless) as f64;
+    println!("| {name} | {all} | {caught} | {harmless} | {missed} | {undecided} | {share:.1}% |");
 }

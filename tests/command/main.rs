@@ -10,6 +10,7 @@ mod package;
 mod pins;
 mod pipes;
 mod plain;
+mod reed_solomon;
 mod rewriting;
 mod sectors;
 mod simulation;

@@ -83,7 +83,7 @@ fn assert_batches_agree(spec: &str, words: usize, expected: Expected) {
         }
     }
     assert!(
-        code.correct_all(vec![999; code.cells()]).is_err()
+        code.correct_all(vec![9999; code.cells()]).is_err()
             && code.decode_all(vec![0; code.cells() + 1]).is_err()
     );
 }
@@ -190,6 +190,17 @@ fn alm_over_a_binary_base() {
     }
     for keys in ["q=6,n=15,t=3", "q=9,l=2,base=hamming,n=13", "q=8,n=31,t=2,form=systematic"] {
         assert_batches_agree(&format!("alm:{keys}"), 100, Expected::default());
+    }
+}
+
+#[test]
+fn reed_solomon_by_tables() {
+    for keys in ["m=8,n=255,k=239", "m=3,n=7,k=2", "m=6,n=60,k=30", "m=11,n=90,k=50,first=9,erasures=true"] {
+        assert_batches_agree(
+            &format!("rs:{keys}"),
+            200,
+            Expected { words: [200; 3], kernel: Some("rs remainder") },
+        );
     }
 }
 

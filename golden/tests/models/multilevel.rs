@@ -78,7 +78,7 @@ fn the_vector_path_gives_what_the_plain_model_does() {
     for keys in [
         format!("n=128,bler=0.3,{AGED}"),
         format!("n=16,k=20,{FINE}"),
-        format!("n=64,bler=0.5,crc=8,list=4,{SIX}"),
+        format!("n=64,bler=0.5,crc=8,list=16,{SIX}"),
     ] {
         let code = code(&format!("multilevel:{keys}"));
         let read = readings(&code, 150).1;

@@ -148,6 +148,13 @@ fn fixed_point_loses_at_most_a_tenth_of_a_decibel() {
 }
 
 #[test]
+fn a_list_in_fixed_point_loses_at_most_a_tenth_of_a_decibel() {
+    let spec = "polar:n=256,k=128,crc=11,list=4";
+    let (fixed, exact) = (losses(&format!("{spec},llr=6"), 2.1, 6000), losses(spec, 2.0, 6000));
+    assert!(exact.1 > 200 && fixed.1 <= exact.1, "{fixed:?} {exact:?}");
+}
+
+#[test]
 fn exact_cancellation_decides_each_bit_by_its_posterior() {
     let (all, code, mut rng) = (code("polar:n=8,k=8"), code("polar:n=8,k=4,decoder=sc"), seeded(4));
     let (words, frozen): (Vec<Vec<Level>>, _) =

@@ -53,7 +53,13 @@ fn a_mangled_spec_is_refused_or_works() {
             match String::from_iter(spec).parse() {
                 Ok(code) => {
                     let message = random_message(&code, &mut rng);
-                    assert_eq!(decode(&code, &encode(&code, message.clone())).0, message, "{code}");
+                    let mut cells = encode(&code, message.clone());
+                    if let Some(matrix) = code.design_matrix().filter(|_| code.reads_finely()) {
+                        cells
+                            .iter_mut()
+                            .for_each(|cell| *cell = matrix.typical_reading((*cell).into()) as u16);
+                    }
+                    assert_eq!(decode(&code, &cells).0, message, "{code}");
                 }
                 Err(error) => assert!(error.help().is_some(), "{error}"),
             }

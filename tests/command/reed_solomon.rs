@@ -1,0 +1,76 @@
+//! Reed-Solomon words against libfec, and pages through the Verilog.
+
+use std::path::Path;
+use std::process::Command;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::index;
+use rand::{RngExt, SeedableRng};
+
+use crate::common::{Desk, Ran, random_bytes};
+
+fn libfec(arguments: &str, input: &str) -> String {
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/libfec.py");
+    Ran::of(Command::new("python3").arg(script).args(arguments.split(' ')), input.as_bytes()).ok().out
+}
+
+#[test]
+fn words_are_libfecs_both_ways() {
+    let (desk, mut random) = (Desk::new(), Xoshiro256PlusPlus::seed_from_u64(1));
+    for (m, n, k, poly, first) in
+        [(8, 255, 239, 0x11d, 0), (8, 255, 223, 0x187, 112), (4, 12, 7, 0x13, 1), (10, 544, 514, 0x409, 0)]
+    {
+        let (spec, theirs) = (
+            format!("rs:m={m},n={n},k={k},poly={poly},first={first}"),
+            format!("{m} {n} {k} {poly} {first}"),
+        );
+        let data: String = (0..20)
+            .map(|_| {
+                (0..k).map(|_| format!("{} ", random.random_range(0..1 << m))).collect::<String>() + "\n"
+            })
+            .collect();
+        let words = libfec(&format!("encode {theirs}"), &data);
+        let messages = desk.pipe(&format!("decode {spec} --words"), &words).ok().out;
+        assert_eq!(desk.pipe(&format!("encode {spec} --words"), messages).ok().out, words, "{spec}");
+
+        let damage = |word: &str| {
+            let mut cells: Vec<String> = word.split(' ').map(str::to_owned).collect();
+            let errors = random.random_range(0..=(n - k) / 2);
+            for (order, cell) in index::sample(&mut random, n, n - k - errors).into_iter().enumerate() {
+                cells[cell] =
+                    if order < errors { random.random_range(0..1 << m).to_string() } else { "?".to_owned() };
+            }
+            cells.join(" ") + "\n"
+        };
+        let read: String = words.lines().map(damage).collect();
+        let mended = desk.pipe(&format!("correct {spec}"), &read).ok().out;
+        assert!(mended.lines().map(|line| line.split("  #").next().unwrap()).eq(words.lines()), "{spec}");
+        assert_eq!(libfec(&format!("correct {theirs}"), &read), words, "{spec}");
+    }
+}
+
+#[test]
+fn only_cores_that_are_made_for_erasures_take_them() {
+    let (desk, word) = (Desk::new(), "? 0 0 ? 0 5 0\n");
+    desk.pipe("correct rs:m=3,k=3 --engine rtl", word).fails(2, "add erasures=true");
+    assert_eq!(
+        desk.pipe("correct rs:m=3,k=3,erasures=true --engine rtl", word).ok().out,
+        "0 0 0 0 0 0 0  # corrected 3\n"
+    );
+}
+
+#[test]
+fn the_default_page_comes_back_whole_through_the_verilog() {
+    let (desk, data) = (Desk::new(), random_bytes(9000));
+    let image = desk.pipe("encode ncc:n=13,q=8 --outer --engine rtl", &data).ok().bytes;
+    assert!(image == desk.pipe("encode ncc:n=13,q=8 --outer", &data).bytes);
+    let aged = desk.pipe("corrupt ncc:n=13,q=8 --at 0.095 --seed 1", image).ok().bytes;
+    let [model, rtl] =
+        ["model", "rtl"].map(|engine| desk.pipe(&format!("decode --engine {engine}"), &aged).ok());
+    assert!(
+        rtl.bytes == data && rtl.err.lines().last() == model.err.lines().last(),
+        "{} {}",
+        rtl.err,
+        model.err
+    );
+}

@@ -81,7 +81,7 @@ impl Tabled {
                 let block = (*index / each).min(*used);
                 let opens = u64::from(block == *used);
                 cells[word * length + HEAD + later] =
-                    (*levels >> (8 * block & opens.wrapping_sub(1))) as u8 as Level;
+                    (*levels >> ((8 * block) & opens.wrapping_sub(1))) as u8 as Level;
                 (*levels, *index, *used) = (*levels >> (8 * opens), *index - block * each, *used - opens);
             }
         }

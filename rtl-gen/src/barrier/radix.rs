@@ -52,7 +52,7 @@ impl Radix {
             let [clears, takes, dividend] = [("clears", &start.pulse), ("takes", &takes), ("dividend", &bit)]
                 .map(|(name, input)| m.import(name, input));
             let digit = m.state("digit", width);
-            let step = |twice: usize| (twice / self.base % 2) << width | twice % self.base;
+            let step = |twice: usize| ((twice / self.base % 2) << width) | (twice % self.base);
             let [quotient, rest] = m
                 .wire(
                     "next",

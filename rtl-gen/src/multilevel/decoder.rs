@@ -33,11 +33,8 @@ pub(super) struct Decoder<'a> {
 
 /// The processing elements of each path.
 fn elements(code: &Multilevel, lanes: usize) -> usize {
-    let usual = lanes
-        .next_power_of_two()
-        .max(DEFAULT_ELEMENTS)
-        .min(MOST_ELEMENTS)
-        .min(code.stages[0].frozen.len() / 2);
+    let usual =
+        lanes.next_power_of_two().clamp(DEFAULT_ELEMENTS, MOST_ELEMENTS).min(code.stages[0].frozen.len() / 2);
     if code.paths > 1 { CORE_LANES } else { code.elements.unwrap_or(usual) }
 }
 

@@ -184,7 +184,7 @@ mod x86 {
             add: impl Fn(Sum, __m256i, __m256i) -> Sum,
             total: impl Fn(Sum) -> __m128i,
         ) -> (u64, Remainder<WORDS>) {
-            let big_endian = vector(&std::array::from_fn(|byte| byte as u8 % 16 ^ 7));
+            let big_endian = vector(&std::array::from_fn(|byte| (byte as u8 % 16) ^ 7));
             let words = |block: &[u8; BLOCK]| _mm256_shuffle_epi8(vector(block), big_endian);
             let ((head, blocks), mut padded) = (data.as_rchunks::<BLOCK>(), [0; BLOCK]);
             if !head.is_empty() {

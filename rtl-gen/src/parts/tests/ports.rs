@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::rig::{format, random};
 use crate::hdl::{Signal, Simulator};
-use crate::parts::{Ports, Shell, from_port, to_port};
+use crate::parts::{Ports, Rests, Shell, from_port, to_port};
 use crate::{Format, Symbol};
 
 /// Sends packets of one lane through the two ports alone, with stalls on both sides.
@@ -10,13 +10,13 @@ use crate::{Format, Symbol};
 fn through_shell(
     symbol: Symbol,
     symbols: usize,
-    interval: usize,
+    (interval, rests): (usize, Option<Rests>),
     packets: &[Vec<usize>],
 ) -> Vec<(Vec<usize>, usize)> {
     let input = Format { symbol, symbols, lanes: 1 };
     let output = format(symbol.width(), symbols, 1);
     let (shell, beats) = Shell::open(
-        Ports { input, output, count_bits: 0, interval, one_at_a_time: None },
+        Ports { input, output, count_bits: 0, interval, one_at_a_time: None, rests },
         crate::Reset::High,
     );
     let (mut simulator, mut random) = (Simulator::new(&shell.close(&beats.into()).0), random());
@@ -58,18 +58,37 @@ fn no_beat_is_lost_or_repeated_in_a_stall() {
         let packets: Vec<Vec<usize>> =
             (0..40).map(|word| (0..symbols).map(|beat| 3 * word + beat).collect()).collect();
         let expected: Vec<_> = packets.iter().map(|packet| (packet.clone(), 0)).collect();
-        assert_eq!(through_shell(Symbol::of_width(8), symbols, interval, &packets), expected);
+        assert_eq!(through_shell(Symbol::of_width(8), symbols, (interval, None), &packets), expected);
     }
 }
 
 #[test]
 fn a_malformed_packet_gives_one_flagged_word_and_the_next_is_right() {
     for malformed in [vec![1], vec![1, 2], vec![1; 4], vec![1; 9], vec![0, 5, 0], vec![0, 0, 0x80]] {
-        let words = through_shell(Symbol::Level { levels: 5 }, 3, 3, &[malformed.clone(), vec![4, 0, 2]]);
+        let words =
+            through_shell(Symbol::Level { levels: 5 }, 3, (3, None), &[malformed.clone(), vec![4, 0, 2]]);
         assert_eq!(
             (words[0].0.len(), words[0].1, &words[1..]),
             (3, 1, &[(vec![4, 0, 2], 0)][..]),
             "{malformed:?}"
+        );
+    }
+}
+
+#[test]
+fn a_short_packet_is_padded_through_the_rests() {
+    let (whole, rests) = (vec![1, 2, 3, 4, 0, 2], Rests { beats: 2, clocks: 3 });
+    for length in 1..6 {
+        let words = through_shell(
+            Symbol::Level { levels: 5 },
+            6,
+            (15, Some(rests)),
+            &[vec![1; length], whole.clone()],
+        );
+        assert_eq!(
+            (words[0].0.len(), words[0].1, &words[1..]),
+            (6, 1, &[(whole.clone(), 0)][..]),
+            "{length}"
         );
     }
 }
@@ -82,7 +101,7 @@ fn every_byte_saturates_to_a_sign_and_a_magnitude() {
             let llr = i32::from(byte as u8 as i8);
             usize::from(llr < 0) << (bits - 1) | (llr.unsigned_abs() as usize).min((1 << (bits - 1)) - 1)
         };
-        let words = through_shell(Symbol::Llr { bits }, 1, 1, &bytes);
+        let words = through_shell(Symbol::Llr { bits }, 1, (1, None), &bytes);
         assert!(words.iter().map(|(word, _)| word[0]).eq((0..256).map(expected)), "{bits} bits");
     }
 }

@@ -4,7 +4,7 @@ use super::rig::{Word, check_stream, format, random};
 use crate::Format;
 use crate::hdl::{Module, Signal};
 use crate::parts::{
-    Beats, Corrected, Route, deserialize, regroup, revert_if_lost, serialize, wait_for_errors, widen,
+    Beats, Corrected, Route, deserialize, gather, regroup, revert_if_lost, serialize, wait_for_errors, widen,
     word_buffer,
 };
 
@@ -78,6 +78,13 @@ fn narrow_beats_are_widened() {
         let format = format(2, 16, lanes);
         let widened = |m: &Module, word: &Corrected| widen(m, &word.beats, wide).into();
         check_stream(format, format.beats(), widened, |word| Word { count: 0, ..word });
+    }
+}
+
+#[test]
+fn single_lanes_are_gathered_into_any_number() {
+    for lanes in [1, 2, 3, 7, 11] {
+        check_stream(format(2, 11, 1), 11, |m, word| gather(m, word, lanes), |word| word);
     }
 }
 

@@ -6,6 +6,7 @@
 mod choice;
 mod engine;
 mod leaf;
+mod memories;
 mod program;
 mod pruning;
 
@@ -81,7 +82,7 @@ impl<'a> Listed<'a> {
         Self { polar, engine, route }
     }
 
-    /// The fewest clocks from one frame to the next. The count must outlast the frame's transform.
+    /// The fewest clocks from one frame to the next.
     pub(super) fn clocks(&self) -> usize {
         (self.engine.clocks() + 1).max(self.route.clocks())
     }

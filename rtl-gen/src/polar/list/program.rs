@@ -108,6 +108,9 @@ fn split(frozen: &[bool], base: usize, program: &mut Vec<Instruction>) {
     });
 }
 
+/// A field of the ROM, and its value in an instruction.
+type Field<'a> = (&'a str, &'a dyn Fn(&Instruction) -> usize);
+
 /// The instruction under way.
 pub(super) struct Current {
     /// High in each of its steps, and in the first of them.
@@ -146,7 +149,7 @@ pub(super) fn sequence(
     m.gated(&(start | &fetch))
         .update(&counter, start.choose(&choice.select(&entries), &(&counter + counter.like(1_u8))));
     let computes = |it: &Instruction| matches!(it.action, Action::F | Action::G);
-    let fields: [(&str, &dyn Fn(&Instruction) -> usize); 10] = [
+    let fields: [Field; 10] = [
         ("clocks_less_2", &|it| it.clocks - 2),
         ("log_words", &|it| it.words.ilog2() as usize),
         ("base", &|it| it.base),

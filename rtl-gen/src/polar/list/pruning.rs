@@ -73,7 +73,7 @@ pub(super) fn prune(
     let origin_bits = width_of(paths - 1);
     let choose = |path: usize| {
         let name = |candidate: usize| {
-            Signal::constant(1 + origin_bits, (candidate / paths) << origin_bits | candidate % paths)
+            Signal::constant(1 + origin_bits, ((candidate / paths) << origin_bits) | (candidate % paths))
         };
         let sorted = Signal::or_all(
             1 + origin_bits,

@@ -58,6 +58,11 @@ impl Barrier {
         })
     }
 
+    /// Whether its residual codes are drawn at random, and so have nothing in common.
+    pub fn has_random_residuals(&self) -> bool {
+        matches!(self.residuals, Residuals::Random { .. })
+    }
+
     /// The bits of a message that the indicator word holds.
     pub fn indicator_bits(&self) -> usize {
         self.information.len() - 1

@@ -13,7 +13,8 @@ use crate::parts::Pipeline;
 
 /// Bounds the size of the Verilog.
 const MOST_ENTRIES: usize = 1 << 16;
-const MOST_CHECKS: usize = 256;
+/// Of bits, and of larger symbols, each of which takes a multiplier in every row of the elimination.
+const MOST_CHECKS: [usize; 2] = [256, 64];
 
 pub(super) struct Columns {
     /// The rows of the code that has the most, and at least one.
@@ -38,20 +39,19 @@ impl Columns {
                 .with_help("use a smaller m, or BCH residual codes of a smaller distance"))
         };
         let length = spec.cells();
-        let checks = code.residual(length).checks();
-        if checks > MOST_CHECKS {
+        let (checks, most) = (code.residual(length).checks(), MOST_CHECKS[usize::from(spec.levels() > 3)]);
+        if checks > most {
             return too_large(format!(
-                "its residual code has {checks} checks, and a core has at most {MOST_CHECKS}"
+                "its residual code has {checks} checks, and a core has at most {most}"
             ));
         }
-        let is_shared = code.residual(length).check_positions.is_sorted()
-            && code.residual(length).check_positions.first().is_none_or(|&first| first + checks == length);
-        match length * (length + 1) / 2 {
-            entries if entries > MOST_ENTRIES && !is_shared => too_large(format!(
+        let entries = length * (length + 1) / 2;
+        if entries > MOST_ENTRIES && code.has_random_residuals() {
+            return too_large(format!(
                 "its residual codes need a ROM of {entries} columns, and a core has at most {MOST_ENTRIES}"
-            )),
-            _ => Ok(()),
+            ));
         }
+        Ok(())
     }
 
     pub(super) fn new(code: &Barrier) -> Self {

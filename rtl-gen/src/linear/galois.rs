@@ -137,18 +137,20 @@ impl Galois<'_> {
         Signal::concat((0..self.degree()).rev().map(coefficient))
     }
 
+    /// A value's coefficients from the highest, each with what a linear function makes of its place.
+    fn images(self, value: &Signal, function: Linear) -> Vec<(Signal, Level)> {
+        let image =
+            |(place, digit): (usize, Signal)| (digit, function(self.prime().pow(place as u32) as Level));
+        self.digits(value).into_iter().enumerate().rev().map(image).collect()
+    }
+
     /// The sum of linear functions of values, each of which is of a field with this characteristic.
     pub(crate) fn map(self, m: &Module, name: &str, terms: &[(&Signal, Linear)]) -> Signal {
-        let of_term = |&(value, function): &(&Signal, Linear)| -> Vec<(Signal, Level)> {
-            let unit = |place: usize| function(self.prime().pow(place as u32) as Level);
-            self.digits(value)
-                .into_iter()
-                .enumerate()
-                .rev()
-                .map(|(place, digit)| (digit, unit(place)))
-                .collect()
-        };
-        self.weighted(m, name, &terms.iter().flat_map(of_term).collect::<Vec<_>>())
+        self.weighted(
+            m,
+            name,
+            &terms.iter().flat_map(|(value, function)| self.images(value, function)).collect::<Vec<_>>(),
+        )
     }
 
     /// The sum of elements, each times a constant.
@@ -158,21 +160,14 @@ impl Galois<'_> {
         name: &str,
         terms: impl IntoIterator<Item = (&'a Signal, Level)>,
     ) -> Signal {
-        let of_term = |(value, factor): (&Signal, Level)| -> Vec<(Signal, Level)> {
-            let unit = |place: usize| self.0.multiply(factor, self.prime().pow(place as u32) as Level);
-            self.digits(value)
-                .into_iter()
-                .enumerate()
-                .rev()
-                .map(|(place, digit)| (digit, unit(place)))
-                .collect()
-        };
         let terms: Vec<(&Signal, Level)> =
             terms.into_iter().filter(|(value, factor)| !value.is_zero() && *factor != 0).collect();
         if self.prime() == 2 && terms.iter().all(|(_, factor)| *factor == 1) {
             return terms.iter().fold(Signal::zero(self.width()), |sum, (value, _)| sum ^ *value);
         }
-        self.weighted(m, name, &terms.into_iter().flat_map(of_term).collect::<Vec<_>>())
+        let scaled =
+            |(value, factor): (&Signal, Level)| self.images(value, &|unit| self.0.multiply(factor, unit));
+        self.weighted(m, name, &terms.into_iter().flat_map(scaled).collect::<Vec<_>>())
     }
 
     pub(crate) fn minus_one(self) -> Level {

@@ -1,5 +1,6 @@
 //! Adds errors to words.
 
+use cellcode_golden::faults::Faults;
 use cellcode_golden::{Code, Error, Level, Need};
 use rand::seq::index;
 use rand::{Rng, RngExt};
@@ -16,10 +17,18 @@ const WAS_HIT: Level = 0x8000;
 pub struct Channel {
     cells: usize,
     hits: Hits,
-    /// By level.
-    outcomes: Vec<Vec<(Level, f64)>>,
+    outcomes: Outcomes,
     /// The readings of cells that are not hit, if those are not their levels.
     right_readings: Option<Vec<Vec<(Level, f64)>>>,
+}
+
+/// What a hit makes of a cell.
+#[derive(Clone, Debug)]
+enum Outcomes {
+    /// By level.
+    Listed(Vec<Vec<(Level, f64)>>),
+    /// Any of these errors, each as likely, on so many levels that a list would not fit in memory.
+    Any(Faults, usize),
 }
 
 #[derive(Clone, Debug)]
@@ -90,12 +99,23 @@ impl Channel {
                 }
             }
         };
+        if let Noise::Steps { faults, weights, .. } = noise
+            && noise.is_dense(code.levels())
+            && weights.iter().all(|&weight| weight == weights[0])
+        {
+            return Ok(Self {
+                cells: code.cells(),
+                hits,
+                outcomes: Outcomes::Any(faults.clone(), code.levels()),
+                right_readings: None,
+            });
+        }
         let (mut outcomes, right_readings) =
             (noise.outcomes(code.levels()), code.reads_finely().then(|| noise.right_readings(code.levels())));
         if right_readings.is_some() {
             outcomes.iter_mut().flatten().for_each(|(read, _)| *read |= WAS_HIT);
         }
-        Ok(Self { cells: code.cells(), hits, outcomes, right_readings })
+        Ok(Self { cells: code.cells(), hits, outcomes: Outcomes::Listed(outcomes), right_readings })
     }
 
     /// Whether it never changes a cell.
@@ -158,7 +178,12 @@ impl Channel {
     }
 
     fn hit(&self, cell: &mut Level, random: &mut impl Rng) -> bool {
-        let read = draw(&self.outcomes, *cell, random);
+        let read = match &self.outcomes {
+            Outcomes::Listed(outcomes) => draw(outcomes, *cell, random),
+            Outcomes::Any(faults, levels) => {
+                faults.apply(*cell, faults.steps[random.random_range(..faults.steps.len())], *levels)
+            }
+        };
         std::mem::replace(cell, read) != read
     }
 }

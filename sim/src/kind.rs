@@ -40,7 +40,7 @@ pub enum ChannelKind {
     },
     /// The binary symmetric channel: a bit flips.
     Bsc,
-    /// The binary erasure channel: a bit is erased.
+    /// The binary erasure channel: a bit is erased, or a symbol of a code that reads erasures.
     Bec,
     /// A bit is sent as +1 or -1 through Gaussian noise. Its rate is Eb/N0 in dB.
     Awgn,
@@ -85,6 +85,7 @@ impl ChannelKind {
         match (self, code.design_matrix()) {
             (Self::OfCode, Some(matrix)) => Ok(Noise::Matrix(matrix.rows().to_vec())),
             (Self::OfCode, None) => Ok(Noise::even(code.faults())),
+            (Self::Bec, _) if code.erasure().is_some() => self.noise(2),
             _ => self.noise(code.levels()),
         }
     }

@@ -7,6 +7,8 @@ use cellcode_golden::{Error, Matrix};
 
 /// A Gaussian channel is made discrete by reading it in this many steps.
 const GAUSSIAN_READINGS: usize = 16;
+/// The most levels times steps whose transitions are listed.
+const MOST_TRANSITIONS: usize = 1 << 24;
 
 /// What an error does. Checkpoints know a channel by the hash of its `Debug` form, so that form must stay.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,6 +74,11 @@ impl Noise {
     /// Whether it erases cells.
     pub fn erases(&self) -> bool {
         matches!(self, Self::Steps { faults, .. } if faults.effect == Effect::Erases)
+    }
+
+    /// Whether it has too many transitions to list on this many levels.
+    pub(crate) fn is_dense(&self, levels: usize) -> bool {
+        matches!(self, Self::Steps { weights, .. } if levels * weights.len() > MOST_TRANSITIONS)
     }
 
     /// For each level, the chance that it is hit.

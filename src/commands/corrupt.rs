@@ -55,7 +55,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if !is_text && kind.noise_for(code)?.erases() && values(code) == code.levels() {
         return Err(Failure::usage(
             format!("the stored cells of {code} have no room for erasures"),
-            "use text, or a code made for them, such as polar:frozen=bec",
+            "use text, or a code made for them, such as polar:frozen=bec or rs:erasures=true",
         ));
     }
     let path = arguments.streams.output.as_deref();

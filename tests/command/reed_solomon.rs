@@ -74,3 +74,21 @@ fn the_default_page_comes_back_whole_through_the_verilog() {
         model.err
     );
 }
+
+#[test]
+fn the_widest_symbols_are_aged_simulated_and_analysed() {
+    let (desk, data, spec) = (Desk::new(), random_bytes(3000), "rs:m=15,n=300");
+    let image = desk.pipe(&format!("encode {spec}"), &data).ok().bytes;
+    let ran = desk.pipe("decode", desk.pipe(&format!("corrupt {spec} --exactly 8"), image).ok().bytes).ok();
+    assert!(ran.bytes == data && ran.err.contains("(48 cells)"), "{}", ran.err);
+    for (erasures, lost) in [(16, 0), (17, 50)] {
+        let points =
+            desk.run(&format!("sim {spec} --channel bec --exactly {erasures} --words 50 --json")).ok().json();
+        assert_eq!(points["points"][0]["detected"], lost);
+    }
+    assert!(
+        desk.run(&format!("analyze {spec} --at 0.01 --json")).ok().json()["tables"]["binomial_tail"]
+            .is_array()
+    );
+    desk.run(&format!("analyze {spec} --channel down --at 0.01")).fails(2, "too many levels");
+}

@@ -3,6 +3,8 @@
 mod barrier;
 pub(crate) mod capacity;
 
+use std::collections::HashSet;
+
 pub use cellcode_golden::Table;
 use cellcode_golden::faults::Effect;
 pub use cellcode_golden::ncc::confusability;
@@ -14,6 +16,8 @@ use capacity::Capacity;
 
 /// The word error rate of the finite-length bound, unless the code's own is known.
 const USUAL_ERROR_RATE: f64 = 1e-3;
+/// A code of whole symbols, which may also be erased, gets tables from its channel's matrix up to this many levels.
+const MOST_MATRIX_LEVELS: usize = 1024;
 
 /// A discrete channel at some points.
 pub struct Question<'a> {
@@ -28,7 +32,8 @@ pub struct Question<'a> {
 /// What is known of a code, and of its channel at the points.
 pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
     question.points.iter().try_for_each(|&at| question.noise.chances(code.levels(), at).map(drop))?;
-    let is_own_channel = matches!(question.noise, Noise::Steps { faults, leaving: crate::Leaving::Times(1.0), .. } if faults.effect == code.faults().effect && faults.steps.iter().all(|step| code.faults().steps.contains(step)));
+    let own_steps: HashSet<i32> = code.faults().steps.into_iter().collect();
+    let is_own_channel = matches!(question.noise, Noise::Steps { faults, leaving: crate::Leaving::Times(1.0), .. } if faults.effect == code.faults().effect && faults.steps.iter().all(|step| own_steps.contains(step)));
     let own_points = if is_own_channel { question.points } else { &[] };
     let Analysis { mut tables, word_error_rates: mut exact } = code.analysis(own_points);
     let errors = code.faults().guaranteed;
@@ -45,6 +50,15 @@ pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
             Table::new("binomial_tail", title, own_points.iter().map(row))
                 .plotting_rates(&["at", "word_error_bound"]),
         );
+    }
+    if code.levels() > MOST_MATRIX_LEVELS && code.erasure().is_some() {
+        if !is_own_channel {
+            return Err(Error::new(format!("{code} has too many levels for another channel's tables"))
+                .with_help(format!(
+                    "leave the channel out, or use sim, or at most {MOST_MATRIX_LEVELS} levels"
+                )));
+        }
+        return Ok(tables);
     }
     let mut computed = computed_rates(code, question)?;
     let is_exact = computed.iter().all(|rate| rate.method == Method::Exact);

@@ -18,7 +18,7 @@ for line in sys.stdin:
     if action == "encode":
         fec.encode_rs_int(code, word, ctypes.byref(word, 4 * k))
     else:
-        erased = [2**m - 1 - n + place for place, field in enumerate(fields) if field == "?"]
+        erased = [place for place, field in enumerate(fields) if field == "?"]
         if fec.decode_rs_int(code, word, (ctypes.c_int * (n - k))(*erased), len(erased)) < 0:
             print("lost")
             continue

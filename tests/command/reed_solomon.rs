@@ -14,6 +14,10 @@ fn libfec(arguments: &str, input: &str) -> String {
     Ran::of(Command::new("python3").arg(script).args(arguments.split(' ')), input.as_bytes()).ok().out
 }
 
+fn without_statuses(text: &str) -> String {
+    text.lines().map(|line| line.split("  #").next().unwrap().to_owned() + "\n").collect()
+}
+
 #[test]
 fn words_are_libfecs_both_ways() {
     let (desk, mut random) = (Desk::new(), Xoshiro256PlusPlus::seed_from_u64(1));
@@ -31,7 +35,8 @@ fn words_are_libfecs_both_ways() {
             .collect();
         let words = libfec(&format!("encode {theirs}"), &data);
         let messages = desk.pipe(&format!("decode {spec} --words"), &words).ok().out;
-        assert_eq!(desk.pipe(&format!("encode {spec} --words"), messages).ok().out, words, "{spec}");
+        let ours = desk.pipe(&format!("encode {spec} --words"), messages).ok().out;
+        assert_eq!(without_statuses(&ours), words, "{spec}");
 
         let damage = |word: &str| {
             let mut cells: Vec<String> = word.split(' ').map(str::to_owned).collect();
@@ -44,7 +49,7 @@ fn words_are_libfecs_both_ways() {
         };
         let read: String = words.lines().map(damage).collect();
         let mended = desk.pipe(&format!("correct {spec}"), &read).ok().out;
-        assert!(mended.lines().map(|line| line.split("  #").next().unwrap()).eq(words.lines()), "{spec}");
+        assert_eq!(without_statuses(&mended), words, "{spec}");
         assert_eq!(libfec(&format!("correct {theirs}"), &read), words, "{spec}");
     }
 }

@@ -12,13 +12,15 @@ fn code(spec: &str) -> Code {
 #[test]
 fn a_simulation_decodes_only_the_words_that_were_corrected_wrongly() {
     let code = code("ncc:n=13,q=8");
-    let experiment =
-        Experiment::new(&code, &Noise::even(code.faults()), Amount::Rate(0.2), 1, false).unwrap();
+    let [quiet, experiment] = [0.0, 0.2].map(|rate| {
+        Experiment::new(&code, &Noise::even(code.faults()), Amount::Rate(rate), 1, false).unwrap()
+    });
+    let (_, clean) = Trace::of(|| quiet.job(&code, 0, 5000, drop).unwrap());
     let mut failed = Vec::new();
     let (counts, trace) = Trace::of(|| experiment.job(&code, 0, 5000, |word| failed.push(word)).unwrap());
     assert!(counts.word_errors() > 200 && failed.len() as u64 == counts.word_errors(), "{counts:?}");
-    // Decoding every word would pass each through the fast path once, and so at most 5000.
-    assert!((5001..=5000 + failed.len()).contains(&trace.fast_words), "{trace:?}");
+    // Decoding every word would take as many passes through the fast path with errors as without.
+    assert!((1..=failed.len()).contains(&(trace.fast_words - clean.fast_words)), "{trace:?} {clean:?}");
     for mut word in failed {
         let mut message = vec![0; code.message_bytes()];
         code.decode(&mut word.cells, &mut message).unwrap();

@@ -22,7 +22,7 @@ fn long_slots_and_narrow_beats() {
 
 #[test]
 fn more_levels_a_crc_and_the_extended_form() {
-    let spec = "wom:n=64,writes=2,q=5,crc=6,form=extended,p=0.002,bler=0.01";
+    let spec = "wom:n=128,writes=3,q=5,crc=6,form=extended,p=0.015,bler=0.1";
     assert!(core(spec, Block::Encoder, 4).verilog().contains("make_annex"));
     check(spec, Block::Encoder, 4);
     check(spec, Block::Decoder, 1);

@@ -62,10 +62,9 @@ impl Bch {
         if erased.len() > self.roots {
             return None;
         }
-        let remainder = remainder.iter().map(|&symbol| self.images[usize::from(symbol)]);
-        let syndromes: Vec<Level> = (self.first..self.first + self.roots)
-            .map(|root| field.evaluate(remainder.clone(), field.power(root as i64)))
-            .collect();
+        let remainder: Vec<Level> =
+            remainder.iter().rev().map(|&symbol| self.images[usize::from(symbol)]).collect();
+        let syndromes = field.evaluate_at_powers(&remainder, self.first as i64, self.roots);
         let known =
             field.with_roots(&erased.iter().map(|position| length - 1 - position).collect::<Vec<_>>());
         let locator = self.berlekamp_massey(&syndromes, known);

@@ -111,10 +111,20 @@ impl Field {
         {
             let (mut exponent, step) =
                 (self.logarithm(self.multiply(coefficient, self.power(first * power as i64))), power % order);
-            for value in &mut values {
-                *value = self.add(*value, self.powers[exponent]);
-                exponent += step;
-                exponent = exponent.min(exponent.wrapping_sub(order));
+            // A run goes to the end of the table, and so needs no reduction.
+            let mut rest = &mut values[..];
+            while !rest.is_empty() {
+                let length = (2 * order - 1 - exponent)
+                    .checked_div(step)
+                    .map_or(rest.len(), |steps| rest.len().min(steps + 1));
+                let run;
+                (run, rest) = rest.split_at_mut(length);
+                let terms = run.iter_mut().zip((0..).map(|index| self.powers[exponent + index * step]));
+                match self.characteristic {
+                    2 => terms.for_each(|(value, term)| *value ^= term),
+                    _ => terms.for_each(|(value, term)| *value = self.add(*value, term)),
+                }
+                exponent = (exponent + length * step) % order;
             }
         }
         values

@@ -1,4 +1,4 @@
-//! Division by the generator with a table of its multiples, a row for each byte of a symbol.
+//! Division by the generator four symbols at a step, with a table for each of their bytes.
 
 use super::ReedSolomon;
 use crate::capabilities::FastPath;
@@ -11,22 +11,32 @@ const SYMBOLS_A_WORD: usize = 4;
 
 pub(super) struct Divider {
     words: usize,
-    /// For the low byte of a symbol and then its high one, and each value: the generator's lower terms times that.
-    multiples: Vec<u64>,
+    /// Whether a symbol has a high byte.
+    is_wide: bool,
+    /// For each byte of a word of feedback, the lowest first, and each value: what that adds to the register.
+    remainders: Vec<u64>,
 }
 
 impl Divider {
     fn new(code: &ReedSolomon) -> Self {
         let (field, generator, _) = code.parts();
         let words = (generator.len() - 1).div_ceil(SYMBOLS_A_WORD).next_multiple_of(4);
-        let entry = |index: usize| {
-            let (row, first) = (index / words, index % words * SYMBOLS_A_WORD);
-            let factor = (((row % 256) << (8 * (row / 256))) % field.size()) as Level;
-            let term =
-                |place: usize| generator.get(1 + place).map_or(0, |&term| field.multiply(term, factor));
-            (first..first + SYMBOLS_A_WORD).fold(0, |word, place| word << 16 | u64::from(term(place)))
-        };
-        Self { words, multiples: (0..512 * words).map(entry).collect() }
+        let mut remainders = Vec::with_capacity(8 * 256 * words);
+        // The remainder of a 1 that entered the register, and was followed by a zero for each pass before this one.
+        let mut unit = generator[1..].to_vec();
+        unit.resize(words * SYMBOLS_A_WORD, 0);
+        for _ in 0..SYMBOLS_A_WORD {
+            for factor in (0..256).chain((0..256).map(|high| high << 8)) {
+                let times = |term: Level| field.multiply(term, (factor % field.size()) as Level);
+                remainders.extend(unit.as_chunks().0.iter().map(|terms| pack(terms.map(times))));
+            }
+            let feedback = unit.remove(0);
+            unit.push(0);
+            unit.iter_mut()
+                .zip(&generator[1..])
+                .for_each(|(sum, &term)| *sum ^= field.multiply(term, feedback));
+        }
+        Self { words, is_wide: field.size() > 256, remainders }
     }
 
     /// The checks of `data`.
@@ -35,10 +45,12 @@ impl Divider {
         let register = kernel(
             "rs remainder",
             #[inline(always)]
-            || match self.words {
-                4 => self.run(data, [0; 4]).to_vec(),
-                8 => self.run(data, [0; 8]).to_vec(),
-                words => self.run(data, vec![0; words]),
+            || match (self.words, self.is_wide) {
+                (4, false) => self.run::<2, _>(data, [0; 4]).to_vec(),
+                (8, false) => self.run::<2, _>(data, [0; 8]).to_vec(),
+                (4, true) => self.run::<1, _>(data, [0; 4]).to_vec(),
+                (8, true) => self.run::<1, _>(data, [0; 8]).to_vec(),
+                (words, _) => self.run::<1, _>(data, vec![0; words]),
             },
         );
         (0..count)
@@ -46,20 +58,43 @@ impl Divider {
             .collect()
     }
 
+    /// A `STRIDE` of 2 passes over the high bytes.
     #[inline(always)]
-    fn run<Register: AsMut<[u64]>>(&self, data: &[Level], mut register: Register) -> Register {
+    fn run<const STRIDE: usize, Register: AsMut<[u64]>>(
+        &self,
+        data: &[Level],
+        mut register: Register,
+    ) -> Register {
         let words = register.as_mut();
-        for &symbol in data {
-            let feedback = usize::from(symbol) ^ (words[0] >> 48) as usize;
-            let [low, high] = [feedback % 256, 256 + feedback / 256]
-                .map(|row| &self.multiples[row * words.len()..][..words.len()]);
-            for index in 0..words.len() {
-                let below = words.get(index + 1).map_or(0, |next| next >> 48);
-                words[index] = (words[index] << 16 | below) ^ low[index] ^ high[index];
-            }
+        let (odd, groups) = data.as_rchunks();
+        // Zeros in front of the data change nothing.
+        let mut first = [0; SYMBOLS_A_WORD];
+        first[SYMBOLS_A_WORD - odd.len()..].copy_from_slice(odd);
+        self.step::<STRIDE>(words, first);
+        for &group in groups {
+            self.step::<STRIDE>(words, group);
         }
         register
     }
+
+    #[inline(always)]
+    fn step<const STRIDE: usize>(&self, words: &mut [u64], symbols: [Level; SYMBOLS_A_WORD]) {
+        let (feedback, count) = ((words[0] ^ pack(symbols)).to_le_bytes(), words.len());
+        for index in 0..count {
+            words[index] = words.get(index + 1).copied().unwrap_or(0);
+        }
+        for byte in (0..8 / STRIDE).map(|index| index * STRIDE) {
+            let row = &self.remainders[(256 * byte + usize::from(feedback[byte])) * count..][..count];
+            for (word, term) in words.iter_mut().zip(row) {
+                *word ^= term;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn pack(symbols: [Level; SYMBOLS_A_WORD]) -> u64 {
+    symbols.iter().fold(0, |word, &symbol| word << 16 | u64::from(symbol))
 }
 
 impl ReedSolomon {

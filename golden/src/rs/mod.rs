@@ -46,7 +46,11 @@ impl ReedSolomon {
     }
 
     fn place_data(&self, message: &[u8], cells: &mut [Level]) {
-        FieldReader::new(message, self.padding()).take_each(self.symbol_bits(), &mut cells[..self.code.data]);
+        let data = &mut cells[..self.code.data];
+        match self.symbol_bits() {
+            8 => data.iter_mut().zip(message).for_each(|(cell, &byte)| *cell = byte.into()),
+            width => FieldReader::new(message, self.padding()).take_each(width, data),
+        }
     }
 
     /// An erased cell reads as 0 until it is corrected. `divide` gives a word's remainder by the generator.
@@ -120,6 +124,12 @@ impl Model for ReedSolomon {
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
+        if self.symbol_bits() == 8 {
+            return message
+                .iter_mut()
+                .zip(&cells[..self.code.data])
+                .for_each(|(byte, &cell)| *byte = cell as u8);
+        }
         let (mut fields, mask) = (FieldWriter::new(message), self.code.symbols as Level - 1);
         fields.put(0, self.padding());
         fields.put_each(self.symbol_bits(), &cells[..self.code.data], |cell| cell & mask);

@@ -58,6 +58,17 @@ impl Bch {
     /// The errors of a word of `length` symbols that has this remainder, if twice their number and that of the `erased`
     /// positions is no more than the roots. Every erased position is among them, even if it was right.
     pub(crate) fn locate(&self, remainder: &[Level], length: usize, erased: &[usize]) -> Option<Pattern> {
+        self.locate_by(remainder, length, erased, |_| None)
+    }
+
+    /// The same, where `search` may have a quicker way to a locator's value at each position.
+    pub(crate) fn locate_by(
+        &self,
+        remainder: &[Level],
+        length: usize,
+        erased: &[usize],
+        search: impl FnOnce(&[Level]) -> Option<Vec<Level>>,
+    ) -> Option<Pattern> {
         let field = &self.field;
         if erased.len() > self.roots {
             return None;
@@ -80,7 +91,7 @@ impl Bch {
 
         // The Chien search tries every position as a root, and Forney's formula gives each error's value.
         let start = 1 - length as i64;
-        let values = field.evaluate_at_powers(&locator, start, length);
+        let values = search(&locator).unwrap_or_else(|| field.evaluate_at_powers(&locator, start, length));
         let error = |position: usize| {
             let exponent = start + position as i64;
             let at_x = |polynomial: &[Level]| {

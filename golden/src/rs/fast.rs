@@ -1,6 +1,7 @@
 //! Division by the generator four symbols at a step, with a table for each of their bytes.
 
 use super::ReedSolomon;
+use super::search::Search;
 use crate::capabilities::FastPath;
 use crate::model::Model;
 use crate::simd::kernel;
@@ -103,10 +104,13 @@ impl ReedSolomon {
     }
 
     fn correct_by_tables(&self, cells: &mut [Level]) -> Status {
-        self.correct_by(cells, |word| {
+        let divide = |word: &[Level]| {
             let mut remainder = self.checks_of(word);
             remainder.iter_mut().zip(&word[self.code.data..]).for_each(|(sum, read)| *sum ^= read);
             remainder
+        };
+        self.correct_by(cells, divide, |locator| {
+            self.search.get_or_init(|| Search::new(self)).values(locator)
         })
     }
 }

@@ -3,6 +3,7 @@
 //! I. Reed and G. Solomon, "Polynomial codes over certain finite fields", J. SIAM 8(2), 1960.
 
 mod fast;
+mod search;
 mod spec;
 
 use std::sync::OnceLock;
@@ -24,6 +25,7 @@ pub struct ReedSolomon {
     /// Whether it is made for erasures, which its cores and its images then hold.
     pub erases: bool,
     divider: OnceLock<fast::Divider>,
+    search: OnceLock<search::Search>,
 }
 
 impl ReedSolomon {
@@ -53,8 +55,14 @@ impl ReedSolomon {
         }
     }
 
-    /// An erased cell reads as 0 until it is corrected. `divide` gives a word's remainder by the generator.
-    fn correct_by(&self, cells: &mut [Level], divide: impl FnOnce(&[Level]) -> Vec<Level>) -> Status {
+    /// An erased cell reads as 0 until it is corrected. `divide` gives a word's remainder by the generator,
+    /// and `search` is that of [`Bch::locate_by`].
+    fn correct_by(
+        &self,
+        cells: &mut [Level],
+        divide: impl FnOnce(&[Level]) -> Vec<Level>,
+        search: impl FnOnce(&[Level]) -> Option<Vec<Level>>,
+    ) -> Status {
         let mask = self.code.symbols as Level - 1;
         let mut word: Vec<Level> = cells.iter().map(|cell| cell & mask).collect();
         let (remainder, has_erasures) = (divide(&word), word != cells);
@@ -62,7 +70,7 @@ impl ReedSolomon {
             return Status::Ok;
         }
         let erased: Vec<usize> = (0..cells.len()).filter(|&cell| cells[cell] > mask).collect();
-        let Some(errors) = self.parts().2.locate(&remainder, cells.len(), &erased) else {
+        let Some(errors) = self.parts().2.locate_by(&remainder, cells.len(), &erased, search) else {
             return Status::Uncorrectable;
         };
         errors.iter().for_each(|&(cell, error)| word[cell] ^= error);
@@ -120,7 +128,7 @@ impl Model for ReedSolomon {
 
     fn correct(&self, cells: &mut [Level]) -> Status {
         let Kind::Checked(checked) = &self.code.kind else { unreachable!("it has checks") };
-        self.correct_by(cells, |word| checked.checks.syndrome(&checked.field, word))
+        self.correct_by(cells, |word| checked.checks.syndrome(&checked.field, word), |_| None)
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {

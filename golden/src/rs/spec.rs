@@ -74,6 +74,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         code: Linear::reed_solomon(field, length, checks, first),
         erases,
         divider: Default::default(),
+        search: Default::default(),
     }))
 }
 

@@ -3,6 +3,7 @@
 //! A block is a body of n cells, a header, and in the extended form an annex for each write. The
 //! body plus a dither is a word of the reading code, a polar code, and some of its bits of u are the message.
 
+mod analysis;
 mod block;
 mod bound;
 mod design;
@@ -19,12 +20,12 @@ pub use design::classic_eps;
 pub use encoder::{Encoder, WRITING};
 pub(crate) use spec::FAMILY;
 
-use crate::capabilities::{Analyse, Analysis, Capabilities, Erasures, Rewrite};
+use crate::capabilities::{Capabilities, Erasures, Rewrite};
 use crate::faults::{Effect, Faults};
 use crate::model::Model;
 use crate::polar::ssc::Ssc;
 use crate::polar::{Crc, Fixed};
-use crate::{BigUint, Code, Fact, Level, Status, Table, Value, bits};
+use crate::{BigUint, Code, Fact, Level, Status, Value, bits};
 
 /// The arithmetic of reading. A cell is an LLR of 1, and an erasure 0.
 pub const READING: Fixed = Fixed { bits: 4, is_sticky: false };
@@ -160,13 +161,5 @@ impl Erasures for Wom {
 
     fn open_bits(&self, cells: &[Level]) -> usize {
         self.open_message_bits(cells)
-    }
-}
-
-impl Analyse for Wom {
-    fn analyse(&self, code: &Code, _: &[f64]) -> Analysis {
-        let row =
-            code.facts_named(&["sum_rate", "sum_rate_without_header", "theorem_6_bound", "noiseless_limit"]);
-        Analysis::of_tables([Table::new("sum_rate", "The sum-rate, in bits a cell, and its bounds", [row])])
     }
 }

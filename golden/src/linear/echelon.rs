@@ -22,4 +22,10 @@ impl Echelon {
             vector[limb..].iter_mut().zip(&other[limb..]).for_each(|(own, other)| *own ^= other);
         }
     }
+
+    /// The positions of the ones of the vector whose first is at `pivot`, rising.
+    pub(crate) fn ones_of(&self, pivot: usize) -> impl Iterator<Item = usize> {
+        let vector = &self.0[&pivot];
+        (pivot..64 * vector.len()).filter(|position| vector[position / 64] >> (position % 64) & 1 == 1)
+    }
 }

@@ -9,7 +9,7 @@ const SCALE: f32 = 0.9375;
 const CERTAIN: f32 = 1e30;
 
 /// The codeword. It stops early once the beliefs at the two ends of the graph agree.
-pub(super) fn decode(llrs: &[f32], frozen: &[bool], iterations: usize) -> Vec<u8> {
+pub(crate) fn decode(llrs: &[f32], frozen: &[bool], iterations: usize) -> Vec<u8> {
     let stages = llrs.len().ilog2() as usize;
     // Column 0 is u, and the last is x.
     let mut from_channel = vec![vec![0.0; llrs.len()]; stages + 1];

@@ -3,7 +3,7 @@
 //! E. Arikan, "Channel polarization", IEEE Trans. Inf. Theory 55(7), 2009.
 
 pub(crate) mod arithmetic;
-mod belief;
+pub(crate) mod belief;
 pub(crate) mod cancellation;
 mod crc;
 mod decoding;

@@ -1,8 +1,8 @@
 //! Writes and reads one block.
 
-use super::{READING, Wom, Write, header};
+use super::{Reader, Subcode, Wom, Write, annex, header};
 use crate::capabilities::Rewrite;
-use crate::polar::{erasures, list, transform};
+use crate::polar::{erasures, transform};
 use crate::seeded::Seeded;
 use crate::soft::{ERASED, count_erased};
 use crate::{Level, Status, bits};
@@ -11,6 +11,11 @@ impl Wom {
     /// Cells in the body.
     pub fn length(&self) -> usize {
         self.reading.len()
+    }
+
+    /// The reading code, if it is BCH.
+    pub fn subcode(&self) -> Option<&Subcode> {
+        if let Reader::Bch(subcode) = &self.reader { Some(subcode) } else { None }
     }
 
     pub(super) fn bits_of(&self, write: &Write) -> usize {
@@ -36,6 +41,7 @@ impl Wom {
     fn offset(&self, positions: &[usize], values: &[u8], write: usize, label: usize) -> Vec<u8> {
         let mut word = vec![0; self.length()];
         positions.iter().zip(values).for_each(|(&position, &bit)| word[position] = bit);
+        self.subcode().inspect(|subcode| subcode.precode(&mut word));
         transform(&mut word);
         add(&word, &header::dither(write, label, self.length()))
     }
@@ -68,6 +74,11 @@ impl Wom {
         {
             return self.bits_of(write);
         }
+        if let Some(subcode) = self.subcode() {
+            // An erased cell is read as a guess, and the decoder mends t of those or flags the block.
+            let is_sure = count_erased(body) <= subcode.code.faults().guaranteed;
+            return if is_sure { 0 } else { self.bits_of(write) };
+        }
         erasures::open_bits(body, &self.reading, self.crc, |word| pick(word, &write.information))
     }
 
@@ -76,40 +87,33 @@ impl Wom {
         let (layer, latest) = self.latest(cells);
         let (index, label) = latest?;
         let (write, label, bits) = (&self.writes[index], label?, Self::in_layer(cells, layer));
-        let mut spilled = Vec::new();
-        if let Some(annex) = &write.annex {
-            let mut word: Vec<Level> =
-                bits[write.annex_cells.clone()].iter().map(|&bit| bit.into()).collect();
-            let mut values = vec![0; annex.message_bytes()];
-            annex.decode(&mut word, &mut values).ok().filter(|status| !status.is_failure())?;
-            spilled = bits::unpack_right(&values, write.spilled.len());
-        }
+        let spilled = match &write.annex {
+            Some(code) => annex::read(code, &bits[write.annex_cells.clone()], write.spilled.len())?,
+            None => Vec::new(),
+        };
         let offset = self.offset(&write.spilled, &spilled, index, label);
         let signs = add(&bits, &offset).into_iter().zip(cells);
-        let llrs =
-            signs.map(|(bit, &cell)| if usize::from(cell) == self.levels { 0 } else { 1 - 2 * bit as i8 });
-        let information = |codeword: &[u8]| pick(codeword, &write.information);
-        let codeword = match self.paths {
-            1 => self.tree.decode_one(llrs.map(|llr| READING.of(llr))),
-            paths => list::best(
-                &llrs.map(f32::from).collect::<Vec<_>>(),
-                &self.reading,
-                paths.into(),
-                |codeword| self.crc.holds(&information(codeword)),
-            ),
+        let sizes = self.noise.sizes();
+        let llr = |(bit, &cell): (u8, &Level)| match usize::from(cell) {
+            erased if erased == self.levels => 0,
+            level => (1 - 2 * bit as i8) * sizes[usize::from(level > layer)] as i8,
         };
+        let information = |codeword: &[u8]| pick(codeword, &write.information);
+        let passes = |codeword: &[u8]| self.crc.holds(&information(codeword));
+        let codeword =
+            self.reader.decode(&signs.map(llr).collect::<Vec<_>>(), (&self.reading, self.noise), passes)?;
         let mut message = Some(information(&codeword)).filter(|bits| self.crc.holds(bits))?;
         message.truncate(self.bits_of(write));
         Some((layer, add(&codeword, &offset), message))
     }
 }
 
-fn add(a: &[u8], b: &[u8]) -> Vec<u8> {
+pub(super) fn add(a: &[u8], b: &[u8]) -> Vec<u8> {
     a.iter().zip(b).map(|(a, b)| a ^ b).collect()
 }
 
 /// A word's bits of u at `positions`.
-fn pick(word: &[u8], positions: &[usize]) -> Vec<u8> {
+pub(super) fn pick(word: &[u8], positions: &[usize]) -> Vec<u8> {
     let mut bits = word.to_vec();
     transform(&mut bits);
     positions.iter().map(|&position| bits[position]).collect()
@@ -149,11 +153,15 @@ impl Rewrite for Wom {
             if old.iter().zip(&new).any(|(old, new)| old > new) {
                 continue;
             }
-            if let Some(annex) = &write.annex {
-                let (mut values, mut word) = (vec![0; annex.message_bytes()], vec![0; annex.cells()]);
-                bits::pack_right(&pick(&add(&new, &offset), &write.spilled), &mut values);
-                annex.encode(&values, &mut word).expect("the annex has room for these bits");
-                bits[write.annex_cells.clone()].iter_mut().zip(word).for_each(|(bit, new)| *bit |= new as u8);
+            if let Some(code) = &write.annex {
+                let mut u = add(&new, &offset);
+                transform(&mut u);
+                self.subcode().inspect(|subcode| subcode.sum_checks(&mut u));
+                let spilled: Vec<u8> = write.spilled.iter().map(|&position| u[position]).collect();
+                let earlier = self.writes[..index].iter().filter(|write| write.annex.is_some()).count();
+                if !annex::write(code, earlier, &spilled, &mut bits[write.annex_cells.clone()]) {
+                    break;
+                }
             }
             bits[..self.length()].copy_from_slice(&new);
             self.raise(cells, bits, number, label);

@@ -10,12 +10,15 @@ use crate::polar::density::{self, Symmetric};
 use crate::statistics::entropy;
 
 /// The most forced bits that a block may have on average. Each is wrong half of the time, so about 3% of first
-/// attempts fail.
+/// attempts fail. A list starts with this for each of its paths.
 const FORCED_BUDGET: f64 = 0.06;
+/// The highest share of a list's first attempts that may fail.
+const MOST_FAILED: f64 = 0.04;
 /// The total cells of the pilots. A final design for the fixed-point encoder can afford many; the search for eps
-/// and the slow randomised encoder use few.
+/// and the slower encoders use few.
 const FEW_PILOT_CELLS: usize = 1 << 22;
 const MANY_PILOT_CELLS: usize = 1 << 25;
+const LISTED_PILOT_CELLS: usize = 1 << 21;
 const MOST_PILOTS: usize = 1 << 15;
 /// The search scales each eps by these in turn.
 const FACTORS: [f64; 3] = [1.25, 1.1, 1.04];
@@ -24,8 +27,9 @@ const FACTORS: [f64; 3] = [1.25, 1.1, 1.04];
 pub(super) struct Problem<'a> {
     /// The frozen set of the reading code.
     pub reading: &'a [bool],
-    /// Whether each write's set starts with that one.
-    pub is_nested: bool,
+    /// The ways that a write's set may start. Each write takes the one that gains the most.
+    pub nestings: &'a [Nesting],
+    pub encoder: Encoder,
     pub p: f64,
     pub erases: bool,
     /// The share of cells at 1 before the first write.
@@ -33,8 +37,29 @@ pub(super) struct Problem<'a> {
     pub crc_bits: usize,
 }
 
+/// Bits that a write freezes for the sake of the reading code.
+pub(super) struct Nesting {
+    pub frozen: Vec<bool>,
+    /// The data bits that the cells of its annex would hold in a body.
+    pub cost: isize,
+}
+
+/// How far a set may grow.
+#[derive(Clone, Copy)]
+pub(super) struct Limits<'a> {
+    /// For each bit of u, the pilots in which it is forced.
+    pub forced: &'a [usize],
+    /// The most that those may sum to over the set.
+    pub budget: f64,
+    /// The channel's N alpha H(eps).
+    pub room: isize,
+    pub most_bits: isize,
+}
+
 /// One write's frozen set.
 pub(super) struct FrozenSet {
+    /// Which nesting it has.
+    pub nesting: usize,
     pub frozen: Vec<bool>,
     /// Its data bits. Below 1, this says how far it is from having any.
     pub bits: isize,
@@ -55,9 +80,13 @@ pub fn free_shares(eps: &[f64], p: f64, erases: bool) -> Vec<f64> {
 }
 
 impl Problem<'_> {
-    pub(super) fn design(&self, eps: &[f64], encoder: Encoder) -> Vec<FrozenSet> {
-        let cells = if encoder == Encoder::Fixed { MANY_PILOT_CELLS } else { FEW_PILOT_CELLS };
-        self.design_writes(self.pilots(cells, 1), eps, &self.orders(eps), encoder)
+    pub(super) fn design(&self, eps: &[f64]) -> Vec<FrozenSet> {
+        let cells = match self.encoder {
+            Encoder::Fixed => MANY_PILOT_CELLS,
+            Encoder::Randomised => FEW_PILOT_CELLS,
+            Encoder::List(_) => LISTED_PILOT_CELLS,
+        };
+        self.design_writes(self.pilots(cells, 1), eps, &self.orders(eps), self.encoder)
     }
 
     /// Moves one eps at a time while the pilots hold more data. The last is always a half.
@@ -67,9 +96,7 @@ impl Problem<'_> {
         let orders = self.orders(&eps);
         let score = |eps: &[f64]| -> isize {
             let sets = self.design_writes(self.pilots(FEW_PILOT_CELLS, 2), eps, &orders, Encoder::Fixed);
-            // A write with no data makes the whole code useless. So one with under four bits is penalised heavily,
-            // and those four are the margin for the final design, whose pilots differ.
-            sets.iter().map(|set| set.bits.min(sets[0].bits) + 100 * (set.bits - 4).min(0)).sum()
+            sets.iter().map(|set| self.gain(set) - (set.bits - sets[0].bits).max(0)).sum()
         };
         let mut best = score(&eps);
         // All of them move together first, and then each alone.
@@ -89,6 +116,12 @@ impl Problem<'_> {
             }
         }
         eps
+    }
+
+    /// A write with no data makes the whole code useless. So one with under four bits is penalised heavily,
+    /// and those four are the margin for the final design, whose pilots differ.
+    fn gain(&self, set: &FrozenSet) -> isize {
+        set.bits + 100 * (set.bits - 4).min(0) - self.nestings[set.nesting].cost
     }
 
     fn pilots(&self, cells: usize, seed: u64) -> Pilots {
@@ -118,39 +151,81 @@ impl Problem<'_> {
     ) -> Vec<FrozenSet> {
         let mut sets: Vec<FrozenSet> = Vec::new();
         for (write, order) in orders.iter().enumerate() {
-            let most_bits = sets.first().map_or(isize::MAX, |first| first.bits);
-            sets.push(self.grow(&pilots, eps[write], order, most_bits));
+            let limits = Limits {
+                forced: &pilots.forced(),
+                budget: self.encoder.paths() as f64 * FORCED_BUDGET * pilots.blocks() as f64,
+                room: (self.reading.len() as f64 * pilots.free_share() * entropy(eps[write])) as isize,
+                most_bits: sets.first().map_or(isize::MAX, |first| first.bits),
+            };
+            sets.push(match encoder {
+                Encoder::List(_) => self.try_on_pilots(&mut pilots, eps[write], order, limits),
+                _ => self.best_nesting(order, limits),
+            });
             if write + 1 < eps.len() {
-                pilots.write(encoder, &sets[write].frozen, eps[write]);
+                if encoder.paths() == 1 {
+                    pilots.write(encoder, &sets[write].frozen, eps[write]);
+                }
                 pilots.age(self.p, self.erases);
             }
         }
         sets
     }
 
-    /// Freezes bits in `order` until the budget of forced bits, the channel's capacity or `most_bits` is reached.
-    fn grow(&self, pilots: &Pilots, eps: f64, order: &[usize], most_bits: isize) -> FrozenSet {
-        let (forced, length) = (pilots.forced(), self.reading.len());
-        let mut frozen: Vec<bool> = self.reading.iter().map(|&frozen| frozen && self.is_nested).collect();
-        let given = || (0..length).filter(|&position| frozen[position]);
-        let budget = FORCED_BUDGET * pilots.blocks() as f64;
-        let mut spare = budget as isize - given().map(|position| forced[position] as isize).sum::<isize>();
-        let mut room =
-            (length as f64 * pilots.free_share() * entropy(eps)) as isize - given().count() as isize;
-        // If the reading set alone is past a limit, the count starts below 0, which tells the search how far off it is.
-        let mut bits =
-            room.min(0) + (spare as f64 / budget).floor().min(0.0) as isize - self.crc_bits as isize;
-        for &position in order {
-            if frozen[position] {
-                continue;
+    /// A list mends most of the forced bits that are wrong, but not all. So the budget is halved until few pilots fail.
+    /// They are left written.
+    fn try_on_pilots(&self, pilots: &mut Pilots, eps: f64, order: &[usize], mut limits: Limits) -> FrozenSet {
+        for halvings_left in (0..=self.encoder.paths().ilog2()).rev() {
+            let (set, mut written) = (self.best_nesting(order, limits), pilots.clone());
+            if written.write(self.encoder, &set.frozen, eps) <= MOST_FAILED || halvings_left == 0 {
+                *pilots = written;
+                return set;
             }
-            (spare, room) = (spare - forced[position] as isize, room - 1);
-            if spare < 0 || room < 0 || bits >= most_bits {
-                break;
-            }
-            frozen[position] = true;
-            bits += isize::from(!self.reading[position]);
+            limits.budget /= 2.0;
         }
-        FrozenSet { frozen, bits }
+        unreachable!("the last budget is taken")
     }
+
+    fn best_nesting(&self, order: &[usize], limits: Limits) -> FrozenSet {
+        let grown = (0..self.nestings.len()).map(|nesting| {
+            let (frozen, bits) =
+                grow([&self.nestings[nesting].frozen, self.reading], order, limits, self.crc_bits);
+            FrozenSet { nesting, frozen, bits }
+        });
+        grown.max_by_key(|set| self.gain(set)).expect("there is a nesting")
+    }
+}
+
+/// Freezes bits in `order` until the budget of forced bits, the channel's capacity or `most_bits` is reached.
+/// Gives the set, and its data bits as [`FrozenSet`] has them.
+pub(super) fn grow(
+    [start, reading]: [&[bool]; 2],
+    order: &[usize],
+    Limits { forced, budget, room, most_bits }: Limits,
+    crc_bits: usize,
+) -> (Vec<bool>, isize) {
+    let (mut frozen, length) = (start.to_vec(), reading.len());
+    let given = || (0..length).filter(|&position| frozen[position]);
+    let mut spare = budget as isize - given().map(|position| forced[position] as isize).sum::<isize>();
+    let mut room = room - given().count() as isize;
+    // If the reading set alone is past a limit, the count starts below 0, which tells the search how far off it is.
+    let mut bits = room.min(0) + (spare as f64 / budget).floor().min(0.0) as isize - crc_bits as isize;
+    let included = given().filter(|&position| !reading[position]).count() as isize;
+    // BCH's checks involve other bits than their pivots, and those hold data.
+    if room >= 0 && spare >= 0 && bits + included <= most_bits {
+        bits += included;
+    } else if included > 0 {
+        return (frozen, bits.min(0));
+    }
+    for &position in order {
+        if frozen[position] {
+            continue;
+        }
+        (spare, room) = (spare - forced[position] as isize, room - 1);
+        if spare < 0 || room < 0 || bits >= most_bits {
+            break;
+        }
+        frozen[position] = true;
+        bits += isize::from(!reading[position]);
+    }
+    (frozen, bits)
 }

@@ -5,11 +5,14 @@
 
 use crate::polar::arithmetic::Exact;
 use crate::polar::ssc::Ssc;
-use crate::polar::{Fixed, cancellation};
+use crate::polar::{Fixed, cancellation, list};
 use crate::seeded::Seeded;
 
 /// A cell at 1 is an infinite LLR, and a free one is the smallest.
 pub const WRITING: Fixed = Fixed { bits: 5, is_sticky: true };
+
+/// A list's sums saturate. A cell at 1 has the largest LLR, which is what its fall costs a path, and a rise costs 1.
+pub const LISTING: Fixed = Fixed { bits: 7, is_sticky: false };
 
 /// How the bits that are not frozen are chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +21,8 @@ pub enum Encoder {
     Fixed,
     /// At random by their exact likelihoods, as in the paper.
     Randomised,
+    /// By a list of so many paths, in fixed point.
+    List(usize),
 }
 
 /// The fixed-point LLR of a cell, whose bit and offset are both given as signs.
@@ -27,6 +32,11 @@ pub(super) fn fixed_llr(cell: u8, offset: u8) -> u8 {
 }
 
 impl Encoder {
+    /// The size of its list.
+    pub fn paths(self) -> usize {
+        if let Self::List(paths) = self { paths } else { 1 }
+    }
+
     /// The new cells, some of which may have fallen. `eps` is the share of free cells that should rise.
     pub(super) fn attempt(
         self,
@@ -39,6 +49,14 @@ impl Encoder {
         let pairs = cells.iter().zip(offset);
         let codeword = match self {
             Self::Fixed => tree.decode_one(pairs.map(|(cell, offset)| fixed_llr(cell << 7, offset << 7))),
+            Self::List(paths) => {
+                let certainty = f32::from(LISTING.most());
+                let llr = |(&cell, &offset)| {
+                    (if cell == 0 { 1.0 } else { certainty }) * if cell == offset { 1.0 } else { -1.0 }
+                };
+                let size = list::Size { paths, most: Some(LISTING.most()) };
+                list::best(&pairs.map(llr).collect::<Vec<f32>>(), frozen, size, |_| true)
+            }
             Self::Randomised => {
                 let sizes = [libm::log((1.0 - eps) / eps), f64::INFINITY];
                 let llrs: Vec<f64> = pairs

@@ -4,35 +4,39 @@
 //! body plus a dither is a word of the reading code, a polar code, and some of its bits of u are the message.
 
 mod analysis;
+mod annex;
 mod block;
 mod bound;
 mod design;
 mod encoder;
 pub mod header;
+mod multilevel;
 mod pilots;
+mod plan;
+mod reader;
 mod spec;
+mod subcode;
 
 use std::ops::Range;
 
 use bound::noiseless_limit;
 pub use bound::sum_rate_bound;
 pub use design::classic_eps;
-pub use encoder::{Encoder, WRITING};
+pub use encoder::{Encoder, LISTING, WRITING};
+pub use reader::{Noise, Reader};
 pub(crate) use spec::FAMILY;
+pub use subcode::Subcode;
 
 use crate::capabilities::{Capabilities, Erasures, Rewrite};
 use crate::faults::{Effect, Faults};
 use crate::model::Model;
+use crate::polar::Crc;
 use crate::polar::ssc::Ssc;
-use crate::polar::{Crc, Fixed};
 use crate::{BigUint, Code, Fact, Level, Status, Value, bits};
-
-/// The arithmetic of reading. A cell is an LLR of 1, and an erasure 0.
-pub const READING: Fixed = Fixed { bits: 4, is_sticky: false };
 
 /// A designed code.
 pub struct Wom {
-    /// The frozen set of the reading code.
+    /// The frozen set of the reading code, or for BCH the pivots of its checks.
     pub reading: Vec<bool>,
     /// The writes of one layer. Layer l uses the levels l and l + 1.
     pub writes: Vec<Write>,
@@ -46,14 +50,15 @@ pub struct Wom {
     pub crc: Crc,
     /// How cells are chosen.
     pub encoder: Encoder,
-    /// The list's size in reading.
-    pub paths: usize,
+    /// How they are corrected.
+    pub reader: Reader,
+    /// What they suffer between two writes.
+    pub noise: Noise,
     /// The chance that noise hits a cell between two writes.
     pub p: f64,
     /// The eps at which Theorem 6 is stated: those of the spec, or else the best ones without noise.
     bound_eps: Vec<f64>,
     cells: usize,
-    tree: Ssc,
 }
 
 /// One write.
@@ -96,12 +101,12 @@ impl Model for Wom {
     }
 
     fn notices_failures(&self) -> bool {
-        self.crc.bits() > 0
+        self.crc.bits() > 0 || self.subcode().is_some()
     }
 
     fn facts(&self) -> Vec<Fact> {
         let (bits, layers) = (self.write_bits().iter().sum::<usize>() as f64, (self.levels - 1) as f64);
-        let annexes: usize = self.writes.iter().map(|write| write.annex_cells.len()).sum();
+        let annexes = self.cells - self.length() - self.writes.len() * self.slot_cells;
         vec![
             Fact::counts("write_bits", self.write_bits()),
             Fact::real("sum_rate", bits / self.cells as f64),
@@ -113,6 +118,10 @@ impl Model for Wom {
             Fact::count("header_cells", self.writes.len() * self.slot_cells),
             Fact::count("annex_cells", annexes),
             Fact::count("check_bits", self.reading.iter().filter(|&&frozen| frozen).count()),
+            Fact::text(
+                "reading_code",
+                self.subcode().map_or("polar".to_owned(), |subcode| subcode.code.to_string()),
+            ),
         ]
     }
 

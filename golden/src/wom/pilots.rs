@@ -38,6 +38,30 @@ fn gather(signs: &Row) -> u64 {
     }))
 }
 
+/// For each bit of u: in how many bit-sliced blocks the cells that are `stuck` force its value, given the bits before it.
+pub(super) fn count_forced(stuck: &[u64], length: usize) -> Vec<usize> {
+    let (mut counts, mut known) = (vec![0; length], vec![0; length]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for cells in stuck.chunks(length) {
+                known.copy_from_slice(cells);
+                for half in (0..length.ilog2()).rev().map(|stage| 1 << stage) {
+                    for node in known.chunks_exact_mut(2 * half) {
+                        let (left, right) = node.split_at_mut(half);
+                        left.iter_mut().zip(right).for_each(|(a, b)| (*a, *b) = (*a & *b, *a | *b));
+                    }
+                }
+                counts
+                    .iter_mut()
+                    .zip(&known)
+                    .for_each(|(count, known)| *count += known.count_ones() as usize);
+            }
+        },
+    );
+    counts
+}
+
 impl Pilots {
     pub(super) fn blank(length: usize, blocks: usize, seed: u64) -> Self {
         Self { length, cells: vec![0; blocks / FRAMES * length], random: Seeded(seed) }
@@ -53,41 +77,25 @@ impl Pilots {
             / (self.cells.len() * FRAMES) as f64
     }
 
-    /// For each bit of u: in how many blocks the cells at 1 force its value, given the bits before it.
+    /// [`count_forced`] for the cells at 1.
     pub(super) fn forced(&self) -> Vec<usize> {
-        let (mut counts, mut known) = (vec![0; self.length], vec![0; self.length]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for cells in self.cells.chunks(self.length) {
-                    known.copy_from_slice(cells);
-                    for half in (0..self.length.ilog2()).rev().map(|stage| 1 << stage) {
-                        for node in known.chunks_exact_mut(2 * half) {
-                            let (left, right) = node.split_at_mut(half);
-                            left.iter_mut().zip(right).for_each(|(a, b)| (*a, *b) = (*a & *b, *a | *b));
-                        }
-                    }
-                    counts
-                        .iter_mut()
-                        .zip(&known)
-                        .for_each(|(count, known)| *count += known.count_ones() as usize);
-                }
-            },
-        );
-        counts
+        count_forced(&self.cells, self.length)
     }
 
     /// A random offset stands for the message and the dither. The few cells that would fall stay at 1.
-    pub(super) fn write(&mut self, encoder: Encoder, frozen: &[bool], eps: f64) {
+    /// Returns the share of blocks that had any.
+    pub(super) fn write(&mut self, encoder: Encoder, frozen: &[bool], eps: f64) -> f64 {
+        let mut failed = 0;
         let (batch, length) = (Ssc::new(WRITING, frozen), self.length);
         let (mut llrs, mut codewords) = (vec![Row::ZERO; 2 * length], vec![Row::ZERO; length.div_ceil(8)]);
         for cells in self.cells.chunks_mut(length) {
             let offsets: Vec<u64> = (0..length).map(|_| self.random.next()).collect();
-            if encoder == Encoder::Randomised {
+            if encoder != Encoder::Fixed {
                 for frame in 0..FRAMES {
                     let [old, offset] = [&*cells, &offsets]
                         .map(|all| all.iter().map(|bits| (bits >> frame) as u8 & 1).collect::<Vec<_>>());
                     let new = encoder.attempt(&old, &offset, (frozen, &batch), eps, &mut self.random);
+                    failed += u32::from(old.iter().zip(&new).any(|(old, new)| old > new));
                     cells.iter_mut().zip(new).for_each(|(bits, bit)| *bits |= u64::from(bit) << frame);
                 }
                 continue;
@@ -103,10 +111,15 @@ impl Pilots {
                 },
             );
             batch.decode(&mut llrs, &mut codewords);
+            let mut fallen = 0;
             for (position, (cells, offsets)) in cells.iter_mut().zip(offsets).enumerate() {
-                *cells |= gather(&sign_at(&codewords, position)) ^ offsets;
+                let new = gather(&sign_at(&codewords, position)) ^ offsets;
+                fallen |= *cells & !new;
+                *cells |= new;
             }
+            failed += fallen.count_ones();
         }
+        f64::from(failed) / self.blocks() as f64
     }
 
     /// Flips a share `p` of the cells, or with `only_raises` sets them.

@@ -71,7 +71,7 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
         family::<Page>,
     ];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
-        Error::new(format!("{} codes have a model but no hardware", code.family()))
+        Error::new(format!("{code} has a model but no hardware"))
             .with_help("encode, decode and correct work with --engine model")
             .of_kind(ErrorKind::Unsupported)
     })

@@ -5,14 +5,14 @@ use cellcode_golden::bits::width_of;
 use cellcode_golden::wom::{Wom, Write};
 
 use super::BYTE;
+use super::body::{BYTE_BITS, Body, serial};
 use super::packet::Packet;
+use super::subcode::{Pivots, through_checks};
+use crate::Block;
 use crate::hdl::{Memory, Module, Signal};
 use crate::inner::Inner;
-use crate::parts::{Beats, Corrected, Event, Pipeline, Position, gather};
+use crate::parts::{Beats, Event, Pipeline, Position};
 use crate::polar::transform;
-use crate::{Block, Format, Symbol};
-
-const BYTE_BITS: usize = BYTE.ilog2() as usize;
 
 /// The annexes, and which write's is meant: the one whose number plus `first_key` is `key`.
 pub(super) struct Annexes<'a> {
@@ -28,15 +28,10 @@ pub(super) struct Made {
     address_bits: usize,
 }
 
-/// The word that a read must take off the body, a byte at each address.
+/// The word that a read must take off the body.
 pub(super) struct Offset {
-    pub done: Event,
-    pub bytes: Memory,
+    pub word: Body,
     pub is_lost: Signal,
-}
-
-fn serial(symbols: usize) -> Format {
-    Format { symbol: Symbol::Bit, symbols, lanes: 1 }
 }
 
 impl<'a> Annexes<'a> {
@@ -115,17 +110,19 @@ impl<'a> Annexes<'a> {
         (coded, last_clock + clocks + 2)
     }
 
-    /// From the bytes of the reading code's word, which are there at `start`.
-    pub(super) fn make(&self, top: &Module, start: &Event, codeword: &Memory) -> Made {
-        let reading =
-            &top.stage("read_codeword", "Reads the codeword that the write has found, a bit a clock.");
-        let (steps, pipe, position) = start.pass(reading, serial(self.wom.length()));
-        let [byte, bit] = position.fields([position.width() - BYTE_BITS, BYTE_BITS]);
-        let bit = pipe.register("bit", bit.select(&pipe.read("codeword_byte", codeword, &byte).split(1)));
-        let u = transform(
-            &top.scope("annex"),
-            &steps.leaving(&pipe, 2, &bit).export(reading, "found"),
-            "found_u",
+    /// A polar reading code's checks are the bits of u themselves.
+    fn through_checks(&self, m: &Module, u: Beats, pivots: Pivots, name: &str) -> Beats {
+        self.wom.subcode().map_or(u.clone(), |subcode| through_checks(m, subcode, &u, pivots, name))
+    }
+
+    /// From the codeword that the write has found.
+    pub(super) fn make(&self, top: &Module, codeword: &Body) -> Made {
+        let (start, scope) = (&codeword.stored, &top.scope("annex"));
+        let u = self.through_checks(
+            scope,
+            transform(scope, &codeword.bits(top, "found"), "found_u"),
+            Pivots::Summed,
+            "found_sums",
         );
 
         let m = &top.stage("make_annex", "Encodes the bits of u that the write could not set, and keeps that word's bytes at their addresses in the block.");
@@ -209,13 +206,15 @@ impl<'a> Annexes<'a> {
         let taken = pipe.enter_at(2, &counter("taken", &decoded.pulse, &(pipe.token(2) & &is_spilled)));
         let bit = pipe.register("placed", pipe.read("kept_bit", &memory, &taken) & is_spilled);
         let u = steps.leaving(&pipe, pipe.stage_of([&bit]), &bit).export(m, "spilled");
-        let word = transform(&top.scope("annex"), &u, "offset");
-
-        let m = &top.stage("offset_memory", "Keeps the word that those bits have added to the body.");
-        m.timing("It can be read from offset_stored on.");
-        let word = gather(m, &Corrected::from(word), BYTE).beats;
-        let bytes =
-            m.gated(&word.valid).memory("bytes", &word.index(m, word.format.beats()), word.data.clone());
-        Offset { done: Event::after(m, "offset_stored", &word), bytes, is_lost }
+        let scope = &top.scope("annex");
+        let word = transform(scope, &self.through_checks(scope, u, Pivots::Precoded, "precoded"), "offset");
+        Offset {
+            word: Body::store(
+                top,
+                ["offset", "Keeps the word that those bits have added to the body."],
+                &word,
+            ),
+            is_lost,
+        }
     }
 }

@@ -4,14 +4,15 @@ use cellcode_golden::BigUint;
 use cellcode_golden::bits::width_of;
 use cellcode_golden::polar::CORE_LANES;
 use cellcode_golden::wom::header::dither_start;
-use cellcode_golden::wom::{READING, Wom};
+use cellcode_golden::wom::{Noise, Reader, Wom};
 
 use super::BYTE;
 use super::annex::{Annexes, Offset};
 use super::header::{Header, dither, read_header};
 use super::layer::{find_layer, in_layer, off_layer};
 use super::message::{Cursor, unused_bits};
-use super::packet::Packet;
+use super::packet::{Packet, split_index};
+use super::subcode;
 use crate::hdl::{Memory, Module, Signal};
 use crate::linear::remainder;
 use crate::parts::{Beats, Corrected, Event, Pipeline, delay_pulse, widen};
@@ -30,7 +31,13 @@ pub(super) fn decode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Co
         | offset.map_or(Signal::flag(false), |offset| offset.is_lost);
     packet.finish();
 
-    let (codeword, read) = correct(m, wom, &word, &header.writes_done);
+    let (codeword, read, has_no_codeword) = match wom.subcode() {
+        Some(subcode) => subcode::correct(m, subcode, &word),
+        None => {
+            let (codeword, read) = correct(m, wom, &word, &header.writes_done);
+            (codeword, read, Signal::flag(false))
+        }
+    };
     let strays = strays.map(|strays| recall_strays(m, &strays, &codeword));
     let (count, _) = count_changes(m, &codeword, &read, strays.as_ref());
     let mut u = transform(m, &codeword, "u");
@@ -56,7 +63,7 @@ pub(super) fn decode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Co
     let (checked, fails) = check_crc(&m.scope("crc"), wom, picked, bytes, |pipe, address| {
         byte(pipe, address, &Signal::flag(false))
     });
-    let is_lost = m.register("is_lost", is_unreadable | fails);
+    let is_lost = m.register("is_lost", is_unreadable | has_no_codeword | fails);
     let beats = checked.play(m, output, &is_lost, |pipe, address| byte(pipe, address, &is_lost));
     Corrected { beats, count: Some(m.export("answer_count", &count.only_if(&!is_lost))) }
 }
@@ -66,8 +73,8 @@ fn write_of(done: usize) -> usize {
     done.wrapping_sub(1)
 }
 
-/// Each lane is a cell's bit, and if cells can be erased, below that whether it was read. Also returns a memory that marks the
-/// cells at neither of the layer's levels, if there can be any.
+/// Each lane is a cell's bit. Below that is whether it was read, if cells can be erased, or its level, if that says how certain
+/// it is. Also returns a memory that marks the cells at neither of the layer's levels, if there can be any.
 fn remove_dither(
     m: &Module,
     wom: &Wom,
@@ -78,13 +85,14 @@ fn remove_dither(
 ) -> (Beats, Option<Memory>) {
     let m =
         &m.stage("remove_dither", "Reads the cells, and takes off the dither that the header's label names.");
-    let start = offset.map_or(&header.read, |offset| &offset.done);
+    let start = offset.map_or(&header.read, |offset| &offset.word.stored);
     let (steps, pipe, index) =
         start.pass(m, Format { symbol: Symbol::Bit, symbols: wom.length(), lanes: BYTE });
     let cells = packet.read(&pipe, &index);
-    let (mut bits, strays) = (in_layer(&pipe, &cells, layer), off_layer(&pipe, &cells, layer));
+    let (levels, strays) = (in_layer(&pipe, &cells, layer), off_layer(&pipe, &cells, layer));
+    let mut bits = levels.clone();
     if let Some(offset) = offset {
-        bits = bits ^ pipe.read("offset_byte", &offset.bytes, &index);
+        bits = bits ^ pipe.read("offset_byte", &offset.word.bytes, &index);
     }
     let stage = pipe.stage_of([&bits]);
     let read = steps.leaving(&pipe, stage, &bits);
@@ -100,32 +108,38 @@ fn remove_dither(
                 .map(|(bit, is_erased)| (bit & !&is_erased).append(&!is_erased)),
         );
     }
+    if matches!(wom.noise, Noise::Uneven(_)) && wom.subcode().is_none() {
+        let levels = pipe.at(stage, &levels).split(1);
+        data = Signal::concat(data.split(1).iter().zip(&levels).map(|(bit, level)| bit.append(level)));
+    }
     let strays = strays.map(|strays| m.gated(&read.valid).memory("strays", &pipe.at(stage, &index), strays));
     (read.with_data(data).export(m, "plain"), strays)
 }
 
-/// The nearest word of the reading code, and the signs as read beside it.
+/// The nearest word of a polar reading code, and the signs as read beside it.
 fn correct(m: &Module, wom: &Wom, word: &Beats, writes_done: &Signal) -> (Beats, Signal) {
     let (channel, width) = (ChannelMemory::new(m, word, false), word.format.symbol.width());
+    let (fixed, sizes) = (wom.noise.arithmetic(), if wom.erases { [0, 1] } else { wom.noise.sizes() });
     let as_llrs = |cells: Signal, bits: usize| {
-        let size = |cell: &Signal| if wom.erases { cell.bit(0) } else { Signal::flag(true) };
-        Signal::concat(
-            cells.split(width).iter().map(|cell| cell.top_bit().append(&size(cell).resize(bits - 1))),
-        )
+        let size = |cell: &Signal| match sizes {
+            [1, 1] => Signal::constant(bits - 1, 1_u8),
+            _ => cell.bit(0).select(&sizes.map(|size| Signal::constant(bits - 1, size))),
+        };
+        Signal::concat(cells.split(width).iter().map(|cell| cell.top_bit().append(&size(cell))))
     };
-    if wom.paths == 1 {
+    let Reader::List(paths) = wom.reader else {
         let m = &m.stage("sc_decoder", "Corrects the cells by successive cancellation.");
         m.timing("sums is a byte of the codeword while codeword_valid is high.");
-        let engine = Engine::new(READING, BYTE, &[&wom.reading]);
+        let engine = Engine::new(fixed, BYTE, &[&wom.reading]);
         let emitted = engine.build(m, &Signal::flag(false), &word.each_word(m), |address| {
-            channel.read(address, |cells| as_llrs(cells, READING.bits))
+            channel.read(address, |cells| as_llrs(cells, fixed.bits))
         });
         return (emitted.codeword, emitted.read);
-    }
+    };
     let m = &m.stage("list_decoder", "Corrects the cells with a list, in which nothing saturates.");
     m.timing("The chosen survivor leaves four cells a clock.");
-    let (length, widths) = (wom.length(), Widths::exact(wom.length()));
-    let survivors = ListEngine::new(widths, wom.paths, &[&wom.reading]).choosing().build(
+    let (length, widths) = (wom.length(), Widths::exact(wom.length() * usize::from(sizes[0].max(sizes[1]))));
+    let survivors = ListEngine::new(widths, paths, &[&wom.reading]).choosing().build(
         m,
         &Signal::flag(false),
         &word.each_word(m),
@@ -148,8 +162,8 @@ fn recall_strays(m: &Module, strays: &Memory, codeword: &Beats) -> Signal {
     let marks = match codeword.format.lanes {
         BYTE => m.register("marks", strays.read(&index)),
         lanes => {
-            let [byte, half] = index.fields([index.width() - 1, 1]);
-            m.register("half", half).select(&m.register("marks", strays.read(&byte)).split(lanes))
+            let (byte, part) = split_index(&index, lanes);
+            m.register("part", part).select(&m.register("marks", strays.read(&byte)).split(lanes))
         }
     };
     m.export("stray_cells", &marks)

@@ -2,31 +2,30 @@
 
 use cellcode_golden::BigUint;
 use cellcode_golden::bits::width_of;
+use cellcode_golden::wom::Wom;
 use cellcode_golden::wom::header::{LABELS, dither_start};
-use cellcode_golden::wom::{WRITING, Wom};
 
 use super::BYTE;
 use super::annex::Annexes;
+use super::body::Body;
 use super::header::{Header, dither, label_byte, read_header};
 use super::layer::{find_layer, raise};
 use super::message::{Cursor, unused_bits};
 use super::packet::Packet;
+use super::search::Search;
+use super::subcode::{Pivots, through_checks};
 use crate::hdl::{Memory, Module, Signal};
 use crate::linear::append_remainder_after;
 use crate::parts::{Beats, Event, delay_pulse};
-use crate::polar::{ChannelMemory, Engine, signs, transform};
+use crate::polar::transform;
 use crate::{Format, Retries, Symbol};
 
 /// From the engine's last word to the next start: the check, the verdict, and the next dither.
 const TURNAROUND: usize = 4;
 
-pub(super) fn engine(wom: &Wom) -> Engine {
-    Engine::new(WRITING, BYTE, &wom.writes.iter().map(|write| write.frozen.as_slice()).collect::<Vec<_>>())
-}
-
 /// Every attempt takes as long as the slowest write's.
-pub(super) fn retries(engine: &Engine) -> Retries {
-    Retries { clocks: engine.clocks() + TURNAROUND, most: LABELS.len() - 1 }
+pub(super) fn retries(wom: &Wom) -> Retries {
+    Retries { clocks: Search::new(wom).clocks() + TURNAROUND, most: LABELS.len() - 1 }
 }
 
 pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Beats {
@@ -55,7 +54,7 @@ pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Be
     let (steps, pipe, index) = known.pass(placing, body);
     let u = Cursor::new(&pipe, wom, [write, &index], |write| write, output.symbols, packet.address_bits)
         .spread(&pipe, &packet);
-    let offset = transform(m, &steps.leaving(&pipe, pipe.stage_of([&u]), &u).export(placing, "u"), "offset");
+    let offset = offset_of(m, wom, &steps.leaving(&pipe, pipe.stage_of([&u]), &u).export(placing, "u"));
 
     let joining = &m.stage("fetch_cells", "Puts a byte of the present cells above each byte of the offset.");
     let (pipe, _) = offset.each_beat(joining);
@@ -65,8 +64,7 @@ pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Be
     let first = offset.leaving(&pipe, pipe.stage_of([&both]), &both).export(joining, "joined");
 
     let tried = attempts(m, wom, &first, write, &is_refused);
-    let annex =
-        Annexes::of(wom, write, 0).map(|annexes| (annexes.make(m, &tried.over, &tried.codeword), annexes));
+    let annex = Annexes::of(wom, write, 0).map(|annexes| (annexes.make(m, &tried.codeword), annexes));
     let m = &m.stage(
         "send",
         "Sends the new cells with the label in its slot, or the old cells if the write has failed.",
@@ -106,6 +104,18 @@ pub(super) fn encode(m: &Module, wom: &Wom, input: &Beats, output: Format) -> Be
     );
     packet.finish();
     answer
+}
+
+/// The word of the reading code that has the message's bits of `u`, a byte a clock.
+fn offset_of(m: &Module, wom: &Wom, u: &Beats) -> Beats {
+    let Some(subcode) = wom.subcode() else { return transform(m, u, "offset") };
+    let bits =
+        Body::store(m, ["placed", "Keeps u, which has only the message so far."], u).bits(m, "placed_bits");
+    let offset =
+        transform(m, &through_checks(m, subcode, &bits, Pivots::Precoded, "precoded"), "offset_bits");
+    let offset = Body::store(m, ["offset", "Keeps the offset."], &offset);
+    let m = &m.stage("read_offset", "Reads the offset, a byte a clock.");
+    offset.replay(m).0.export(m, "offset")
 }
 
 /// The write within its layer, and that layer, from the event on. After the last write, the first is past the end.
@@ -167,7 +177,7 @@ struct Tried {
     label: Signal,
     cells: Memory,
     /// Those, less the offset.
-    codeword: Memory,
+    codeword: Body,
 }
 
 /// `first` has a byte of cells and a byte of the offset in each beat. Each attempt leaves them with the next one's dither.
@@ -177,7 +187,7 @@ fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &S
         "Searches for new cells in which none falls, with one dither after another, and keeps them in a memory.",
     );
     m.timing("The outputs are valid, and the memory can be read, from attempts_over on.");
-    let (engine, label) = (engine(wom), m.state("label", width_of(LABELS.end - 1)));
+    let (search, label) = (Search::new(wom), m.state("label", width_of(LABELS.end - 1)));
     let start =
         Event { pulse: m.control("start", Signal::flag(false)), clock: first.clock + first.format.beats() };
     let (valid, last, both) = (
@@ -192,30 +202,9 @@ fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &S
     let dithered = cells.append(&(&offset ^ dither(m, &valid, [write, &label], change)));
     let stored = Beats { valid: valid.clone(), last: last.clone(), data: dithered, ..first.clone() };
 
-    let channel = ChannelMemory::new(m, &stored, false);
-    // A programmed cell is certain, since it cannot fall. Any other has the weakest LLR.
-    let as_llrs = |both: Signal| {
-        let [cells, offsets] = both.fields([BYTE; 2]).map(|byte| byte.split(1));
-        let llr = |(cell, offset): (&Signal, Signal)| {
-            [cell ^ offset, cell.fill(WRITING.bits - 2), Signal::flag(true)]
-        };
-        Signal::concat(cells.iter().zip(offsets).flat_map(llr))
-    };
-    let searching = &m.stage(
-        "sc_decoder",
-        "Finds a codeword that agrees with the programmed cells, by successive cancellation.",
-    );
-    searching
-        .timing("sums is a byte of the codeword, and channel_llrs its LLRs, while codeword_valid is high.");
-    let starts = start.pipeline(searching, first.interval);
-    let emitted = engine.build(searching, write, &starts, |address| channel.read(address, as_llrs));
-    m.comment("An LLR gives back its cell and its offset. The new cells are the codeword plus the offset.");
-    let codeword = &emitted.codeword;
-    let old = m.wire("old", Signal::concat(emitted.channel.split(WRITING.bits).iter().map(|llr| llr.bit(1))));
-    m.update(
-        &both,
-        codeword.valid.choose(&old.append(&(signs(&emitted.channel, WRITING) ^ &old)), &first.data),
-    );
+    let (codeword, again) = search.build(m, &stored, write, &start);
+    m.comment("The new cells are the codeword plus the offset.");
+    m.update(&both, codeword.valid.choose(&again, &first.data));
     m.update(&valid, &first.valid | &codeword.valid);
     m.update(&last, &first.last | &codeword.last);
     let found = m.register("codeword", codeword.data.clone());
@@ -227,12 +216,12 @@ fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &S
 
     m.comment("Go round again with the next label, or stop.");
     let verdict =
-        delay_pulse(&m.scope("verdict"), &start.pulse, engine.clocks() + TURNAROUND - 1, usize::MAX);
+        delay_pulse(&m.scope("verdict"), &start.pulse, search.clocks() + TURNAROUND - 1, usize::MAX);
     let goes_on =
         m.wire("goes_on", &has_failed & !is_refused & !label.is_named("final_label", LABELS.end - 1));
     let over = Event {
         pulse: m.exported(m.pulse("attempts_over", &verdict & !&goes_on)),
-        clock: start.clock + engine.clocks() + TURNAROUND,
+        clock: start.clock + search.clocks() + TURNAROUND,
     };
     m.update(&start.pulse, &first.last | (verdict & goes_on));
     let is_under_way = m.control("is_under_way", Signal::flag(false));
@@ -248,5 +237,6 @@ fn attempts(m: &Module, wom: &Wom, first: &Beats, write: &Signal, is_refused: &S
     let [cells, codeword] =
         [("cells", new), ("codewords", found)].map(|(name, byte)| m.gated(&valid).memory(name, &index, byte));
     let label = m.exported(m.gated(&over.pulse).register("last_label", label));
+    let codeword = Body { stored: over.clone(), bytes: codeword, length: wom.length() };
     Tried { label, over, has_failed: m.exported(has_failed), cells, codeword }
 }

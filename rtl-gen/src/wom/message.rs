@@ -3,11 +3,10 @@
 use cellcode_golden::wom::Wom;
 
 use super::BYTE;
+use super::body::BYTE_BITS;
 use super::packet::Packet;
 use crate::hdl::{Memory, Module, Signal};
 use crate::parts::{Beats, Pipeline};
-
-const BYTE_BITS: usize = 3;
 
 /// Where a byte of u stands in the message.
 pub(super) struct Cursor {

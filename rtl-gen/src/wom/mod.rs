@@ -3,14 +3,17 @@
 //! A core works on one block at a time, in passes over its bytes.
 
 mod annex;
+mod body;
 mod decoder;
 mod encoder;
 mod header;
 mod layer;
 mod message;
 mod packet;
+mod search;
+mod subcode;
 
-use cellcode_golden::wom::{Encoder, Wom};
+use cellcode_golden::wom::{Encoder, Reader, Wom};
 use cellcode_golden::{Code, Error, ErrorKind};
 
 use crate::families::Generator;
@@ -28,15 +31,26 @@ impl Generator for Wom {
     }
 
     fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
-        if block == Block::Encoder && self.encoder != Encoder::Fixed {
-            return Err(Error::new(format!(
-                "the encoder of {code} draws at random in floating point, and has a model but no hardware"
-            ))
-            .with_help("leave out encoder, or use --engine model")
-            .of_kind(ErrorKind::Unsupported));
+        let refusal = |cause: String, help: &str| {
+            Err(Error::new(format!("{cause}, and has a model but no hardware"))
+                .with_help(format!("leave out {help}, or use --engine model"))
+                .of_kind(ErrorKind::Unsupported))
+        };
+        if self.writes.iter().any(|write| write.annex.as_ref().is_some_and(Code::is_rewritable)) {
+            return refusal(format!("{code} shares an annex between its writes"), "annex");
         }
-        if block == Block::Decoder {
-            check_list(code, self.paths, self.length(), 1)?;
+        match (block, self.encoder, &self.reader) {
+            (Block::Encoder, Encoder::Randomised, _) => {
+                return refusal(
+                    format!("the encoder of {code} draws at random in floating point"),
+                    "encoder",
+                );
+            }
+            (Block::Decoder, _, Reader::Belief(_)) => {
+                return refusal(format!("the decoder of {code} works in floating point"), "decoder");
+            }
+            (Block::Decoder, _, &Reader::List(paths)) => check_list(code, paths, self.length(), 1)?,
+            _ => {}
         }
         if !BYTE.is_multiple_of(lanes) {
             return Err(Error::new(format!("{code} cannot have {lanes} lanes")).with_help("use 1, 2, 4 or 8"));
@@ -48,7 +62,7 @@ impl Generator for Wom {
         }
         if block == Block::Encoder {
             message = Format { symbols: code.cells() + message.symbols, ..cells };
-            retries = encoder::retries(&encoder::engine(self));
+            retries = encoder::retries(self);
         }
         Ok(Ports { one_at_a_time: Some(retries), ..Ports::of_block(block, cells, message, self.length()) })
     }

@@ -31,7 +31,7 @@ impl Event {
 }
 
 /// A beat's byte, and its place in that byte.
-fn split_index(index: &Signal, lanes: usize) -> (Signal, Signal) {
+pub(super) fn split_index(index: &Signal, lanes: usize) -> (Signal, Signal) {
     let low = (BYTE / lanes).ilog2() as usize;
     let index = index.resize(index.width().max(low + 1));
     (index.slice(low, index.width() - low), if low == 0 { Signal::flag(false) } else { index.slice(0, low) })

@@ -35,6 +35,28 @@ fn erasures_and_a_list() {
     check("wom:n=64,writes=2,noise=bec,p=0.01,list=4,crc=6", Block::Decoder, 2);
 }
 
+#[test]
+fn a_list_in_the_encoder_and_bch_as_the_reading_code() {
+    let spec = "wom:n=128,writes=3,form=best,encoder=list4";
+    assert!(core(spec, Block::Decoder, 8).verilog().contains("bch_corrector"));
+    check(spec, Block::Encoder, 8);
+    check(spec, Block::Decoder, 8);
+}
+
+#[test]
+fn bch_checks_that_spill_into_an_annex() {
+    let spec = "wom:n=128,writes=2,q=3,crc=6,form=bch,p=0.01";
+    assert!(core(spec, Block::Encoder, 4).verilog().contains("sum_checks"));
+    check(spec, Block::Encoder, 4);
+    check(spec, Block::Decoder, 2);
+    check_in_four_states(spec, 8);
+}
+
+#[test]
+fn noise_that_differs_by_direction() {
+    check("wom:n=64,down=0.003,up=0.0001", Block::Decoder, 8);
+}
+
 /// The encoder core writes blocks that noise has raised more and more, and the decoder core reads them back.
 #[test]
 fn whole_lives_with_retries_and_refusals() {
@@ -71,8 +93,11 @@ fn whole_lives_with_retries_and_refusals() {
 
 #[test]
 fn a_core_that_cannot_be_made_says_why() {
-    for (spec, lanes, expected) in [("wom:n=64,list=16", 1, "a list of 16"), ("wom:n=64", 3, "1, 2, 4 or 8")]
-    {
+    for (spec, lanes, expected) in [
+        ("wom:n=64,list=16", 1, "a list of 16"),
+        ("wom:n=64,decoder=bp", 1, "floating point"),
+        ("wom:n=64", 3, "1, 2, 4 or 8"),
+    ] {
         let found = Request::new(Block::Decoder)
             .lanes(lanes)
             .generate(&spec.parse().unwrap())

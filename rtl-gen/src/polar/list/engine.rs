@@ -39,6 +39,7 @@ pub(crate) struct ListEngine {
     frozen_sets: Vec<Vec<bool>>,
     programs: Vec<Vec<Instruction>>,
     is_sent_twice: bool,
+    is_chained: bool,
 }
 
 /// What the engine sends.
@@ -64,7 +65,13 @@ impl ListEngine {
             frozen_sets: frozen_sets.iter().map(|frozen| frozen.to_vec()).collect(),
             programs,
             is_sent_twice: false,
+            is_chained: true,
         }
+    }
+
+    /// The same engine, whose every frozen set starts with one path.
+    pub(crate) fn unchained(self) -> Self {
+        Self { is_chained: false, ..self }
     }
 
     /// The same engine, which sends its survivors again once [`Survivors::chosen`] has had time to choose.
@@ -129,7 +136,7 @@ impl ListEngine {
                 m,
                 widths,
                 &metrics,
-                &(&start & choice.is(0_u8)),
+                &(&start & if self.is_chained { choice.is(0_u8) } else { Signal::flag(true) }),
                 bit,
                 Frozen { valid: &of_rate0, llrs: &result },
             );

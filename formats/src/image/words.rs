@@ -150,6 +150,7 @@ mod tests {
             "alm:q=16,n=31,t=4,form=mixed,sym=2",
             "integer:q=16",
             "integer:q=64",
+            "integer:q=16,rows=2",
         ] {
             assert_agrees_with_the_cells(spec, |route| matches!(route, Route::Affine(_)));
         }

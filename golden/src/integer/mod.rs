@@ -1,31 +1,39 @@
-//! Integer codes: one check cell, and a table from the syndrome to a single error.
+//! Integer codes: a check cell for each row of a matrix, and a table from the syndrome to a single error.
 //!
 //! H. Kostadinov and N. Manev, "On integer code correcting single error of type (+-1, 2)".
 
+mod checks;
+mod columns;
 mod fast;
 mod longest;
+mod offer;
 mod set;
 mod spec;
 mod theorem;
 
+pub use checks::Check;
+pub(crate) use columns::most_rows;
 pub(crate) use spec::FAMILY;
+
+use std::ops::Range;
 
 use crate::capabilities::Capabilities;
 use crate::faults::{Effect, Faults};
 use crate::model::{Model, Sum};
 use crate::{BigUint, Fact, Level, Status, bits};
 
-/// The words whose levels, weighted by a row, sum to 0 modulo q.
+/// The words whose levels, weighted by any row of a matrix, sum to 0 modulo q.
 pub struct Integer {
     /// The modulus q.
     pub levels: usize,
-    /// The weight of each cell.
-    pub row: Vec<usize>,
-    /// The first cell whose weight has an inverse.
-    pub check_cell: usize,
+    /// The parity-check matrix: in each row, the weight of each cell.
+    pub rows: Vec<Vec<usize>>,
+    /// As many as there are rows, in the order of their cells.
+    pub checks: Vec<Check>,
     /// What an error may add to a level.
     pub steps: Vec<i32>,
-    /// For each syndrome, the cell and the index of the step that cause it.
+    /// For each syndrome, the cell and the index of the step that cause it. The rows' sums lie side by side in
+    /// whole bits, the first on top.
     pub causes: Vec<Option<(usize, usize)>>,
     /// Whether a search has shown that no row is longer.
     is_proved_longest: bool,
@@ -36,24 +44,22 @@ fn syndrome_of(levels: usize, weight: usize, step: i32) -> usize {
     (weight as i64 * i64::from(step)).rem_euclid(levels as i64) as usize
 }
 
-fn inverse(levels: usize, weight: usize) -> Option<usize> {
-    (1..levels).find(|other| other * weight % levels == 1)
-}
-
 impl Integer {
     /// The bits of a message in each data cell.
     pub fn cell_bits(&self) -> usize {
         self.levels.ilog2() as usize
     }
 
-    /// What the weighted sum of the data cells is multiplied by to give the check cell.
-    pub fn check_factor(&self) -> usize {
-        self.levels - inverse(self.levels, self.row[self.check_cell]).expect("a check cell has an inverse")
-    }
-
     /// The cells that hold the message, in order.
     pub fn data_cells(&self) -> impl Iterator<Item = usize> {
-        (0..self.row.len()).filter(|&cell| cell != self.check_cell)
+        self.data_runs().flatten()
+    }
+
+    /// The same, as the runs of cells between the checks.
+    fn data_runs(&self) -> impl Iterator<Item = Range<usize>> {
+        let checks = self.checks.iter().map(|check| check.cell);
+        let starts = [0].into_iter().chain(checks.clone().map(|cell| cell + 1));
+        starts.zip(checks.chain([self.cells()])).map(|(start, end)| start..end)
     }
 
     /// What undoes error number `index`, as an addend modulo q.
@@ -61,22 +67,35 @@ impl Integer {
         syndrome_of(self.levels, 1, -self.steps[index])
     }
 
-    fn syndrome(&self, cells: &[Level]) -> usize {
-        let sum: usize =
-            cells.iter().zip(&self.row).map(|(&level, weight)| usize::from(level) * weight).sum();
+    fn weighted_sum(&self, cells: &[Level], weights: &[usize]) -> usize {
+        let sum: usize = cells.iter().zip(weights).map(|(&level, weight)| usize::from(level) * weight).sum();
         if self.levels.is_power_of_two() { sum & (self.levels - 1) } else { sum % self.levels }
+    }
+
+    fn syndrome(&self, cells: &[Level]) -> usize {
+        let width = bits::width_of(self.levels - 1);
+        self.rows.iter().fold(0, |syndrome, row| syndrome << width | self.weighted_sum(cells, row))
+    }
+
+    fn fill_checks(&self, cells: &mut [Level]) {
+        for check in &self.checks {
+            cells[check.cell] = self.weighted_sum(cells, &check.weights) as Level;
+        }
+    }
+
+    fn data_bits(&self) -> usize {
+        (self.cells() - self.rows.len()) * self.cell_bits()
     }
 
     /// The bits before the first field of a message.
     fn padding(&self) -> usize {
-        let bits = (self.row.len() - 1) * self.cell_bits();
-        bits.next_multiple_of(8) - bits
+        self.data_bits().next_multiple_of(8) - self.data_bits()
     }
 }
 
 impl Model for Integer {
     fn cells(&self) -> usize {
-        self.row.len()
+        self.rows[0].len()
     }
 
     fn levels(&self) -> usize {
@@ -84,7 +103,7 @@ impl Model for Integer {
     }
 
     fn messages(&self) -> BigUint {
-        BigUint::from(1_u8) << ((self.row.len() - 1) * self.cell_bits())
+        BigUint::from(1_u8) << self.data_bits()
     }
 
     fn faults(&self) -> Faults {
@@ -92,15 +111,20 @@ impl Model for Integer {
     }
 
     fn facts(&self) -> Vec<Fact> {
-        let bound = (self.levels - 1) / self.steps.len();
-        vec![
-            Fact::counts("row", self.row.clone()),
-            Fact::count("check_cell", self.check_cell + 1),
-            Fact::text("codewords", format!("{}^{}", self.levels, self.row.len() - 1)),
+        let (cells, syndromes) = (self.cells(), self.levels.pow(self.rows.len() as u32));
+        let bound = (syndromes - 1) / self.steps.len();
+        let check_cells: Vec<usize> = self.checks.iter().map(|check| check.cell + 1).collect();
+        let mut facts = match &self.rows[..] {
+            [row] => vec![Fact::counts("row", row.clone()), Fact::count("check_cell", check_cells[0])],
+            rows => vec![Fact::counts("matrix", rows.concat()), Fact::counts("check_cells", check_cells)],
+        };
+        facts.extend([
+            Fact::text("codewords", format!("{}^{}", self.levels, cells - self.rows.len())),
             Fact::count("packing_bound", bound),
-            Fact::flag("proved_longest", self.is_proved_longest || self.row.len() == bound),
-            Fact::flag("perfect", self.steps.len() * self.row.len() + 1 == self.levels),
-        ]
+            Fact::flag("proved_longest", self.is_proved_longest || cells == bound),
+            Fact::flag("perfect", self.steps.len() * cells + 1 == syndromes),
+        ]);
+        facts
     }
 
     fn affine_sum(&self) -> Option<Sum> {
@@ -116,8 +140,7 @@ impl Model for Integer {
         for (cell, first) in self.data_cells().zip((self.padding()..).step_by(width)) {
             cells[cell] = bits::field(message, first, width);
         }
-        cells[self.check_cell] = 0;
-        cells[self.check_cell] = (self.syndrome(cells) * self.check_factor() % self.levels) as Level;
+        self.fill_checks(cells);
     }
 
     fn correct(&self, cells: &mut [Level]) -> Status {

@@ -206,9 +206,9 @@ fn reed_solomon_by_tables() {
 
 #[test]
 fn integer_messages_as_one_run_of_bits() {
-    for levels in [16, 20, 256] {
+    for keys in ["q=16", "q=20", "q=256", "q=8,rows=3", "q=6,errors=1/-1,rows=2,h=2/0/3/5/1/2/1/2/3/1"] {
         assert_batches_agree(
-            &format!("integer:q={levels}"),
+            &format!("integer:{keys}"),
             500,
             Expected { words: [500, 0, 500], kernel: None },
         );

@@ -2,8 +2,20 @@ use cellcode_golden::{Code, Level, Status};
 
 use crate::common::*;
 
+/// A matrix with no identity in it, whose check cells are the fourth and the second.
+const SCATTERED: &str = "integer:q=6,errors=1/-1,rows=2,h=2/0/3/5/1/2/1/2/3/1";
+
+fn numbers(code: &Code, key: &str) -> Vec<usize> {
+    fact(code, key).split(", ").map(|weight| weight.parse().unwrap()).collect()
+}
+
 fn row(code: &Code) -> Vec<usize> {
-    fact(code, "row").split(", ").map(|weight| weight.parse().unwrap()).collect()
+    numbers(code, "row")
+}
+
+/// The rows of the parity-check matrix, end to end.
+fn matrix(code: &Code) -> Vec<usize> {
+    numbers(code, if code.to_string().contains("rows=") { "matrix" } else { "row" })
 }
 
 /// Whether the syndromes of single errors all differ, from each other and from 0.
@@ -105,11 +117,19 @@ fn every_word_goes_to_the_codeword_within_one_error_or_is_flagged() {
         "integer:q=16,n=4",
         "integer:q=10,h=4/3/1,errors=1/-1",
         "integer:q=7,design=longest,errors=1/2",
+        "integer:q=8",
+        "integer:q=4,rows=2",
+        "integer:q=3,rows=2,errors=1",
+        "integer:q=6,rows=3,n=6,errors=1/-1",
+        SCATTERED,
     ] {
         let code = code(spec);
-        let (levels, row, steps) = (code.levels(), row(&code), code.faults().steps);
+        let (levels, matrix, steps) = (code.levels(), matrix(&code), code.faults().steps);
         let is_codeword = |word: &Vec<Level>| {
-            word.iter().zip(&row).map(|(&level, weight)| level as usize * weight).sum::<usize>() % levels == 0
+            let sum = |row: &[usize]| {
+                word.iter().zip(row).map(|(&level, weight)| level as usize * weight).sum::<usize>()
+            };
+            matrix.chunks(word.len()).all(|row| sum(row) % levels == 0)
         };
         let mut expected = std::collections::HashMap::new();
         for word in all_words(code.cells(), levels).filter(is_codeword) {
@@ -128,6 +148,37 @@ fn every_word_goes_to_the_codeword_within_one_error_or_is_flagged() {
             );
         }
         assert_random_errors_are_undone(spec, 200);
+    }
+}
+
+#[test]
+fn a_q_that_the_theorem_leaves_out_is_searched() {
+    for levels in [8, 10, 18, 255] {
+        let searched = format!("integer:q={levels},design=longest");
+        assert_eq!(code(&format!("integer:q={levels}")).to_string(), searched);
+    }
+    assert_eq!(code("integer:q=16,rows=1").full_spec(), "integer:q=16,errors=1/-1/2,design=theorem,n=5");
+}
+
+#[test]
+fn several_rows_give_the_lengths_that_theory_does() {
+    // With every error allowed and q prime, they are the Hamming codes. With one error, every column serves.
+    for (keys, cells) in
+        [("q=3,errors=1/2,rows=3", 13), ("q=5,errors=1/2/3/4,rows=3", 31), ("q=6,errors=1,rows=3", 215)]
+    {
+        let code = code(&format!("integer:{keys}"));
+        assert_eq!((code.cells(), fact(&code, "perfect").as_str()), (cells, "yes"), "{keys}");
+    }
+    // Over a field, each weight of a row leads q + 1 columns of two rows.
+    for levels in [13, 31, 97] {
+        let [one, two] = [1, 2].map(|rows| code(&format!("integer:q={levels},rows={rows}")).cells());
+        assert!(two >= one * (levels + 1), "{levels}");
+    }
+    // The +2 of each column needs an even syndrome of its own: 48 of order 8, and 3 of order 2 once those are spent.
+    assert_eq!(code("integer:q=16,rows=2").cells(), 51);
+    for keys in ["q=256,rows=2", "q=8,rows=5", "q=12,rows=3,n=150", "q=3,errors=-1,rows=8"] {
+        let spec = code(&format!("integer:{keys}")).full_spec();
+        assert_random_errors_are_undone(&spec, 10);
     }
 }
 
@@ -154,7 +205,18 @@ fn bad_specs_name_the_cause() {
             ("q=16,h=1/16", "from 1 to 15"),
             ("q=16,h=1,3", "slashes"),
             ("q=16,h=1/3,design=longest", "design has no meaning"),
-            ("q=18", "the nearest is q=16, or use design=longest"),
+            ("q=18,design=theorem", "the nearest is q=16, or use design=longest"),
+            ("q=302", "the nearest is q=300, or give the row as h="),
+            ("q=4", "more rows"),
+            ("q=16,rows=5", "the nearest is rows=4"),
+            ("q=16,rows=2,n=2", "the nearest is n=3"),
+            ("q=16,rows=2,h=1/0/1/0/1", "5 weights of h do not make 2 equal rows"),
+            ("q=16,rows=2,h=1/0/0/1", "no room for data"),
+            (
+                "q=16,rows=2,h=1/0/15/0/1/0",
+                "(column 1/0) from +1 in cell 3 (column 15/0): both give the syndrome 15/0",
+            ),
+            ("q=16,rows=2,errors=1,h=1/2/3/1/4/7", "out of row 2"),
             ("q=300,design=longest", "up to 256"),
             ("q=16,errors=1/3", "use design=longest"),
             ("q=16,errors=1/-15", "the same modulo 16"),
@@ -175,5 +237,10 @@ fn the_mapping_is_pinned() {
         ("integer:q=256,design=longest,errors=1/2/3", 0x6de1736061d2ecd1),
         ("integer:q=251,design=longest,errors=1/-1/2/3/5", 0xa6ad2c5f975eaef5),
         ("integer:q=10,h=4/3/1,errors=1/-1", 0x5d520287e85cb24d),
+        ("integer:q=8", 0),
+        ("integer:q=16,rows=2", 0),
+        ("integer:q=8,rows=4,n=200", 0),
+        ("integer:q=31,rows=2", 0),
+        (SCATTERED, 0),
     ]);
 }

@@ -3,14 +3,15 @@
 use cellcode_golden::bits::width_of;
 use cellcode_golden::integer::Integer;
 
-use super::weighted_sum;
+use super::check_cell::Sides;
+use super::weighted_sums;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline, minus, revert_if_lost, try_subtract, word_buffer};
 
 /// The beats come without gaps. With `messages_only`, a codeword that no message has is flagged too.
 pub(super) fn correct(m: &Module, code: &Integer, cells: &Beats, messages_only: bool) -> Corrected {
     let (format, width) = (cells.format, width_of(code.levels - 1));
-    let (words, syndrome) = weighted_sum(m, cells, &code.row, code.levels);
+    let (words, syndrome) = weighted_sums(m, cells, &code.rows, code.levels);
     let syndrome = words.export("syndrome", &syndrome);
     let words = words.within(&m.stage("error_table", "Looks the syndrome up."));
     let purpose = "For each syndrome: whether the word is lost, whether it has an error, and that error's kind, beat and lane.";
@@ -51,7 +52,13 @@ pub(super) fn correct(m: &Module, code: &Integer, cells: &Beats, messages_only: 
         return stored.leaving_with(&pipe, &data, &is_lost, Some(&has_error)).export(m, "fixed");
     }
 
-    let is_check = super::check_cell::Sides::new(&m.scope("check"), code, &stored).at;
+    let sides: Vec<Sides> = (code.checks.iter().enumerate())
+        .map(|(index, check)| {
+            Sides::new(&m.scope(&super::numbered("check", code, index)), check.cell, &stored)
+        })
+        .collect();
+    let is_check =
+        (0..format.lanes).map(|lane| Signal::any(sides.iter().map(|sides| sides.at[lane].clone())));
     let beyond = mended
         .iter()
         .zip(is_check)

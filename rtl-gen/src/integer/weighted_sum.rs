@@ -19,42 +19,50 @@ struct Term {
     most: usize,
 }
 
-/// A stage. Returns a pipeline of words within it, and the sum there, for the caller to export.
-pub(super) fn weighted_sum(
+/// A stage. Returns a pipeline of words within it, and there the sums of the rows side by side, for the caller to export.
+pub(super) fn weighted_sums(
     m: &Module,
     cells: &Beats,
-    weights: &[usize],
+    rows: &[Vec<usize>],
     modulus: usize,
 ) -> (Pipeline, Signal) {
     let (format, width) = (cells.format, width_of(modulus - 1));
     let widest = if modulus.is_power_of_two() { width } else { usize::MAX };
+    let each = if rows.len() == 1 { "The" } else { "For each row of the matrix, the" };
     let m = &m.stage(
         "weighted_sum",
-        format!("The sum over a word of each level times its weight, modulo {modulus}."),
+        format!("{each} sum over a word of each level times its weight, modulo {modulus}."),
     );
-    let (pipe, first) = cells.each_beat(m);
+    let ((pipe, first), words) = (cells.each_beat(m), cells.each_word(m));
     let beat = pipe.enter(&cells.index(m, format.beats()));
-    let products = cells.lanes().into_iter().enumerate().flat_map(|(lane, level)| {
-        let weight = |beat: usize| weights.get(beat * format.lanes + lane).copied().unwrap_or(0);
-        product(&pipe.scope(&format!("lane{lane}")), &beat, &level, weight, modulus)
-    });
-    let mut terms: Vec<Term> = products.filter(|term| !term.value.is_zero()).collect();
-    terms.sort_by_key(|term| term.shift);
-    let Term { value: mut sum, most, .. } = add_all(&pipe, "sum", &terms, widest);
-    if format.beats() > 1 {
-        let width = width_of(most * format.beats()).min(widest);
-        sum = pipe.accumulate("total", width, [&first, &sum.resize(width)], |_, total, [first, sum]| {
-            first.choose(&sum, &(total + &sum))
+    let sum_of_row = |(row, weights): (usize, &Vec<usize>)| {
+        let [pipe, words] = [&pipe, &words]
+            .map(|pipe| if rows.len() == 1 { pipe.clone() } else { pipe.scope(&format!("row{row}")) });
+        let products = cells.lanes().into_iter().enumerate().flat_map(|(lane, level)| {
+            let weight = |beat: usize| weights.get(beat * format.lanes + lane).copied().unwrap_or(0);
+            product(&pipe.scope(&format!("lane{lane}")), &beat, &level, weight, modulus)
         });
-    }
-    let words = cells.each_word(m);
-    let sum = words.enter_at(pipe.stage_of([&sum]), &sum);
-    let residue = if modulus.is_power_of_two() {
-        sum.resize(width)
-    } else {
-        reduce(&words.scope("reduce"), &sum, modulus)
+        let mut terms: Vec<Term> = products.filter(|term| !term.value.is_zero()).collect();
+        if terms.is_empty() {
+            return Signal::zero(width);
+        }
+        terms.sort_by_key(|term| term.shift);
+        let Term { value: mut sum, most, .. } = add_all(&pipe, "sum", &terms, widest);
+        if format.beats() > 1 {
+            let width = width_of(most * format.beats()).min(widest);
+            sum = pipe.accumulate("total", width, [&first, &sum.resize(width)], |_, total, [first, sum]| {
+                first.choose(&sum, &(total + &sum))
+            });
+        }
+        let sum = words.enter_at(pipe.stage_of([&sum]), &sum);
+        if modulus.is_power_of_two() {
+            sum.resize(width)
+        } else {
+            reduce(&words.scope("reduce"), &sum, modulus)
+        }
     };
-    (words, residue)
+    let sums = Signal::concat(rows.iter().enumerate().map(sum_of_row));
+    (words, sums)
 }
 
 /// Terms whose sum is the product, modulo `modulus`.

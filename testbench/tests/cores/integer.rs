@@ -66,3 +66,12 @@ fn a_check_cell_in_the_middle() {
 fn cells_of_two_bytes() {
     check("integer:q=1000,n=30", Block::Corrector, 2);
 }
+
+#[test]
+fn several_rows() {
+    check("integer:q=8,rows=3", Block::Encoder, 1);
+    check("integer:q=8,rows=3", Block::Decoder, 5);
+    let scattered = "integer:q=6,errors=1/-1,rows=2,h=2/0/3/5/1/2/1/2/3/1";
+    assert_eq!(exhausted(&check(scattered, Block::Encoder, 2)), 64);
+    assert_eq!(exhausted(&check(scattered, Block::Decoder, 2)), 7776);
+}

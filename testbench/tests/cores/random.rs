@@ -20,6 +20,7 @@ const TEMPLATES: &[&str] = &[
     "integer:q=12..600",
     "integer:q=3..40,design=longest,errors=1|1/2|1/-1|1/-1/2|2/-3",
     "integer:q=6|8|12|16|30,errors=1,h=2/1|2/4/1|2/4/1/3|4/2/3/5/1,n=2..5",
+    "integer:q=3..16,errors=1|1/2|1/-1|1/-1/2,rows=2..3,n=3..40",
     "alm:q=3..20,base=bch,n=3..130,t=1..5,form=plain|systematic|mixed,wrap=true|false,dir=up|down",
     "alm:q=4|8|16|256,base=bch,n=5..70,t=2..4,form=mixed,sym=1..3,wrap=true|false",
     "alm:q=3..64,l=1..8,base=hamming|golay|repetition|zero,n=1..24,form=plain|systematic,wrap=true|false,dir=up|down",

@@ -148,6 +148,7 @@ mod tests {
             "alm:q=16,l=3,base=repetition,n=5",
             "alm:q=8,n=31,t=2,form=systematic",
             "alm:q=16,n=31,t=4,form=mixed,sym=2",
+            "alm:q=8,base=integer,n=15",
             "integer:q=16",
             "integer:q=64",
             "integer:q=16,rows=2",
@@ -168,6 +169,7 @@ mod tests {
         for spec in [
             "integer:q=20",
             "alm:q=6,n=15,t=3",
+            "alm:q=8,base=integer,modulus=4,n=15",
             "alm:q=9,l=2,base=hamming,n=13",
             "bch:m=10,t=3,k=701,extended=true",
         ] {

@@ -22,7 +22,7 @@ use std::sync::OnceLock;
 use crate::binary::Sectors;
 use crate::capabilities::Capabilities;
 use crate::faults::{Direction, Effect, Faults};
-use crate::linear::Linear;
+use crate::linear::{Kind, Linear};
 use crate::model::{Model, Sum};
 use crate::{BigUint, Fact, Level, Status, bits};
 
@@ -135,7 +135,9 @@ impl Model for Alm {
     }
 
     fn affine_sum(&self) -> Option<Sum> {
+        let has_carries = matches!(self.base.kind, Kind::Modular(_)) && self.base.symbols > 2;
         (self.levels.is_power_of_two()
+            && !has_carries
             && self.base.symbols.is_power_of_two()
             && !matches!(self.form, Form::Packed { .. }))
         .then_some(Sum::Xor)

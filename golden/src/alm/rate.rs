@@ -35,14 +35,14 @@ struct Row {
 impl ErrorRate for Alm {
     fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
         let base_bits = self.base.data as f64 * (self.base.symbols as f64).log2();
-        if matches!(self.base.kind, Kind::Checked(_))
+        if matches!(self.base.kind, Kind::Checked(_) | Kind::Modular(_))
             && has_few_words(base_bits, self.base.data, self.base.length, matrix)
         {
             return None;
         }
         let rows = self.rows_of(matrix.rows());
         let rate = match self.base.kind {
-            Kind::Checked(_) => self.failure_chance(&rows, None),
+            Kind::Checked(_) | Kind::Modular(_) => self.failure_chance(&rows, None),
             Kind::Zero => self.failure_chance(&rows, Some(0)),
             // All of its symbols are the first cell's, so the cells are independent only once that is known.
             Kind::Repetition { .. } => {

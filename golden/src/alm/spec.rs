@@ -3,6 +3,7 @@
 use super::{Alm, Form, Reach};
 use crate::binary::{LONGEST as LONGEST_BINARY, MOST_ERRORS};
 use crate::faults::Direction;
+use crate::integer::{longest_matrix, most_rows};
 use crate::linear::{Linear, characteristic, check_symbols, hamming_checks, hamming_length, root_field_size};
 use crate::model::Model;
 use crate::spec::Keys;
@@ -32,14 +33,16 @@ enum Base {
     Golay,
     Repetition,
     Zero,
+    Integer,
 }
 
-const BASES: [(&str, Base); 5] = [
+const BASES: [(&str, Base); 6] = [
     ("bch", Base::Bch),
     ("hamming", Base::Hamming),
     ("golay", Base::Golay),
     ("repetition", Base::Repetition),
     ("zero", Base::Zero),
+    ("integer", Base::Integer),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,7 +72,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         return Err(Error::new(format!("q={levels} is too few levels for a modulus of {modulus}"))
             .with_help(format!("use q={} or more, or {smaller}", modulus + 1)));
     }
-    let base = read_base(keys, modulus, if opposite > 0 { modulus - 1 } else { magnitude })?;
+    let base = read_base(keys, modulus, magnitude, opposite)?;
     let shape = keys.choice(
         "form",
         &[("plain", Shape::Plain), ("systematic", Shape::Systematic), ("mixed", Shape::Mixed)],
@@ -148,12 +151,12 @@ fn nearest_of(choices: impl Iterator<Item = usize>, wanted: usize) -> usize {
     choices.min_by_key(|choice| choice.abs_diff(wanted)).unwrap_or(wanted)
 }
 
-fn read_base(keys: &mut Keys, symbols: usize, magnitude: usize) -> Result<Linear, Error> {
+fn read_base(keys: &mut Keys, symbols: usize, magnitude: usize, opposite: usize) -> Result<Linear, Error> {
     let base = keys.shown_choice("base", &BASES)?;
     let has_alphabet = |symbols: usize| match base {
         Base::Golay => symbols <= 3,
         Base::Bch | Base::Hamming => characteristic(symbols).is_some(),
-        Base::Repetition | Base::Zero => true,
+        Base::Repetition | Base::Zero | Base::Integer => true,
     };
     if !has_alphabet(symbols) {
         let larger = (symbols..=MOST_SYMBOLS).find(|&larger| has_alphabet(larger));
@@ -186,13 +189,15 @@ fn read_base(keys: &mut Keys, symbols: usize, magnitude: usize) -> Result<Linear
         Base::Golay if symbols == 2 => Linear::golay(2, keys.size("n", 23, 12..=23)?),
         Base::Golay => Linear::golay(3, keys.size("n", 11, 6..=11)?),
         Base::Repetition => {
-            let with_length = |length| Linear::repetition(symbols, length, magnitude);
+            let largest = if opposite > 0 { symbols - 1 } else { magnitude };
+            let with_length = |length| Linear::repetition(symbols, length, largest);
             let enough = errors.and_then(|errors| {
                 (2..=LONGEST_REPETITION).find(|&length| with_length(length).errors >= errors)
             });
             with_length(keys.size("n", enough.unwrap_or(3), 2..=LONGEST_REPETITION)?)
         }
         Base::Zero => Linear::zero(symbols, keys.size("n", errors.unwrap_or(8), 1..=LONGEST_REPETITION)?),
+        Base::Integer => read_integer(keys, symbols, magnitude, opposite)?,
     };
     match errors {
         Some(errors) if errors != code.errors => {
@@ -201,6 +206,29 @@ fn read_base(keys: &mut Keys, symbols: usize, magnitude: usize) -> Result<Linear
         }
         _ => Ok(code),
     }
+}
+
+/// An integer code with the fewest rows that give its length. By default that is all of the first matrix with room for data.
+fn read_integer(keys: &mut Keys, symbols: usize, magnitude: usize, opposite: usize) -> Result<Linear, Error> {
+    let steps: Vec<i32> = (-(opposite as i32)..=magnitude as i32).filter(|&step| step != 0).collect();
+    let (wanted, mut longest) = (keys.number("n", 2..=LONGEST_BINARY)?, 0);
+    for count in 1..=most_rows(symbols) {
+        let rows = longest_matrix(symbols, &steps, count);
+        longest = rows[0].len();
+        match wanted.unwrap_or(longest.max(count + 1)) {
+            length if length > longest => {}
+            length if length <= count => {
+                return Err(Error::new(format!("an integer base of n={length} has no room for data"))
+                    .with_help(format!("the nearest is n={}", count + 1)));
+            }
+            length => {
+                keys.record("n", length, true);
+                return Ok(Linear::modular(symbols, &rows, &steps, length));
+            }
+        }
+    }
+    Err(Error::new(format!("an integer base for these errors modulo {symbols} has at most {longest} cells"))
+        .with_help(format!("use n={longest} or less, or base=bch")))
 }
 
 /// `key` is what the spec calls this code's t.

@@ -44,6 +44,11 @@ fn syndrome_of(levels: usize, weight: usize, step: i32) -> usize {
     (weight as i64 * i64::from(step)).rem_euclid(levels as i64) as usize
 }
 
+/// The matrix of `design=longest`. Its first columns are the identity.
+pub(crate) fn longest_matrix(levels: usize, steps: &[i32], rows: usize) -> Vec<Vec<usize>> {
+    columns::matrix(levels, steps, &longest::row(levels, steps).0, rows)
+}
+
 impl Integer {
     /// The bits of a message in each data cell.
     pub fn cell_bits(&self) -> usize {

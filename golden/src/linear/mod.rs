@@ -5,6 +5,7 @@ mod checks;
 mod designs;
 mod echelon;
 mod field;
+mod modular;
 mod table;
 
 pub(crate) use bch::check_symbols;
@@ -15,6 +16,7 @@ pub(crate) use designs::{default_polynomial, hamming_checks, hamming_length, roo
 pub(crate) use echelon::Echelon;
 pub use field::Field;
 pub(crate) use field::characteristic;
+pub use modular::Modular;
 pub use table::{Table, table_key};
 
 use crate::Level;
@@ -47,6 +49,8 @@ pub enum Kind {
     },
     /// By its syndromes.
     Checked(Box<Checked>),
+    /// By its syndromes, in the integers modulo the alphabet's size. Only some errors are corrected.
+    Modular(Modular),
 }
 
 /// A code over a field.
@@ -89,6 +93,14 @@ impl Linear {
         }
     }
 
+    /// `a * b`, likewise.
+    pub fn multiply(&self, a: Level, b: Level) -> Level {
+        match &self.kind {
+            Kind::Checked(checked) => checked.field.multiply(a, b),
+            _ => a * b % self.symbols as Level,
+        }
+    }
+
     /// The field of the symbols, the generator and the roots, if it is a BCH code that is not binary.
     pub fn non_binary_bch(&self) -> Option<(&Field, &[Level], &Bch)> {
         let Kind::Checked(checked) = &self.kind else { return None };
@@ -101,17 +113,13 @@ impl Linear {
     /// Fills in the check symbols.
     pub(crate) fn encode(&self, word: &mut [Level]) {
         word[self.data..].fill(0);
-        match &self.kind {
-            Kind::Zero => {}
-            Kind::Repetition { .. } => word.fill(word[0]),
-            Kind::Checked(checked) => {
-                let syndrome = checked.checks.syndrome(&checked.field, word);
-                word[self.data..]
-                    .iter_mut()
-                    .zip(syndrome)
-                    .for_each(|(check, sum)| *check = self.subtract(0, sum));
-            }
-        }
+        let syndrome = match &self.kind {
+            Kind::Zero => return,
+            Kind::Repetition { .. } => return word.fill(word[0]),
+            Kind::Checked(checked) => checked.checks.syndrome(&checked.field, word),
+            Kind::Modular(modular) => modular.syndrome(self.symbols, word),
+        };
+        word[self.data..].iter_mut().zip(syndrome).for_each(|(check, sum)| *check = self.subtract(0, sum));
     }
 
     /// The errors in `word`, if a codeword is within reach.
@@ -136,6 +144,9 @@ impl Linear {
                     Locator::Table(table) => table.get(&table_key(self.symbols, &syndrome)).cloned(),
                     Locator::Bch(bch) => bch.locate(&syndrome, self.length, &[]),
                 }
+            }
+            Kind::Modular(modular) => {
+                modular.table.get(&table_key(self.symbols, &modular.syndrome(self.symbols, word))).cloned()
             }
         }
     }

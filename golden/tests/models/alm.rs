@@ -35,6 +35,11 @@ const SMALL: &[&str] = &[
     "q=4,base=bch,n=15,t=3,form=mixed,sym=2,wrap=true",
     "q=16,l=3,base=hamming,form=mixed",
     "q=12,l=2,base=zero,n=5,form=mixed,sym=2",
+    "q=18,l=2,base=integer,n=20,modulus=9",
+    "q=12,l=5,base=integer,n=7,wrap=true",
+    "q=32,l=3,base=integer,n=7,form=systematic",
+    "q=8,base=integer,n=6,form=systematic",
+    "q=16,l=3,base=integer,n=6,form=mixed",
 ];
 
 fn up(keys: &str) -> cellcode_golden::Code {
@@ -76,6 +81,7 @@ fn long_codes_undo_random_errors() {
         "q=81,l=8,n=80,t=5",
         "q=16,n=255,t=9,form=mixed,sym=3",
         "q=8,l=3,base=hamming,n=5461",
+        "q=16,up=2,down=1,modulus=8,base=integer,n=900",
     ] {
         assert_random_errors_are_undone(&format!("alm:{keys}"), 10);
     }
@@ -116,6 +122,7 @@ fn the_stated_size_is_the_number_of_words_that_need_no_correction() {
     for keys in [
         "q=5,base=hamming,n=6",
         "q=7,l=2,base=hamming",
+        "q=7,base=integer,modulus=4,n=5",
         "q=8,l=2,base=zero,n=3",
         "q=7,base=repetition,n=4",
         "q=6,base=hamming,n=7,form=systematic",
@@ -224,6 +231,26 @@ fn example_5_undoes_two_errors_up_and_one_either_way() {
     assert_every_promised_error_is_undone(spec, 20);
 }
 
+/// Construction 1A: the residues are a word of the integer code, whose check cells have moved to the end.
+#[test]
+fn the_residues_on_an_integer_base_are_a_word_of_that_code() {
+    let mut rng = seeded(2);
+    for (keys, base, rows) in [
+        ("q=32,up=2,down=1,modulus=16", "q=16", 1),
+        ("q=16,up=2,down=1,modulus=8,n=50", "q=8,n=50", 3),
+        ("q=12,l=2,dir=up,modulus=6,n=9", "q=6,errors=1/2,n=9", 2),
+    ] {
+        let alm = code(&format!("alm:base=integer,{keys}"));
+        let base = code(&format!("integer:design=longest,rows={rows},{base}"));
+        for _ in 0..50 {
+            let mut word = encode(&alm, random_message(&alm, &mut rng));
+            word.iter_mut().for_each(|level| *level %= base.levels() as Level);
+            word.rotate_right(rows);
+            assert_eq!(correct(&base, &word).1, Status::Ok, "{keys}");
+        }
+    }
+}
+
 #[test]
 fn an_impossible_spec_names_the_nearest_possible_one() {
     for (keys, expected) in [
@@ -239,6 +266,9 @@ fn an_impossible_spec_names_the_nearest_possible_one() {
         ("sym=1", "leave sym out"),
         ("base=zero,form=systematic", "use form=plain"),
         ("q=5,l=2,base=zero", "use q=6 or more"),
+        ("base=integer,t=2", "this base has t=1, not 2"),
+        ("base=integer,n=2", "the nearest is n=3"),
+        ("q=12,l=5,base=integer,n=32", "use n=31 or less"),
     ] {
         let refusal = refusal(&format!("alm:{keys}"));
         assert!(refusal.contains(expected), "{keys}: {refusal}");
@@ -257,6 +287,8 @@ fn mappings_are_pinned() {
         ("alm:q=12,l=2,base=repetition,n=7,form=mixed", 0x9798_be58_ae22_c325),
         ("alm:q=16,n=31,t=3,form=mixed,sym=2", 0xd006_0c78_fb1f_5566),
         ("alm:q=9,base=zero,modulus=3", 0x814e_0df4_1964_7e72),
+        ("alm:q=32,up=2,down=1,base=integer,n=40,modulus=16", 0),
+        ("alm:q=12,l=5,base=integer,n=7", 0),
     ]);
 }
 
@@ -271,6 +303,8 @@ fn every_promised_error_of_either_sign_is_undone() {
         "q=12,up=2,down=3,base=repetition,n=5",
         "q=10,up=1,down=1,base=repetition,n=5,modulus=5",
         "q=7,up=1,down=1,base=zero,n=4",
+        "q=32,up=2,down=1,base=integer,modulus=16",
+        "q=12,up=1,down=1,base=integer,n=16,modulus=6,wrap=true",
     ] {
         let code = code(&format!("alm:{keys}"));
         let faults = code.faults();
@@ -342,6 +376,7 @@ fn the_error_rate_of_each_form_is_exact_on_a_ring() {
         "q=4,base=bch,n=7,t=2,form=mixed",
         "q=4,base=zero,n=7,form=mixed,sym=2",
         "q=6,up=1,down=1,base=hamming,n=4",
+        "q=8,base=integer,modulus=4,n=3",
         "q=6,l=2,base=hamming,form=systematic",
     ] {
         let code = code(&format!("alm:{keys},wrap=true"));

@@ -1,7 +1,7 @@
 //! Syndromes, and the check symbols that follow from them.
 
 use cellcode_golden::bits::width_of;
-use cellcode_golden::linear::{Checked, Checks, Kind, Linear, binary_polynomial, table_key};
+use cellcode_golden::linear::{Checks, Kind, Linear, binary_polynomial, table_key};
 use cellcode_golden::{BigUint, Level};
 
 use super::remainder::{remainder, swap_first_column};
@@ -35,9 +35,9 @@ pub(crate) fn fill_checks(
             );
             vec![repeated; symbols.len()]
         }
-        Kind::Checked(checked) => checks_of(stream, code.data, symbols, is_data, |data| {
-            syndrome(m, stream, code, checked, data, code.data)
-        }),
+        Kind::Checked(_) | Kind::Modular(_) => {
+            checks_of(stream, code.data, symbols, is_data, |data| syndrome(m, stream, code, data, code.data))
+        }
     })
 }
 
@@ -105,55 +105,60 @@ fn send_checks(
 
 /// On the beat that has the last of the first `count` symbols, which only zeros follow: their syndrome.
 /// If those are the data, it is negated, and so is their checks.
-pub(super) fn syndrome(
-    m: &Module,
-    stream: &Stream,
-    code: &Linear,
-    checked: &Checked,
-    symbols: &Signal,
-    count: usize,
-) -> Signal {
+pub(super) fn syndrome(m: &Module, stream: &Stream, code: &Linear, symbols: &Signal, count: usize) -> Signal {
     let (pipe, width) = (stream.pipe, width_of(code.symbols - 1));
     let lanes = symbols.width() / width;
     let first = if count <= lanes { &Signal::flag(true) } else { stream.first };
-    let columns = match &checked.checks {
+    let stream = &Stream { first, ..*stream };
+    let checked = match &code.kind {
+        Kind::Checked(checked) => checked,
+        Kind::Modular(modular) => return sum_columns(m, stream, code, &modular.columns[..count], symbols),
+        Kind::Zero | Kind::Repetition { .. } => unreachable!("these codes have no syndrome"),
+    };
+    match &checked.checks {
         Checks::Generator { generator, first_column } => {
             let shift = code.length as isize - count.next_multiple_of(lanes) as isize;
             let rest = remainder(pipe, "syndrome", first, symbols, generator, shift);
-            return swap_first_column(
+            swap_first_column(
                 pipe,
                 first,
                 symbols,
                 rest,
                 first_column.as_ref().map(|column| column ^ BigUint::from(1_u8)),
-            );
+            )
         }
         Checks::Polynomial(generator) => {
             assert_eq!(count, code.data, "a decoder takes its syndromes at the roots");
             let shift = code.length as isize - count.next_multiple_of(lanes) as isize;
-            return super::division::checks(pipe, &checked.field, generator, first, symbols, shift);
+            super::division::checks(pipe, &checked.field, generator, first, symbols, shift)
         }
         Checks::Columns(columns) if code.symbols == 2 => {
             let columns: Vec<BigUint> =
                 columns[..count].iter().map(|column| binary_polynomial(column)).collect();
-            return super::columns::syndrome(
-                m,
-                &Stream { first, ..*stream },
-                &columns,
-                code.checks(),
-                symbols,
-            );
+            super::columns::syndrome(m, stream, &columns, code.checks(), symbols)
         }
-        Checks::Columns(columns) => &columns[..count],
-    };
+        Checks::Columns(columns) => sum_columns(m, stream, code, &columns[..count], symbols),
+    }
+}
+
+/// The syndrome of as many symbols as there are `columns`, from a table of each one's multiples.
+fn sum_columns(
+    m: &Module,
+    stream: &Stream,
+    code: &Linear,
+    columns: &[Vec<Level>],
+    symbols: &Signal,
+) -> Signal {
+    let (pipe, first, width) = (stream.pipe, stream.first, width_of(code.symbols - 1));
+    let (lanes, count) = (symbols.width() / width, columns.len());
     let beat = pipe.enter(&stream.beats.index(m, count.div_ceil(lanes)));
     let sign = if count == code.data { code.subtract(0, 1) } else { 1 };
     let product = |position: usize, symbol: usize| match columns.get(position) {
         Some(column) if symbol < code.symbols => {
-            let factor = checked.field.multiply(sign, symbol as Level);
+            let factor = code.multiply(sign, symbol as Level);
             table_key(
                 code.symbols,
-                &column.iter().map(|&entry| checked.field.multiply(entry, factor)).collect::<Vec<_>>(),
+                &column.iter().map(|&entry| code.multiply(entry, factor)).collect::<Vec<_>>(),
             )
         }
         _ => 0,

@@ -88,8 +88,9 @@ fn find(m: &Module, code: &Linear, symbols: &Beats, withdraws: bool) -> Correcte
             {
                 trapping::find_errors(m, generator, code.errors, symbols)
             }
-            _ => table::find_errors(m, code, checked, symbols),
+            _ => table::find_errors(m, code, &checked.table(code), symbols),
         },
+        Kind::Modular(modular) => table::find_errors(m, code, &modular.table, symbols),
     }
 }
 

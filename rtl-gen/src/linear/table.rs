@@ -1,13 +1,13 @@
 //! Errors by a table: from a syndrome to the beat, lane and value of each.
 
 use cellcode_golden::bits::width_of;
-use cellcode_golden::linear::{Checked, Linear};
+use cellcode_golden::linear::{Linear, Table};
 
 use super::checks::{Stream, syndrome};
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Window, clocks};
 
-pub(super) fn find_errors(m: &Module, code: &Linear, checked: &Checked, symbols: &Beats) -> Corrected {
+pub(super) fn find_errors(m: &Module, code: &Linear, table: &Table, symbols: &Beats) -> Corrected {
     let format = symbols.format;
     let summing = &m.stage(
         "syndrome_sum",
@@ -15,7 +15,7 @@ pub(super) fn find_errors(m: &Module, code: &Linear, checked: &Checked, symbols:
     );
     let (pipe, first) = symbols.each_beat(summing);
     let stream = Stream { beats: symbols, pipe: &pipe, first: &first };
-    let syndrome = syndrome(summing, &stream, code, checked, &symbols.data, code.length);
+    let syndrome = syndrome(summing, &stream, code, &symbols.data, code.length);
     let (stage, syndrome) = (pipe.stage_of([&syndrome]), summing.export("syndrome", &syndrome));
     summing.timing(format!("syndrome is valid {} after a word's last beat.", clocks(stage)));
 
@@ -23,7 +23,7 @@ pub(super) fn find_errors(m: &Module, code: &Linear, checked: &Checked, symbols:
     let words = symbols.each_word(m);
     let [beat_bits, lane_bits, value_bits] =
         [format.beats(), format.lanes, code.symbols].map(|count| count.next_power_of_two().ilog2() as usize);
-    let (error_bits, table) = (beat_bits + lane_bits + value_bits, checked.table(code));
+    let error_bits = beat_bits + lane_bits + value_bits;
     let entry = |syndrome: usize| {
         let pack = |&(position, value): &(usize, u16)| {
             (((position / format.lanes) << lane_bits | (position % format.lanes)) << value_bits)

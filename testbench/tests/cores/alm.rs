@@ -63,3 +63,9 @@ fn errors_of_both_signs() {
         10_000
     );
 }
+
+#[test]
+fn an_integer_base() {
+    check("alm:q=16,up=2,down=1,modulus=8,base=integer,n=30", Block::Encoder, 4);
+    check("alm:q=16,up=2,down=1,modulus=8,base=integer,n=30", Block::Decoder, 1);
+}

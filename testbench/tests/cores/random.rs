@@ -28,6 +28,8 @@ const TEMPLATES: &[&str] = &[
     "alm:q=4..256,l=1..3,modulus=3..9,base=hamming|repetition|zero,n=2..12,form=plain|systematic,wrap=true|false",
     "alm:q=4..40,l=2|3|4|6|7|8|10|12|15,base=bch,n=3..90,t=1..4,form=plain|systematic|mixed,wrap=true|false,dir=up|down",
     "alm:q=4..30,up=1..3,down=1..3,modulus=3..9,base=bch|hamming|repetition|zero,n=3..30,wrap=true|false",
+    "alm:q=3..40,l=1..5,base=integer,n=2..40,form=plain|systematic|mixed,wrap=true|false,dir=up|down",
+    "alm:q=4..40,up=0..2,down=0..2,modulus=2..16,base=integer,n=2..40,wrap=true|false",
     "rs:m=2..11,n=2..60,k=1..59,first=0..9",
     "rs:m=2..8,n=2..30,k=1..29,first=0..2,erasures=true",
     "polar:n=2|4|8|16|32|64|128|256,k=1..256,crc=0|0|6|16,systematic=true|false,llr=4..8",

@@ -77,6 +77,14 @@ fn every_listed_rate_holds_in_simulation() {
     assert!(["exact", "bound", "simulated"].iter().all(|method| methods.iter().any(|found| found == method)));
 }
 
+#[test]
+fn dense_packing_fills_cells_of_six_levels() {
+    let found = candidates(&Desk::new(), "--channel down --levels 6 --at 0.007 --cells 1024 --error-rate 1e-9");
+    let alm = found.iter().find(|candidate| candidate["family"] == "alm").unwrap();
+    assert!(alm["spec"].as_str().unwrap().ends_with("packing=dense") && alm["hardware"] == true, "{alm}");
+    assert!(real(alm, "bits_per_cell") > 2.1, "{alm}");
+}
+
 /// The level of a repetition code's word may be the worst one in every cell.
 #[test]
 fn a_code_with_few_words_is_not_rated_as_if_its_cells_were_independent() {

@@ -169,6 +169,7 @@ mod tests {
         for spec in [
             "integer:q=20",
             "alm:q=6,n=15,t=3",
+            "alm:q=6,n=15,t=3,packing=dense",
             "alm:q=8,base=integer,modulus=4,n=15",
             "alm:q=9,l=2,base=hamming,n=13",
             "bch:m=10,t=3,k=701,extended=true",

@@ -1,11 +1,11 @@
 //! Where each form keeps the message and the base's symbols.
 //!
-//! Every cell takes a whole number of bits, so no form needs arithmetic across cells.
+//! Every cell has a field of the message: a whole number of bits, or with dense packing a digit.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Alm, Form, Reach};
+use super::{Alm, Dense, Form, Reach};
 use crate::Level;
 use crate::gray::{from_gray_bits, gray};
 use crate::linear::Linear;
@@ -27,6 +27,7 @@ impl Alm {
             base,
             form,
             field_bits: Vec::new(),
+            dense: None,
             sectors: OnceLock::new(),
         };
         let cells = match code.form {
@@ -46,6 +47,34 @@ impl Alm {
             Form::Plain => (self.levels / self.base.symbols).ilog2() as usize,
             Form::Gray { .. } | Form::Packed { .. } => 0,
         }
+    }
+
+    /// Packs the message in mixed radix, if that gains a bit.
+    pub(super) fn pack_densely(&mut self) {
+        let radix = |cell: usize| match self.form {
+            Form::Mixed { .. } if cell < self.base.data => self.base.symbols << self.upper_bits(cell),
+            Form::Mixed { .. } => 1 << self.upper_bits(cell),
+            _ if cell < self.data_cells() => self.levels,
+            Form::Plain => self.levels / self.base.symbols,
+            Form::Gray { .. } | Form::Packed { .. } => 1,
+        };
+        let dense = Dense::new((0..self.field_bits.len()).map(radix).collect());
+        self.dense = (dense.bits > self.data_bits()).then_some(dense);
+    }
+
+    /// How many values a cell's field has.
+    pub fn radix(&self, cell: usize) -> usize {
+        self.dense.as_ref().map_or(1 << self.field_bits[cell], |dense| dense.radices[cell])
+    }
+
+    /// In the mixed form, the bits of a cell's field that are data of the upper code.
+    pub fn upper_bits(&self, cell: usize) -> usize {
+        self.field_bits[cell] - self.symbol_bits(cell)
+    }
+
+    /// In the mixed form, how many symbols messages give a cell. Its field is its upper bits times this, plus its symbol.
+    pub fn symbol_count(&self, cell: usize) -> usize {
+        self.radix(cell) >> self.upper_bits(cell)
     }
 
     /// In the mixed form, the low bits of a cell's field that are its symbol.
@@ -86,23 +115,28 @@ impl Alm {
                 level % (2 * modulus) < modulus && level < self.digit_weight(self.held_by(cell).len())
             }
             _ if !messages_only => true,
-            Form::Mixed { .. } => !is_data || (level % modulus) >> self.symbol_bits(cell) == 0,
-            _ => self.field_of(cell, level) >> self.field_bits[cell] == 0,
+            Form::Mixed { .. } => !is_data || level % modulus < self.symbol_count(cell),
+            _ => self.field_of(cell, level) < self.radix(cell),
         }
     }
 
-    /// The field of a cell. A level that no message has may give more bits than the field's.
+    /// The field of a cell. A level that no message has may give one beyond its radix.
     pub(super) fn field_of(&self, cell: usize, level: usize) -> usize {
         let modulus = self.base.symbols;
         match self.form {
             Form::Mixed { bits, .. } => {
-                let low = self.symbol_bits(cell);
-                (gray(level / modulus) >> (bits + low - self.field_bits[cell])) << low
-                    | (level % modulus % (1 << low))
+                let symbols = self.symbol_count(cell);
+                (gray(level / modulus) >> (bits - self.upper_bits(cell))) * symbols
+                    + level % modulus % symbols
             }
             _ if cell < self.data_cells() => level,
             _ => level / modulus,
         }
+    }
+
+    /// The same, within the radix.
+    pub fn digit_of(&self, cell: usize, level: usize) -> usize {
+        self.field_of(cell, level) % self.radix(cell)
     }
 
     /// The codeword with these fields.
@@ -110,7 +144,7 @@ impl Alm {
         let (base, modulus) = (&self.base, self.base.symbols as Level);
         let is_mixed = matches!(self.form, Form::Mixed { .. });
         let symbol =
-            |cell: usize| fields[cell] % if is_mixed { 1 << self.symbol_bits(cell) } else { modulus };
+            |cell: usize| fields[cell] % if is_mixed { self.symbol_count(cell) as Level } else { modulus };
         let mut symbols: Vec<Level> = (0..base.data).map(symbol).collect();
         symbols.resize(base.length, 0);
         base.encode(&mut symbols);
@@ -140,7 +174,8 @@ impl Alm {
 
     fn quotients_of(&self, fields: &[Level], bits: usize, upper: &Linear) -> Vec<Level> {
         let upper_bits = |(cell, &field): (usize, &Level)| {
-            (self.symbol_bits(cell)..self.field_bits[cell]).rev().map(move |bit| field >> bit & 1)
+            let upper = field / self.symbol_count(cell) as Level;
+            (0..self.upper_bits(cell)).rev().map(move |bit| upper >> bit & 1)
         };
         let mut word: Vec<Level> = fields.iter().enumerate().flat_map(upper_bits).collect();
         word.resize(upper.length, 0);

@@ -8,6 +8,7 @@
 
 mod analysis;
 mod correct;
+mod dense;
 mod fast;
 mod mapping;
 mod offer;
@@ -15,6 +16,7 @@ mod rate;
 mod size;
 mod spec;
 
+pub use dense::Dense;
 pub(crate) use spec::FAMILY;
 
 use std::sync::OnceLock;
@@ -44,6 +46,8 @@ pub struct Alm {
     pub form: Form,
     /// How many bits of the message each cell takes, in order. They are that cell's field.
     pub field_bits: Vec<usize>,
+    /// If this is given, each cell's field is its digit of the message instead.
+    pub dense: Option<Dense>,
     sectors: OnceLock<Option<Sectors>>,
 }
 
@@ -86,6 +90,25 @@ impl Alm {
         cells.iter().map(mirror).collect()
     }
 
+    fn data_bits(&self) -> usize {
+        self.dense.as_ref().map_or_else(|| self.field_bits.iter().sum(), |dense| dense.bits)
+    }
+
+    /// Writes the message of these cells. Returns `false` if each has a digit of a message, but together they have none.
+    fn read_message(&self, cells: &[Level], message: &mut [u8]) -> bool {
+        let levels = self.mirrored(cells);
+        if let Some(dense) = &self.dense {
+            return dense.join(|cell| self.digit_of(cell, levels[cell].into()), message);
+        }
+        let fields = levels.into_iter().enumerate().flat_map(|(cell, level)| {
+            let field = self.field_of(cell, level.into());
+            (0..self.field_bits[cell]).rev().map(move |bit| (field >> bit & 1) as Level)
+        });
+        let fields: Vec<Level> = fields.collect();
+        bits::pack(&fields, message, 8 * message.len() - fields.len());
+        true
+    }
+
     fn correct_within(&self, cells: &mut [Level], messages_only: bool) -> Status {
         let Some(nearest) = self.nearest(&self.mirrored(cells), messages_only) else {
             return Status::Uncorrectable;
@@ -107,7 +130,7 @@ impl Model for Alm {
     }
 
     fn messages(&self) -> BigUint {
-        BigUint::from(1_u8) << self.field_bits.iter().sum::<usize>()
+        BigUint::from(1_u8) << self.data_bits()
     }
 
     fn faults(&self) -> Faults {
@@ -153,10 +176,14 @@ impl Model for Alm {
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
-        let mut next = 8 * message.len() - self.field_bits.iter().sum::<usize>();
-        for (cell, &width) in cells.iter_mut().zip(&self.field_bits) {
-            *cell = bits::field(message, next, width);
-            next += width;
+        if let Some(dense) = &self.dense {
+            dense.split(message, cells);
+        } else {
+            let mut next = 8 * message.len() - self.data_bits();
+            for (cell, &width) in cells.iter_mut().zip(&self.field_bits) {
+                *cell = bits::field(message, next, width);
+                next += width;
+            }
         }
         let levels = self.levels_of(cells);
         cells.copy_from_slice(&self.mirrored(&levels));
@@ -166,16 +193,17 @@ impl Model for Alm {
         self.correct_within(cells, false)
     }
 
-    fn correct_to_message(&self, cells: &mut [Level]) -> Status {
-        self.correct_within(cells, true)
+    fn decode(&self, cells: &mut [Level], message: &mut [u8]) -> Status {
+        let mut nearest = cells.to_vec();
+        let status = self.correct_within(&mut nearest, true);
+        if !self.read_message(&nearest, message) {
+            return Status::Uncorrectable;
+        }
+        cells.copy_from_slice(&nearest);
+        status
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
-        let fields = self.mirrored(cells).into_iter().enumerate().flat_map(|(cell, level)| {
-            let field = self.field_of(cell, level.into());
-            (0..self.field_bits[cell]).rev().map(move |bit| (field >> bit & 1) as Level)
-        });
-        let fields: Vec<Level> = fields.collect();
-        bits::pack(&fields, message, 8 * message.len() - fields.len());
+        self.read_message(cells, message);
     }
 }

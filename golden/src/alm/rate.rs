@@ -11,6 +11,9 @@ use crate::linear::Kind;
 use crate::rate::has_few_words;
 use crate::{Level, Matrix, Rate};
 
+/// With this many data cells, densely packed messages count as using the levels evenly.
+const FEWEST_EVEN_CELLS: usize = 64;
+
 /// What may happen to one cell, as chances that sum to 1.
 #[derive(Clone, Copy, Default)]
 struct Fate {
@@ -58,7 +61,15 @@ impl ErrorRate for Alm {
                 (0..self.base.symbols).map(given).sum()
             }
         };
-        Some(Rate::exact(rate.min(1.0)))
+        Some(match &self.dense {
+            // Messages leave out some values of the last digits, so those are uneven. That shows only in a short word.
+            // At worst, all the words that fail are among those that messages use.
+            Some(dense) if self.data_cells() < FEWEST_EVEN_CELLS => {
+                let digit_bits: f64 = dense.radices.iter().map(|&radix| (radix as f64).log2()).sum();
+                Rate::bound(rate * (digit_bits - dense.bits as f64).exp2())
+            }
+            _ => Rate::exact(rate.min(1.0)),
+        })
     }
 }
 

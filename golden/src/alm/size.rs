@@ -1,4 +1,4 @@
-//! How many codewords there are. Messages, being whole bits in each cell, may use fewer.
+//! How many codewords there are. Messages, being whole bits, may use fewer.
 
 use std::collections::HashMap;
 

@@ -21,7 +21,7 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects t errors of up to l levels one way, or of both signs with up and down, by a code on the levels' residues",
     example: "alm:q=8,l=1,base=bch,n=15,t=3",
     suggestions: &[],
-    keys: &["q", "l", "up", "down", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir"],
+    keys: &["q", "l", "up", "down", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir", "packing"],
     build,
     offer: super::offer::offer,
 };
@@ -106,7 +106,12 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
             reach
         }
     };
-    let code = Alm::new(levels, reach, wraps, base, form);
+    let mut code = Alm::new(levels, reach, wraps, base, form);
+    if keys.choice("packing", &[("bits", false), ("dense", true)])? {
+        code.pack_densely();
+    } else {
+        keys.forget("packing");
+    }
     if code.field_bits.iter().all(|&bits| bits == 0) {
         let help = if shape == Shape::Systematic {
             "use form=plain".to_owned()

@@ -1,6 +1,6 @@
 use std::collections::HashSet;
 
-use cellcode_golden::{BigUint, Level, Status};
+use cellcode_golden::{BigUint, Code, Level, Matrix, Method, Status, Value};
 use rand::RngExt;
 
 use crate::common::*;
@@ -40,9 +40,15 @@ const SMALL: &[&str] = &[
     "q=32,l=3,base=integer,n=7,form=systematic",
     "q=8,base=integer,n=6,form=systematic",
     "q=16,l=3,base=integer,n=6,form=mixed",
+    "q=6,base=bch,n=15,t=2,packing=dense",
+    "q=7,l=2,base=hamming,n=13,packing=dense",
+    "q=6,base=hamming,n=15,form=systematic,packing=dense",
+    "q=18,l=2,base=golay,form=systematic,packing=dense",
+    "q=12,l=2,base=golay,form=mixed,packing=dense",
+    "q=9,l=2,base=zero,n=4,packing=dense",
 ];
 
-fn up(keys: &str) -> cellcode_golden::Code {
+fn up(keys: &str) -> Code {
     code(&format!("alm:{keys},dir=up"))
 }
 
@@ -81,6 +87,7 @@ fn long_codes_undo_random_errors() {
         "q=81,l=8,n=80,t=5",
         "q=16,n=255,t=9,form=mixed,sym=3",
         "q=8,l=3,base=hamming,n=5461",
+        "q=254,n=65535,t=2,packing=dense",
         "q=16,up=2,down=1,modulus=8,base=integer,n=900",
     ] {
         assert_random_errors_are_undone(&format!("alm:{keys}"), 10);
@@ -289,6 +296,10 @@ fn mappings_are_pinned() {
         ("alm:q=9,base=zero,modulus=3", 0x814e_0df4_1964_7e72),
         ("alm:q=32,up=2,down=1,base=integer,n=40,modulus=16", 0),
         ("alm:q=12,l=5,base=integer,n=7", 0),
+        ("alm:q=6,n=1023,t=28,packing=dense", 0),
+        ("alm:q=7,up=1,down=1,n=80,t=3,packing=dense", 0),
+        ("alm:q=10,n=63,t=2,form=systematic,packing=dense", 0),
+        ("alm:q=12,l=2,n=80,t=2,form=mixed,packing=dense", 0),
     ]);
 }
 
@@ -386,5 +397,90 @@ fn the_error_rate_of_each_form_is_exact_on_a_ring() {
             .collect();
         let (computed, found) = (computed_rate(&code, &ring), error_rate_by_brute_force(&code, &ring));
         assert!((computed / found - 1.0).abs() < 1e-9, "{keys}: {computed} {found}");
+    }
+}
+
+#[test]
+fn dense_packing_is_within_a_bit_and_a_half_of_the_codewords() {
+    let mut tried = 0;
+    for (modulus, times) in
+        [2, 3, 4, 5, 7].into_iter().flat_map(|modulus| [2, 3, 5, 8, 36].map(|times| (modulus, times)))
+    {
+        for keys in [
+            "n=24,t=1",
+            "n=255,t=9",
+            "n=2000,t=2",
+            "n=99,t=2,form=systematic",
+            "n=99,t=2,form=mixed",
+            "base=zero,n=200",
+        ] {
+            let spec = format!("alm:q={},l={},{keys}", modulus * times, modulus - 1);
+            // The mixed form takes only some of these q.
+            if spec.parse::<Code>().is_ok() {
+                let dense = code(&format!("{spec},packing=dense"));
+                let loss = real_fact(&dense, "codeword_bits") - dense.data_bits() as f64;
+                assert!((-1e-6..1.37).contains(&loss), "{spec}: {loss}");
+                assert_random_errors_are_undone(&dense.full_spec(), 2);
+                tried += 1;
+            }
+        }
+    }
+    assert_eq!(tried, 135);
+}
+
+fn real_fact(code: &Code, key: &str) -> f64 {
+    match code.facts().into_iter().find(|fact| fact.key == key).map(|fact| fact.value) {
+        Some(Value::Real(real)) => real,
+        _ => panic!("{code} has no {key}"),
+    }
+}
+
+#[test]
+fn a_short_dense_word_is_its_message_in_mixed_radix_from_the_low_end() {
+    let code = up("q=6,base=repetition,n=3,packing=dense");
+    assert_eq!(code.data_bits(), 5);
+    for message in 0..32_u8 {
+        let word = encode(&code, message);
+        assert_eq!(word[0] + 6 * (word[1] / 2 + 3 * (word[2] / 2)), Level::from(message.reverse_bits() >> 3));
+    }
+}
+
+/// These words are longer than the number that the conversion passes through.
+#[test]
+fn decode_accepts_just_the_codewords_that_dense_messages_have() {
+    for keys in ["q=6,base=hamming,n=7", "q=5,base=hamming,n=7", "q=3,base=hamming,n=12,form=systematic"] {
+        let code = up(&format!("{keys},packing=dense"));
+        let written: HashSet<_> =
+            (0..1_u32 << code.data_bits()).map(|message| encode(&code, message)).collect();
+        assert!(written.len() == 1 << code.data_bits() && code.data_bits() > up(keys).data_bits());
+        for word in all_words(code.cells(), code.levels()).filter(|word| correct(&code, word).1 == Status::Ok)
+        {
+            let (message, status) = decode(&code, &word);
+            assert_eq!(status == Status::Ok, written.contains(&word), "{keys}: {word:?}");
+            assert!(status != Status::Ok || code.extract(&word) == code.message(&message).unwrap());
+        }
+    }
+}
+
+#[test]
+fn dense_packing_that_gains_nothing_leaves_the_cells_alone() {
+    for keys in ["q=8,n=63,t=3", "q=8,up=1,down=1,n=26,t=2", "q=16,n=31,t=3,form=mixed"] {
+        let [plain, dense] = ["bits", "dense"].map(|packing| code(&format!("alm:{keys},packing={packing}")));
+        assert_eq!(mapping_digest(&plain), mapping_digest(&dense), "{keys}");
+        assert!(!plain.full_spec().contains("packing") && dense.to_string().ends_with(",packing=dense"));
+    }
+}
+
+#[test]
+fn the_error_rate_of_a_short_dense_word_is_a_close_bound() {
+    for keys in ["q=6,base=repetition,n=3", "q=9,l=2,base=zero,n=4", "q=5,base=hamming,n=5"] {
+        let code = code(&format!("alm:{keys},packing=dense"));
+        let matrix = uneven_matrix(code.levels(), 0.02);
+        let bound = code.word_error_rate(&Matrix::new(matrix.clone()).unwrap()).unwrap();
+        let found = error_rate_by_brute_force(&code, &matrix);
+        assert!(
+            bound.method == Method::Bound && (found..3.0 * found).contains(&bound.value),
+            "{keys}: {bound:?} {found}"
+        );
     }
 }

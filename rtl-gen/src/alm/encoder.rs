@@ -3,7 +3,7 @@
 use cellcode_golden::alm::{Alm, Form};
 use cellcode_golden::bits::width_of;
 
-use super::{divide, field_places, gray_index, join};
+use super::{dense, divide, field_places, gray_index, join};
 use crate::hdl::{Module, Signal};
 use crate::linear::{Stream, fill_checks, named, subtract};
 use crate::parts::{Beats, Cut, Pipeline, regroup, replace_tail};
@@ -13,7 +13,10 @@ pub(super) fn encode(m: &Module, alm: &Alm, messages: &Beats, format: Format) ->
     let (level_bits, symbol_bits) = (format.symbol.width(), width_of(alm.base.symbols - 1));
     let (high, low) =
         if let Form::Mixed { bits, .. } = alm.form { (bits, symbol_bits) } else { (0, level_bits) };
-    let fields = spread_fields(m, alm, messages, format.lanes, high, low);
+    let fields = match &alm.dense {
+        Some(dense) => dense::split(m, alm, dense, messages, format.lanes, [high, low]),
+        None => spread_fields(m, alm, messages, format.lanes, high, low),
+    };
     let (top, m) = (
         m,
         m.stage(
@@ -56,11 +59,8 @@ pub(super) fn encode(m: &Module, alm: &Alm, messages: &Beats, format: Format) ->
         .collect();
     let (symbols, is_data) = fill_checks(&m, &stream, &alm.base, &residues);
     if let Form::Plain = alm.form {
-        let quotient = |field: &Signal| {
-            field
-                .resize(alm.field_bits[format.symbols - 1].max(1))
-                .only_if(&Signal::flag(alm.field_bits[format.symbols - 1] > 0))
-        };
+        let radix = alm.radix(format.symbols - 1);
+        let quotient = |field: &Signal| field.resize(width_of(radix - 1)).only_if(&Signal::flag(radix > 1));
         return leave(
             (0..lanes.len())
                 .map(|lane| {

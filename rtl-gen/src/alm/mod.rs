@@ -2,6 +2,7 @@
 //! Levels inside them are the paper's, whose errors go up.
 
 mod corrector;
+mod dense;
 mod encoder;
 mod symbols;
 
@@ -34,7 +35,11 @@ impl Generator for Alm {
             Format::message(code, lanes * self.field_bits[0]),
             most_corrected.min(code.cells()),
         );
-        Ok(Ports { interval: self.base.length.div_ceil(lanes), ..ports })
+        let interval = match &self.dense {
+            Some(dense) if block != Block::Corrector => dense::clocks(self, dense),
+            _ => self.base.length.div_ceil(lanes),
+        };
+        Ok(Ports { interval, ..ports })
     }
 
     fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
@@ -48,7 +53,10 @@ impl Generator for Alm {
                 let corrected = correct(false);
                 Corrected { beats: mirror(m, "stored", self, &corrected.beats), ..corrected }
             }
-            Block::Decoder => take_fields(m, self, &correct(true), ports.output),
+            Block::Decoder => match &self.dense {
+                Some(dense) => dense::join(m, self, dense, &correct(true), ports.output),
+                None => take_fields(m, self, &correct(true), ports.output),
+            },
         }
     }
 }
@@ -102,7 +110,7 @@ fn field_places(alm: &Alm, cell: usize, high: usize, low: usize) -> Vec<usize> {
     let last = |end: usize, count: usize| end - count..end;
     match alm.form {
         Form::Mixed { .. } => {
-            (0..bits - alm.symbol_bits(cell)).chain(last(high + low, alm.symbol_bits(cell))).collect()
+            (0..alm.upper_bits(cell)).chain(last(high + low, alm.symbol_bits(cell))).collect()
         }
         _ => last(if cell < alm.data_cells() { high + low } else { high }, bits).collect(),
     }

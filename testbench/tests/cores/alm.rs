@@ -69,3 +69,12 @@ fn an_integer_base() {
     check("alm:q=16,up=2,down=1,modulus=8,base=integer,n=30", Block::Encoder, 4);
     check("alm:q=16,up=2,down=1,modulus=8,base=integer,n=30", Block::Decoder, 1);
 }
+
+#[test]
+fn dense_packing() {
+    check("alm:q=6,n=63,t=2,packing=dense", Block::Encoder, 1);
+    check("alm:q=6,n=63,t=2,packing=dense", Block::Decoder, 4);
+    check("alm:q=12,l=2,base=hamming,n=13,form=mixed,packing=dense", Block::Encoder, 3);
+    assert_eq!(exhausted(&check("alm:q=5,base=hamming,n=6,packing=dense", Block::Decoder, 1)), 15625);
+    check_in_four_states("alm:q=5,base=hamming,n=6,packing=dense", 1);
+}

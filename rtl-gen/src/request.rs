@@ -153,9 +153,8 @@ impl Request {
             if self.mask {
                 return Err(no_mask());
             }
-            return Err(
-                Error::new(format!("{} codes have no {block}", code.family())).with_help("use the decoder")
-            );
+            return Err(Error::new(format!("this {} code has no {block}", code.family()))
+                .with_help("use the decoder"));
         }
         let ports = generator.ports(code, block, self.lanes)?;
         let (shell, input) = Shell::open(ports, self.reset);

@@ -79,7 +79,8 @@ fn every_listed_rate_holds_in_simulation() {
 
 #[test]
 fn dense_packing_fills_cells_of_six_levels() {
-    let found = candidates(&Desk::new(), "--channel down --levels 6 --at 0.007 --cells 1024 --error-rate 1e-9");
+    let found =
+        candidates(&Desk::new(), "--channel down --levels 6 --at 0.007 --cells 1024 --error-rate 1e-9");
     let alm = found.iter().find(|candidate| candidate["family"] == "alm").unwrap();
     assert!(alm["spec"].as_str().unwrap().ends_with("packing=dense") && alm["hardware"] == true, "{alm}");
     assert!(real(alm, "bits_per_cell") > 2.1, "{alm}");

@@ -12,6 +12,7 @@ mod dense;
 mod fast;
 mod mapping;
 mod offer;
+mod polar;
 mod rate;
 mod size;
 mod spec;
@@ -56,6 +57,14 @@ struct Reach {
     magnitude: usize,
     opposite: usize,
     direction: Direction,
+}
+
+impl Reach {
+    /// The changes that an error can make to a stored level.
+    fn steps(&self) -> Vec<i32> {
+        let along = (1..=self.magnitude).map(|size| self.direction.step(size));
+        along.chain((1..=self.opposite).map(|size| -self.direction.step(size))).collect()
+    }
 }
 
 /// How the base's codeword lies in the cells.
@@ -134,8 +143,8 @@ impl Model for Alm {
     }
 
     fn faults(&self) -> Faults {
-        let along = (1..=self.magnitude).map(|size| self.direction.step(size));
-        let steps = along.chain((1..=self.opposite).map(|size| -self.direction.step(size))).collect();
+        let steps =
+            Reach { magnitude: self.magnitude, opposite: self.opposite, direction: self.direction }.steps();
         let reversible = if let Form::Mixed { upper, .. } = &self.form { upper.errors } else { 0 };
         Faults {
             reversible,

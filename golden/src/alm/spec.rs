@@ -21,7 +21,10 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects t errors of up to l levels one way, or of both signs with up and down, by a code on the levels' residues",
     example: "alm:q=8,l=1,base=bch,n=15,t=3",
     suggestions: &[],
-    keys: &["q", "l", "up", "down", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir", "packing"],
+    keys: &[
+        "q", "l", "up", "down", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir", "packing", "p",
+        "k", "bler", "labels", "llr", "crc", "list", "pe",
+    ],
     build,
     offer: super::offer::offer,
 };
@@ -36,13 +39,15 @@ enum Base {
     Integer,
 }
 
-const BASES: [(&str, Base); 6] = [
-    ("bch", Base::Bch),
-    ("hamming", Base::Hamming),
-    ("golay", Base::Golay),
-    ("repetition", Base::Repetition),
-    ("zero", Base::Zero),
-    ("integer", Base::Integer),
+/// A polar base is no [`Linear`] code, so it has no `Base`.
+const BASES: [(&str, Option<Base>); 7] = [
+    ("bch", Some(Base::Bch)),
+    ("hamming", Some(Base::Hamming)),
+    ("golay", Some(Base::Golay)),
+    ("repetition", Some(Base::Repetition)),
+    ("zero", Some(Base::Zero)),
+    ("integer", Some(Base::Integer)),
+    ("polar", None),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -59,6 +64,10 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         Some(reach) => (reach.magnitude, reach.opposite),
         None => (keys.size("l", 1, 1..=MOST_SYMBOLS - 1)?, 0),
     };
+    let Some(base) = keys.shown_choice("base", &BASES)? else {
+        let (wraps, reach) = (keys.flag("wrap")?, read_reach(keys, signed, magnitude)?);
+        return super::polar::build(keys, levels, &reach, wraps);
+    };
     let least_modulus = magnitude + opposite + 1;
     let modulus = keys.number("modulus", least_modulus..=MOST_SYMBOLS)?.unwrap_or(least_modulus);
     if levels <= modulus {
@@ -72,7 +81,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         return Err(Error::new(format!("q={levels} is too few levels for a modulus of {modulus}"))
             .with_help(format!("use q={} or more, or {smaller}", modulus + 1)));
     }
-    let base = read_base(keys, modulus, magnitude, opposite)?;
+    let base = read_base(keys, base, modulus, magnitude, opposite)?;
     let shape = keys.choice(
         "form",
         &[("plain", Shape::Plain), ("systematic", Shape::Systematic), ("mixed", Shape::Mixed)],
@@ -97,15 +106,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         ))
         .with_help(format!("the nearest is q={nearest}")));
     }
-    let reach = match signed {
-        None => Reach { magnitude, opposite, direction: Direction::read(keys)? },
-        Some(reach) if opposite > 0 => reach,
-        Some(reach) => {
-            let is_up = reach.direction == Direction::Up;
-            keys.record("dir", if is_up { "up" } else { "down" }, is_up);
-            reach
-        }
-    };
+    let reach = read_reach(keys, signed, magnitude)?;
     let mut code = Alm::new(levels, reach, wraps, base, form);
     if keys.choice("packing", &[("bits", false), ("dense", true)])? {
         code.pack_densely();
@@ -121,6 +122,18 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         return Err(Error::new("this code has no room for a data bit").with_help(help));
     }
     Ok(Box::new(code))
+}
+
+/// Adds the direction to `l`, unless `up` and `down` have given both.
+fn read_reach(keys: &mut Keys, signed: Option<Reach>, magnitude: usize) -> Result<Reach, Error> {
+    let Some(reach) = signed else {
+        return Ok(Reach { magnitude, opposite: 0, direction: Direction::read(keys)? });
+    };
+    if reach.opposite == 0 {
+        let is_up = reach.direction == Direction::Up;
+        keys.record("dir", if is_up { "up" } else { "down" }, is_up);
+    }
+    Ok(reach)
 }
 
 /// Reads `up` and `down`, if either is given. With one of them 0, the code is the one that `l` and `dir` name.
@@ -156,8 +169,13 @@ fn nearest_of(choices: impl Iterator<Item = usize>, wanted: usize) -> usize {
     choices.min_by_key(|choice| choice.abs_diff(wanted)).unwrap_or(wanted)
 }
 
-fn read_base(keys: &mut Keys, symbols: usize, magnitude: usize, opposite: usize) -> Result<Linear, Error> {
-    let base = keys.shown_choice("base", &BASES)?;
+fn read_base(
+    keys: &mut Keys,
+    base: Base,
+    symbols: usize,
+    magnitude: usize,
+    opposite: usize,
+) -> Result<Linear, Error> {
     let has_alphabet = |symbols: usize| match base {
         Base::Golay => symbols <= 3,
         Base::Bch | Base::Hamming => characteristic(symbols).is_some(),

@@ -15,7 +15,7 @@ mod labels;
 mod spec;
 mod tables;
 
-pub(crate) use spec::FAMILY;
+pub(crate) use spec::{FAMILY, MOST_LEVELS, designed_for};
 
 use crate::capabilities::{Capabilities, Designed, ErrorRate};
 use crate::faults::{Effect, Faults};

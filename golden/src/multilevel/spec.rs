@@ -12,7 +12,7 @@ use crate::text::read_measurements;
 use crate::{Error, Family, Matrix};
 
 pub(super) const LONGEST: usize = crate::polar::spec::LONGEST;
-pub(super) const MOST_LEVELS: usize = 64;
+pub(crate) const MOST_LEVELS: usize = 64;
 const MOST_READINGS: usize = 256;
 /// This leaves room for the other keys in the longest spec.
 const LONGEST_MATRIX: usize = 15_000;
@@ -40,13 +40,22 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let measured = read_matrix(keys)?;
     let floor = keys.real("floor", 0.0..=HIGHEST_FLOOR)?.unwrap_or(DEFAULT_FLOOR);
     keys.record("floor", compact(floor), true);
-    let mapper = Mapper { labels: read_labels(keys, measured.levels())?, matrix: measured.floored(floor)? };
+    designed_for(keys, measured.floored(floor)?, &FAMILY)
+}
+
+/// Reads the keys that do not describe the memory. They take their places among those of `family`.
+pub(crate) fn designed_for(
+    keys: &mut Keys,
+    matrix: Matrix,
+    family: &Family,
+) -> Result<Box<dyn Model>, Error> {
+    let mapper = Mapper { labels: read_labels(keys, matrix.levels())?, matrix };
     let length = keys.power_of_two("n", 2..=LONGEST)?.unwrap_or(1024);
     keys.record("n", length, true);
     let fixed = Fixed { bits: keys.option("llr", DEFAULT_LLR_BITS, 4..=8)?, is_sticky: false };
     let crc = keys.choice("crc", Crc::CHOICES)?;
     let goal = read_goal(keys, &mapper, length, crc)?;
-    keys.sort_like(&FAMILY);
+    keys.sort_like(family);
     keys.end_mapping();
     let paths = keys.option("list", 1, 1..=most_paths(length))?;
     let elements = keys.power_of_two("pe", 2..=256)?.inspect(|elements| keys.record("pe", elements, true));

@@ -273,6 +273,11 @@ fn an_impossible_spec_names_the_nearest_possible_one() {
         ("sym=1", "leave sym out"),
         ("base=zero,form=systematic", "use form=plain"),
         ("q=5,l=2,base=zero", "use q=6 or more"),
+        ("base=polar", "as in p=0.01"),
+        ("base=polar,p=0.1,q=65", "up to 64 levels"),
+        ("base=polar,p=0.1,n=100", "n=64 and n=128"),
+        ("base=polar,p=0.1,n=64,packing=dense", "leave packing out"),
+        ("p=0.1", "leave p out"),
         ("base=integer,t=2", "this base has t=1, not 2"),
         ("base=integer,n=2", "the nearest is n=3"),
         ("q=12,l=5,base=integer,n=32", "use n=31 or less"),
@@ -296,6 +301,7 @@ fn mappings_are_pinned() {
         ("alm:q=9,base=zero,modulus=3", 0x814e_0df4_1964_7e72),
         ("alm:q=32,up=2,down=1,base=integer,n=40,modulus=16", 0),
         ("alm:q=12,l=5,base=integer,n=7", 0),
+        ("alm:q=8,base=polar,n=256,p=0.095,bler=1e-3", 0),
         ("alm:q=6,n=1023,t=28,packing=dense", 0),
         ("alm:q=7,up=1,down=1,n=80,t=3,packing=dense", 0),
         ("alm:q=10,n=63,t=2,form=systematic,packing=dense", 0),
@@ -483,4 +489,25 @@ fn the_error_rate_of_a_short_dense_word_is_a_close_bound() {
             "{keys}: {bound:?} {found}"
         );
     }
+}
+
+#[test]
+fn a_polar_base_is_the_multilevel_code_of_its_errors() {
+    for (keys, matrix) in [
+        ("q=4,l=1", "1/z3/0.125/0.875/z3/0.125/0.875/z3/0.125/0.875"),
+        ("q=4,up=2,wrap=true", "14/1/1/0/0/14/1/1/1/0/14/1/1/1/0/14"),
+        ("q=3,up=1,down=1", "15/1/0/1/14/1/0/1/15"),
+    ] {
+        let rest = "n=128,bler=1e-2,crc=6,list=2";
+        let alm = code(&format!("alm:{keys},base=polar,p=0.125,{rest}"));
+        let multilevel = code(&format!("multilevel:{rest},floor=0,matrix={matrix}"));
+        assert_eq!(mapping_digest(&alm), mapping_digest(&multilevel), "{keys}");
+        assert_eq!(code(&alm.full_spec()).to_string(), alm.to_string());
+    }
+}
+
+#[test]
+fn a_polar_base_codes_only_the_residues() {
+    let code = code("alm:q=8,base=polar,n=1024,p=0.095,bler=1e-3");
+    assert!(fact(&code, "stage_bits").ends_with(", 1024, 1024") && real_fact(&code, "bits_per_cell") >= 2.33);
 }

@@ -78,3 +78,8 @@ fn dense_packing() {
     assert_eq!(exhausted(&check("alm:q=5,base=hamming,n=6,packing=dense", Block::Decoder, 1)), 15625);
     check_in_four_states("alm:q=5,base=hamming,n=6,packing=dense", 1);
 }
+
+#[test]
+fn a_polar_base() {
+    check("alm:q=4,base=polar,n=16,p=0.05,bler=0.01", Block::Decoder, 1);
+}

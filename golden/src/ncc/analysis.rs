@@ -1,18 +1,14 @@
-//! The non-consecutive constraint: rates, exact error rates, and the paper's bounds.
+//! The tables of `analyze`.
 
-use super::{Ncc, cheapest_moves, level_sets};
+use super::Ncc;
+use super::bounds::{theorem_33, theorem_38};
+use super::exact::Exact;
 use crate::capabilities::{Analyse, Analysis};
-use crate::statistics::{binomial, ln_choose};
+use crate::statistics::binomial;
 use crate::{BigUint, Code, Error, Fact, Table, bits};
 
-/// Pairs of a histogram and its errors. More than this take over a few seconds.
-const MOST_CASES: f64 = 1e8;
 const MOST_LISTED_ERRORS: usize = 8;
 const LISTED_LENGTHS: usize = 30;
-
-fn choose(n: usize, k: usize) -> f64 {
-    if k > n { 0.0 } else { ln_choose(n, k).exp() }
-}
 
 impl Analyse for Ncc {
     fn analyse(&self, _: &Code, points: &[f64]) -> Analysis {
@@ -95,135 +91,6 @@ fn rates_by_length(code: &Ncc) -> Table {
     let lengths = (2..=LISTED_LENGTHS).chain((code.cells > LISTED_LENGTHS).then_some(code.cells));
     Table::new("rates", "The rate at each length, beside the even/odd and all-even codes", lengths.map(row))
         .plotting(&["cells", "ncc", "even_odd", "all_even"])
-}
-
-/// By the number of hits, over every codeword and every choice of cells. A hit on level 0 changes nothing.
-struct Exact {
-    failed: Vec<f64>,
-    wrong_cells: Vec<f64>,
-}
-
-impl Exact {
-    fn of(code: &Ncc) -> Option<Self> {
-        let cases = |used: usize| {
-            level_sets(code.levels, used) as f64
-                * choose(code.cells + 2 * used - 1, 2 * used - 1).min(
-                    choose(code.cells - 1, used - 1)
-                        * (code.cells as f64 / used as f64 + 1.0).powi(used as i32),
-                )
-        };
-        if (1..=code.counts.most_used()).map(cases).sum::<f64>() > MOST_CASES {
-            return None;
-        }
-        let ways = (0..=code.cells).map(|n| (0..=n).map(|k| choose(n, k)).collect()).collect();
-        let mut walk = Walk {
-            ways,
-            read: vec![0; code.levels],
-            written: Vec::new(),
-            sums: Self { failed: vec![0.0; code.cells + 1], wrong_cells: vec![0.0; code.cells + 1] },
-        };
-        walk.fill(0, code.cells, 0, (-bits::log2(code.counts.size())).exp2());
-        for sums in [&mut walk.sums.failed, &mut walk.sums.wrong_cells] {
-            sums.iter_mut().zip(&walk.ways[code.cells]).for_each(|(sum, ways)| *sum /= ways);
-        }
-        Some(walk.sums)
-    }
-}
-
-/// Goes through the histograms of codewords, and the hits on each level.
-struct Walk {
-    ways: Vec<Vec<f64>>,
-    read: Vec<u16>,
-    /// Each level in use, with its cells that stayed and those that fell.
-    written: Vec<(usize, usize, usize)>,
-    sums: Exact,
-}
-
-impl Walk {
-    fn fill(&mut self, lowest: usize, cells: usize, hits: usize, weight: f64) {
-        if cells == 0 {
-            let moves = cheapest_moves(&self.read);
-            let wrong: usize = self
-                .written
-                .iter()
-                .map(|&(level, stayed, fell)| {
-                    stayed * (moves >> level & 1) as usize + fell * (!moves << 1 >> level & 1) as usize
-                })
-                .sum();
-            self.sums.failed[hits] += if wrong > 0 { weight } else { 0.0 };
-            self.sums.wrong_cells[hits] += weight * wrong as f64;
-            return;
-        }
-        for level in lowest..self.read.len() {
-            for count in if level + 2 < self.read.len() { 1 } else { cells }..=cells {
-                for hit in 0..=count {
-                    let fell = if level == 0 { 0 } else { hit };
-                    (self.read[level.saturating_sub(1)], self.read[level]) =
-                        (fell as u16, (count - fell) as u16);
-                    self.written.push((level, count - fell, fell));
-                    self.fill(
-                        level + 2,
-                        cells - count,
-                        hits + hit,
-                        weight * self.ways[cells][count] * self.ways[count][hit],
-                    );
-                    self.written.pop();
-                }
-            }
-            (self.read[level.saturating_sub(1)], self.read[level]) = (0, 0);
-        }
-    }
-}
-
-/// For each number of levels in use: the share of codewords in which some level holds a count that `is_small`.
-/// It leaves out one set of levels, as the paper does.
-fn shares_with(code: &Ncc, is_small: impl Fn(usize) -> bool) -> Vec<(f64, f64)> {
-    let (cells, most) = (code.cells, code.counts.most_used());
-    // For each count of cells placed so far: the ways to place them with no small level, and with one.
-    // Both are divided by most^cells, so that they stay within the range of a float.
-    let mut ways = vec![[0.0; 2]; cells + 1];
-    ways[0][0] = 1.0;
-    let scale = (cells as f64 * (most as f64).log2() - bits::log2(code.counts.size())).exp2();
-    let add_a_level = |used: usize| {
-        let placing = |placed: usize| {
-            (1..=placed).fold([0.0; 2], |[without, with], count| {
-                let [plain, small] = ways[placed - count].map(|ways: f64| {
-                    ways * (ln_choose(placed, count) - count as f64 * (most as f64).ln()).exp()
-                });
-                if is_small(count) {
-                    [without, with + plain + small]
-                } else {
-                    [without + plain, with + small]
-                }
-            })
-        };
-        ways = (0..=cells).map(placing).collect();
-        (used as f64, ways[cells][1] * scale * (level_sets(code.levels, used) - 1) as f64)
-    };
-    (1..=most).map(add_a_level).collect()
-}
-
-fn theorem_33(code: &Ncc, errors: usize) -> f64 {
-    shares_with(code, |count| count <= 2 * errors)
-        .iter()
-        .map(|(used, share)| share * 2.0 * used * errors as f64 / code.cells as f64)
-        .sum()
-}
-
-/// With the exact count of codewords in place of Lemma 37's bound.
-fn theorem_38(code: &Ncc, errors: usize) -> f64 {
-    let of_size = |size: usize| {
-        let half_are_hit: f64 = (size.div_ceil(2)..=errors)
-            .map(|hits| choose(size, hits) * choose(code.cells - size, errors - hits))
-            .sum();
-        half_are_hit / choose(code.cells, errors)
-            * shares_with(code, |count| count == size)
-                .iter()
-                .skip(1)
-                .map(|(used, share)| used * share)
-                .sum::<f64>()
-    };
-    (1..=2 * errors).map(of_size).sum()
 }
 
 /// Proposition 16: how many downward errors it takes for a word with the first histogram to be decoded as one with the second.

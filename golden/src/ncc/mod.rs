@@ -6,9 +6,11 @@
 mod analysis;
 mod automaton;
 mod batch;
+mod bounds;
 mod correct;
 mod counts;
 mod enumerate;
+mod exact;
 mod tabled;
 
 pub use analysis::confusability;

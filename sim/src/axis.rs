@@ -42,6 +42,8 @@ impl Axis {
         if self.is_log {
             return format!("{value:.0e}");
         }
+        // Ticks are sums of steps, so the one at 0 may be a little off.
+        let value = if value.abs() < 1e-12 * (self.ends.end - self.ends.start) { 0.0 } else { value };
         let rounded = format!("{value:.6e}").parse::<f64>().unwrap_or(0.0) + 0.0;
         if rounded != 0.0 && rounded.abs() < 1e-5 { format!("{rounded:e}") } else { rounded.to_string() }
     }
@@ -100,4 +102,15 @@ fn padded(Range { start, end }: Range<f64>) -> Range<f64> {
         start.abs() * 0.2
     };
     start - margin..end + margin
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tick_at_zero_is_labelled_zero() {
+        assert_eq!(Axis::linear([-0.3, 0.3].into_iter()).label(0.1 + 0.2 - 0.3), "0");
+        assert_eq!(Axis::linear([0.0, 1e-15].into_iter()).label(2e-16), "2e-16");
+    }
 }

@@ -48,40 +48,55 @@ pub struct Plot {
     pub command: String,
 }
 
+/// How a table's rows become curves.
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    /// Rows that agree in these columns make one curve. Each comes with what its label says before the value.
+    pub series: &'static [(&'static str, &'static str)],
+    /// Across and up.
+    pub axes: [&'static str; 2],
+}
+
 impl Plot {
     /// A curve for each plotted column, and for each spec unless it has only one row.
     pub fn of_table(table: &Table, command: String) -> Self {
-        let value =
-            |row: &[Fact], key: &str| row.iter().find(|fact| fact.key == key).map(|fact| fact.value.clone());
-        let number = |row: &[Fact], key: &str| match value(row, key)? {
-            Value::Count(count) => Some(count as f64),
-            Value::Real(real) => Some(real),
-            _ => None,
-        };
-        let mut groups: Vec<&[Vec<Fact>]> =
-            table.rows.chunk_by(|a, b| value(a, "spec") == value(b, "spec")).collect();
-        if groups.len() == table.rows.len() {
-            groups = vec![&table.rows];
+        let is_one_curve =
+            table.rows.windows(2).all(|pair| value(&pair[0], "spec") != value(&pair[1], "spec"));
+        let series: &[_] = if is_one_curve { &[] } else { &[("spec", "")] };
+        let across = if table.plotted[0] == "at" { "chance that a cell is hit" } else { table.plotted[0] };
+        Self::laid_out(table, Layout { series, axes: [across, table.name] }, command)
+    }
+
+    /// A curve for each plotted column of each series.
+    pub fn laid_out(table: &Table, layout: Layout, command: String) -> Self {
+        let varies = |key: &str| table.rows.iter().any(|row| value(row, key) != value(&table.rows[0], key));
+        let series: Vec<_> = layout.series.iter().filter(|(key, _)| varies(key)).collect();
+        let mut groups: Vec<(String, Vec<&[Fact]>)> = Vec::new();
+        for row in &table.rows {
+            let part = |(key, before): &&(&str, &str)| match value(row, key)? {
+                Value::Real(real) => Some(format!("{before}{real}")),
+                other => Some(format!("{before}{other}")),
+            };
+            let label = series.iter().filter_map(part).collect::<Vec<_>>().join(", ");
+            match groups.iter_mut().find(|(earlier, _)| *earlier == label) {
+                Some((_, rows)) => rows.push(row),
+                None => groups.push((label, vec![row])),
+            }
         }
         let (across, columns) = (table.plotted[0], &table.plotted[1..]);
-        let curve = |rows: &[Vec<Fact>], column: &str| {
-            let spec = value(&rows[0], "spec")
-                .filter(|_| groups.len() > 1)
-                .map(|spec| format!("{spec}: "))
-                .unwrap_or_default();
-            let point = |row: &Vec<Fact>| {
+        let curve = |(label, rows): &(String, Vec<&[Fact]>), column: &str| {
+            let point = |row: &&[Fact]| {
                 number(row, across).zip(number(row, column)).map(|(x, y)| Point { x, y, bar: (y, y) })
             };
-            (spec + &column.replace('_', " "), rows.iter().filter_map(point).collect::<Vec<_>>())
+            let before = if label.is_empty() { String::new() } else { format!("{label}: ") };
+            (before + &column.replace('_', " "), rows.iter().filter_map(point).collect::<Vec<_>>())
         };
         let curves = groups
             .iter()
-            .flat_map(|rows| columns.iter().map(|column| curve(rows, column)))
+            .flat_map(|group| columns.iter().map(|column| curve(group, column)))
             .filter(|(_, points)| !points.is_empty())
             .collect();
-        let axes = [if across == "at" { "chance that a cell is hit" } else { across }, table.name]
-            .map(|name| name.replace('_', " "));
-        Self { axes, is_log: table.is_log, curves, command }
+        Self { axes: layout.axes.map(|name| name.replace('_', " ")), is_log: table.is_log, curves, command }
     }
 
     /// The picture as SVG.
@@ -193,8 +208,10 @@ impl Plot {
                         .map(|end| EmptyElement::at(end) + PathElement::new([(-5, 0), (5, 0)], colour)),
                 )
                 .map_err(failed)?;
+            // A lone point has no line to show it.
+            let radius = if points.len() == 1 { 6 } else { 3 };
             chart
-                .draw_series(seen.iter().map(|point| Circle::new((point.x, point.y), 3, marker(index))))
+                .draw_series(seen.iter().map(|point| Circle::new((point.x, point.y), radius, marker(index))))
                 .map_err(failed)?;
             let arrow = [(-5, 0), (5, 0), (0, 0), (0, 14), (-4, 9), (0, 14), (4, 9)];
             chart
@@ -206,6 +223,18 @@ impl Plot {
                 .map_err(failed)?;
         }
         Ok(())
+    }
+}
+
+fn value<'a>(row: &'a [Fact], key: &str) -> Option<&'a Value> {
+    row.iter().find(|fact| fact.key == key).map(|fact| &fact.value)
+}
+
+fn number(row: &[Fact], key: &str) -> Option<f64> {
+    match *value(row, key)? {
+        Value::Count(count) => Some(count as f64),
+        Value::Real(real) => Some(real),
+        _ => None,
     }
 }
 

@@ -2,6 +2,8 @@
 
 mod barrier;
 pub(crate) mod capacity;
+mod channel;
+mod study;
 
 use std::collections::HashSet;
 
@@ -10,6 +12,7 @@ use cellcode_golden::faults::Effect;
 pub use cellcode_golden::ncc::confusability;
 use cellcode_golden::statistics::binomial_tail;
 use cellcode_golden::{Analysis, Code, Error, Fact, Matrix, Method, Rate, Value};
+pub use study::{Request, STUDIES, Study};
 
 use crate::Noise;
 use capacity::Capacity;

@@ -1,14 +1,18 @@
 //! The tables of `analyze`.
 
-use super::Ncc;
-use super::bounds::{theorem_33, theorem_38};
-use super::exact::Exact;
+use super::bounds::{
+    fillings, fillings_with, lemma_37, theorem_33, theorem_34, theorem_38, theorem_38_by_lemma,
+};
+use super::exact::{Exact, MOST_CASES};
+use super::{Ncc, level_sets};
 use crate::capabilities::{Analyse, Analysis};
 use crate::statistics::binomial;
 use crate::{BigUint, Code, Error, Fact, Table, bits};
 
 const MOST_LISTED_ERRORS: usize = 8;
 const LISTED_LENGTHS: usize = 30;
+/// The longest code whose bounds are listed for every length or count.
+const MOST_LISTED_CELLS: usize = 64;
 
 impl Analyse for Ncc {
     fn analyse(&self, _: &Code, points: &[f64]) -> Analysis {
@@ -17,7 +21,7 @@ impl Analyse for Ncc {
 }
 
 fn analyse(code: &Ncc, points: &[f64]) -> Analysis {
-    let exact = Exact::of(code);
+    let exact = Exact::of(code, code.cells);
     let correction = (1..=MOST_LISTED_ERRORS.min(code.cells)).map(|errors| {
         let mut row = vec![Fact::count("errors", errors)];
         row.extend(exact.iter().flat_map(|exact| {
@@ -26,12 +30,7 @@ fn analyse(code: &Ncc, points: &[f64]) -> Analysis {
                 Fact::real("failed", exact.failed[errors]),
             ]
         }));
-        row.extend(
-            (errors <= code.cells / 5 + 1).then(|| Fact::real("theorem_33_bound", theorem_33(code, errors))),
-        );
-        row.extend(
-            (errors < code.cells / 2).then(|| Fact::real("theorem_38_bound", theorem_38(code, errors))),
-        );
+        row.extend(bounds(code, errors));
         row
     });
     let title = match exact {
@@ -71,6 +70,90 @@ fn analyse(code: &Ncc, points: &[f64]) -> Analysis {
     Analysis {
         tables: vec![error_rates, correction, rates_by_length(code)],
         word_error_rates: rates.iter().map(|rates| rates[1]).collect(),
+    }
+}
+
+/// Those of Theorems 33 and 38 that hold for so many errors.
+fn bounds(code: &Ncc, errors: usize) -> impl Iterator<Item = Fact> {
+    [("theorem_33_bound", theorem_33(code, errors)), ("theorem_38_bound", theorem_38(code, errors))]
+        .into_iter()
+        .filter_map(|(key, bound)| Some(Fact::real(key, bound?)))
+}
+
+impl Ncc {
+    /// Figures 5 and 6: a row for each count of errors, and each length up to this code's that is over twice that.
+    pub fn bounds_by_length(&self, errors: &[usize]) -> Result<Vec<Vec<Fact>>, Error> {
+        self.check_listed()?;
+        let most = MOST_LISTED_ERRORS.min((self.cells - 1) / 2);
+        if errors.len() > most || errors.iter().any(|errors| !(1..=most).contains(errors)) {
+            return Err(Error::new(format!(
+                "this table lists from 1 to {MOST_LISTED_ERRORS} errors, each once, in under half of the {} cells",
+                self.cells
+            ))
+            .with_help("use a smaller --exactly, or a larger n"));
+        }
+        let mut rows = Vec::new();
+        for &errors in errors {
+            // The lengths share one budget, so the longest may have bounds alone.
+            let mut cases = 0.0;
+            for cells in 2 * errors + 1..=self.cells {
+                let code: Code = format!("ncc:n={cells},q={}", self.levels).parse()?;
+                let code: &Self = code.model().expect("an ncc code");
+                cases += Exact::cases(code, errors);
+                let exact = (cases <= MOST_CASES).then(|| Exact::of(code, errors)).flatten();
+                let mut row = vec![Fact::count("errors", errors), Fact::count("cells", cells)];
+                row.extend(exact.map(|exact| Fact::real("failed", exact.failed[errors])));
+                row.extend(bounds(code, errors));
+                row.extend(theorem_38_by_lemma(code, errors).map(|bound| Fact::real("with_lemma_37", bound)));
+                row.extend(
+                    theorem_34(code).filter(|_| errors == 1).map(|trend| Fact::real("theorem_34", trend)),
+                );
+                rows.push(row);
+            }
+        }
+        Ok(rows)
+    }
+
+    /// Lemma 37 beside the exact count, both as shares of the codewords that use as many levels.
+    pub fn level_counts(&self) -> Result<Vec<Vec<Fact>>, Error> {
+        self.check_listed()?;
+        let all = fillings(self, self.cells);
+        let by_size: Vec<[Vec<f64>; 2]> = (1..self.cells)
+            .map(|size| [fillings_with(self, |count| count == size), lemma_37(self, size)])
+            .collect();
+        let row = |(used, size): (usize, usize)| {
+            let [share, bound] = by_size[size - 1].each_ref().map(|ways| ways[used - 1] / all[used - 1]);
+            vec![
+                Fact::count("levels_used", used),
+                Fact::count("cells_on_a_level", size),
+                Fact::real("share", share),
+                Fact::real("lemma_37_bound", bound),
+            ]
+        };
+        let sizes = |used: usize| (1..=self.cells + 1 - used).map(move |size| (used, size));
+        Ok((2..=self.counts.most_used()).flat_map(sizes).map(row).collect())
+    }
+
+    /// The chance that a cell of a codeword holds each level.
+    pub fn level_shares(&self) -> Vec<f64> {
+        let fillings = fillings(self, self.cells);
+        let sets_with = |level: usize, used: usize| -> u64 {
+            let (below, above) = (level.saturating_sub(1), self.levels.saturating_sub(level + 2));
+            (0..used).map(|lower| level_sets(below, lower) * level_sets(above, used - 1 - lower)).sum()
+        };
+        // The constraint is its own mirror image, so the direction does not matter.
+        let share = |level: usize| {
+            (1..).zip(&fillings).map(|(used, ways)| ways * sets_with(level, used) as f64 / used as f64).sum()
+        };
+        (0..self.levels).map(share).collect()
+    }
+
+    fn check_listed(&self) -> Result<(), Error> {
+        if self.cells <= MOST_LISTED_CELLS {
+            return Ok(());
+        }
+        Err(Error::new(format!("this table is for up to {MOST_LISTED_CELLS} cells, not {}", self.cells))
+            .with_help("use a smaller n; the table correction has the bounds of any length"))
     }
 }
 

@@ -5,7 +5,7 @@ use super::{Ncc, cheapest_moves, level_sets};
 use crate::bits;
 
 /// Pairs of a histogram and its errors. More than this take over a few seconds.
-const MOST_CASES: f64 = 1e8;
+pub(super) const MOST_CASES: f64 = 1e8;
 
 /// By the number of hits, over every codeword and every choice of cells. A hit on level 0 changes nothing.
 pub(super) struct Exact {
@@ -14,15 +14,23 @@ pub(super) struct Exact {
 }
 
 impl Exact {
-    pub(super) fn of(code: &Ncc) -> Option<Self> {
+    /// No fewer than the cases that have up to `most_hits` hits.
+    pub(super) fn cases(code: &Ncc, most_hits: usize) -> f64 {
         let cases = |used: usize| {
             level_sets(code.levels, used) as f64
                 * choose(code.cells + 2 * used - 1, 2 * used - 1).min(
                     choose(code.cells - 1, used - 1)
-                        * (code.cells as f64 / used as f64 + 1.0).powi(used as i32),
+                        * (code.cells as f64 / used as f64 + 1.0)
+                            .powi(used as i32)
+                            .min(choose(most_hits + used, used)),
                 )
         };
-        if (1..=code.counts.most_used()).map(cases).sum::<f64>() > MOST_CASES {
+        (1..=code.counts.most_used()).map(cases).sum()
+    }
+
+    /// For up to `most_hits` hits, unless that takes too long.
+    pub(super) fn of(code: &Ncc, most_hits: usize) -> Option<Self> {
+        if Self::cases(code, most_hits) > MOST_CASES {
             return None;
         }
         let ways = (0..=code.cells).map(|n| (0..=n).map(|k| choose(n, k)).collect()).collect();
@@ -30,7 +38,7 @@ impl Exact {
             ways,
             read: vec![0; code.levels],
             written: Vec::new(),
-            sums: Self { failed: vec![0.0; code.cells + 1], wrong_cells: vec![0.0; code.cells + 1] },
+            sums: Self { failed: vec![0.0; most_hits + 1], wrong_cells: vec![0.0; most_hits + 1] },
         };
         walk.fill(0, code.cells, 0, (-bits::log2(code.counts.size())).exp2());
         for sums in [&mut walk.sums.failed, &mut walk.sums.wrong_cells] {
@@ -66,7 +74,7 @@ impl Walk {
         }
         for level in lowest..self.read.len() {
             for count in if level + 2 < self.read.len() { 1 } else { cells }..=cells {
-                for hit in 0..=count {
+                for hit in 0..=count.min(self.sums.failed.len() - 1 - hits) {
                     let fell = if level == 0 { 0 } else { hit };
                     (self.read[level.saturating_sub(1)], self.read[level]) =
                         (fell as u16, (count - fell) as u16);

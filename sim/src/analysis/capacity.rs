@@ -11,17 +11,32 @@ pub(crate) struct Capacity {
     pub input: Vec<f64>,
 }
 
+/// The mutual information in bits, if each row is written with its chance in `input`.
+pub(super) fn information(rows: &[Vec<(usize, f64)>], input: &[f64]) -> f64 {
+    let output = output_chances(rows, input);
+    let gain = |row: &Vec<(usize, f64)>| -> f64 {
+        row.iter().map(|&(read, chance)| chance * (chance / output[read]).log2()).sum()
+    };
+    rows.iter().zip(input).map(|(row, share)| share * gain(row)).sum()
+}
+
+/// None is quite 0, so that each has a logarithm.
+fn output_chances(rows: &[Vec<(usize, f64)>], input: &[f64]) -> Vec<f64> {
+    let outputs = rows.iter().flatten().map(|&(read, _)| read + 1).max().unwrap_or(0);
+    let mut output = vec![f64::MIN_POSITIVE; outputs];
+    for (row, share) in rows.iter().zip(input) {
+        row.iter().for_each(|&(read, chance)| output[read] += share * chance);
+    }
+    output
+}
+
 impl Capacity {
     /// Each row has the outputs of one input, with their chances.
     pub(crate) fn of(rows: &[Vec<(usize, f64)>]) -> Self {
         let mut input = vec![1.0 / rows.len() as f64; rows.len()];
         let mut rounds_left = (MOST_TERMS / rows.iter().map(Vec::len).sum::<usize>()).max(200);
-        let outputs = rows.iter().flatten().map(|&(read, _)| read + 1).max().unwrap_or(0);
         loop {
-            let mut output = vec![f64::MIN_POSITIVE; outputs];
-            rows.iter().zip(&input).for_each(|(row, share)| {
-                row.iter().for_each(|&(read, chance)| output[read] += share * chance)
-            });
+            let output = output_chances(rows, &input);
             let moment = |row: &Vec<(usize, f64)>, power: i32| {
                 row.iter()
                     .map(|&(read, chance)| chance * (chance / output[read]).log2().powi(power))

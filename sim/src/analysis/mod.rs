@@ -3,6 +3,7 @@
 mod barrier;
 pub(crate) mod capacity;
 mod channel;
+mod ncc;
 mod study;
 
 use std::collections::HashSet;

@@ -2,7 +2,7 @@
 
 use cellcode_golden::{Code, Error, Fact, Table};
 
-use super::{channel};
+use super::{channel, ncc};
 use crate::plot::Layout;
 use crate::{Amount, Noise};
 
@@ -10,6 +10,9 @@ use crate::{Amount, Noise};
 pub const STUDIES: &[Study] = &[
     channel::INPUT_DISTRIBUTION,
     channel::DISPERSION,
+    ncc::FAILURE_BOUNDS,
+    ncc::LEVEL_COUNTS,
+    ncc::IMPROVEMENT,
 ];
 
 const MOST_POINTS: usize = 100;

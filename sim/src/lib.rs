@@ -34,6 +34,7 @@ mod noise;
 mod pace;
 #[doc(hidden)]
 pub mod plot;
+mod programmer;
 mod run;
 mod seeded;
 mod simulation;

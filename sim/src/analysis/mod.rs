@@ -4,6 +4,7 @@ mod barrier;
 pub(crate) mod capacity;
 mod channel;
 mod ncc;
+mod programming;
 mod study;
 
 use std::collections::HashSet;

@@ -2,7 +2,7 @@
 
 use cellcode_golden::{Code, Error, Fact, Table};
 
-use super::{channel, ncc};
+use super::{channel, ncc, programming};
 use crate::plot::Layout;
 use crate::{Amount, Noise};
 
@@ -13,6 +13,8 @@ pub const STUDIES: &[Study] = &[
     ncc::FAILURE_BOUNDS,
     ncc::LEVEL_COUNTS,
     ncc::IMPROVEMENT,
+    programming::TRACE,
+    programming::SEQUENCE,
 ];
 
 const MOST_POINTS: usize = 100;

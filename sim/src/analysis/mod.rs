@@ -10,7 +10,6 @@ mod study;
 use std::collections::HashSet;
 
 pub use cellcode_golden::Table;
-use cellcode_golden::faults::Effect;
 pub use cellcode_golden::ncc::confusability;
 use cellcode_golden::statistics::binomial_tail;
 use cellcode_golden::{Analysis, Code, Error, Fact, Matrix, Method, Rate, Value};
@@ -132,8 +131,7 @@ fn channel_tables(
             Fact::real("capacity", found.bits),
             Fact::real("dispersion", found.dispersion),
         ];
-        if matches!(question.noise, Noise::Steps { faults, .. } if faults.effect == Effect::Barrier && levels == 3)
-        {
+        if barrier::is_ternary_barrier(question.noise, levels) {
             let chances = question.noise.chances(levels, at)?;
             row.extend(barrier::closed_form(chances[1], chances[0]));
         }

@@ -2,7 +2,7 @@
 
 use cellcode_golden::{Code, Error, Fact, Table};
 
-use super::{channel, ncc, programming};
+use super::{barrier, channel, ncc, programming};
 use crate::plot::Layout;
 use crate::{Amount, Noise};
 
@@ -15,6 +15,8 @@ pub const STUDIES: &[Study] = &[
     ncc::IMPROVEMENT,
     programming::TRACE,
     programming::SEQUENCE,
+    barrier::CAPACITIES,
+    barrier::LIST_SUCCESS,
 ];
 
 const MOST_POINTS: usize = 100;

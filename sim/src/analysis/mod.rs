@@ -6,6 +6,7 @@ mod channel;
 mod ncc;
 mod programming;
 mod study;
+mod wom;
 
 use std::collections::HashSet;
 

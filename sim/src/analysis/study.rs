@@ -2,7 +2,7 @@
 
 use cellcode_golden::{Code, Error, Fact, Table};
 
-use super::{barrier, channel, ncc, programming};
+use super::{barrier, channel, ncc, programming, wom};
 use crate::plot::Layout;
 use crate::{Amount, Noise};
 
@@ -17,6 +17,10 @@ pub const STUDIES: &[Study] = &[
     programming::SEQUENCE,
     barrier::CAPACITIES,
     barrier::LIST_SUCCESS,
+    wom::OVERLAP,
+    wom::SUM_RATE_BOUNDS,
+    wom::NESTING,
+    wom::NESTED_SUM_RATES,
 ];
 
 const MOST_POINTS: usize = 100;

@@ -16,6 +16,7 @@ mod sectors;
 mod simulation;
 mod soft;
 mod stopping;
+mod studies;
 mod text;
 mod tools;
 mod tutorial;

@@ -5,6 +5,9 @@ from collections.abc import Callable
 
 from manual import Row, cellcode, fill, table
 
+# Table I of the paper on limited-magnitude codes, by magnitude.
+PULSES_SAVED = {1: 2.84, 2: 4.48, 3: 5.66, 4: 6.57, 5: 7.31, 6: 7.94}
+
 
 class Part:
     """One part of the page: its commands, its tables and its picture."""
@@ -29,6 +32,15 @@ class Part:
 
 def picture(name: str, title: str) -> str:
     return f"![{title}](pictures/{name}.svg)"
+
+
+def where(rows: list[Row], **values: object) -> list[Row]:
+    return [row for row in rows if all(row.get(key) == value for key, value in values.items())]
+
+
+def figure(row: Row, key: str, form: str) -> str:
+    """A blank if the row has no such figure."""
+    return format(row[key], form) if key in row else ""
 
 
 def ncc_table(part: Part) -> list[str]:
@@ -69,6 +81,57 @@ def ncc_symbols(part: Part) -> list[str]:
     return [table(["Code", *(f"p = {at}" for at in shown)], lines), picture("ncc-cells", "Cell error rates")]
 
 
+def ncc_bounds(part: Part) -> list[str]:
+    paper = {1: {9: 0.033, 13: 0.007, 17: 0.002}, 2: {9: 0.092, 13: 0.019, 17: 0.005}}
+    keys = ["theorem_33_bound", "theorem_38_bound", "with_lemma_37", "theorem_34"]
+    lines, pictures = [], []
+    for errors, printed in paper.items():
+        name = f"ncc-bounds-{errors}"
+        rows = part.rows(f"ncc:n=40,q=8 --exactly {errors} --plot pictures/{name}.svg", "failure_bounds")
+        for cells in [*printed, 40]:
+            [row] = where(rows, cells=cells)
+            exact = f"{row['failed']:#.3g}" + (f" ({printed[cells]})" if cells in printed else "")
+            lines.append([errors, cells, exact, *(figure(row, key, "#.3g") for key in keys)])
+        pictures.append(picture(name, f"Bounds for t = {errors}"))
+    headings = ["Errors", "n", "Exact", "Theorem 33", "Theorem 38", "38 with Lemma 37", "Theorem 34"]
+    return [table(headings, lines), *pictures]
+
+
+def ncc_lemma(part: Part) -> list[str]:
+    rows = where(part.rows("ncc:n=13,q=8", "level_counts"), levels_used=4)[:6]
+    names = {"share": "Exact", "lemma_37_bound": "Lemma 37"}
+    lines = [[name, *(f"{row[key]:.4f}" for row in rows)] for key, name in names.items()]
+    return [table(["h", *(row["cells_on_a_level"] for row in rows)], lines)]
+
+
+def ncc_channel(part: Part) -> list[str]:
+    rows = part.rows("--channel down --levels 7 --plot pictures/ncc-input.svg", "input_distribution")
+    lines = [
+        [at, *(f"{row['chance']:.3f}" for row in where(rows, at=at))] for at in dict.fromkeys(row["at"] for row in rows)
+    ]
+    rows = part.rows("--channel down --levels 8 --plot pictures/ncc-dispersion.svg", "dispersion")
+    rows = [row for row in rows if row["at"] in [0.02, 0.08, 0.1, 0.2, 0.3, 0.4, 0.5]]
+    return [
+        table(["p", "Level 0", *range(1, 7)], lines),
+        picture("ncc-input", "The inputs that reach the capacity"),
+        table(["p", *(row["at"] for row in rows)], [["Dispersion", *(f"{row['dispersion']:.4f}" for row in rows)]]),
+        picture("ncc-dispersion", "Dispersion"),
+    ]
+
+
+def ncc_improvement(part: Part) -> list[str]:
+    specs = {cells: f"ncc:n={cells},q=7" for cells in [5, 7, 10]}
+    rows = part.rows(f"{' '.join(specs.values())} --plot pictures/ncc-improvement.svg", "improvement")
+    lines = []
+    for cells, spec in specs.items():
+        best = max(where(rows, spec=spec), key=lambda row: row["improvement"])
+        [dot] = [row for row in where(rows, spec=spec) if "where_least_is_lost" in row]
+        at_dot = [dot["at"], f"{dot['improvement']:.3f}", f"{dot['capacity_lost']:.2%} (under 0.01%)"]
+        lines.append([cells, best["at"], f"{best['improvement']:.3f}", *at_dot])
+    headings = ["n", "Best p", "Improvement", "p of the dot", "Improvement there", "Capacity lost there"]
+    return [table(headings, lines), picture("ncc-improvement", "Improvement over uncoded cells")]
+
+
 def ncc_converse(part: Part) -> list[str]:
     paper = {7: 0.0686, 9: 0.0407, 13: 0.0144, 17: 0.0054}
     specs = " ".join(f"ncc:n={cells},q=8" for cells in paper)
@@ -86,10 +149,102 @@ def ncc_converse(part: Part) -> list[str]:
 
 def programming(part: Part) -> list[str]:
     rows = part.rows("alm:q=32,l=1,base=bch,n=15,t=3", "programming")
-    paper = [2.84, 4.48, 5.66, 6.57, 7.31, 7.94]
-    saved = [f"{row['pulses_saved']:.3f} ({printed})" for row, printed in zip(rows, paper, strict=True)]
+    saved = [f"{row['pulses_saved']:.3f} ({printed})" for row, printed in zip(rows, PULSES_SAVED.values(), strict=True)]
     low = [f"{row['median_left_low']:.0%}" for row in rows]
     return [table(["l", *range(1, 7)], [["Pulses saved", *saved], ["Cells left low", *low]])]
+
+
+def programming_trace(part: Part) -> list[str]:
+    part.rows("alm:q=32 --plot pictures/programming-trace.svg", "programming_trace")
+    return [picture("programming-trace", "Three cells, pulse by pulse")]
+
+
+def programming_savings(part: Part) -> list[str]:
+    specs = " ".join(f"alm:q=32,l={magnitude},base=zero,n=15" for magnitude in PULSES_SAVED)
+    rows = part.rows(f"{specs} --plot pictures/programming-savings.svg", "programming_sequence")
+    lines = [
+        [
+            early["magnitude"],
+            f"{exact['pulses'] - early['pulses']:.2f} ({PULSES_SAVED[early['magnitude']]})",
+            f"{early['pulse_share_saved']:.0%} ({early['papers_share_saved']:.0%})",
+            f"{early['round_share_saved']:.0%}",
+            *(f"{early[key]:.1%}" for key in ["cells_low", "cells_high", "word_error_rate", "lost_to_low_cells"]),
+        ]
+        for exact, early in zip(where(rows, rule="exact"), where(rows, rule="early"), strict=True)
+    ]
+    saved = ["Pulses saved", "Share of pulses", "Share of rounds"]
+    headings = ["l", *saved, "Cells low", "Cells high", "Words lost", "Lost with no cell high"]
+    return [table(headings, lines), picture("programming-savings", "Programming saved")]
+
+
+def programming_rules(part: Part) -> list[str]:
+    specs = "alm:q=32,l=1,base=zero,n=15 alm:q=32,l=1,base=bch,n=15,t=3 alm:q=32,up=2,down=1,base=bch,n=15,t=3"
+    rows = part.rows(f"{specs} --at 0.01,1e-5 --words 5e4", "programming_sequence")
+    zero, bch, both_signs = dict.fromkeys(row["spec"] for row in rows)
+    cases = [(zero, "exact"), (zero, "early"), (bch, "early"), (bch, "lagging"), (both_signs, "lagging")]
+    lines = [
+        [
+            f"`{row['spec']}`",
+            f"{row['at']:g}",
+            row["rule"],
+            *(f"{row[key]:.1f}" for key in ["pulses", "rounds"]),
+            f"{row['cells_low']:.0%}",
+            *(f"{row[key]:.4f}" for key in ["words_misread", "word_error_rate"]),
+        ]
+        for at in [0.01, 1e-5]
+        for spec, rule in cases
+        for row in where(rows, spec=spec, at=at, rule=rule)
+    ]
+    headings = ["Code", "Overshoot", "Rule", "Pulses", "Rounds", "Cells low", "Words misread", "Words lost"]
+    return [table(headings, lines, labels=3)]
+
+
+def wom_overlap(part: Part) -> list[str]:
+    rows = part.rows("wom:n=8192,writes=2 --plot pictures/wom-overlap.svg", "overlap")
+    keys = ["alpha", "reading_set", "writing_set", "union_at_most", "lemma_3", "lemma_4", "overlap"]
+    lines = [
+        [row["at"], *(f"{row[key]:.4f}" for key in keys)]
+        for row in where(rows, write=2)
+        if row["at"] in [0.005, 0.02, 0.05]
+    ]
+    headings = ["p", "alpha", "Reading set", "Writing set", "Union, at most", "Lemma 3", "Lemma 4", "Overlap"]
+    return [table(headings, lines), picture("wom-overlap", "The overlap of the frozen sets")]
+
+
+def wom_bounds(part: Part) -> list[str]:
+    rows = part.rows("wom --plot pictures/wom-bounds.svg", "sum_rate_bounds")
+    lines = []
+    for at in dict.fromkeys(row["at"] for row in rows):
+        bounds = {row["writes"]: row["theorem_6_bound"] for row in where(rows, at=at)}
+        shown = [f"{bounds[writes]:.3f}" if writes in bounds else "" for writes in [5, 10, 15, 20]]
+        lines.append([f"{at:g}", *shown, max(bounds, key=lambda writes: bounds[writes])])
+    return [table(["p", "5 writes", 10, 15, 20, "Highest at"], lines), picture("wom-bounds", "Theorem 6")]
+
+
+def wom_nesting(part: Part) -> list[str]:
+    rows = part.rows("wom:n=8192 --plot pictures/wom-nesting.svg", "nesting")
+    lines = [
+        [alpha, *(f"{row['largest_p']:.2g}" for row in where(rows, alpha=alpha)[1::2])]
+        for alpha in [0.4, 0.6, 0.8, 1.0]
+    ]
+    return [
+        table(["alpha", "eps = 0.1", 0.2, 0.3, 0.4, 0.5], lines),
+        picture("wom-nesting", "The largest p that nests"),
+    ]
+
+
+def wom_nested_rates(part: Part) -> list[str]:
+    points = [0.001, 0.002, 0.005, 0.01, 0.016]
+    at = f"--at {','.join(map(str, points))}"
+    specs = [f"wom:n=8192,writes={writes}" for writes in [2, 3, 4, 5, 6, 8]]
+    rows = part.rows(f"{' '.join(specs[:4])} {at} --plot pictures/wom-nested.svg", "nested_sum_rates")
+    rows += part.rows(f"{' '.join(specs[4:])} {at}", "nested_sum_rates")
+    keys = ["papers_design", "writable_design"]
+    lines = [
+        [writes, *(", ".join(figure(row, key, ".3f") or "none" for key in keys) for row in where(rows, writes=writes))]
+        for writes in dict.fromkeys(row["writes"] for row in rows)
+    ]
+    return [table(["Writes", *(f"p = {p}" for p in points)], lines), picture("wom-nested", "Nested sum-rates")]
 
 
 def wom_rates(part: Part) -> list[str]:
@@ -123,10 +278,18 @@ def barrier_capacity(part: Part) -> list[str]:
     for into, out in [(0.009, 0.13), (0.1, 0.1), (0.1, 0.5)]:
         [row] = part.rows(f"--channel barrier --levels 3 --at {into} --p-out {out}", "capacity")
         lines.append([into, out, f"{row['capacity']:.6f} ({row['closed_form']:.6f})", f"{row['nonzero_share']:.6f}"])
-    part.rows(
-        "--channel barrier --levels 3 --at 0:0.33:0.01 --p-out 2x --plot pictures/barrier-capacity.svg", "capacity"
-    )
-    return [table(["p", "q", "Bits a cell", "Share of cells not at 0"], lines), picture("barrier-capacity", "Capacity")]
+    return [table(["p", "q", "Bits a cell", "Share of cells not at 0"], lines)]
+
+
+def barrier_relations(part: Part) -> list[str]:
+    rows = part.rows("--channel barrier --levels 3 --plot pictures/barrier-capacity.svg", "barrier_capacities")
+    sums = [0.1, 0.2, 0.4, 0.6, 0.8]
+    lines = [
+        [row["relation"], *(f"{at['capacity']:.3f}, {1 - at['p_in']:.3f}" for at in curve if at["p_plus_q"] in sums)]
+        for row in where(rows, channel="barrier", p_plus_q=0)
+        for curve in [where(rows, channel="barrier", relation=row["relation"])]
+    ]
+    return [table(["Relation", "p + q = 0.1", *sums[1:]], lines), picture("barrier-capacity", "Capacity")]
 
 
 def barrier_lists(part: Part) -> list[str]:
@@ -151,6 +314,45 @@ def barrier_lists(part: Part) -> list[str]:
     ]
 
 
+def barrier_random(part: Part) -> list[str]:
+    checks = [8, 12, 16]
+    specs = " ".join(f"barrier:m=7,r=3,residual=random,redundancy={count}" for count in checks)
+    rows = part.rows(f"{specs} --exactly 7:15 --words 1e4 --plot pictures/barrier-random.svg", "list_success")
+    lines = [
+        [
+            errors,
+            f"{where(rows, at=errors)[0]['listed']:.4f}",
+            *(f"{row['predicted']:.4f}, {row['decoded']:.4f}" for row in where(rows, at=errors)),
+        ]
+        for errors in [7, 9, 11, 13, 14, 15]
+    ]
+    headings = ["Errors", "Listed", *(f"{count} checks" for count in checks)]
+    return [table(headings, lines), picture("barrier-random", "Success with random residual codes")]
+
+
+def barrier_beside_bch(part: Part) -> list[str]:
+    codes = {"barrier:m=7,r=3,p_in={0},p_out={1}": "The scheme"}
+    codes |= {f"barrier:m=7,r=0,distance={distance},decoder=unique": "BCH" for distance in [8, 6, 4]}
+    command = f"{' '.join(codes)} --channel barrier --at {{0}} --p-out {{1}} --words 2e4"
+    part.commands.append(f"    cellcode sim {command.format('P', 'Q')}")
+    lines = []
+    for channel in [(0.009, 0.13), (0.05, 0.1), (0.08, 0.08), (0.1, 0.05), (0.1, 0.01), (0.12, 0.001)]:
+        points = part.run(f"sim {command.format(*channel)}", shown=False)["points"]
+        scheme, plain = points[:2]
+        verdict = "Too near to tell"
+        if scheme["word_error_high"] < plain["word_error_low"]:
+            verdict = "The scheme"
+        elif plain["word_error_high"] < scheme["word_error_low"]:
+            verdict = "BCH"
+        rates = [
+            f"{at['word_error_rate']:.1e}" if at["word_errors"] else f"< {at['word_error_high']:.0e}" for at in points
+        ]
+        lines.append([*channel, verdict, *rates])
+    bits = [part.run(f"info {spec.format(0.1, 0.1)}", shown=False)["data_bits"] for spec in codes]
+    names = [f"{name}, {count} bits" for name, count in zip(codes.values(), bits, strict=True)]
+    return [table(["p", "q", "Ahead", *names], lines, labels=3)]
+
+
 def polar_curves(part: Part) -> list[str]:
     published = {2.0: 1.02e-1, 2.5: 1.57e-2, 3.0: 1.54e-3, 4.0: 1.94e-5}
     specs = "polar:decoder=list,list=1 polar:decoder=sc polar"
@@ -173,12 +375,26 @@ PARTS: list[Callable[[Part], list[str]]] = [
     ncc_table,
     ncc_rates,
     ncc_symbols,
+    ncc_bounds,
+    ncc_lemma,
+    ncc_channel,
+    ncc_improvement,
     ncc_converse,
     programming,
+    programming_trace,
+    programming_savings,
+    programming_rules,
+    wom_overlap,
+    wom_bounds,
+    wom_nesting,
+    wom_nested_rates,
     wom_rates,
     wom_lives,
     barrier_capacity,
+    barrier_relations,
     barrier_lists,
+    barrier_random,
+    barrier_beside_bch,
     polar_curves,
 ]
 

@@ -17,3 +17,4 @@ mod soft;
 mod specs;
 mod surprises;
 mod wom;
+mod wom_forms;

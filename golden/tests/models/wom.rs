@@ -1,32 +1,39 @@
 use approx::assert_abs_diff_eq;
 use cellcode_golden::polar::transform;
-use cellcode_golden::wom::header::label_bit;
 use cellcode_golden::wom::{Wom, classic_eps, sum_rate_bound};
 use cellcode_golden::{BigUint, Code, Level, Status};
 use rand::{Rng, RngExt};
 
 use crate::common::*;
 
-fn message_of(code: &Code, bits: usize, rng: &mut impl Rng) -> BigUint {
+pub fn message_of(code: &Code, bits: usize, rng: &mut impl Rng) -> BigUint {
     random_message(code, rng) % (BigUint::from(1_u8) << bits)
 }
 
 #[derive(Debug, Default)]
-struct Counts {
-    writes: usize,
-    retried: usize,
-    unwritable: usize,
-    misread: usize,
+pub struct Counts {
+    pub writes: usize,
+    pub retried: usize,
+    pub unwritable: usize,
+    pub misread: usize,
+    /// Those of the misread that had no flag.
+    pub silent: usize,
 }
 
-/// Whole lives with the design's noise. No cell may fall, and a write after the last changes nothing.
-fn live(spec: &str, lives: usize) -> Counts {
-    let (code, mut rng, mut counts) = (code(spec), seeded(1), Counts::default());
-    let (wom, faults) = (code.model::<Wom>().unwrap(), code.faults());
+/// Whole lives with the design's noise.
+pub fn live(spec: &str, lives: usize) -> Counts {
+    let code = code(spec);
+    live_in(&code, lives, [code.model::<Wom>().unwrap().p; 2])
+}
+
+/// Whole lives, with the chances that noise hits a cell at level 0 and any other. No cell may fall in a write, and one
+/// after the last changes nothing.
+pub fn live_in(code: &Code, lives: usize, chances: [f64; 2]) -> Counts {
+    let (faults, mut rng, mut counts) = (code.faults(), seeded(1), Counts::default());
     'lives: for _ in 0..lives {
         let mut cells = vec![0; code.cells()];
         for (write, bits) in code.write_bits().into_iter().enumerate() {
-            let (message, old) = (message_of(&code, bits, &mut rng), cells.clone());
+            let (message, old) = (message_of(code, bits, &mut rng), cells.clone());
             counts.writes += 1;
             if code.rewrite(&code.message(&message).unwrap(), &mut cells) != Ok(Status::Ok) {
                 assert_eq!(cells, old);
@@ -34,16 +41,11 @@ fn live(spec: &str, lives: usize) -> Counts {
                 continue 'lives;
             }
             let top = code.levels() as Level - 1;
-            assert!(old.iter().zip(&cells).all(|(&old, &new)| old.min(top) <= new && new <= top), "{spec}");
+            assert!(old.iter().zip(&cells).all(|(&old, &new)| old.min(top) <= new && new <= top), "{code}");
             assert_eq!(code.writes_done(&cells), Ok(write + 1));
-            let (layer, slot) = (
-                write / wom.writes.len(),
-                &cells[wom.length() + write % wom.writes.len() * wom.slot_cells..],
-            );
-            counts.retried +=
-                usize::from((0..16).any(|cell| label_bit(2, cell) == 1 && usize::from(slot[cell]) <= layer));
+            counts.retried += usize::from(code.was_retried(&cells));
             for cell in &mut cells {
-                if rng.random_bool(wom.p) {
+                if rng.random_bool(chances[usize::from(*cell > 0)]) {
                     *cell = faults.apply(
                         *cell,
                         faults.steps[rng.random_range(..faults.steps.len())],
@@ -51,7 +53,9 @@ fn live(spec: &str, lives: usize) -> Counts {
                     );
                 }
             }
-            counts.misread += usize::from(decode(&code, &cells).0 != message);
+            let (found, status) = decode(code, &cells);
+            counts.misread += usize::from(found != message);
+            counts.silent += usize::from(found != message && !status.is_failure());
         }
         let full = cells.clone();
         assert_eq!(
@@ -60,6 +64,16 @@ fn live(spec: &str, lives: usize) -> Counts {
         );
     }
     counts
+}
+
+/// A digest of many first writes, and of the cells at the end of one life.
+pub fn life_digest(code: &Code) -> u64 {
+    let mut cells = vec![0; code.cells()];
+    for bits in code.write_bits() {
+        let message = BigUint::from(3_u8).pow(9000) % (BigUint::from(1_u8) << bits);
+        assert_eq!(code.rewrite(&code.message(&message).unwrap(), &mut cells), Ok(Status::Ok));
+    }
+    mapping_digest(code) ^ digest(cells)
 }
 
 #[test]
@@ -178,7 +192,6 @@ fn bad_specs_name_the_cause() {
     );
 }
 
-/// The digests are of the first write. The rest is pinned by the cells at the end of a life.
 #[test]
 fn the_mapping_is_pinned() {
     let specs = [
@@ -194,12 +207,7 @@ fn the_mapping_is_pinned() {
             self::code(&format!("{spec},eps={}", fact(&code, "eps").replace(", ", "/"))).write_bits(),
             code.write_bits()
         );
-        let mut cells = vec![0; code.cells()];
-        for bits in code.write_bits() {
-            let message = BigUint::from(3_u8).pow(9000) % (BigUint::from(1_u8) << bits);
-            assert_eq!(code.rewrite(&code.message(&message).unwrap(), &mut cells), Ok(Status::Ok));
-        }
-        (spec, mapping_digest(&code) ^ digest(cells))
+        (spec, life_digest(&code))
     };
     let found = specs.map(last_cells);
     assert_eq!(found, specs, "{found:#x?}");

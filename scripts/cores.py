@@ -6,6 +6,7 @@ POLAR, SECTOR, WOM = "polar:n=1024,k=512,frozen=5g", "bch:m=13,t=8,k=4096", "wom
 GRAY, AGED = "gray:q=8,n=1024,t=36", "multilevel:bler=1e-12,matrix=@../examples/cells/rram-q8-10000s.csv"
 RS, BOTH_SIGNS = "rs:m=8,n=255,k=239", "alm:q=8,up=1,down=1,base=bch,n=63,t=3"
 WOM_IN_LEVELS, PAGE = "wom:n=256,writes=2,q=4,crc=8,form=extended", "ncc:n=7,q=8,outer=31/27"
+DENSE = "alm:q=6,base=bch,n=255,t=8,packing=dense"
 VERILOG, FEC = "russdill/bch_verilog bf6b8dd", "dshekhalev/FEC 717a94a"
 MASK, PLAIN = "--mask --memory logic", "--ports plain"
 CELLS_A_RAM = 240
@@ -39,8 +40,11 @@ CORES: list[tuple[str, str, int, str, list[Peer]]] = [
     ("alm:q=8,l=1,base=bch,n=15,t=3", "corrector", 1, "", []),
     (BOTH_SIGNS, "encoder", 1, "", []),
     (BOTH_SIGNS, "decoder", 1, "", []),
+    (DENSE, "encoder", 1, "", []),
+    (DENSE, "decoder", 1, "", []),
     ("integer:q=16", "corrector", 5, "", []),
     ("integer:q=256", "corrector", 1, "", []),
+    ("integer:q=16,rows=2", "corrector", 1, "", []),
     (POLAR, "encoder", 8, "", [(FEC, 470, 7, 129, 1026, 64.5)]),
     (f"{POLAR},llr=4", "decoder", 8, "", [(f"{FEC}, 4-bit input", 3287, 20, 69, 3192, 11.0)]),
     (POLAR, "decoder", 8, "", []),
@@ -48,6 +52,8 @@ CORES: list[tuple[str, str, int, str, list[Peer]]] = [
     ("polar:n=256,k=128,crc=11,list=4,llr=6", "decoder", 4, "", []),
     (WOM, "encoder", 8, "", []),
     (WOM, "decoder", 8, "", []),
+    (f"{WOM},form=best,encoder=fixed", "encoder", 8, "", []),
+    (f"{WOM},form=best", "decoder", 8, "", []),
     (WOM_IN_LEVELS, "encoder", 8, "", []),
     (WOM_IN_LEVELS, "decoder", 8, "", []),
     ("barrier:q=3,m=7,r=3", "encoder", 1, "", []),

@@ -1,5 +1,6 @@
 """Redraws the papers' results into docs/results.md. Names given as arguments limit it to those parts."""
 
+import math
 import sys
 from collections.abc import Callable
 
@@ -41,6 +42,11 @@ def where(rows: list[Row], **values: object) -> list[Row]:
 def figure(row: Row, key: str, form: str) -> str:
     """A blank if the row has no such figure."""
     return format(row[key], form) if key in row else ""
+
+
+def measured_rate(point: Row) -> str:
+    """The word error rate, or with no errors its upper bound."""
+    return f"{point['word_error_rate']:.1e}" if point["word_errors"] else f"< {point['word_error_high']:.0e}"
 
 
 def ncc_table(part: Part) -> list[str]:
@@ -199,6 +205,26 @@ def programming_rules(part: Part) -> list[str]:
     return [table(headings, lines, labels=3)]
 
 
+def alm_polar(part: Part) -> list[str]:
+    lines = []
+    for spec, words in [("alm:q=8,base=polar,n=1024,p=0.095,bler=1e-3", 1e5), ("ncc:n=13,q=8,outer=1024/936", 1e3)]:
+        [point] = part.points(f"{spec} --channel down --at 0.095 --words {words:.0f}")
+        code = part.run(f"info {spec}", shown=False)
+        lines.append([f"`{spec}`", code["cells"], f"{code['data_bits'] / code['cells']:.3f}", measured_rate(point)])
+    return [table(["Code", "Cells", "Bits a cell", "Word error rate"], lines)]
+
+
+def alm_dense(part: Part) -> list[str]:
+    found = part.run("choose --channel down --levels 6 --at 0.007 --cells 1024 --error-rate 1e-9")
+    [dense] = where(found["candidates"], family="alm")
+    lines = []
+    for spec in [dense["spec"], dense["spec"].replace(",packing=dense", "")]:
+        code = part.run(f"info {spec}", shown=False)
+        bits = code["data_bits"]
+        lines.append([f"`{spec}`", bits, f"{math.log2(int(code['codewords'])):.2f}", f"{bits / code['cells']:.3f}"])
+    return [table(["Code", "Data bits", "log2 of the codewords", "Bits a cell"], lines)]
+
+
 def wom_overlap(part: Part) -> list[str]:
     rows = part.rows("wom:n=8192,writes=2 --plot pictures/wom-overlap.svg", "overlap")
     keys = ["alpha", "reading_set", "writing_set", "union_at_most", "lemma_3", "lemma_4", "overlap"]
@@ -257,9 +283,34 @@ def wom_rates(part: Part) -> list[str]:
     return [table(["p", "Writes", "Theorem 6", "N = 8192", "N = 1024", "N = 256"], lines)]
 
 
+def wom_forms(part: Part) -> list[str]:
+    part.commands.append("    cellcode info wom:KEYS")
+    lines = []
+    for keys in [
+        "n=1024,writes=3,p=0.001",
+        "n=1024,writes=3,p=0.001,form=best,encoder=fixed",
+        "n=1024,writes=3,p=0.001,form=best",
+        "n=8192,writes=3,p=0.001",
+        "n=8192,writes=3,p=0.001,form=best",
+        "n=1024,writes=2,p=0.001,q=4",
+        "n=1024,writes=6,p=0.001,q=4,form=multilevel",
+        "n=1024,writes=2,p=0.001,q=8",
+        "n=1024,writes=14,p=0.001,q=8,form=multilevel",
+        "n=1024,writes=2,p=0.005",
+        "n=1024,writes=2,down=0.005",
+        "n=8192,writes=3,p=0.002,form=bch",
+        "n=8192,writes=3,p=0.002,form=bch,annex=shared",
+    ]:
+        code = part.run(f"info wom:{keys}", shown=False)
+        rates = [f"{code[key]:.3f}" for key in ["sum_rate_without_header", "sum_rate"]]
+        lines.append([f"`{keys}`", sum(code["write_bits"]), code["cells"], *rates])
+    return [table(["Keys", "Bits", "Cells", "Sum-rate", "With the header"], lines)]
+
+
 def wom_lives(part: Part) -> list[str]:
     points = part.points("wom:n=1024,writes=3,p=0.001 wom:n=256,writes=3,p=0.001 --at 0.001 --words 6e5")
     points += part.points("wom:n=8192,writes=3,p=0.001 --at 0.001 --words 6e5")
+    points += part.points("wom:n=1024,writes=3,form=best wom:q=4,writes=6,form=multilevel --at 0.001 --words 6e5")
     lines = [
         [
             f"`{at['spec']}`",
@@ -267,10 +318,11 @@ def wom_lives(part: Part) -> list[str]:
             f"{at['retried'] / at['words']:.1%}",
             at["unwritable"],
             f"{(at['word_errors'] - at['unwritable']) / at['words']:.1e}",
+            at["silent"],
         ]
         for at in points
     ]
-    return [table(["Code", "Writes", "Retried", "Unwritable", "Reads that fail"], lines)]
+    return [table(["Code", "Writes", "Retried", "Unwritable", "Reads that fail", "With no flag"], lines)]
 
 
 def barrier_capacity(part: Part) -> list[str]:
@@ -344,10 +396,7 @@ def barrier_beside_bch(part: Part) -> list[str]:
             verdict = "The scheme"
         elif plain["word_error_high"] < scheme["word_error_low"]:
             verdict = "BCH"
-        rates = [
-            f"{at['word_error_rate']:.1e}" if at["word_errors"] else f"< {at['word_error_high']:.0e}" for at in points
-        ]
-        lines.append([*channel, verdict, *rates])
+        lines.append([*channel, verdict, *map(measured_rate, points)])
     bits = [part.run(f"info {spec.format(0.1, 0.1)}", shown=False)["data_bits"] for spec in codes]
     names = [f"{name}, {count} bits" for name, count in zip(codes.values(), bits, strict=True)]
     return [table(["p", "q", "Ahead", *names], lines, labels=3)]
@@ -384,11 +433,14 @@ PARTS: list[Callable[[Part], list[str]]] = [
     programming_trace,
     programming_savings,
     programming_rules,
+    alm_polar,
+    alm_dense,
     wom_overlap,
     wom_bounds,
     wom_nesting,
     wom_nested_rates,
     wom_rates,
+    wom_forms,
     wom_lives,
     barrier_capacity,
     barrier_relations,

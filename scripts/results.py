@@ -1,6 +1,5 @@
 """Redraws the papers' results into docs/results.md. Names given as arguments limit it to those parts."""
 
-import math
 import sys
 from collections.abc import Callable
 
@@ -221,8 +220,8 @@ def alm_dense(part: Part) -> list[str]:
     for spec in [dense["spec"], dense["spec"].replace(",packing=dense", "")]:
         code = part.run(f"info {spec}", shown=False)
         bits = code["data_bits"]
-        lines.append([f"`{spec}`", bits, f"{math.log2(int(code['codewords'])):.2f}", f"{bits / code['cells']:.3f}"])
-    return [table(["Code", "Data bits", "log2 of the codewords", "Bits a cell"], lines)]
+        lines.append([f"`{spec}`", bits, code["codewords"], f"{bits / code['cells']:.3f}"])
+    return [table(["Code", "Data bits", "Codewords", "Bits a cell"], lines)]
 
 
 def wom_overlap(part: Part) -> list[str]:

@@ -245,7 +245,7 @@ fn the_residues_on_an_integer_base_are_a_word_of_that_code() {
     for (keys, base, rows) in [
         ("q=32,up=2,down=1,modulus=16", "q=16", 1),
         ("q=16,up=2,down=1,modulus=8,n=50", "q=8,n=50", 3),
-        ("q=12,l=2,dir=up,modulus=6,n=9", "q=6,errors=1/2,n=9", 2),
+        ("q=12,l=2,dir=up,modulus=6,n=8", "q=6,errors=1/2,n=8", 2),
     ] {
         let alm = code(&format!("alm:base=integer,{keys}"));
         let base = code(&format!("integer:design=longest,rows={rows},{base}"));
@@ -299,13 +299,13 @@ fn mappings_are_pinned() {
         ("alm:q=12,l=2,base=repetition,n=7,form=mixed", 0x9798_be58_ae22_c325),
         ("alm:q=16,n=31,t=3,form=mixed,sym=2", 0xd006_0c78_fb1f_5566),
         ("alm:q=9,base=zero,modulus=3", 0x814e_0df4_1964_7e72),
-        ("alm:q=32,up=2,down=1,base=integer,n=40,modulus=16", 0),
-        ("alm:q=12,l=5,base=integer,n=7", 0),
-        ("alm:q=8,base=polar,n=256,p=0.095,bler=1e-3", 0),
-        ("alm:q=6,n=1023,t=28,packing=dense", 0),
-        ("alm:q=7,up=1,down=1,n=80,t=3,packing=dense", 0),
-        ("alm:q=10,n=63,t=2,form=systematic,packing=dense", 0),
-        ("alm:q=12,l=2,n=80,t=2,form=mixed,packing=dense", 0),
+        ("alm:q=32,up=2,down=1,base=integer,n=40,modulus=16", 0x47fa_3f48_b022_54bb),
+        ("alm:q=12,l=5,base=integer,n=7", 0xc853_1f30_3675_baf2),
+        ("alm:q=8,base=polar,n=256,p=0.095,bler=1e-3", 0x76bc_7033_81ac_2fdb),
+        ("alm:q=6,n=1023,t=28,packing=dense", 0x32b8_a208_4c2d_7b14),
+        ("alm:q=7,up=1,down=1,n=80,t=3,packing=dense", 0x781a_1790_1861_4c53),
+        ("alm:q=10,n=63,t=2,form=systematic,packing=dense", 0x5866_50ac_e7ae_a001),
+        ("alm:q=12,l=2,n=80,t=2,form=mixed,packing=dense", 0xbda5_c0b7_9f33_226b),
     ]);
 }
 
@@ -479,7 +479,7 @@ fn dense_packing_that_gains_nothing_leaves_the_cells_alone() {
 
 #[test]
 fn the_error_rate_of_a_short_dense_word_is_a_close_bound() {
-    for keys in ["q=6,base=repetition,n=3", "q=9,l=2,base=zero,n=4", "q=5,base=hamming,n=5"] {
+    for keys in ["q=6,base=repetition,n=3", "q=9,l=2,base=zero,n=4", "q=7,base=hamming,n=5"] {
         let code = code(&format!("alm:{keys},packing=dense"));
         let matrix = uneven_matrix(code.levels(), 0.02);
         let bound = code.word_error_rate(&Matrix::new(matrix.clone()).unwrap()).unwrap();

@@ -237,10 +237,10 @@ fn the_mapping_is_pinned() {
         ("integer:q=256,design=longest,errors=1/2/3", 0x6de1736061d2ecd1),
         ("integer:q=251,design=longest,errors=1/-1/2/3/5", 0xa6ad2c5f975eaef5),
         ("integer:q=10,h=4/3/1,errors=1/-1", 0x5d520287e85cb24d),
-        ("integer:q=8", 0),
-        ("integer:q=16,rows=2", 0),
-        ("integer:q=8,rows=4,n=200", 0),
-        ("integer:q=31,rows=2", 0),
-        (SCATTERED, 0),
+        ("integer:q=8", 0xb2112450b121f625),
+        ("integer:q=16,rows=2", 0x2e8174f45330cf79),
+        ("integer:q=8,rows=4,n=200", 0xb727714121c1ab76),
+        ("integer:q=31,rows=2", 0xc97d2b5dd12b79fa),
+        (SCATTERED, 0x37c4d48e2e7dcf35),
     ]);
 }

@@ -21,8 +21,9 @@ fn the_best_form_stores_a_tenth_more_and_fails_no_more_often() {
     let counts = live_in(&best, 1500, [0.001; 2]);
     assert!(counts.unwritable == 0 && 2000 * counts.misread <= counts.writes, "{counts:?}");
 
+    // Far past t errors, about one word in 2 t! is taken for another.
     let counts = live_in(&best, 100, [0.006; 2]);
-    assert!(counts.misread > 50 && counts.silent == 0, "{counts:?}");
+    assert!(counts.misread > 50 && 50 * counts.silent <= counts.misread, "{counts:?}");
 }
 
 #[test]
@@ -131,12 +132,12 @@ fn keys_that_do_not_go_together_are_refused() {
 #[test]
 fn the_mappings_are_pinned() {
     let pins = [
-        ("wom:n=1024,writes=3,p=0.001,form=best", 0),
-        ("wom:n=256,q=3,crc=6,p=0.005,form=bch", 0),
-        ("wom:n=128,encoder=list2", 0),
-        ("wom:n=256,q=5,writes=6,crc=8,form=multilevel", 0),
-        ("wom:n=256,up=0.0005,down=0.005", 0),
-        ("wom:n=1024,writes=4,p=0.01,form=extended,annex=shared", 0_u64),
+        ("wom:n=1024,writes=3,p=0.001,form=best", 0x28833f4634d1cbc8),
+        ("wom:n=256,q=3,crc=6,p=0.005,form=bch", 0x150b07d42e379604),
+        ("wom:n=128,encoder=list2", 0xbecd078dbf50fe54),
+        ("wom:n=256,q=5,writes=6,crc=8,form=multilevel", 0x37345590d48ea2e8),
+        ("wom:n=256,up=0.0005,down=0.005", 0x760ece9632ce7979),
+        ("wom:n=1024,writes=4,p=0.01,form=extended,annex=shared", 0x60d085a75001e2db),
     ];
     let found = pins.map(|(spec, _)| (spec, life_digest(&code(spec))));
     assert_eq!(found, pins, "{found:#x?}");

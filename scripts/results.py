@@ -206,7 +206,7 @@ def programming_rules(part: Part) -> list[str]:
 
 def alm_polar(part: Part) -> list[str]:
     lines = []
-    for spec, words in [("alm:q=8,base=polar,n=1024,p=0.095,bler=1e-3", 1e5), ("ncc:n=13,q=8,outer=1024/936", 1e3)]:
+    for spec, words in [("alm:q=8,base=polar,n=1024,p=0.095,bler=1e-3", 2e6), ("ncc:n=13,q=8,outer=1024/936", 1e3)]:
         [point] = part.points(f"{spec} --channel down --at 0.095 --words {words:.0f}")
         code = part.run(f"info {spec}", shown=False)
         lines.append([f"`{spec}`", code["cells"], f"{code['data_bits'] / code['cells']:.3f}", measured_rate(point)])

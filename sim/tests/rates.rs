@@ -356,7 +356,7 @@ fn computed_rates_on_a_matrix_agree_with_simulation() {
         ("alm:q=8,l=1,base=bch,n=31,t=2", 2e-4, 150_000),
         ("alm:q=8,l=1,base=bch,n=31,t=2,form=systematic,dir=up", 1e-4, 100_000),
         ("alm:q=8,l=1,base=bch,n=31,t=3,form=mixed", 7e-3, 50_000),
-        ("alm:q=6,up=1,down=1,n=80,t=3,packing=dense", 4e-3, 20_000),
+        ("alm:q=6,up=1,down=1,n=80,t=3,packing=dense", 4e-3, 100_000),
         ("bch:m=6,t=3", 6e-3, 500_000),
     ] {
         let code = code(spec);

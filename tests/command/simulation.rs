@@ -210,6 +210,9 @@ fn analyze_has_tables_for_every_family() {
                 .contains("finite_length")
         );
     }
+    let json = desk.run("analyze wom:n=128,q=3,writes=2,form=multilevel --json").ok().json();
+    let limit = json["tables"]["sum_rate"][0]["noiseless_limit"].as_f64().unwrap();
+    assert_abs_diff_eq!(limit, 6_f64.log2(), epsilon = 1e-6);
     let json = desk.run("analyze wom:n=256,writes=3 --json").ok().json();
     assert_abs_diff_eq!(
         json["tables"]["sum_rate"][0]["theorem_6_bound"].as_f64().unwrap(),

@@ -4,6 +4,7 @@ mod paper;
 
 use super::bound::{is_bounded, lemma_3, lemma_4, noiseless_limit, sum_rate_bound};
 use super::design::free_shares;
+use super::multilevel::Multilevel;
 use super::{Wom, classic_eps};
 use crate::capabilities::{Analyse, Analysis};
 use crate::polar::density::Symmetric;
@@ -16,10 +17,20 @@ const LISTED_WRITES: usize = 20;
 
 impl Analyse for Wom {
     fn analyse(&self, code: &Code, _: &[f64]) -> Analysis {
-        let row =
-            code.facts_named(&["sum_rate", "sum_rate_without_header", "theorem_6_bound", "noiseless_limit"]);
-        Analysis::of_tables([Table::new("sum_rate", "The sum-rate, in bits a cell, and its bounds", [row])])
+        sum_rates(code)
     }
+}
+
+impl Analyse for Multilevel {
+    fn analyse(&self, code: &Code, _: &[f64]) -> Analysis {
+        sum_rates(code)
+    }
+}
+
+fn sum_rates(code: &Code) -> Analysis {
+    let row =
+        code.facts_named(&["sum_rate", "sum_rate_without_header", "theorem_6_bound", "noiseless_limit"]);
+    Analysis::of_tables([Table::new("sum_rate", "The sum-rate, in bits a cell, and its bounds", [row])])
 }
 
 /// The rows of the paper's figures, for binary cells whose noise flips them.

@@ -163,7 +163,7 @@ impl Model for Multilevel {
     }
 
     fn capabilities(&self) -> Capabilities<'_> {
-        Capabilities { rewrite: Some(self), ..Capabilities::default() }
+        Capabilities { rewrite: Some(self), analysis: Some(self), ..Capabilities::default() }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

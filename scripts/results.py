@@ -261,9 +261,8 @@ def wom_nesting(part: Part) -> list[str]:
 def wom_nested_rates(part: Part) -> list[str]:
     points = [0.001, 0.002, 0.005, 0.01, 0.016]
     at = f"--at {','.join(map(str, points))}"
-    specs = [f"wom:n=8192,writes={writes}" for writes in [2, 3, 4, 5, 6, 8]]
-    rows = part.rows(f"{' '.join(specs[:4])} {at} --plot pictures/wom-nested.svg", "nested_sum_rates")
-    rows += part.rows(f"{' '.join(specs[4:])} {at}", "nested_sum_rates")
+    specs = " ".join(f"wom:n=8192,writes={writes}" for writes in [2, 3, 4, 5])
+    rows = part.rows(f"{specs} {at} --plot pictures/wom-nested.svg", "nested_sum_rates")
     keys = ["papers_design", "writable_design"]
     lines = [
         [writes, *(", ".join(figure(row, key, ".3f") or "none" for key in keys) for row in where(rows, writes=writes))]

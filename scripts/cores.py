@@ -52,7 +52,7 @@ CORES: list[tuple[str, str, int, str, list[Peer]]] = [
     ("polar:n=256,k=128,crc=11,list=4,llr=6", "decoder", 4, "", []),
     (WOM, "encoder", 8, "", []),
     (WOM, "decoder", 8, "", []),
-    (f"{WOM},form=best,encoder=fixed", "encoder", 8, "", []),
+    ("wom:n=512,writes=3,p=0.001,form=best,encoder=fixed", "encoder", 8, "", []),
     (f"{WOM},form=best", "decoder", 8, "", []),
     (WOM_IN_LEVELS, "encoder", 8, "", []),
     (WOM_IN_LEVELS, "decoder", 8, "", []),

@@ -97,7 +97,7 @@ fn miter(core: &Core) -> String {
 fn compare(folder: &Path, number: usize, fault: &str) -> Outcome<Fate> {
     let script = format!(
         "read_rtlil core.il\n{fault}\nrename core mutant\nread_rtlil core.il\nread_verilog miter.v\nhierarchy -top miter\nproc; flatten; memory_map; setundef -zero -undriven -init\n\
-         techmap; opt -fast; dffunmap; aigmap; opt_clean; write_aiger -zinit {number}.aig\n"
+         techmap; setundef -zero; opt -fast; dffunmap; aigmap; setundef -zero; opt_clean; write_aiger -zinit {number}.aig\n"
     );
     fs::write(folder.join(format!("{number}.ys")), script)?;
     yosys(folder, &format!("script {number}.ys"))?;

@@ -24,6 +24,8 @@ const TRACE_RUNTIME: &str = "#include \"verilated_vcd_c.cpp\"\n";
 /// Past this much C++, optimising takes longer than it saves.
 const MOST_OPTIMISED_BYTES: u64 = 1_500_000;
 const LIBRARY: &str = "simulator.so";
+const HEADER: &str = "#include \"verilated.h\"\n";
+const PRECOMPILED: &str = "first.h.gch";
 
 /// The path of the library for `design`, built now or found in the cache.
 pub(crate) fn build(design: &Design, trace: bool) -> Result<PathBuf, Error> {
@@ -40,12 +42,17 @@ pub(crate) fn build(design: &Design, trace: bool) -> Result<PathBuf, Error> {
         VERILATOR.run(work, arguments.chain(["--top-module", &design.name, "design.v"]))?;
 
         let (includes, bytes) = include_all(&work.join("model"))?;
-        write(work, "all.cpp", &(includes + &shim))?;
+        write(work, "all.cpp", &["#include <first.h>\n", &includes, &shim].concat())?;
+        write(&work.join("model"), "first.h", HEADER)?;
         let flags = compiler_flags(work, trace)?;
-        let runtime = runtime(&tools, &flags, trace)?;
+        let runtime = [RUNTIME, if trace { TRACE_RUNTIME } else { "" }].concat();
+        let runtime = compile_once(&tools, &flags, "c++", &runtime, "runtime.o")?;
+        // GCC takes this for `first.h` if the flags agree. Otherwise, and with other compilers, the plain one is read.
+        let header = compile_once(&tools, &flags, "c++-header", HEADER, PRECOMPILED)?;
+        let first = ["-I".into(), header.with_file_name("").into()];
         let optimise = if bytes > MOST_OPTIMISED_BYTES { "-O0" } else { "-O1" };
         let arguments = [optimise, "-Imodel", "-shared", "all.cpp", "-o", LIBRARY].map(OsString::from);
-        COMPILER.run(work, flags.into_iter().chain(arguments).chain([runtime.into()]))?;
+        COMPILER.run(work, first.into_iter().chain(flags).chain(arguments).chain([runtime.into()]))?;
         Ok(())
     })
 }
@@ -61,15 +68,20 @@ fn compiler_flags(folder: &Path, trace: bool) -> Result<Vec<OsString>, Error> {
     Ok(COMPILER_FLAGS.split(' ').map(OsString::from).chain(more.map(OsString::from)).collect())
 }
 
-/// Verilator's runtime takes longer to compile than most cores, and serves them all.
-fn runtime(tools: &str, flags: &[OsString], trace: bool) -> Result<PathBuf, Error> {
+/// Verilator's runtime and its header each take longer to compile than most cores, and serve them all.
+fn compile_once(
+    tools: &str,
+    flags: &[OsString],
+    language: &str,
+    source: &str,
+    product: &str,
+) -> Result<PathBuf, Error> {
     static ONE_AT_A_TIME: Mutex<()> = Mutex::new(());
     let _turn = ONE_AT_A_TIME.lock().unwrap_or_else(PoisonError::into_inner);
-    let source = [RUNTIME, if trace { TRACE_RUNTIME } else { "" }].concat();
-    cached(&[tools, &source], "runtime.o", |folder| {
-        write(folder, "runtime.cpp", &source)?;
-        COMPILER
-            .run(folder, flags.iter().cloned().chain(["-O1", "-c", "runtime.cpp"].map(OsString::from)))?;
+    cached(&[tools, source], product, |folder| {
+        write(folder, "source", source)?;
+        let arguments = ["-O1", "-c", "-x", language, "source", "-o", product].map(OsString::from);
+        COMPILER.run(folder, flags.iter().cloned().chain(arguments))?;
         Ok(())
     })
 }

@@ -3,6 +3,7 @@ use cellcode_rtl_gen::{Block, Request};
 use crate::common::{check, check_in_four_states, exhausted};
 
 #[test]
+#[ignore = "most of a minute: make sweep"]
 fn the_papers_code_with_a_list_of_eight() {
     check("barrier:q=3,m=7,r=3,list=8", Block::Encoder, 1);
     check("barrier:q=3,m=7,r=3,list=8", Block::Decoder, 4);

@@ -29,10 +29,11 @@ const PRECOMPILED: &str = "first.h.gch";
 
 /// The path of the library for `design`, built now or found in the cache.
 pub(crate) fn build(design: &Design, trace: bool) -> Result<PathBuf, Error> {
+    let (verilator, compiler) = (VERILATOR.checked_version()?, COMPILER.version()?);
+    // Clang leaves a call to libatomic in the runtime. GCC does not, and may come without that library.
+    let atomic = (cfg!(target_os = "linux") && compiler.contains("clang")).then_some("-latomic");
     let tools = format!(
-        "{} {} {:?} {VERILATOR_FLAGS} {COMPILER_FLAGS} {trace}",
-        VERILATOR.checked_version()?,
-        COMPILER.version()?,
+        "{verilator} {compiler} {:?} {VERILATOR_FLAGS} {COMPILER_FLAGS} {atomic:?} {trace}",
         COMPILER.command().1
     );
     let shim = shim(design);
@@ -52,7 +53,8 @@ pub(crate) fn build(design: &Design, trace: bool) -> Result<PathBuf, Error> {
         let first = ["-I".into(), header.with_file_name("").into()];
         let optimise = if bytes > MOST_OPTIMISED_BYTES { "-O0" } else { "-O1" };
         let arguments = [optimise, "-Imodel", "-shared", "all.cpp", "-o", LIBRARY].map(OsString::from);
-        COMPILER.run(work, first.into_iter().chain(flags).chain(arguments).chain([runtime.into()]))?;
+        let libraries = [runtime.into()].into_iter().chain(atomic.map(OsString::from));
+        COMPILER.run(work, first.into_iter().chain(flags).chain(arguments).chain(libraries))?;
         Ok(())
     })
 }

@@ -84,6 +84,13 @@ fn no_path_reaches_a_shell() {
 }
 
 #[test]
+fn clang_builds_a_simulator_that_loads() {
+    let desk = Desk::new();
+    let mut command = desk.command(&format!("verify {CORE} --only speed --count 5"));
+    Ran::of(command.env("CXX", "clang++").env("CELLCODE_CACHE", desk.path("cache")), b"").ok();
+}
+
+#[test]
 fn a_compiler_of_several_words_fills_the_cache_and_what_is_cut_off_there_is_built_again() {
     let desk = Desk::new();
     // Nothing here needs to run fast.

@@ -1,16 +1,20 @@
 //! Hands a word to the decoder that the spec chose.
 
+use super::shortening::padded;
 use super::{Decoder, Polar, arithmetic, belief, cancellation, frames, list};
 use crate::soft::{Soft, hard_bit};
 use crate::{Batch, Level, Status, bits};
 
 /// A larger LLR counts as this, so that sums stay finite.
 const MOST_LLR: f32 = 1e9;
+/// The LLR of a position that shortening drops. No sum of the others comes near it.
+const KNOWN_LLR: f32 = 1e20;
 /// Each list of an adaptive decoder is this many times as long as the one before.
 const LIST_GROWTH: usize = 4;
 
+/// The input of a floating-point decoder, with an LLR for each position of the mother code.
 fn bounded(llrs: &[f32]) -> Vec<f32> {
-    llrs.iter().map(|llr| llr.clamp(-MOST_LLR, MOST_LLR) + 0.0).collect()
+    padded(llrs.iter().map(|llr| llr.clamp(-MOST_LLR, MOST_LLR) + 0.0), KNOWN_LLR)
 }
 
 impl Polar {
@@ -18,7 +22,7 @@ impl Polar {
         self.crc.bits() == 0 || self.crc.holds(&self.information_of(codeword))
     }
 
-    /// `scaled` has the size that the decoder wants at first.
+    /// A word of the mother code. `scaled` has the size that the decoder wants at first.
     fn codeword(&self, scaled: &[f32], read: &[f32]) -> Vec<u8> {
         let by_list =
             |llrs: &[f32], size| list::best(llrs, &self.frozen, size, |codeword| self.passes(codeword));
@@ -33,7 +37,7 @@ impl Polar {
             Decoder::FixedList { paths } => {
                 let (soft, most) = (self.reading(), self.fixed.most());
                 let step = |&llr: &f32| f32::from(soft.quantise(llr).clamp(-(most as i8), most as i8));
-                by_list(&scaled.iter().map(step).collect::<Vec<_>>(), list::Size { paths, most: Some(most) })
+                by_list(&padded(scaled.iter().map(step), most.into()), list::Size { paths, most: Some(most) })
             }
             Decoder::Adaptive { paths: most } => {
                 let (mut codeword, mut paths) = (self.cancel_in_fixed_point(scaled), 1);
@@ -48,7 +52,7 @@ impl Polar {
 
     fn cancel_in_fixed_point(&self, llrs: &[f32]) -> Vec<u8> {
         let soft = Soft::of_bits(self.fixed.bits);
-        let llrs: Vec<u8> = llrs.iter().map(|&llr| self.fixed.of(soft.quantise(llr))).collect();
+        let llrs = padded(llrs.iter().map(|&llr| self.fixed.of(soft.quantise(llr))), self.fixed.most());
         cancellation::decode(&self.fixed, &llrs, &self.frozen)
     }
 
@@ -76,7 +80,7 @@ impl Polar {
 
     /// Decodes frames of a core's own inputs, signed bytes, into messages end to end.
     pub fn decode_bytes(&self, steps: &[i8]) -> Batch<u8> {
-        let (length, size) = (self.frozen.len(), self.data_bits().div_ceil(8));
+        let (length, size) = (self.cells, self.data_bits().div_ceil(8));
         let mut messages = vec![0; steps.len() / length * size];
         let mut statuses = self.decode_frames(steps, None, &mut messages);
         for (frame, message) in steps.chunks(length).zip(messages.chunks_mut(size)).skip(statuses.len()) {

@@ -2,6 +2,8 @@
 //!
 //! Stored data depends on these results. They use IEEE arithmetic in a fixed order, and libm.
 
+use super::shortening::{self, Evolving};
+
 /// Outputs are merged if their LLRs in bits fall in one of these bins: 8 an octave, from 2^-4 to 2^9.
 const BINS: usize = 13 * 8;
 const LOWEST_LLR: f64 = 1.0 / 16.0;
@@ -12,6 +14,12 @@ pub(crate) struct Symmetric(Vec<(f64, f64)>);
 
 /// Adds the outputs that two pairs make together.
 type Join = dyn Fn((f64, f64), (f64, f64), &mut dyn FnMut(f64, f64));
+
+/// What f and g do.
+const JOINS: [&Join; 2] = [&|a, b, add| add(a.0 * b.0 + a.1 * b.1, a.0 * b.1 + a.1 * b.0), &|a, b, add| {
+    add(a.0 * b.0, a.1 * b.1);
+    add(a.0 * b.1, a.1 * b.0);
+}];
 
 impl Symmetric {
     /// Outputs of like LLRs become one, which can only make the channel worse.
@@ -67,23 +75,38 @@ impl Symmetric {
         Self::of_pairs((0..STEPS).map(|step| (between(step, scale), between(step, -scale))))
     }
 
-    /// The channels of the first and the second bit of a pair.
-    fn split(&self) -> [Self; 2] {
-        let child = |join: &Join| {
+    /// For each bit of u, a bound on the chance that it is decided wrongly when those before it are right.
+    /// If `length` is no power of two, the positions that shortening drops are perfect channels.
+    pub(crate) fn bit_errors(&self, length: usize) -> Vec<f64> {
+        let mut errors = shortening::bit_errors(self, &Self::flipping(0.0), length);
+        // Setting a bit of a position makes its channel no worse. Systematic encoding relies on this order.
+        for bit in (0..shortening::mother_length(length).ilog2()).map(|bit| 1 << bit) {
+            (0..length).for_each(|position| errors[position] = errors[position].min(errors[position & !bit]));
+        }
+        errors
+    }
+}
+
+impl Evolving for Symmetric {
+    fn children_with(&self, later: &Self) -> [Self; 2] {
+        JOINS.map(|join| {
+            Self::merged(|add| {
+                for &a in &self.0 {
+                    later.0.iter().for_each(|&b| join(a, b, add));
+                }
+            })
+        })
+    }
+
+    fn children(&self) -> [Self; 2] {
+        JOINS.map(|join| {
             Self::merged(|add| {
                 for (index, &a) in self.0.iter().enumerate() {
                     join(a, a, add);
                     self.0[..index].iter().for_each(|&b| join((2.0 * a.0, 2.0 * a.1), b, add));
                 }
             })
-        };
-        [
-            child(&|a, b, add| add(a.0 * b.0 + a.1 * b.1, a.0 * b.1 + a.1 * b.0)),
-            child(&|a, b, add| {
-                add(a.0 * b.0, a.1 * b.1);
-                add(a.0 * b.1, a.1 * b.0);
-            }),
-        ]
+        })
     }
 
     fn descend(&self, errors: &mut [f64]) {
@@ -91,21 +114,10 @@ impl Symmetric {
             *error = self.0.iter().map(|pair| pair.1).sum();
             return;
         }
-        self.split()
+        self.children()
             .iter()
             .zip(errors.chunks_mut(errors.len() / 2))
             .for_each(|(child, errors)| child.descend(errors));
-    }
-
-    /// For each bit of u, a bound on the chance that it is decided wrongly when those before it are right.
-    pub(crate) fn bit_errors(&self, length: usize) -> Vec<f64> {
-        let mut errors = vec![0.0; length];
-        self.descend(&mut errors);
-        // Setting a bit of a position makes its channel no worse. Systematic encoding relies on this order.
-        for bit in (0..length.ilog2()).map(|bit| 1 << bit) {
-            (0..length).for_each(|position| errors[position] = errors[position].min(errors[position & !bit]));
-        }
-        errors
     }
 }
 

@@ -4,6 +4,7 @@
 //! sign. Every step is a sum of products, so even a chance of 1e-100 keeps its digits.
 
 use super::Fixed;
+use super::shortening::Evolving;
 
 /// A smaller chance counts as none, since arithmetic on subnormal numbers is very slow.
 pub(crate) const NEGLIGIBLE: f64 = 1e-120;
@@ -41,18 +42,8 @@ impl Density {
     /// Their sum over the unfrozen bits bounds the word error rate.
     pub(crate) fn bit_errors(&self, length: usize) -> Vec<f64> {
         let mut errors = vec![0.0; length];
-        self.evolve(&mut errors);
+        self.descend(&mut errors);
         errors
-    }
-
-    fn evolve(&self, errors: &mut [f64]) {
-        let wrong: f64 = self.wrong.iter().sum();
-        if errors.len() == 1 || wrong == 0.0 {
-            return errors.fill(wrong);
-        }
-        let (left, right) = errors.split_at_mut(errors.len() / 2);
-        self.f().evolve(left);
-        self.g().evolve(right);
     }
 
     /// The smaller of two magnitudes. The sign is wrong if just one of theirs is.
@@ -76,12 +67,71 @@ impl Density {
                 add_scaled(&mut sums[1..], &own[size + 1..], 2.0 * opposing);
             }
             sums[0] += ties;
-            let saturated = sums.drain(own.len() - 1..).sum();
-            sums.push(saturated);
-            sums
+            saturated(sums)
         };
         Self { right: side(&self.right, &self.wrong), wrong: side(&self.wrong, &self.right) }.flushed()
     }
+
+    /// [`Self::f`] of two LLRs that are not alike.
+    fn f_with(&self, later: &Self) -> Self {
+        let (mut child, mut own_above, mut later_above) =
+            (Self::empty(self.right.len()), (0.0, 0.0), (0.0, 0.0));
+        for size in (0..self.right.len()).rev() {
+            let (own, other) = ((self.right[size], self.wrong[size]), (later.right[size], later.wrong[size]));
+            for (a, b) in [(own, other), (own, later_above), (own_above, other)] {
+                child.right[size] += a.0 * b.0 + a.1 * b.1;
+                child.wrong[size] += a.0 * b.1 + a.1 * b.0;
+            }
+            own_above = (own_above.0 + own.0, own_above.1 + own.1);
+            later_above = (later_above.0 + other.0, later_above.1 + other.1);
+        }
+        child.flushed()
+    }
+
+    /// [`Self::g`] of two LLRs that are not alike. A tie takes the sign of `later`.
+    fn g_with(&self, later: &Self) -> Self {
+        let side = |[a, opposing_a]: [&[f64]; 2], [b, opposing_b]: [&[f64]; 2]| {
+            let mut sums = vec![0.0; 2 * a.len()];
+            for size in 0..a.len() {
+                add_scaled(&mut sums[size..], b, a[size]);
+                add_scaled(&mut sums, &b[size..], opposing_a[size]);
+                add_scaled(&mut sums[1..], &a[size + 1..], opposing_b[size]);
+            }
+            saturated(sums)
+        };
+        Self {
+            right: side([&self.right, &self.wrong], [&later.right, &later.wrong]),
+            wrong: side([&self.wrong, &self.right], [&later.wrong, &later.right]),
+        }
+        .flushed()
+    }
+}
+
+impl Evolving for Density {
+    fn children_with(&self, later: &Self) -> [Self; 2] {
+        [self.f_with(later), self.g_with(later)]
+    }
+
+    fn children(&self) -> [Self; 2] {
+        [self.f(), self.g()]
+    }
+
+    fn descend(&self, errors: &mut [f64]) {
+        let wrong: f64 = self.wrong.iter().sum();
+        if errors.len() == 1 || wrong == 0.0 {
+            return errors.fill(wrong);
+        }
+        let (left, right) = errors.split_at_mut(errors.len() / 2);
+        self.f().descend(left);
+        self.g().descend(right);
+    }
+}
+
+/// Halves the range of magnitudes. The largest that is left takes the chances of those above it.
+fn saturated(mut sums: Vec<f64>) -> Vec<f64> {
+    let largest = sums.drain(sums.len() / 2 - 1..).sum();
+    sums.push(largest);
+    sums
 }
 
 fn add_scaled(sums: &mut [f64], chances: &[f64], factor: f64) {
@@ -112,24 +162,28 @@ mod tests {
     use super::*;
     use crate::polar::arithmetic::Arithmetic;
     use crate::polar::cancellation::cancel;
+    use crate::polar::shortening::{self, padded};
 
     #[test]
-    fn it_matches_the_decoder_on_every_word_of_8_cells() {
+    fn it_matches_the_decoder_on_every_word_of_up_to_9_cells() {
         let fixed = Fixed { bits: 4, is_sticky: false };
         let outcomes = [(5, 0.7), (1, 0.15), (0x80, 0.1), (0x85, 0.05)];
-        let mut expected = [0.0; 8];
-        for word in 0..1_usize << 16 {
-            let cells = (0..8).map(|cell| outcomes[word >> (2 * cell) & 3]);
-            let chance: f64 = cells.clone().map(|(_, chance)| chance).product();
-            cancel(&fixed, &cells.map(|(llr, _)| llr).collect::<Vec<_>>(), |position, llr| {
-                expected[position] += chance * f64::from(fixed.bit(llr));
-                0
-            });
+        let (density, known) = (Density::new(fixed, outcomes), Density::new(fixed, [(fixed.most(), 1.0)]));
+        for length in 2..=9 {
+            let mut expected = [0.0; 16];
+            for word in 0..1_usize << (2 * length) {
+                let cells = (0..length).map(|cell| outcomes[word >> (2 * cell) & 3]);
+                let chance: f64 = cells.clone().map(|(_, chance)| chance).product();
+                cancel(&fixed, &padded(cells.map(|(llr, _)| llr), fixed.most()), |position, llr| {
+                    expected[position] += chance * f64::from(fixed.bit(llr));
+                    0
+                });
+            }
+            approx::assert_relative_eq!(
+                shortening::bit_errors(&density, &known, length)[..],
+                expected[..length],
+                max_relative = 1e-9
+            );
         }
-        approx::assert_relative_eq!(
-            Density::new(fixed, outcomes).bit_errors(8)[..],
-            expected,
-            max_relative = 1e-9
-        );
     }
 }

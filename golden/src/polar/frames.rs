@@ -70,7 +70,8 @@ impl Frames {
         messages: &mut [u8],
     ) -> Vec<Status> {
         let (length, size, mut statuses) = (code.frozen.len(), code.data_bits().div_ceil(8), Vec::new());
-        if length < RUN || readings.len() < FEWEST_FRAMES * length {
+        let (cells, known) = (code.cells, code.fixed.most());
+        if length < RUN || readings.len() < FEWEST_FRAMES * cells {
             return statuses;
         }
         ROWS.with_borrow_mut(|rows| {
@@ -78,18 +79,27 @@ impl Frames {
             let (llrs, rest) = rows.split_at_mut(2 * length);
             let (codewords, signs) = rest.split_at_mut(length / 8);
             for (readings, messages) in
-                readings.chunks(FRAMES * length).zip(messages.chunks_mut(FRAMES * size))
+                readings.chunks(FRAMES * cells).zip(messages.chunks_mut(FRAMES * size))
             {
                 vectorised(
                     #[inline(always)]
-                    || load(readings, &llr, &mut llrs[length..], signs),
+                    || load(readings, cells, &llr, known, &mut llrs[length..], signs),
                 );
                 self.ssc.decode(llrs, codewords);
                 if let Some(unrounded) = unrounded {
-                    let own = &unrounded[statuses.len() * length..][..readings.len()];
+                    let own = &unrounded[statuses.len() * cells..][..readings.len()];
                     vectorised(
                         #[inline(always)]
-                        || load(own, &|llr| u8::from(llr < 0.0) << 7, &mut llrs[length..], signs),
+                        || {
+                            load(
+                                own,
+                                cells,
+                                &|llr| u8::from(llr < 0.0) << 7,
+                                known,
+                                &mut llrs[length..],
+                                signs,
+                            )
+                        },
                     );
                 }
                 let counts = vectorised(
@@ -158,15 +168,31 @@ impl Frames {
 }
 
 /// Transposes frames into rows, one for each position, and packs their signs. Lanes past the last frame are never read.
+/// The positions after a frame's `cells` get the LLR `known`, which is positive.
 #[inline(always)]
-fn load<T: Copy>(readings: &[T], llr: &impl Fn(T) -> u8, channel: &mut [Row], signs: &mut [Row]) {
-    let (length, mut runs) = (channel.len(), [lanes::Row::<RUN>::ZERO; FRAMES]);
+fn load<T: Copy>(
+    readings: &[T],
+    cells: usize,
+    llr: &impl Fn(T) -> u8,
+    known: u8,
+    channel: &mut [Row],
+    signs: &mut [Row],
+) {
+    let mut runs = [lanes::Row::<RUN>::ZERO; FRAMES];
+    let (channel, dropped) = channel.split_at_mut(cells.next_multiple_of(RUN));
+    dropped.fill(Row::all(known));
+    signs[channel.len() / 8..].fill(Row::ZERO);
     let each = channel.as_chunks_mut::<RUN>().0.iter_mut().zip(signs.chunks_exact_mut(RUN / 8));
     for (index, (rows, signs)) in each.enumerate() {
-        for (run, readings) in runs.iter_mut().zip(readings.chunks_exact(length)) {
-            let readings: &[T; RUN] = &readings.as_chunks().0[index];
-            // Without `black_box`, LLVM vectorises across the frames, which is slower.
-            *std::hint::black_box(run) = Lanes::of(|position| llr(readings[position]));
+        for (run, readings) in runs.iter_mut().zip(readings.chunks_exact(cells)) {
+            let (whole, rest) = readings.as_chunks::<RUN>();
+            if let Some(readings) = whole.get(index) {
+                // Without `black_box`, LLVM vectorises across the frames, which is slower.
+                *std::hint::black_box(run) = Lanes::of(|position| llr(readings[position]));
+            } else {
+                *run = Lanes::all(known);
+                run.0.iter_mut().zip(rest).for_each(|(entry, &reading)| *entry = llr(reading));
+            }
         }
         for (square, rows) in rows.as_chunks_mut::<16>().0.iter_mut().enumerate() {
             transpose(|frame, half| runs[16 * half + frame].0.as_chunks().0[square], rows);

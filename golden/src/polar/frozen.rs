@@ -4,6 +4,7 @@ use super::density::{self, Symmetric};
 use super::frozen_file::read_frozen_set;
 use super::mask::{self, from_hex, to_hex};
 use super::sequence::SEQUENCE_5G;
+use super::shortening::{check_mask, padded};
 use crate::Error;
 use crate::spec::Keys;
 
@@ -30,7 +31,7 @@ enum Source {
     Outputs,
 }
 
-/// Reads `k`, `frozen` and the design point.
+/// Reads `k`, `frozen` and the design point, for `length` cells. The mask is that of the mother code.
 pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(Vec<bool>, Design), Error> {
     if crc_bits >= length {
         return Err(Error::new(format!("crc={crc_bits} leaves no room for data in {length} cells"))
@@ -48,6 +49,7 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
             }
         };
     if let Some(frozen) = given.transpose()? {
+        check_mask(&frozen, length)?;
         let free = frozen.iter().filter(|&&frozen| !frozen).count();
         if free <= crc_bits || wanted.is_some_and(|wanted| wanted != free) {
             let needed = wanted.map_or(format!("more than {crc_bits}"), |wanted| wanted.to_string());
@@ -56,7 +58,9 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
             ))
             .with_help("check n and k, and that the set is of the frozen positions, counted from 0"));
         }
-        if let Some(reversed) = mask::likelier_reversed(&frozen) {
+        if let Some(reversed) = mask::likelier_reversed(&frozen)
+            && check_mask(&reversed, length).is_ok()
+        {
             let remedy = if length <= LONGEST_SHOWN {
                 format!("frozen={}", to_hex(&reversed))
             } else {
@@ -76,7 +80,8 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
         ("bec", Source::Erasures),
         ("symmetric", Source::Outputs),
     ];
-    if length > SEQUENCE_5G.len() {
+    // The 5G sequence takes no account of the known positions of a shortened code, which costs up to half a decibel.
+    if length > SEQUENCE_5G.len() || !length.is_power_of_two() {
         sources.swap(0, 1);
     }
     let source = keys.shown_choice("frozen", &sources)?;
@@ -93,7 +98,7 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
         }
         Source::Standard => None,
         _ => Some(
-            channel(keys, source, target.is_none().then_some(data_bits as f64 / length as f64), &mut design)?
+            channel(keys, source, length, target.is_none().then_some(data_bits), &mut design)?
                 .bit_errors(length),
         ),
     };
@@ -120,14 +125,23 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
     keys.record("k", free - crc_bits, true);
     design.block_error = errors
         .map(|errors| order[length - free..].iter().map(|&position| errors[position]).sum::<f64>().min(1.0));
-    Ok((mask::of(length, &order[..length - free]), design))
+    Ok((padded(mask::of(length, &order[..length - free]), true), design))
 }
 
-/// `rate` is known unless k is to be found.
+/// The default design point, in dB. A code of a high rate cannot work at 2.5 dB, and a set designed there is poor. So
+/// past a rate of 1/2 a shortened code adds 1 dB for each halving of its redundancy, to the nearest half.
+/// Stored data holds the powers of two to 2.5.
+fn default_ebn0(length: usize, data_bits: usize) -> f64 {
+    let halvings = libm::log2(length as f64 / (2 * (length - data_bits).max(1)) as f64).max(0.0);
+    2.5 + if length.is_power_of_two() { 0.0 } else { (2.0 * halvings).round() / 2.0 }
+}
+
+/// `data_bits` is known unless k is to be found.
 fn channel(
     keys: &mut Keys,
     source: Source,
-    rate: Option<f64>,
+    length: usize,
+    data_bits: Option<usize>,
     design: &mut Design,
 ) -> Result<Symmetric, Error> {
     let ratio = |decibels: f64| libm::pow(10.0, decibels / 10.0);
@@ -151,12 +165,15 @@ fn channel(
             keys.record_list("outputs", &chances, true);
             Symmetric::of_outputs(&chances)
         }
-        _ => Symmetric::gaussian(match (keys.real("esn0", DECIBELS)?, rate) {
+        _ => Symmetric::gaussian(match (keys.real("esn0", DECIBELS)?, data_bits) {
             (Some(decibels), _) => {
                 keys.record("esn0", decibels, true);
                 ratio(decibels)
             }
-            (None, Some(rate)) => rate * ratio(keys.real_size("ebn0", 2.5, DECIBELS)?),
+            (None, Some(bits)) => {
+                let decibels = keys.real_size("ebn0", default_ebn0(length, bits), DECIBELS)?;
+                bits as f64 / length as f64 * ratio(decibels)
+            }
             (None, None) => {
                 return Err(Error::new("bler finds k, and ebn0 depends on k")
                     .with_help("give the design point as esn0, in dB"));

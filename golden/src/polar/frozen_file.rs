@@ -1,6 +1,7 @@
 //! The user's own frozen set: a list of positions, a mask, or a reliability order.
 
 use super::mask;
+use super::shortening::{mother_length, padded};
 use crate::Error;
 use crate::text::number::{is_number, whole};
 use crate::text::{Input, Line, Lines, quoted};
@@ -13,6 +14,7 @@ const FORMS: &str = "the file holds the frozen positions counted from 0, or a 0 
 type Entry = (usize, u64);
 
 /// The mask of the frozen set in a file. `free` is how many positions the spec wants unfrozen, if it says.
+/// For a shortened code of `length` cells, the mask is that of the mother code.
 pub fn read_frozen_set(input: Input, length: usize, free: Option<usize>) -> Result<Vec<bool>, Error> {
     let mut lines = Lines::new(input)?;
     let texts = lines.rest(MOST_BYTES)?;
@@ -65,6 +67,9 @@ fn entries(rows: &[(u64, Line)], length: usize) -> Result<Vec<Vec<Entry>>, Strin
             || (line.has_corner() && line.fields == ["0"])
     };
     let headings = rows.iter().take(MOST_HEADINGS).take_while(is_heading).count();
+    let is_mask = |field: &str| {
+        length > 2 && fits_as_mask(field.len(), length) && field.bytes().all(|bit| b"01".contains(&bit))
+    };
     let read = |(index, (number, line)): (usize, &(u64, Line))| {
         line.missing_value().map_or(Ok(()), |error| Err(format!("line {number}: {}", error.cause())))?;
         // The list may be assigned to a name, as in a script.
@@ -73,15 +78,13 @@ fn entries(rows: &[(u64, Line)], length: usize) -> Result<Vec<Vec<Entry>>, Strin
             .iter()
             .take_while(|field| !is_number(field))
             .position(|field| field.ends_with(['=', ':']));
-        let mut entries = Vec::new();
-        for field in &line.fields[name.filter(|_| index == 0).map_or(0, |last| last + 1)..] {
-            if length > 2 && field.len() == length && field.bytes().all(|bit| b"01".contains(&bit)) {
-                entries.extend(field.bytes().map(|bit| (usize::from(bit == b'1'), *number)));
-            } else {
-                entries.push(position(field, *number)?);
+        match &line.fields[name.filter(|_| index == 0).map_or(0, |last| last + 1)..] {
+            // A mask in one word stands alone. Among other numbers, 101 is a position even if n is 3.
+            [bits] if rows.len() == headings + 1 && is_mask(bits) => {
+                Ok(bits.bytes().map(|bit| (usize::from(bit == b'1'), *number)).collect())
             }
+            fields => fields.iter().map(|field| position(field, *number)).collect(),
         }
-        Ok(entries)
     };
     rows[headings..].iter().enumerate().map(read).collect()
 }
@@ -99,23 +102,30 @@ fn without_index(rows: &[Vec<Entry>]) -> Option<Vec<Entry>> {
     is_headed.then(|| rows[1..].concat())
 }
 
+/// A mask covers either the cells, or the whole mother code.
+fn fits_as_mask(entries: usize, length: usize) -> bool {
+    entries == length || entries == mother_length(length)
+}
+
 fn interpret(numbers: &[Entry], length: usize, free: Option<usize>) -> Result<Vec<bool>, String> {
     let count = numbers.len();
     if count == 0 {
         return Err("it has no numbers".to_owned());
     }
     if (count > 2 || (count, length, free) == (2, 2, None)) && numbers.iter().all(|&(number, _)| number < 2) {
-        return match (numbers[0].0, numbers[count - 1].0) {
-            _ if count != length => Err(format!("its mask has {count} entries")),
+        if !fits_as_mask(count, length) {
+            return Err(format!("its mask has {count} entries"));
+        }
+        return match (numbers[0].0, numbers[length - 1].0) {
             (0, 1) => {
                 Err("its mask freezes the best position and not the worst, so 1 seems to mean data"
                     .to_owned())
             }
-            _ => Ok(numbers.iter().map(|&(number, _)| number == 1).collect()),
+            _ => Ok(padded(numbers.iter().map(|&(number, _)| number == 1), true)),
         };
     }
     // The order of a longer code serves too, as in 5G.
-    let mut lines = vec![0; length.max(count)];
+    let mut lines = vec![0; mother_length(length).max(count)];
     for &(position, line) in numbers {
         let last = lines.len() - 1;
         match lines.get_mut(position) {
@@ -128,16 +138,17 @@ fn interpret(numbers: &[Entry], length: usize, free: Option<usize>) -> Result<Ve
     }
     let positions: Vec<usize> =
         numbers.iter().map(|&(position, _)| position).filter(|&position| position < length).collect();
+    let is_order = positions.len() == length;
     match free {
-        _ if count < length && lines[0] == 0 => {
+        _ if !positions.is_empty() && lines[0] == 0 => {
             Err("it does not freeze position 0, the worst, so it seems to count from 1 or to list the data"
                 .to_owned())
         }
-        _ if count < length => Ok(mask::of(length, &positions)),
+        _ if !is_order => Ok(lines[..mother_length(length)].iter().map(|&line| line > 0).collect()),
         _ if positions[length - 1] == 0 => {
             Err("its order ends with position 0, so it seems to have the most reliable first".to_owned())
         }
-        Some(free) => Ok(mask::of(length, &positions[..length - free])),
+        Some(free) => Ok(padded(mask::of(length, &positions[..length - free]), true)),
         None => Err("it orders every position, so the spec must give k".to_owned()),
     }
 }

@@ -1,5 +1,6 @@
 //! A frozen set as a mask: true for each frozen position.
 
+use super::shortening::{mother_length, padded};
 use crate::Error;
 
 /// The mask of these frozen positions.
@@ -35,12 +36,20 @@ pub(super) fn to_hex(frozen: &[bool]) -> String {
     format!("0x{}", frozen.chunks(4).map(digit).collect::<String>())
 }
 
-pub(super) fn from_hex(digits: &str, length: usize) -> Result<Vec<bool>, Error> {
+/// The mask of the mother code. The digits cover either that, or just the cells.
+pub(super) fn from_hex(digits: &str, cells: usize) -> Result<Vec<bool>, Error> {
+    let length = mother_length(cells);
     let width = length.min(4);
     let digits: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(1 << width)).collect();
-    let digits = digits.filter(|digits| digits.len() * width == length).ok_or_else(|| {
-        Error::new(format!("a frozen mask for n={length} is {} hex digits", length / width))
-            .with_help("its top bit is position 0, and 1 means frozen")
-    })?;
-    Ok(digits.iter().flat_map(|digit| (0..width).rev().map(move |bit| digit >> bit & 1 == 1)).collect())
+    let digits =
+        digits.filter(|digits| [cells, length].contains(&(digits.len() * width))).ok_or_else(|| {
+            let dropped = if cells < length {
+                format!("; it has the {length} positions of the mother code, frozen from {cells} on")
+            } else {
+                String::new()
+            };
+            Error::new(format!("a frozen mask for n={cells} is {} hex digits", length / width))
+                .with_help(format!("its top bit is position 0, and 1 means frozen{dropped}"))
+        })?;
+    Ok(padded(digits.iter().flat_map(|digit| (0..width).rev().map(move |bit| digit >> bit & 1 == 1)), true))
 }

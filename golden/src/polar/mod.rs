@@ -18,6 +18,7 @@ pub(crate) mod list;
 pub(crate) mod mask;
 mod offer;
 mod sequence;
+mod shortening;
 pub(crate) mod spec;
 pub(crate) mod ssc;
 mod transform;
@@ -39,7 +40,7 @@ use crate::{Batch, BigUint, Fact, Level, Status, bits};
 
 /// A polar code and its decoder.
 pub struct Polar {
-    /// Whether each bit of u is 0.
+    /// Whether each bit of u is 0. A shortened code has fewer cells than this has positions.
     pub frozen: Vec<bool>,
     /// The other positions, rising. They hold the message, then its CRC.
     pub information: Vec<usize>,
@@ -53,6 +54,7 @@ pub struct Polar {
     pub fixed: Fixed,
     /// How the decoder's core is built.
     pub architecture: Architecture,
+    cells: usize,
     design: frozen::Design,
     scaling: Scaling,
     frames: std::sync::OnceLock<frames::Frames>,
@@ -77,9 +79,10 @@ impl Polar {
         self.starts_in_fixed_point() || matches!(self.decoder, Decoder::FixedList { .. })
     }
 
-    /// The message and its CRC.
+    /// The message and its CRC. The codeword may lack the positions that shortening drops.
     fn information_of(&self, codeword: &[u8]) -> Vec<u8> {
         let mut bits = codeword.to_vec();
+        bits.resize(self.frozen.len(), 0);
         if !self.is_systematic {
             transform(&mut bits);
         }
@@ -89,7 +92,7 @@ impl Polar {
 
 impl Model for Polar {
     fn cells(&self) -> usize {
-        self.frozen.len()
+        self.cells
     }
 
     fn levels(&self) -> usize {
@@ -114,6 +117,10 @@ impl Model for Polar {
             Fact::count("frozen_bits", self.cells() - self.information.len()),
             Fact::count("minimum_distance", 1 << weight),
         ];
+        if self.cells < self.frozen.len() {
+            facts.push(Fact::count("mother_length", self.frozen.len()));
+            facts.push(Fact::count("shortened_bits", self.frozen.len() - self.cells));
+        }
         facts.extend(self.design.block_error.map(|bound| Fact::real("block_error_bound", bound)));
         facts.push(Fact::text("frozen_mask", mask::to_hex(&self.frozen)));
         facts
@@ -133,7 +140,7 @@ impl Model for Polar {
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
         let mut information = bits::unpack_right(message, self.data_bits());
         self.crc.append(&mut information);
-        let mut word = vec![0; cells.len()];
+        let mut word = vec![0; self.frozen.len()];
         self.information.iter().zip(information).for_each(|(&position, bit)| word[position] = bit);
         transform(&mut word);
         if self.is_systematic {
@@ -169,7 +176,10 @@ impl Erasures for Polar {
 
     fn open_bits(&self, cells: &[Level]) -> usize {
         match self.data_bits().saturating_sub(cells.len() - count_erased(cells)) {
-            0 => erasures::open_bits(cells, &self.frozen, self.crc, |word| self.information_of(word)),
+            0 => {
+                let cells = shortening::padded(cells.iter().copied(), 0);
+                erasures::open_bits(&cells, &self.frozen, self.crc, |word| self.information_of(word))
+            }
             missing => missing,
         }
     }

@@ -79,10 +79,10 @@ pub struct Architecture {
 }
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
-    let length = keys.power_of_two("n", 2..=LONGEST)?.unwrap_or(1024);
-    keys.record("n", length, true);
+    let cells = keys.number("n", 2..=LONGEST)?.unwrap_or(1024);
+    keys.record("n", cells, true);
     let crc = keys.choice("crc", Crc::CHOICES)?;
-    let (frozen, design) = frozen::read(keys, length, crc.bits())?;
+    let (frozen, design) = frozen::read(keys, cells, crc.bits())?;
     keys.sort_like(&FAMILY);
     let is_systematic = keys.flag("systematic")?;
     if let Some(position) = frozen::gap(&frozen).filter(|_| is_systematic) {
@@ -91,7 +91,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     }
 
     keys.end_mapping();
-    let mut decoder = read_decoder(keys, length)?;
+    let mut decoder = read_decoder(keys, frozen.len())?;
     if matches!(decoder, Decoder::Adaptive { .. }) && crc.bits() == 0 {
         return Err(Error::new("decoder=adaptive needs a CRC, to know when to try a list")
             .with_help("add crc=16, or use decoder=list"));
@@ -112,9 +112,9 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
                 keys.power_of_two("pe", 2..=256)?.inspect(|elements| keys.record("pe", elements, true));
         }
     }
-    let information: Vec<usize> = (0..length).filter(|&position| !frozen[position]).collect();
+    let information: Vec<usize> = (0..cells).filter(|&position| !frozen[position]).collect();
     Ok(Box::new(Polar {
-        scaling: Scaling::new(length, information.len(), bits),
+        scaling: Scaling::new(cells, information.len(), bits),
         frozen,
         information,
         is_systematic,
@@ -122,6 +122,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         decoder,
         fixed: Fixed { bits, is_sticky: false },
         architecture,
+        cells,
         design,
         frames: Default::default(),
     }))

@@ -124,6 +124,9 @@ fn polar_frames_in_lanes() {
         "n=256,k=100,crc=8,frozen=bec",
         "n=256,k=99,crc=32",
         "n=64,k=20,crc=6,decoder=adaptive,list=8",
+        "n=48,k=20,crc=11,decoder=adaptive",
+        "n=320,k=200,llr=4",
+        "n=299,k=150,crc=8,systematic=true",
     ] {
         assert_batches_agree(
             &format!("polar:{keys}"),

@@ -11,6 +11,7 @@ mod multilevel;
 mod ncc;
 mod pages;
 mod polar;
+mod polar_shortened;
 mod rs;
 mod secded;
 mod soft;

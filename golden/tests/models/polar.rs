@@ -6,18 +6,19 @@ use rand::{Rng, RngExt};
 
 use crate::common::*;
 
-fn frozen(code: &Code) -> Vec<usize> {
+pub fn frozen(code: &Code) -> Vec<usize> {
     let mask = BigUint::parse_bytes(&fact(code, "frozen_mask").as_bytes()[2..], 16).unwrap();
-    (0..code.cells()).filter(|position| mask.bit((code.cells() - 1 - position) as u64)).collect()
+    let length = code.cells().next_power_of_two();
+    (0..length).filter(|position| mask.bit((length - 1 - position) as u64)).collect()
 }
 
-fn decode_llrs(code: &Code, llrs: &[f32]) -> (Vec<Level>, BigUint, Status) {
+pub fn decode_llrs(code: &Code, llrs: &[f32]) -> (Vec<Level>, BigUint, Status) {
     let (mut cells, mut message) = (vec![0; code.cells()], vec![0; code.message_bytes()]);
     let status = code.decode_llrs(llrs, &mut cells, &mut message).unwrap();
     (cells, BigUint::from_bytes_be(&message), status)
 }
 
-fn through_noise(code: &Code, cells: &[Level], eb_n0: f64, rng: &mut impl Rng) -> Vec<f32> {
+pub fn through_noise(code: &Code, cells: &[Level], eb_n0: f64, rng: &mut impl Rng) -> Vec<f32> {
     let variance = 1.0 / (2.0 * code.rate() * 10_f64.powf(eb_n0 / 10.0));
     let read = |&bit: &Level| {
         (2.0 * (1.0 - 2.0 * f64::from(bit)
@@ -28,7 +29,7 @@ fn through_noise(code: &Code, cells: &[Level], eb_n0: f64, rng: &mut impl Rng) -
 }
 
 /// The rate and the number of lost frames. Every call meets the same noise.
-fn losses(spec: &str, eb_n0: f64, frames: usize) -> (f64, usize) {
+pub fn losses(spec: &str, eb_n0: f64, frames: usize) -> (f64, usize) {
     let (code, mut rng) = (code(spec), seeded(1));
     let is_lost = |_: &usize| {
         let message = random_message(&code, &mut rng);
@@ -234,10 +235,10 @@ fn every_decoder_takes_every_size_and_extreme_llrs() {
     }
 }
 
-fn from_file(keys: &str, content: &[u8]) -> Result<String, String> {
+pub fn from_file(keys: &str, content: &[u8]) -> Result<String, String> {
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(content).unwrap();
-    format!("polar:n=8,{keys},frozen=@{}", file.path().display())
+    format!("polar:{keys},frozen=@{}", file.path().display())
         .parse::<Code>()
         .map(|code| code.to_string())
         .map_err(|error| error.to_string())
@@ -256,7 +257,7 @@ fn a_frozen_file_is_read_as_people_save_it() {
         b"0 1 2 4 8 3 5 9 6 7",
         &utf16,
     ] {
-        assert_eq!(from_file("k=4", content).as_deref(), Ok("polar:n=8,k=4,frozen=0xe8"));
+        assert_eq!(from_file("n=8,k=4", content).as_deref(), Ok("polar:n=8,k=4,frozen=0xe8"));
     }
     assert_eq!(frozen(&code("polar:n=8,frozen=0xe8")), [0, 1, 2, 4]);
     for (keys, content, expected) in [
@@ -272,7 +273,7 @@ fn a_frozen_file_is_read_as_people_save_it() {
         ("k=3", "0 1 2 4", "leaves 4 of 8"),
         ("systematic=true", "0 3", "position 3 is frozen"),
     ] {
-        let found = from_file(keys, content.as_bytes()).unwrap_err();
+        let found = from_file(&format!("n=8,{keys}"), content.as_bytes()).unwrap_err();
         assert!(found.contains(expected), "{content}: {found}");
     }
 }
@@ -282,7 +283,7 @@ fn bad_specs_name_the_cause() {
     assert_refused(
         "polar",
         &[
-            ("n=1000", "n=512 and n=1024"),
+            ("n=1", "the nearest is n=2"),
             ("n=65536", "from 2 to 32768"),
             ("n=64,k=60,crc=8", "the nearest is k=56"),
             ("n=2048,frozen=5g", "too few"),

@@ -105,6 +105,8 @@ fn a_word_is_open_just_when_a_search_finds_two_messages_that_fit() {
         "polar:n=32,k=9,crc=6,systematic=true",
         "polar:n=64,k=8,crc=8,list=4",
         "polar:n=8,frozen=0x5a,decoder=sc",
+        "polar:n=11,k=5",
+        "polar:n=21,k=6,crc=6,systematic=true",
         "bch:m=4,t=2",
         "bch:m=5,t=3,k=9,erased=true",
         "hamming:k=4,secded=true",

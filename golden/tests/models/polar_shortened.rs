@@ -1,0 +1,216 @@
+//! Polar codes whose length is no power of two.
+
+use approx::assert_relative_eq;
+use cellcode_golden::{BigUint, Code, Demand, Level, Matrix, Status};
+use rand::RngExt;
+
+use crate::common::*;
+use crate::polar::{decode_llrs, from_file, frozen, losses, through_noise};
+
+fn free(code: &Code) -> Vec<usize> {
+    let frozen = frozen(code);
+    (0..code.cells()).filter(|position| !frozen.contains(position)).collect()
+}
+
+/// The Kronecker power of [1 0; 1 1] that has at least this many rows.
+fn kronecker(rows: usize) -> Vec<Vec<Level>> {
+    let mut matrix = vec![vec![1]];
+    while matrix.len() < rows {
+        let upper = matrix.iter().map(|row| [row.clone(), vec![0; row.len()]].concat());
+        matrix = upper.chain(matrix.iter().map(|row| row.repeat(2))).collect();
+    }
+    matrix
+}
+
+#[test]
+fn a_word_is_the_start_of_a_mother_codeword_that_ends_in_zeros() {
+    let mut rng = seeded(1);
+    for (length, source) in (3..=70).chain([129, 255]).zip(["5g", "awgn", "bsc", "bec"].iter().cycle()) {
+        let spec = format!("polar:n={length},k={},frozen={source}", rng.random_range(1..=length));
+        let (code, systematic) = (code(&spec), code(&format!("{spec},systematic=true")));
+        let (free, matrix, message) = (free(&code), kronecker(length), random_message(&code, &mut rng));
+        let bits: Vec<Level> = (0..free.len() as u64).rev().map(|bit| message.bit(bit).into()).collect();
+        let column = |column: usize| {
+            free.iter().zip(&bits).fold(0, |sum, (&row, bit)| sum ^ (bit & matrix[row][column]))
+        };
+        let mut word = encode(&code, message.clone());
+        word.resize(matrix.len(), 0);
+        assert_eq!(word, (0..matrix.len()).map(column).collect::<Vec<_>>(), "{spec}");
+
+        let word = encode(&systematic, message.clone());
+        assert_eq!(free.iter().map(|&position| word[position]).collect::<Vec<_>>(), bits, "{spec}");
+        assert_eq!(
+            (correct(&code, &word).1, decode(&systematic, &word)),
+            (Status::Ok, (message, Status::Ok))
+        );
+    }
+}
+
+#[test]
+fn the_facts_count_the_real_cells() {
+    let code = code("polar:n=21,k=7");
+    let weight = |message: u32| distance(&encode(&code, message), &[0; 21]);
+    assert_eq!(
+        ["frozen_bits", "mother_length", "shortened_bits", "minimum_distance"].map(|key| fact(&code, key)),
+        [14, 32, 11, (1..128).map(weight).min().unwrap()].map(|count| count.to_string())
+    );
+}
+
+/// Arikan's recursion, for each position by itself. A dropped one is never erased.
+#[test]
+fn the_erasure_design_knows_the_dropped_positions() {
+    for length in [300_usize, 384, 511] {
+        let mut erased: Vec<f64> =
+            (0..512).map(|position| if position < length { 0.4 } else { 0.0 }).collect();
+        for half in (0..9).rev().map(|stage| 1 << stage) {
+            for upper in (0..512).filter(|position| position & half == 0) {
+                let (a, b) = (erased[upper], erased[upper + half]);
+                (erased[upper], erased[upper + half]) = (a + b - a * b, a * b);
+            }
+        }
+        let mut best: Vec<usize> = (0..length).collect();
+        best.sort_by(|&a, &b| erased[a].total_cmp(&erased[b]));
+        best.truncate(length / 2);
+        best.sort_unstable();
+        let code = code(&format!("polar:n={length},frozen=bec,p=0.4"));
+        assert_eq!(free(&code), best);
+        assert_relative_eq!(
+            fact(&code, "block_error_bound").parse::<f64>().unwrap(),
+            best.iter().map(|&position| erased[position] / 2.0).sum::<f64>(),
+            max_relative = 1e-3
+        );
+    }
+}
+
+#[test]
+fn the_gaussian_design_predicts_its_own_error_rate_and_beats_the_5g_order() {
+    let spec = "polar:n=144,k=72,ebn0=3.5,decoder=sc";
+    let (bound, (rate, _)) =
+        (fact(&code(spec), "block_error_bound").parse::<f64>().unwrap(), losses(spec, 3.5, 20_000));
+    assert!(rate < 1.15 * bound && rate > 0.6 * bound, "{rate} {bound}");
+    let [designed, standard] =
+        ["awgn", "5g"].map(|set| losses(&format!("polar:n=288,frozen={set}"), 2.5, 3000).1);
+    assert!(3 * designed < 2 * standard, "{designed} {standard}");
+}
+
+#[test]
+fn the_default_design_point_follows_the_rate() {
+    for (keys, decibels) in [
+        ("n=48,k=5", 2.5),
+        ("n=48", 2.5),
+        ("n=48,k=36", 3.5),
+        ("n=72,k=64", 4.5),
+        ("n=48,k=48", 7.0),
+        ("n=64,k=60", 2.5),
+    ] {
+        let spec = code(&format!("polar:{keys},frozen=awgn")).to_string();
+        assert!(spec.ends_with(&format!("ebn0={decibels}")), "{spec}");
+    }
+}
+
+#[test]
+fn fixed_point_loses_at_most_a_tenth_of_a_decibel() {
+    let (fixed, exact) = (losses("polar:n=300", 2.1, 6000), losses("polar:n=300,decoder=sc", 2.0, 6000));
+    assert!(exact.1 > 200 && fixed.1 <= exact.1, "{fixed:?} {exact:?}");
+}
+
+#[test]
+fn a_list_of_every_message_is_maximum_likelihood() {
+    let (code, mut rng) = (code("polar:n=21,k=6,list=64"), seeded(2));
+    let words: Vec<Vec<Level>> = (0..64_u32).map(|message| encode(&code, message)).collect();
+    for _ in 0..300 {
+        let llrs = through_noise(&code, &words[9], -3.0, &mut rng);
+        let cost =
+            |word: &Vec<Level>| word.iter().zip(&llrs).map(|(&bit, llr)| f32::from(bit) * llr).sum::<f32>();
+        assert_eq!(
+            Some(&decode_llrs(&code, &llrs).0),
+            words.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
+        );
+    }
+}
+
+#[test]
+fn every_decoder_mends_any_one_cell_and_counts_it() {
+    let mut rng = seeded(3);
+    for decoder in
+        ["llr=4", "llr=8", "decoder=sc", "list=4", "list=4,llr=5", "decoder=adaptive", "decoder=bp"]
+    {
+        let code = code(&format!("polar:n=45,k=8,crc=6,{decoder}"));
+        for cell in 0..code.cells() {
+            let message = random_message(&code, &mut rng);
+            let written = encode(&code, message.clone());
+            let mut read = written.clone();
+            read[cell] ^= 1;
+            assert_eq!(correct(&code, &read), (written.clone(), Status::Corrected(1)), "{code} {cell}");
+            let sure: Vec<f32> = written.iter().map(|&bit| f32::INFINITY * (0.5 - f32::from(bit))).collect();
+            assert_eq!(decode_llrs(&code, &sure), (written, message, Status::Ok), "{code}");
+        }
+        assert_eq!(decode_llrs(&code, &[0.0; 45]).1, BigUint::ZERO);
+    }
+}
+
+#[test]
+fn the_error_rate_is_a_close_bound_on_that_of_every_reading() {
+    let rows = [vec![0.98, 0.02], vec![0.02, 0.98]];
+    for keys in ["n=3,k=1", "n=9,k=2,llr=4", "n=11,k=4", "n=13,k=3,llr=4,systematic=true"] {
+        let code = code(&format!("polar:{keys}"));
+        let bound = code.word_error_rate(&Matrix::new(rows.to_vec()).unwrap()).unwrap().value;
+        let exact = error_rate_by_brute_force(&code, &rows);
+        assert!(exact <= bound * (1.0 + 1e-9) && bound < 3.0 * exact, "{keys}: {exact} {bound}");
+    }
+}
+
+#[test]
+fn all_the_cells_are_offered() {
+    let family = cellcode_golden::FAMILIES.iter().find(|family| family.name == "polar").unwrap();
+    let demand = Demand::new(&[vec![0.99, 0.01], vec![0.01, 0.99]], 0.0, 900, 1e-6).unwrap();
+    let offers = (family.offer)(&demand).unwrap();
+    assert_eq!(offers.iter().map(Code::cells).collect::<Vec<_>>(), [512, 900]);
+    assert!(offers[1].rate() > offers[0].rate());
+    assert!(offers[1].word_error_rate(&demand.matrix).unwrap().value <= 1e-6);
+}
+
+#[test]
+fn a_given_set_covers_the_cells_or_the_mother_code() {
+    let canonical = "polar:n=6,k=3,frozen=0xcb";
+    for content in ["0 1 4 6 7", "11001011", "110010", "1,1,0,0,1,0", "0 1 4 2 3 5", "0 1 4 2 8 3 5 6 9 7"] {
+        assert_eq!(from_file("n=6,k=3", content.as_bytes()).as_deref(), Ok(canonical), "{content}");
+    }
+    assert_eq!(code(canonical).to_string(), canonical);
+    assert_eq!(code("polar:n=12,frozen=0xfc8").to_string(), "polar:n=12,k=5,frozen=0xfc8f");
+    for content in ["3", "0001"] {
+        assert_eq!(from_file("n=3", content.as_bytes()).as_deref(), Ok("polar:n=3,k=3,frozen=0x1"));
+    }
+    let long_order: String = (0..128).map(|position| format!("{position}\n")).collect();
+    assert_eq!(from_file("n=3,k=1", long_order.as_bytes()).as_deref(), Ok("polar:n=3,k=1,frozen=0xd"));
+    for (content, expected) in [
+        ("0 1 4", "leaves position 6 free"),
+        ("11001010", "leaves position 7 free"),
+        ("1 1 0 0 1 0 1", "7 entries"),
+        ("0 1 6 7 8", "the last is 7"),
+    ] {
+        let found = from_file("n=6", content.as_bytes()).unwrap_err();
+        assert!(found.contains(expected), "{content}: {found}");
+    }
+    assert_refused(
+        "polar",
+        &[
+            ("n=6,frozen=0xe8", "freeze all of those"),
+            ("n=48,frozen=0xff", "16 hex digits"),
+            ("n=48,k=49", "the nearest is k=48"),
+            ("n=1025,frozen=5g", "too few"),
+        ],
+    );
+}
+
+#[test]
+fn the_mapping_is_pinned() {
+    assert_pinned(&[
+        ("polar:n=4608,k=4096", 0x17a20340fc60646d),
+        ("polar:n=48,k=20,crc=11", 0xa1ee5dc1d93efd09),
+        ("polar:n=864,k=400,frozen=5g,systematic=true", 0x084fd41f56c99895),
+        ("polar:n=1531,frozen=bsc,p=0.02,bler=1e-4", 0x55c3b4aacdfb289d),
+        ("polar:n=1025,k=20,frozen=bec,p=0.001", 0x93abd36456756da5),
+        ("polar:n=333,k=200,frozen=symmetric,outputs=0.9/0.06/0.03/0.01", 0x5fc066f84fd3c801),
+    ]);
+}

@@ -1,9 +1,11 @@
 //! The frame that an engine decodes.
 
+use cellcode_golden::bits::width_of;
+
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, up_counter};
 
-/// A stage that stores each word of a stream in two halves.
+/// A stage that stores each word of a stream in two halves. The second may end early, as in a shortened code.
 pub(crate) struct ChannelMemory<'a> {
     m: Module,
     word: &'a Beats,
@@ -51,13 +53,24 @@ impl<'a> ChannelMemory<'a> {
     pub(crate) fn read(self, address: &Signal, to_llrs: impl Fn(Signal) -> Signal) -> [Signal; 2] {
         let Self { m, word, is_double } = self;
         let index = word.index(&m, word.format.beats());
-        let mut place = if index.width() == 1 { Signal::flag(false) } else { index.resize(address.width()) };
-        let mut address = address.clone();
-        if is_double {
-            let slot = up_counter(&m.gated(&word.last), "slot", 1);
-            (place, address) = (slot.append(&place), (!slot).append(&address));
-        }
-        [("first", !index.top_bit()), ("second", index.top_bit())].map(|(name, is_written)| {
+        let place = if index.width() == 1 { Signal::flag(false) } else { index.resize(address.width()) };
+        let slot = is_double.then(|| up_counter(&m.gated(&word.last), "slot", 1));
+        let within = |bits: usize| {
+            let (place, address) = (place.resize(bits), address.resize(bits));
+            match &slot {
+                Some(slot) => (slot.append(&place), (!slot).append(&address)),
+                None => (place, address),
+            }
+        };
+        let (beats, whole) = (word.format.beats(), within(address.width()));
+        // A second half that ends early gets no more memory than it fills.
+        let rest = if beats.is_power_of_two() {
+            whole.clone()
+        } else {
+            within(width_of(beats - (1 << beats.ilog2()) - 1))
+        };
+        let halves = [("first", !index.top_bit(), whole), ("second", index.top_bit(), rest)];
+        halves.map(|(name, is_written, (place, address))| {
             let writing = m.gated(&(&word.valid & is_written));
             let half = format!("{name}_half");
             let stored = match place.as_constant() {

@@ -22,6 +22,8 @@ pub(crate) struct Engine {
     pub(super) fixed: Fixed,
     pub(super) elements: usize,
     length: usize,
+    /// The words before those that shortening drops whole.
+    pub(super) live_words: usize,
     pub(super) programs: Vec<Program>,
     /// Whether a codeword is sent while the next frame starts.
     pub(super) is_overlapped: bool,
@@ -48,8 +50,14 @@ pub(super) fn doing(pipe: &Pipeline, stage: usize, flag: &Signal) -> Signal {
 
 impl Engine {
     pub(crate) fn new(fixed: Fixed, elements: usize, frozen_sets: &[&[bool]]) -> Self {
-        let programs = frozen_sets.iter().map(|frozen| Program::new(frozen, elements)).collect();
-        Self { fixed, elements, length: frozen_sets[0].len(), programs, is_overlapped: false }
+        Self::shortened(fixed, elements, frozen_sets, frozen_sets[0].len())
+    }
+
+    /// The same for sets that freeze every position from `cells` on.
+    pub(super) fn shortened(fixed: Fixed, elements: usize, frozen_sets: &[&[bool]], cells: usize) -> Self {
+        let live_words = cells.div_ceil(elements);
+        let programs = frozen_sets.iter().map(|frozen| Program::new(frozen, elements, live_words)).collect();
+        Self { fixed, elements, length: frozen_sets[0].len(), live_words, programs, is_overlapped: false }
     }
 
     /// The same engine of one program, sending each codeword while the next frame starts.

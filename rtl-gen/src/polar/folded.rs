@@ -5,6 +5,7 @@ use cellcode_golden::polar::Polar;
 use super::channel::ChannelMemory;
 use super::engine::Engine;
 use super::llr_memory::Channel;
+use super::shortening::{Dropped, fill_last_word, filled_beats};
 use super::transform::transform_blocks;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Route, widen};
@@ -17,7 +18,10 @@ const SHARE: usize = 20;
 
 pub(super) struct Folded<'a> {
     polar: &'a Polar,
+    dropped: Dropped,
     elements: usize,
+    /// The clocks in which a frame loads.
+    beats: usize,
     engine: Engine,
     route: Route,
     /// The clocks a frame, if frames may load into the engine's banks.
@@ -26,10 +30,11 @@ pub(super) struct Folded<'a> {
 
 impl<'a> Folded<'a> {
     /// `output` is of the message and its CRC.
-    pub(super) fn new(polar: &'a Polar, elements: usize, output: Format) -> Self {
+    pub(super) fn new(polar: &'a Polar, cells: usize, elements: usize, output: Format) -> Self {
         let length = polar.frozen.len();
-        let plain = || Engine::new(polar.fixed, elements, &[&polar.frozen]);
-        let (mut engine, overlapped, beats) = (plain(), plain().overlapped(), length.div_ceil(output.lanes));
+        let plain = || Engine::shortened(polar.fixed, elements, &[&polar.frozen], cells);
+        let (mut engine, overlapped) = (plain(), plain().overlapped());
+        let beats = filled_beats(cells, elements, output.lanes);
         let usual = engine.interval().max(beats);
         let sharing = Some(engine.stored_by() + beats).filter(|&clocks| {
             (16..=MOST_WORDS_IN_BANKS).contains(&engine.words()) && clocks <= usual + usual / SHARE
@@ -44,17 +49,29 @@ impl<'a> Folded<'a> {
             &sources,
             engine.interval() - 1,
         );
-        Self { polar, elements, engine, route, sharing }
+        Self {
+            polar,
+            dropped: Dropped { fixed: polar.fixed, cells },
+            elements,
+            beats,
+            engine,
+            route,
+            sharing,
+        }
     }
 
     /// The fewest clocks from one frame to the next. The count must outlast the frame's transform.
     pub(super) fn clocks(&self) -> usize {
         let transformed = 2 * (self.engine.words() + self.polar.frozen.len().ilog2() as usize);
-        self.engine.interval().max(self.sharing.unwrap_or(0)).max(self.route.clocks()).max(transformed + 1)
+        self.engine
+            .interval()
+            .max(self.sharing.unwrap_or(self.beats))
+            .max(self.route.clocks())
+            .max(transformed + 1)
     }
 
     pub(super) fn build(&self, m: &Module, input: &Beats) -> Corrected {
-        let engine = &self.engine;
+        let (engine, input) = (&self.engine, &fill_last_word(m, input, self.elements));
         let widening = &m.stage(
             "widen",
             format!("Packs the LLRs into words of {}, one for each processing element.", self.elements),
@@ -62,10 +79,13 @@ impl<'a> Folded<'a> {
         let loaded = widen(widening, input, self.elements).export(widening, "wide");
         let has_rams = m.memory_style().memory_is_block(engine.words() / 2, loaded.data.width());
         let channel = if self.sharing.is_some() && has_rams {
-            Channel::InBanks(&loaded)
+            Channel::InBanks(&loaded, self.dropped)
         } else {
             let memory = ChannelMemory::new(m, &loaded, true);
-            Channel::Apart(Box::new(|address| memory.read(address, |llrs| llrs)))
+            Channel::Apart(Box::new(|address| {
+                let [first, second] = memory.read(address, |llrs| llrs);
+                [first, self.dropped.restore(m, &Signal::flag(true), address, second)]
+            }))
         };
         let emitted = engine.build_on(m, &Signal::flag(false), &loaded.each_word(m), channel);
         let codeword = &emitted.codeword;

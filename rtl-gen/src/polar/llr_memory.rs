@@ -3,6 +3,7 @@
 use super::engine::{Engine, READ, doing};
 use super::schedule::{RESULT, SUMS};
 use super::sequencer::Current;
+use super::shortening::Dropped;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Pipeline, up_counter};
 
@@ -13,7 +14,7 @@ pub(super) enum Channel<'a> {
     /// Given an address, this gives that word of each half a clock later.
     Apart(Fetch<'a>),
     /// These frames go into two slots of the engine's own banks. They come only while it stores nothing.
-    InBanks(&'a Beats),
+    InBanks(&'a Beats, Dropped),
 }
 
 /// What a step works on.
@@ -60,20 +61,21 @@ impl Engine {
                 let stored = banks(m, writes, &place, result, &address);
                 [0, 1].map(|bank| pipe.at(READ, &now.reads_channel).choose(&fetched[bank], &stored[bank]))
             }
-            Channel::InBanks(frames) => {
+            Channel::InBanks(frames, dropped) => {
                 m.comment("The upper half of each bank has two slots for frames, so that one loads while another is sent.");
                 let (index, slot) =
                     (frames.index(m, self.words()), up_counter(&m.gated(&frames.last), "slot", 1));
                 let reads_channel = pipe.at(1, &now.reads_channel);
-                let address = m.wire(
+                let bank_address = m.wire(
                     "bank_address",
-                    Signal::concat([reads_channel.clone(), reads_channel & !&slot, address]),
+                    Signal::concat([reads_channel.clone(), &reads_channel & !&slot, address.clone()]),
                 );
                 let of_frame = Signal::concat([Signal::flag(true), slot, index.resize(place.width())]);
                 let place = frames.valid.choose(&of_frame, &place.resize(of_frame.width()));
                 let writes = [0, 1].map(|bank| &writes[bank] | (&frames.valid & index.top_bit().is(bank)));
                 let llrs = m.wire("written", frames.valid.choose(&frames.data, result));
-                banks(m, writes, &m.wire("write_address", place), &llrs, &address)
+                let [first, second] = banks(m, writes, &m.wire("write_address", place), &llrs, &bank_address);
+                [first, dropped.restore(m, &reads_channel, &address, second)]
             }
         };
         let llrs = [("first", first), ("second", second)]

@@ -10,6 +10,7 @@ mod partial_sums;
 mod program_rom;
 mod schedule;
 mod sequencer;
+mod shortening;
 mod transform;
 mod tree;
 mod unrolled;
@@ -45,12 +46,13 @@ impl Generator for Polar {
             return Ok(ports);
         }
         ports.input.symbol = Symbol::Llr { bits: self.fixed.bits };
+        let cells = code.cells();
         let clocks = match self.decoder {
-            Decoder::Fixed => elements(self, lanes)?
-                .map_or(0, |elements| Folded::new(self, elements, checked(self, lanes)).clocks()),
+            Decoder::Fixed => elements(self, cells, lanes)?
+                .map_or(0, |elements| Folded::new(self, cells, elements, checked(self, lanes)).clocks()),
             Decoder::FixedList { paths } => {
-                list::check_list(code, paths, self.frozen.len(), lanes)?;
-                list::Listed::new(self, paths, checked(self, lanes)).clocks()
+                list::check_list(code, paths, cells, lanes)?;
+                list::Listed::new(self, cells, paths, checked(self, lanes)).clocks()
             }
             other => {
                 let remedy = match other {
@@ -76,10 +78,11 @@ impl Generator for Polar {
             let message = crc.as_ref().map_or(input.clone(), |crc| append_remainder(m, input, crc));
             return encode(m, self, &message, ports.output).into();
         }
+        let cells = input.format.symbols;
         let word = if let Decoder::FixedList { paths } = self.decoder {
-            list::Listed::new(self, paths, checked(self, lanes)).build(m, input)
-        } else if let Some(elements) = elements(self, lanes).expect("the ports were made") {
-            Folded::new(self, elements, checked(self, lanes)).build(m, input)
+            list::Listed::new(self, cells, paths, checked(self, lanes)).build(m, input)
+        } else if let Some(elements) = elements(self, cells, lanes).expect("the ports were made") {
+            Folded::new(self, cells, elements, checked(self, lanes)).build(m, input)
         } else {
             unrolled::unrolled(m, self, input, checked(self, lanes))
         };
@@ -96,13 +99,13 @@ fn checked(polar: &Polar, lanes: usize) -> Format {
 }
 
 /// The processing elements of the decoder, unless it is unrolled.
-fn elements(polar: &Polar, lanes: usize) -> Result<Option<usize>, Error> {
+fn elements(polar: &Polar, cells: usize, lanes: usize) -> Result<Option<usize>, Error> {
     let (length, asked) = (polar.frozen.len(), polar.architecture);
     let most = MOST_ELEMENTS.min(length / 2);
     if asked.is_unrolled.unwrap_or(asked.elements.is_none() && (lanes > most || most < 2)) {
         if length > LONGEST_UNROLLED {
             return Err(Error::new(format!(
-                "an unrolled decoder has at most {LONGEST_UNROLLED} cells, not {length}"
+                "an unrolled decoder has at most {LONGEST_UNROLLED} cells, not {cells}"
             ))
             .with_help(format!("use the folded one, with {most} lanes or fewer")));
         }
@@ -111,11 +114,12 @@ fn elements(polar: &Polar, lanes: usize) -> Result<Option<usize>, Error> {
     let elements = asked.elements.unwrap_or(lanes.next_power_of_two().max(DEFAULT_ELEMENTS).min(most));
     if !(lanes.max(2)..=most).contains(&elements) {
         return Err(Error::new(format!(
-            "a folded decoder of {length} cells and {lanes} lanes cannot have {elements} processing elements"
+            "a folded decoder of {cells} cells and {lanes} lanes cannot have {elements} processing elements"
         ))
-        .with_help(
-            "it needs at least 2, one for each lane, and no more than half the cells; or use arch=unrolled",
-        ));
+        .with_help(format!(
+            "it needs at least 2, one for each lane, and no more than half the cells{}; or use arch=unrolled",
+            if cells < length { format!(" of its mother code, n={length}") } else { String::new() }
+        )));
     }
     Ok(Some(elements))
 }

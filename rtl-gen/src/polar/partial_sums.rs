@@ -68,7 +68,14 @@ impl Engine {
         let writing = m.gated(&(&is_back | is_closed | doing(pipe, RESULT, &now.takes_signs)));
         let memory = writing.memory("memory", &is_back.choose(&pipe.at(SUMS, &place), target), data);
         let read = |name: &str, address: &Signal, is_used: &Signal| {
-            m.register(name, memory.read(address)).only_if(&pipe.at(READ, is_used))
+            // The words that shortening drops are never written, and count as zeros.
+            let is_used = if self.live_words < self.words() {
+                let is_dropped = address.at_least_named("live_words", self.live_words);
+                pipe.register(&format!("{name}_is_live"), is_used & !is_dropped)
+            } else {
+                is_used.clone()
+            };
+            m.register(name, memory.read(address)).only_if(&pipe.at(READ, &is_used))
         };
         let own = read("own_sums", &place, &uses[0]);
         m.update(sums, &own ^ read("partner_sums", &partner, &uses[1]) ^ flip);

@@ -122,11 +122,12 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    /// There are at least two elements, and two words.
-    pub(crate) fn new(frozen: &[bool], elements: usize) -> Self {
+    /// There are at least two elements, and two words. The partial sums from word `live_words` on must read as zeros.
+    pub(crate) fn new(frozen: &[bool], elements: usize, live_words: usize) -> Self {
         let mut compiler = Compiler {
             frozen,
             elements,
+            live_words,
             instructions: Vec::new(),
             started: 0,
             free: 0,
@@ -181,6 +182,7 @@ fn reading(sums: Sums, base: usize, words: usize) -> Instruction {
 struct Compiler<'a> {
     frozen: &'a [bool],
     elements: usize,
+    live_words: usize,
     instructions: Vec<Instruction>,
     /// The first clock of the latest instruction, and the first after it.
     started: usize,
@@ -199,6 +201,10 @@ impl Compiler<'_> {
         let right = self.child(base, half, Some(&mut left));
         if left != Sums::Zero {
             self.combine(left, base, half);
+        }
+        // If shortening drops the right child, it needs no zeros written, and adds nothing to the left one.
+        if base + half >= self.live_words {
+            return Sums::Whole;
         }
         self.combine(right, base + half, half);
         Sums::Halves { left_is_zero: left == Sums::Zero }

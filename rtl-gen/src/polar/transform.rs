@@ -10,8 +10,9 @@ pub(super) fn butterflies(bits: &Signal, distance: usize) -> Signal {
 }
 
 /// A stage whose output has this name. The words have no gaps.
+/// A shortened word counts as zeros up to the next power of two, and must have zeros in its unused lanes.
 pub(crate) fn transform(m: &Module, beats: &Beats, name: &str) -> Beats {
-    transform_blocks(m, beats, beats.format.symbols, name)
+    transform_blocks(m, beats, beats.format.symbols.next_power_of_two(), name)
 }
 
 /// The same for each block of `size` bits by itself.
@@ -35,7 +36,11 @@ pub(super) fn transform_blocks(m: &Module, beats: &Beats, size: usize, name: &st
             stream = if shares_a_clock { m.wire("bits", next) } else { m.register("bits", next) };
             clocks += usize::from(!shares_a_clock);
         } else {
-            stream = m.register("bits", across_beats(&m, &delays, &stream, distance));
+            // A shortened word may end within a block of butterflies. If it ends within a beat, the unused lanes must stay 0.
+            let ends_evenly =
+                [2 * distance, format.lanes].iter().all(|&run| format.symbols.is_multiple_of(run));
+            let cut_at = (format.symbols < size && !ends_evenly).then_some(format.beats());
+            stream = m.register("bits", across_beats(&m, &delays, &stream, distance, cut_at));
             clocks += distance.div_ceil(format.lanes) + 1;
         }
     }
@@ -52,14 +57,29 @@ pub(super) fn transform_blocks(m: &Module, beats: &Beats, size: usize, name: &st
     .export(m, name)
 }
 
-/// Delays the stream until each bit's partner has come.
-fn across_beats(m: &Module, delays: &Delays, stream: &Signal, distance: usize) -> Signal {
+/// Delays the stream until each bit's partner has come. If words are `cut_at` so many beats, a partner past that is 0.
+fn across_beats(
+    m: &Module,
+    delays: &Delays,
+    stream: &Signal,
+    distance: usize,
+    cut_at: Option<usize>,
+) -> Signal {
     let lanes = stream.width() - 2;
     let wait = distance.div_ceil(lanes);
     let [flagged, has_more, own] = delays.delay(m, stream, wait).fields([1, 1, lanes]);
-    let coming = stream.slice(0, lanes);
-    let partners =
-        m.register("previous", coming.clone()).append(&coming).slice(wait * lanes - distance, lanes);
+    let mut coming = stream.slice(0, lanes);
+    let mut previous = m.register("previous", coming.clone());
+    if let Some(beats) = cut_at {
+        m.comment(
+            "Once the word's last beat has come, what follows is the next word's, and counts as zeros.",
+        );
+        let is_own = m.state("coming_is_own", 1);
+        m.update(&is_own, has_more.choose(&(&is_own & stream.bit(lanes)), &Signal::flag(wait < beats)));
+        previous = previous.only_if(&m.register("previous_is_own", &is_own | !&has_more));
+        coming = coming.only_if(&is_own);
+    }
+    let partners = previous.append(&coming).slice(wait * lanes - distance, lanes);
 
     let unit = 1 << lanes.trailing_zeros();
     let position = m.state("position", (2 * distance / unit).ilog2() as usize);

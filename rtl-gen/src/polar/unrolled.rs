@@ -4,6 +4,7 @@ use cellcode_golden::polar::{Fixed, Polar};
 
 use super::element::{elements, signs};
 use super::schedule::Node;
+use super::shortening::known_llrs;
 use super::transform::butterflies;
 use crate::Format;
 use crate::hdl::{Module, Signal};
@@ -15,20 +16,23 @@ pub(super) fn unrolled(m: &Module, polar: &Polar, input: &Beats, output: Format)
         (&m.stage("deserializer", "Collects the LLRs of a frame."), polar.frozen.len());
     let pipe = input.each_word(collecting);
     let llrs = pipe.export("frame", &deserialize(collecting, input, &pipe));
+    let cells = input.format.symbols;
+    let restored =
+        if cells < length { llrs.append(&known_llrs(polar.fixed, length - cells)) } else { llrs.clone() };
 
     let tree = pipe.within(&m.stage(
         "tree",
         "Fast-SSC, unrolled: a module for each node of the tree, and a processing element for each f and g.",
     ));
     let decoder = Decoder { fixed: polar.fixed, delays: Delays::new(tree.module(), 4 * length) };
-    let codeword = tree.export("codeword", &decoder.node(&tree, &polar.frozen, 0, &llrs));
+    let codeword = tree.export("codeword", &decoder.node(&tree, &polar.frozen, 0, &restored));
 
     let counting = pipe.within(&m.stage("count_changes", "Counts the cells whose signs were wrong."));
     let read = counting.wire("signs", signs(&llrs, polar.fixed));
     let read = decoder.wait(&counting, "read", &read, pipe.stage_of([&codeword]));
-    let changed = counting.register("changed", read ^ &codeword).split(1);
+    let changed = counting.register("changed", read ^ codeword.slice(length - cells, cells)).split(1);
     let count = counting
-        .export("changes", &counting.count_over_word("changes", &Signal::flag(true), &changed, length));
+        .export("changes", &counting.count_over_word("changes", &Signal::flag(true), &changed, cells));
 
     let m =
         &m.stage("pick_message", "Picks the message out of the positions that are not frozen, and sends it.");

@@ -57,6 +57,36 @@ fn unrolled_decoders_take_a_frame_a_clock() {
 }
 
 #[test]
+fn a_shortened_code_that_ends_within_a_beat() {
+    let spec = "polar:n=77,k=30,crc=6,systematic=true,llr=4,pe=4";
+    check_both(spec, 3);
+    assert_eq!(core(spec, Block::Encoder, 3).clocks_per_word(), 26);
+}
+
+#[test]
+fn shortened_list_and_unrolled_decoders() {
+    check("polar:n=21,k=6,crc=6,list=2,llr=4", Block::Decoder, 2);
+    check_in_four_states("polar:n=11,k=5,llr=4", 11);
+}
+
+#[test]
+#[ignore = "a long sweep: make sweep"]
+fn shortened_codes_in_every_kind_of_memory() {
+    for (spec, lanes, stage) in [
+        ("polar:n=4608,k=4096", 8, "sign_memory"),
+        ("polar:n=601,k=400", 7, "bank_address"),
+        ("polar:n=257,k=200,pe=2", 1, "channel_memory"),
+        ("polar:n=150,k=70,crc=11,list=4,llr=6", 13, "fill_last_word"),
+        ("polar:n=48,k=20,crc=11", 48, "node0_63"),
+    ] {
+        assert!(core(spec, Block::Decoder, lanes).verilog().contains(stage), "{spec}");
+        check_both(spec, lanes);
+    }
+    check_in_four_states("polar:n=77,k=40,pe=4", 3);
+    check_in_four_states("polar:n=9,k=4,list=2,llr=4", 1);
+}
+
+#[test]
 fn every_pair_of_input_bytes() {
     assert_eq!(exhausted(&check("polar:n=2,k=1", Block::Decoder, 1)), 65536);
 }
@@ -68,6 +98,7 @@ fn a_core_that_cannot_be_made_says_why() {
         ("polar:list=16,llr=6", Block::Decoder, 1, "a list of 16"),
         ("polar:n=64", Block::Corrector, 1, "no corrector"),
         ("polar:n=64,pe=4", Block::Decoder, 8, "one for each lane"),
+        ("polar:n=48,pe=64", Block::Decoder, 8, "of its mother code, n=64"),
         ("polar:n=2048,arch=unrolled", Block::Decoder, 8, "at most 1024"),
     ] {
         let found =

@@ -53,6 +53,11 @@ const TEMPLATES: &[&str] = &[
     "polar:n=8|16,k=1..16,outer=5/3|9/3",
     "rs:m=3..4,n=4..7,k=1..4,erasures=true|false,outer=6/2",
     "barrier:q=3|4,m=3,r=1,list=2,outer=5/3",
+    "polar:n=3..300,k=1..300,frozen=bec|5g,crc=0|0|6|16,systematic=true|false,llr=4..8",
+    "polar:n=5..700,k=1..700,frozen=bec,pe=2|4|8",
+    "polar:n=3..70,k=1..70,frozen=bec,arch=unrolled,crc=0|8,systematic=true|false",
+    "polar:n=9..80,k=1..80,frozen=bec,crc=0|6|11,systematic=true|false,list=2..8,llr=4..8",
+    "polar:n=5..30,k=1..30,frozen=bec,outer=5/3|9/3",
 ];
 
 fn draw_spec(template: &str, random: &mut Xoshiro256PlusPlus) -> Code {

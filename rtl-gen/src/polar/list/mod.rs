@@ -16,6 +16,7 @@ use cellcode_golden::{Code, Error, ErrorKind};
 use super::channel::ChannelMemory;
 use super::engine::count_changes;
 use super::folded::pick_message;
+use super::shortening::{Dropped, fill_last_word, filled_beats};
 use super::transform::transform;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Route, widen};
@@ -45,16 +46,22 @@ pub(crate) fn check_list(code: &Code, paths: usize, length: usize, lanes: usize)
         return Err(Error::new(format!("a list decoder's core has at least {shortest} cells, not {length}"))
             .with_help("use a longer code"));
     }
-    if lanes > length / 2 {
+    let most = length.next_power_of_two() / 2;
+    if lanes > most {
         return Err(Error::new(format!("a list decoder of {length} cells cannot have {lanes} lanes"))
-            .with_help(format!("use {} lanes or fewer", length / 2)));
+            .with_help(format!("use {most} lanes or fewer")));
     }
     Ok(())
 }
 
-/// A stage that packs a word into beats of a power of two of lanes, and at least the engine's.
+/// A power of two, and at least the engine's lanes.
+fn wide_lanes(lanes: usize) -> usize {
+    lanes.next_power_of_two().max(CORE_LANES)
+}
+
+/// A stage that packs a word into beats of [`wide_lanes`].
 pub(crate) fn widened(m: &Module, word: &Beats) -> Beats {
-    let lanes = word.format.lanes.next_power_of_two().max(CORE_LANES);
+    let lanes = wide_lanes(word.format.lanes);
     let m = &m.stage("widen", format!("Packs the word into beats of {lanes} lanes."));
     widen(m, word, lanes).export(m, "wide")
 }
@@ -62,13 +69,16 @@ pub(crate) fn widened(m: &Module, word: &Beats) -> Beats {
 /// The decoder of a polar code.
 pub(super) struct Listed<'a> {
     polar: &'a Polar,
+    dropped: Dropped,
+    /// The clocks in which a frame loads.
+    beats: usize,
     engine: ListEngine,
     route: Route,
 }
 
 impl<'a> Listed<'a> {
     /// `output` is of the message and its CRC.
-    pub(super) fn new(polar: &'a Polar, paths: usize, output: Format) -> Self {
+    pub(super) fn new(polar: &'a Polar, cells: usize, paths: usize, output: Format) -> Self {
         let length = polar.frozen.len();
         let engine =
             ListEngine::new(Widths::saturating(polar.fixed, length), paths, &[&polar.frozen]).choosing();
@@ -79,19 +89,22 @@ impl<'a> Listed<'a> {
             &sources,
             engine.clocks(),
         );
-        Self { polar, engine, route }
+        let beats = filled_beats(cells, wide_lanes(output.lanes), output.lanes);
+        Self { polar, dropped: Dropped { fixed: polar.fixed, cells }, beats, engine, route }
     }
 
     /// The fewest clocks from one frame to the next.
     pub(super) fn clocks(&self) -> usize {
-        (self.engine.clocks() + 1).max(self.route.clocks())
+        (self.engine.clocks() + 1).max(self.route.clocks()).max(self.beats)
     }
 
     pub(super) fn build(&self, m: &Module, input: &Beats) -> Corrected {
-        let (polar, loaded) = (self.polar, widened(m, input));
+        let filled = fill_last_word(m, input, wide_lanes(input.format.lanes));
+        let (polar, loaded) = (self.polar, widened(m, &filled));
         let channel = ChannelMemory::new(m, &loaded, true);
         let survivors = self.engine.build(m, &Signal::flag(false), &loaded.each_word(m), |address| {
-            channel.read_part(address, CORE_LANES, |llrs| llrs)
+            let [first, second] = channel.read_part(address, CORE_LANES, |llrs| llrs);
+            [first, self.dropped.restore(m, &Signal::flag(true), address, second)]
         });
         let columns = crc_columns(
             polar.crc,

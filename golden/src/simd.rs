@@ -107,7 +107,7 @@ pub(crate) fn has_avx2() -> bool {
 /// Runs `work`, which must be marked `#[inline(always)]` along with all that it calls in its loops.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     match CHOSEN.get().0 {
         Kind::Baseline => work(),
         // SAFETY: an `Isa` is made only after its features are detected.

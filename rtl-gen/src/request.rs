@@ -1,3 +1,4 @@
+use cellcode_golden::faults::Effect;
 use cellcode_golden::{Code, Error};
 
 use crate::families::generator;
@@ -146,7 +147,8 @@ impl Request {
     fn with_streams(&self, code: &Code) -> Result<(Ports, Module, usize, usize), Error> {
         let (block, generator) = (self.block, generator(code)?);
         let no_mask = || {
-            Error::new(format!("{} codes have no error mask: only bch and hamming do", code.family()))
+            let kind = if code.faults().effect == Effect::Erases { " for erasures" } else { "" };
+            Error::new(format!("{} codes{kind} have no error mask: only bch and hamming do", code.family()))
                 .with_help("leave the mask out")
         };
         if !generator.blocks().contains(&block) {

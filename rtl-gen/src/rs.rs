@@ -14,14 +14,10 @@ use crate::{Block, Format, Symbol};
 impl Generator for ReedSolomon {
     fn ports(&self, code: &Code, block: Block, lanes: usize) -> Result<Ports, Error> {
         check_size(code, &self.code, lanes, 1)?;
-        let (mut cells, mut most) = (Format::cells(code, lanes), self.code.errors);
-        if self.erases && block != Block::Encoder {
-            if lanes > 1 {
-                return Err(Error::new(format!("a {block} that takes erasures has one lane, not {lanes}"))
-                    .with_help("leave out the lanes, or erasures"));
-            }
-            (cells.symbol, most) = (Symbol::Level { levels: code.levels() + 1 }, self.code.checks());
-        }
+        let (cells, most) = match self.erases {
+            true => (erasable_cells(code, block, lanes)?, self.code.checks()),
+            false => (Format::cells(code, lanes), self.code.errors),
+        };
         Ok(Ports::of_block(block, cells, Format::message(code, lanes * self.symbol_bits()), most))
     }
 
@@ -49,6 +45,16 @@ impl Generator for ReedSolomon {
         let symbols = Signal::concat(word.beats.lanes().iter().map(|lane| lane.resize(bits)));
         let word = Corrected { beats: word.beats.with_data(symbols), ..word };
         regroup(m, &word, ports.output, &(0..data_bits).map(Some).collect::<Vec<_>>()).export(m, "message")
+    }
+}
+
+/// The cells of a code that is made for erasures. Past the encoder they have one more level, which marks those.
+pub(crate) fn erasable_cells(code: &Code, block: Block, lanes: usize) -> Result<Format, Error> {
+    match block {
+        Block::Encoder => Ok(Format::cells(code, lanes)),
+        _ if lanes > 1 => Err(Error::new(format!("a {block} that takes erasures has one lane, not {lanes}"))
+            .with_help("leave out the lanes, or erasures")),
+        _ => Ok(Format { symbol: Symbol::Level { levels: code.levels() + 1 }, ..Format::cells(code, lanes) }),
     }
 }
 

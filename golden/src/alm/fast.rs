@@ -26,8 +26,7 @@ struct Packed<'a> {
 impl<'a> Packed<'a> {
     fn of(code: &'a Alm) -> Option<Self> {
         let is_suited = matches!(code.form, Form::Plain) && code.levels.is_power_of_two();
-        let sectors =
-            code.sectors.get_or_init(|| Sectors::of(&code.base, false).filter(|_| is_suited)).as_ref()?;
+        let sectors = code.sectors.get_or_init(|| Sectors::of(&code.base).filter(|_| is_suited)).as_ref()?;
         let data_bits: usize = code.field_bits.iter().sum();
         Some(Self {
             code,

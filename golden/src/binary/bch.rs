@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Binary, known};
+use super::{Binary, BitOrder, known};
 use crate::capabilities::RawLayout;
 use crate::linear::{Field, Linear, check_symbols, default_polynomial};
 use crate::model::Model;
@@ -25,7 +25,7 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects t bits; its sectors are those of Linux's NAND layer",
     example: "bch:m=13,t=8,k=4096",
     suggestions: &[],
-    keys: &["m", "t", "k", "n", "poly", "erased", "extended"],
+    keys: &["m", "t", "k", "n", "poly", "erased", "extended", "order", "invert", "systematic", "erasures"],
     build,
     offer,
 };
@@ -76,7 +76,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
             known::over_smaller_field(length, data, degree).map(|usual| format!("{usual}; {POLY_MEANING}"))
         }
     });
-    let field = field.or_else(|| Field::new(2, default_polynomial(degree))).expect("a primitive polynomial");
+    let field = field.unwrap_or_else(|| Field::binary(degree));
     if let Some((meant, (length, data))) = meant.zip(sizes) {
         let taken = format!("bch:m={degree},t={errors},k={data},poly={:#x}", field.polynomial);
         keys.warn(format!("n={length} and k={data} are taken as {taken}, but {meant}"));
@@ -91,16 +91,73 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     }
 
     let code = Linear::bch_with_roots(2, field, data + check_bits(degree, errors), errors);
+    let binary = Binary {
+        inverted,
+        is_extended,
+        detects: errors + parity_bits,
+        reads_erasures: true,
+        ..Binary::new(code)
+    };
+    let binary = read_form(keys, binary)?;
+    if binary.padding > 0 && length.is_some() {
+        return Err(Error::new(format!(
+            "order={} pads the word to {} cells, so n is not its length",
+            binary.order,
+            binary.cells()
+        ))
+        .with_help(format!("give m={degree},t={errors},k={data} in place of n")));
+    }
     let raw = RawLayout { bytes: data / 8 + (degree * errors).div_ceil(8), padded_with_ones: inverted };
-    let raw = (data.is_multiple_of(8) && !is_extended).then_some(raw);
-    Ok(Box::new(Binary { inverted, raw, is_extended, detects: errors + parity_bits, ..Binary::new(code) }))
+    let is_sector = data.is_multiple_of(8) && !is_extended && binary.is_systematic && !binary.erases;
+    Ok(Box::new(Binary { raw: is_sector.then_some(raw), ..binary }))
+}
+
+/// Reads the keys that say how the code's words are stored. They are in the canonical spec only where they are set.
+fn read_form(keys: &mut Keys, mut binary: Binary) -> Result<Binary, Error> {
+    binary.order = keys.choice("order", &BitOrder::CHOICES)?;
+    if binary.order == BitOrder::High {
+        keys.forget("order");
+    } else if binary.code.data.is_multiple_of(8) {
+        binary.padding = binary.code.length.next_multiple_of(8) - binary.code.length;
+    } else {
+        let (order, data) = (binary.order, binary.code.data);
+        return Err(Error::new(format!(
+            "order={order} is of the bits in each byte, and k={data} is not whole bytes"
+        ))
+        .with_help(format!("use k={}", (data / 8 * 8).max(8))));
+    }
+    binary.inverted_checks = keys.mask("invert", binary.checks())?;
+    binary.is_systematic = keys.given_flag("systematic")?.unwrap_or(true);
+    binary.erases = keys.given_flag("erasures")?.unwrap_or(false);
+    let order = (binary.order != BitOrder::High).then_some("order");
+    let (extended, erasures) =
+        (binary.is_extended.then_some("extended"), binary.erases.then_some("erasures"));
+    let (invert, product) = (
+        (binary.inverted_checks.bits() > 0).then_some("invert"),
+        (!binary.is_systematic).then_some("systematic"),
+    );
+    let clashes =
+        [(order, extended), (order, product), (order, erasures), (invert, product), (erasures, extended)];
+    if let Some((one, other)) = clashes.into_iter().find_map(|(one, other)| one.zip(other)) {
+        let also = if one == "erasures" || other == "erasures" {
+            "; the model reads erasures without that key"
+        } else {
+            ""
+        };
+        return Err(Error::new(format!("{one} and {other} cannot be used together"))
+            .with_help(format!("leave one out{also}")));
+    }
+    product.iter().for_each(|key| keys.record(key, false, true));
+    erasures.iter().for_each(|key| keys.record(key, true, true));
+    Ok(binary)
 }
 
 fn full_length(degree: usize) -> usize {
     (1 << degree) - 1
 }
 
-pub(super) fn check_bits(degree: usize, errors: usize) -> usize {
+/// The degree of the generator of a BCH code with this m and t.
+pub fn check_bits(degree: usize, errors: usize) -> usize {
     check_symbols(2, full_length(degree), errors)
 }
 

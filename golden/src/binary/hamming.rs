@@ -1,12 +1,14 @@
 //! The `hamming` spec.
 
 use super::check_matrix::{self, CheckMatrix, read_check_matrix};
+use super::line_parity::{LineParity, STORED_BITS};
 use super::{Binary, hsiao};
+use crate::capabilities::RawLayout;
 use crate::linear::Linear;
 use crate::model::Model;
 use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
-use crate::{Error, Family};
+use crate::{BigUint, Error, Family};
 
 /// The full code with 16 checks.
 const MOST_DATA_BITS: usize = 65519;
@@ -53,7 +55,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     if let Some(mask) = keys.number("invert", 0..=(1 << binary.code.checks()) - 1)?.filter(|&mask| mask != 0)
     {
         keys.record("invert", format!("{mask:#x}"), true);
-        binary.inverted_checks = mask;
+        binary.inverted_checks ^= BigUint::from(mask << binary.padding);
     }
     keys.record("k", binary.code.data, true);
     keys.record("secded", binary.detects == 2, binary.detects == 2);
@@ -61,17 +63,61 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     Ok(Box::new(binary))
 }
 
+#[derive(Clone, Copy)]
+enum Form {
+    Cyclic,
+    Hsiao,
+    Linux,
+    SmartMedia,
+}
+
 fn of_form(keys: &mut Keys, sizes: Sizes) -> Result<Binary, Error> {
-    if !keys.choice("form", &[("cyclic", false), ("hsiao", true)])? {
-        keys.forget("form");
-        let (data, secded) = sizes.settle()?;
-        let code = Linear::binary_hamming(length_of(data, secded), degree_of(data), secded);
-        return Ok(Binary { detects: 1 + usize::from(secded), ..Binary::new(code) });
+    let forms = [
+        ("cyclic", Form::Cyclic),
+        ("hsiao", Form::Hsiao),
+        ("linux", Form::Linux),
+        ("smartmedia", Form::SmartMedia),
+    ];
+    let form = keys.choice("form", &forms)?;
+    if sizes.secded == Some(false) && !matches!(form, Form::Cyclic) {
+        return Err(Error::new(format!(
+            "form={} always detects two errors, so secded cannot be false",
+            forms[form as usize].0
+        ))
+        .with_help("use secded=true, or leave form out"));
     }
-    if sizes.secded == Some(false) {
-        return Err(Error::new("form=hsiao always detects two errors, so secded cannot be false")
-            .with_help("use secded=true, or leave form out"));
+    match form {
+        Form::Cyclic => {
+            keys.forget("form");
+            let (data, secded) = sizes.settle()?;
+            let code = Linear::binary_hamming(length_of(data, secded), degree_of(data), secded);
+            Ok(Binary { detects: 1 + usize::from(secded), ..Binary::new(code) })
+        }
+        Form::Hsiao => of_hsiao(sizes),
+        Form::Linux => of_line_parity(sizes, false),
+        Form::SmartMedia => of_line_parity(sizes, true),
     }
+}
+
+/// Its checks are stored inverted, so that an erased sector is a codeword.
+fn of_line_parity(sizes: Sizes, is_smartmedia: bool) -> Result<Binary, Error> {
+    let data = sizes.data.or(sizes.length.map(|length| length.saturating_sub(STORED_BITS))).unwrap_or(2048);
+    if ![2048, 4096].contains(&data) || sizes.length.is_some_and(|length| length != data + STORED_BITS) {
+        return Err(Error::new("this form is for sectors of 256 or 512 bytes, with 3 bytes of ECC")
+            .with_help("use k=2048 or k=4096, and leave n out"));
+    }
+    let form = LineParity { bytes: data / 8, is_smartmedia };
+    Ok(Binary {
+        detects: 2,
+        inverted_checks: BigUint::from((1_u32 << STORED_BITS) - 1),
+        padding: STORED_BITS - form.checks(),
+        line_parity: Some(form),
+        raw: Some(RawLayout { bytes: (data + STORED_BITS) / 8, padded_with_ones: true }),
+        ..Binary::new(Linear::of_binary_columns(form.columns(), form.checks()))
+    })
+}
+
+fn of_hsiao(sizes: Sizes) -> Result<Binary, Error> {
     let (data, _) = Sizes { secded: Some(true), ..sizes }.settle()?;
     if data > check_matrix::MOST_DATA_BITS {
         return Err(Error::new(format!("k={data} is too large for form=hsiao"))

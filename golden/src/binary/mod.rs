@@ -3,28 +3,35 @@
 //! R. Hamming, "Error detecting and error correcting codes", Bell Syst. Tech. J. 29(2), 1950.
 //! R. Bose and D. Ray-Chaudhuri, "On a class of error correcting binary group codes", Information and Control 3(1), 1960.
 
+mod batches;
 mod bch;
 mod check_matrix;
+mod erasures;
 mod fast;
 mod hamming;
 mod hsiao;
 mod known;
+mod line_parity;
+mod order;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
+pub use bch::check_bits;
 pub use check_matrix::{CheckMatrix, read_check_matrix};
 pub use fast::Sectors;
+pub use line_parity::LineParity;
+pub use order::BitOrder;
 
 pub(crate) use bch::FAMILY as BCH;
 pub(crate) use bch::{LONGEST, MOST_ERRORS, read_field};
 pub(crate) use hamming::FAMILY as HAMMING;
 
-use crate::capabilities::{Capabilities, Erasures, ErrorRate, FastPath, RawLayout, RawWords};
+use crate::capabilities::{Capabilities, ErrorRate, RawLayout, RawWords};
 use crate::faults::Faults;
-use crate::linear::{Checks, Echelon, Kind, Linear, binary_polynomial};
+use crate::linear::{Checks, Kind, Linear, binary_polynomial};
 use crate::model::{Model, Sum};
-use crate::soft::{ERASED, count_erased};
+use crate::soft::ERASED;
 use crate::statistics::binomial_tail;
 use crate::{BigUint, Fact, Level, Matrix, Rate, Status, bits};
 
@@ -34,14 +41,25 @@ pub struct Binary {
     pub code: Linear,
     /// Whether every bit is inverted on its way to and from the code, so that all ones is a codeword.
     pub inverted: bool,
-    /// The check bits that are inverted likewise, the first on top.
-    pub inverted_checks: usize,
+    /// The cells after the data that are inverted likewise, the first on top.
+    pub inverted_checks: BigUint,
+    /// The order in which the code takes each eight cells.
+    pub order: BitOrder,
+    /// Bits after the checks that fill their last byte. They are outside the code, and a reader leaves them as they are.
+    pub padding: usize,
+    /// Whether a word starts with its message. If not, it is the message times the generator.
+    pub is_systematic: bool,
+    /// Whether it is made for erasures, which its cores and its images then hold.
+    pub erases: bool,
+    /// Its form, if it is the Hamming code of NAND sectors.
+    pub line_parity: Option<LineParity>,
     /// Whether the check bits come before the data.
     pub checks_first: bool,
     /// Whether a last cell, after the code's own, makes the word's parity even.
     pub is_extended: bool,
     /// How many errors never go unnoticed, even while t are corrected.
     pub detects: usize,
+    reads_erasures: bool,
     raw: Option<RawLayout>,
     sectors: OnceLock<Option<Sectors>>,
 }
@@ -53,7 +71,13 @@ impl Binary {
             detects: code.errors,
             code,
             inverted: false,
-            inverted_checks: 0,
+            inverted_checks: BigUint::ZERO,
+            order: BitOrder::High,
+            padding: 0,
+            is_systematic: true,
+            erases: false,
+            line_parity: None,
+            reads_erasures: false,
             checks_first: false,
             is_extended: false,
             raw: None,
@@ -79,7 +103,19 @@ impl Binary {
         cells
     }
 
-    /// Each cell's column of the parity-check matrix, whose check cells are the identity. The first row is on top.
+    /// Whether the cells are the code's own bits: the data as it is, and the checks, in order and with no padding.
+    pub fn is_plain(&self) -> bool {
+        self.order == BitOrder::High && self.padding == 0 && self.is_systematic && !self.erases
+    }
+
+    /// The generator polynomial of a cyclic code.
+    pub fn generator(&self) -> Option<&BigUint> {
+        let Kind::Checked(checked) = &self.code.kind else { return None };
+        let Checks::Generator { generator, .. } = &checked.checks else { return None };
+        Some(generator)
+    }
+
+    /// Each bit's column of the parity-check matrix, whose check bits are the identity. The first row is on top.
     pub fn columns(&self) -> Vec<BigUint> {
         let Kind::Checked(checked) = &self.code.kind else { unreachable!("a binary code has checks") };
         let columns = checked.checks.columns(&checked.field, self.code.length);
@@ -95,63 +131,9 @@ impl Binary {
         columns
     }
 
-    /// The fast path of a cyclic code. Its tables are made when it is first needed.
-    pub fn sectors(&self) -> Option<&Sectors> {
-        let make = || Sectors::of(&self.code, self.inverted).filter(|_| self.inverted_checks == 0);
-        self.sectors.get_or_init(make).as_ref()
-    }
-
-    /// Calls `work` on each word, its message, and room for its checks.
-    fn each_sector<Word, Message>(
-        &self,
-        words: impl Iterator<Item = (Word, Message)>,
-        work: impl Fn(&Sectors, Word, Message, &mut [u8]) -> Status,
-    ) -> Vec<Status> {
-        let mut checks = vec![0; self.code.checks().div_ceil(8)];
-        self.sectors().map_or(Vec::new(), |sectors| {
-            words.map(|(word, message)| work(sectors, word, message, &mut checks)).collect()
-        })
-    }
-
-    fn decode_sector(
-        &self,
-        sectors: &Sectors,
-        word: &[Level],
-        message: &mut [u8],
-        checks: &mut [u8],
-    ) -> Status {
-        self.extract(word, message);
-        bits::pack(&word[self.code.data..self.code.length], checks, 0);
-        let status = sectors.correct(message, checks);
-        if !self.is_extended || status.is_failure() {
-            return status;
-        }
-        let count = status.corrected_cells();
-        let count = count + (count + usize::from(self.stored_parity(word))) % 2;
-        if count > self.code.errors {
-            self.extract(word, message);
-            return Status::Uncorrectable;
-        }
-        Status::corrected(count)
-    }
-
-    fn encode_sector(&self, sectors: &Sectors, word: &mut [Level], message: &[u8], checks: &mut [u8]) {
-        let (data, rest) = word[..self.code.length].split_at_mut(self.code.data);
-        sectors.encode(message, checks);
-        bits::unpack(message, 8 * message.len() - data.len(), data);
-        bits::unpack(checks, 0, rest);
-        if self.is_extended {
-            word[self.code.length] ^= self.stored_parity(word);
-        }
-    }
-
-    /// The parity of a word, once any inversion of all its cells is undone.
-    fn stored_parity(&self, word: &[Level]) -> Level {
-        parity(word) ^ Level::from(self.inverted && word.len() % 2 == 1)
-    }
-
     /// Turns a word of the linear code into the cells that hold it.
     fn store(&self, cells: &mut [Level]) {
+        self.order.reorder(cells);
         self.invert(cells);
         cells.rotate_right(self.data_cells().start);
     }
@@ -160,6 +142,24 @@ impl Binary {
     fn load(&self, cells: &mut [Level]) {
         cells.rotate_left(self.data_cells().start);
         self.invert(cells);
+        self.order.reorder(cells);
+    }
+
+    /// [`Model::correct`] of cells that have no erasures.
+    fn correct_bits(&self, cells: &mut [Level]) -> Status {
+        self.load(cells);
+        let changed = match self.is_extended {
+            true => self.correct_extended(cells),
+            false => self.code.correct(&mut cells[..self.code.length]),
+        };
+        self.store(cells);
+        changed.map_or(Status::Uncorrectable, Status::corrected)
+    }
+
+    /// The coefficients of the generator, the highest first, if words are its multiples by their messages.
+    fn multiplier(&self) -> Option<Vec<Level>> {
+        let generator = self.generator().filter(|_| !self.is_systematic)?;
+        Some((0..generator.bits()).rev().map(|power| generator.bit(power).into()).collect())
     }
 
     /// The parity bit counts as one more error where the rest, once corrected, disagrees with it.
@@ -178,9 +178,8 @@ impl Binary {
         if self.inverted {
             cells.iter_mut().for_each(|bit| *bit ^= 1);
         }
-        let masks = std::iter::successors(Some(self.inverted_checks), |mask| Some(mask >> 1));
-        let checks = cells.iter_mut().rev().zip(masks.take_while(|&mask| mask != 0));
-        checks.for_each(|(bit, mask)| *bit ^= (mask & 1) as Level);
+        let checks = cells.iter_mut().rev().zip(0..self.inverted_checks.bits());
+        checks.for_each(|(cell, bit)| *cell ^= Level::from(self.inverted_checks.bit(bit)));
     }
 }
 
@@ -188,9 +187,14 @@ fn parity(bits: &[Level]) -> Level {
     bits.iter().fold(0, |parity, bit| parity ^ bit)
 }
 
+/// Adds `polynomial` to the start of `sum`.
+fn add(sum: &mut [Level], polynomial: &[Level]) {
+    sum.iter_mut().zip(polynomial).for_each(|(sum, bit)| *sum ^= bit);
+}
+
 impl Model for Binary {
     fn cells(&self) -> usize {
-        self.code.length + usize::from(self.is_extended)
+        self.code.length + usize::from(self.is_extended) + self.padding
     }
 
     fn levels(&self) -> usize {
@@ -202,23 +206,21 @@ impl Model for Binary {
     }
 
     fn faults(&self) -> Faults {
-        Faults::binary(false, self.code.errors)
+        Faults::binary(self.erases, self.code.errors + if self.erases { self.detects } else { 0 })
     }
 
     fn facts(&self) -> Vec<Fact> {
-        let mut facts =
-            vec![Fact::count("check_bits", self.checks()), Fact::count("detected_errors", self.detects)];
+        let mut facts = vec![
+            Fact::count("check_bits", self.checks() - self.padding),
+            Fact::count("detected_errors", self.detects),
+        ];
         facts.extend(self.raw.map(|raw| Fact::count("ecc_bytes", raw.bytes - self.code.data / 8)));
-        if let Kind::Checked(checked) = &self.code.kind
-            && let Checks::Generator { generator, .. } = &checked.checks
-        {
-            facts.push(Fact::text("generator", format!("{generator:#x}")));
-        }
+        facts.extend(self.generator().map(|generator| Fact::text("generator", format!("{generator:#x}"))));
         facts
     }
 
     fn affine_sum(&self) -> Option<Sum> {
-        Some(Sum::Xor)
+        (!self.erases).then_some(Sum::Xor)
     }
 
     fn capabilities(&self) -> Capabilities<'_> {
@@ -232,97 +234,59 @@ impl Model for Binary {
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
-        bits::unpack(message, 8 * message.len() - self.code.data, &mut cells[..self.code.data]);
-        self.invert(cells);
-        let (word, parity_bit) = cells.split_at_mut(self.code.length);
-        self.code.encode(word);
-        parity_bit.fill_with(|| parity(word));
+        bits::unpack(message, 8 * message.len() - self.code.data, &mut cells[self.data_cells()]);
+        self.load(cells);
+        cells[self.code.data..].fill(0);
+        let (word, rest) = cells.split_at_mut(self.code.length);
+        match self.multiplier() {
+            None => self.code.encode(word),
+            Some(generator) => {
+                for place in (0..self.code.data).rev() {
+                    if std::mem::take(&mut word[place]) == 1 {
+                        add(&mut word[place..], &generator);
+                    }
+                }
+            }
+        }
+        if self.is_extended {
+            rest[0] = parity(word);
+        }
         self.store(cells);
     }
 
     fn correct(&self, cells: &mut [Level]) -> Status {
-        self.load(cells);
-        let changed = if self.is_extended { self.correct_extended(cells) } else { self.code.correct(cells) };
-        self.store(cells);
-        changed.map_or(Status::Uncorrectable, Status::corrected)
+        if cells.contains(&ERASED) { self.correct_erased(cells) } else { self.correct_bits(cells) }
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
-        bits::pack(&cells[self.data_cells()], message, 8 * message.len() - self.code.data);
+        let padding = 8 * message.len() - self.code.data;
+        let Some(generator) = self.multiplier() else {
+            return bits::pack(&cells[self.data_cells()], message, padding);
+        };
+        // Long division, which leaves each bit of the quotient in its place.
+        let flip = |cell: &Level| cell & 1 ^ Level::from(self.inverted);
+        let mut quotient: Vec<Level> = cells[..self.code.data].iter().map(flip).collect();
+        for place in 0..quotient.len() {
+            if quotient[place] == 1 {
+                add(&mut quotient[place + 1..], &generator[1..]);
+            }
+        }
+        bits::pack(&quotient.iter().map(flip).collect::<Vec<_>>(), message, padding);
     }
 }
 
 impl ErrorRate for Binary {
     fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
-        Some(Rate::exact(binomial_tail(self.cells(), matrix.cell_error_rate(), self.code.errors)))
-    }
-}
-
-impl Erasures for Binary {
-    fn reads_erasures(&self) -> bool {
-        false
-    }
-
-    /// An erased cell is open if its column of the checks is a sum of those of other erased cells.
-    fn open_bits(&self, cells: &[Level]) -> usize {
-        let erased = count_erased(cells);
-        match &self.code.kind {
-            Kind::Checked(checked) if (2 * self.code.errors + 1..=self.checks()).contains(&erased) => {
-                let is_erased =
-                    |place: usize| cells[(place + self.data_cells().start) % cells.len()] == ERASED;
-                let mut columns = checked.checks.columns_where(&checked.field, self.code.length, is_erased);
-                if self.is_extended {
-                    columns.extend(is_erased(self.code.length).then(|| vec![0; self.code.checks()]));
-                    columns.iter_mut().for_each(|column| column.push(1));
-                }
-                let bits =
-                    columns.iter().map(|column| column.iter().map(|&bit| bit as u8).collect::<Vec<_>>());
-                let mut echelon = Echelon::default();
-                bits.filter(|column| echelon.insert(column).is_none()).count()
-            }
-            _ => erased.saturating_sub(self.checks()),
-        }
+        Some(Rate::exact(binomial_tail(
+            self.cells() - self.padding,
+            matrix.cell_error_rate(),
+            self.code.errors,
+        )))
     }
 }
 
 impl RawWords for Binary {
     fn raw_layout(&self) -> RawLayout {
         self.raw.expect("only a code with a layout offers this trait")
-    }
-}
-
-impl FastPath for Binary {
-    fn packed_words(&self) -> Option<&Sectors> {
-        self.sectors().filter(|_| !self.is_extended)
-    }
-
-    fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
-        self.each_sector(
-            cells.chunks_mut(self.cells()).zip(messages.chunks(self.code.data.div_ceil(8))),
-            |sectors, word, message, checks| {
-                self.encode_sector(sectors, word, message, checks);
-                Status::Ok
-            },
-        )
-    }
-
-    fn correct_many(&self, cells: &mut [Level]) -> Vec<Status> {
-        self.each_sector(
-            cells.chunks_mut(self.cells()).zip(std::iter::repeat(vec![0; self.code.data.div_ceil(8)])),
-            |sectors, word, mut message, checks| {
-                let status = self.decode_sector(sectors, word, &mut message, checks);
-                if status.corrected_cells() > 0 {
-                    self.encode_sector(sectors, word, &message, checks);
-                }
-                status
-            },
-        )
-    }
-
-    fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
-        self.each_sector(
-            cells.chunks(self.cells()).zip(messages.chunks_mut(self.code.data.div_ceil(8))),
-            |sectors, word, message, checks| self.decode_sector(sectors, word, message, checks),
-        )
     }
 }

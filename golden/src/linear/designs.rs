@@ -45,23 +45,30 @@ impl Linear {
     pub(crate) fn bch(symbols: usize, length: usize, errors: usize) -> Self {
         let size = root_field_size(symbols, length);
         let roots = match symbols {
-            2 => Field::new(2, default_polynomial(size.ilog2() as usize)).expect("a primitive polynomial"),
+            2 => Field::binary(size.ilog2() as usize),
             _ => Field::of_size(size),
         };
         Self::bch_with_roots(symbols, roots, length, errors)
     }
 
     pub(crate) fn bch_with_roots(symbols: usize, roots: Field, length: usize, errors: usize) -> Self {
+        let mut code = Self::bch_of_symbols(symbols, roots, length, errors);
+        if let (2, Kind::Checked(checked)) = (symbols, &mut code.kind)
+            && let Checks::Polynomial(generator) = &checked.checks
+        {
+            checked.checks = Checks::cyclic(&checked.field, generator, length);
+        }
+        code
+    }
+
+    /// The same, with no shortcut for bits.
+    pub(crate) fn bch_of_symbols(symbols: usize, roots: Field, length: usize, errors: usize) -> Self {
         let field = Field::of_size(symbols);
         let bch = Bch::new(&field, roots, errors);
         let generator = bch.generator();
-        let checks = if symbols == 2 {
-            Checks::cyclic(&field, &generator, length)
-        } else {
-            Checks::Polynomial(generator.clone())
-        };
-        let kind = Kind::Checked(Box::new(Checked { field, checks, locator: Locator::Bch(bch) }));
-        Self { symbols, length, data: length + 1 - generator.len(), errors, kind }
+        let data = length + 1 - generator.len();
+        let checked = Checked { field, checks: Checks::Polynomial(generator), locator: Locator::Bch(bch) };
+        Self { symbols, length, data, errors, kind: Kind::Checked(Box::new(checked)) }
     }
 
     /// The generator's roots are the `checks` powers of alpha from `first` on.

@@ -27,6 +27,16 @@ impl Field {
         (size..2 * size).find_map(|polynomial| Self::new(prime, polynomial)).expect("a primitive polynomial")
     }
 
+    /// The default polynomial of GF(2^m), for m from 2 to 16.
+    pub fn usual_polynomial(degree: usize) -> usize {
+        super::default_polynomial(degree)
+    }
+
+    /// The field of that.
+    pub fn binary(degree: usize) -> Self {
+        Self::new(2, Self::usual_polynomial(degree)).expect("a primitive polynomial")
+    }
+
     /// The field of a monic polynomial, if that is primitive.
     pub(crate) fn new(characteristic: usize, polynomial: usize) -> Option<Self> {
         let size = characteristic.pow(polynomial.ilog(characteristic));

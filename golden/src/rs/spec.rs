@@ -50,8 +50,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     // Shortened codes over bytes are far commoner than those over the smallest field that would do.
     let is_full = length.is_some_and(|length| length + 1 == 1 << fitting);
     let degree = degree.unwrap_or(if is_full { fitting } else { fitting.max(USUAL_DEGREE) });
-    let field =
-        field.unwrap_or_else(|| Field::new(2, default_polynomial(degree)).expect("a primitive polynomial"));
+    let field = field.unwrap_or_else(|| Field::binary(degree));
     let (degree, length) = (field.size().ilog2() as usize, length.unwrap_or(field.order()));
     if length > field.order() {
         let larger = Some(bits::width_of(length)).filter(|degree| DEGREES.contains(degree));

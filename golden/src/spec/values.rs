@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 
 use super::{Keys, suggest};
-use crate::Error;
+use crate::text::number::hex_digits;
+use crate::text::quoted;
+use crate::{BigUint, Error};
 
 impl Keys {
     /// A whole number that always shows in the spec.
@@ -51,6 +53,21 @@ impl Keys {
         let value = self.number(key, range)?.unwrap_or(default);
         self.record(key, value, value != default);
         Ok(value)
+    }
+
+    /// A number of up to `bits` bits, which is in the spec unless it is 0.
+    pub(crate) fn mask(&mut self, key: &'static str, bits: usize) -> Result<BigUint, Error> {
+        let Some(text) = self.take(key) else { return Ok(BigUint::ZERO) };
+        let (digits, radix) = hex_digits(&text).map_or((&text[..], 10), |digits| (digits, 16));
+        let mask = BigUint::parse_bytes(digits.as_bytes(), radix).filter(|mask| mask.bits() <= bits as u64);
+        let mask = mask.ok_or_else(|| {
+            Error::new(format!("{key}={} is not a mask of {bits} bits", quoted(&text)))
+                .with_help("write it in hex after 0x, with the first check bit on top")
+        })?;
+        if mask.bits() > 0 {
+            self.record(key, format!("{mask:#x}"), true);
+        }
+        Ok(mask)
     }
 
     /// A power of two, if it is given. The caller records it.

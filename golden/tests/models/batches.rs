@@ -178,11 +178,22 @@ fn gray_labels_take_the_path_of_their_base() {
 
 #[test]
 fn cyclic_hamming_codes_as_bytes() {
-    for keys in ["k=1", "k=64,secded=true", "k=1000"] {
+    for keys in ["k=1", "k=64,secded=true", "k=1000", "k=64,invert=1"] {
         assert_batches_agree(&format!("hamming:{keys}"), 500, Expected { words: [500; 3], kernel: None });
     }
-    for keys in ["k=57,secded=true", "k=64,form=hsiao", "k=64,invert=1"] {
+    for keys in ["k=57,secded=true", "k=64,form=hsiao"] {
         assert_batches_agree(&format!("hamming:{keys}"), 100, Expected::default());
+    }
+}
+
+#[test]
+fn sectors_of_nand_controllers_as_bytes() {
+    for (spec, kernel) in [
+        ("bch:m=13,t=4,k=4096,order=low,erased=true", "bch roots"),
+        ("bch:m=10,t=7,k=328,order=nibble,invert=0x123456789abcdef012", "bch roots"),
+        ("hamming:k=4096,form=smartmedia", "line parity"),
+    ] {
+        assert_batches_agree(spec, 100, Expected { words: [100; 3], kernel: Some(kernel) });
     }
 }
 

@@ -16,6 +16,7 @@ mod rs;
 mod secded;
 mod soft;
 mod specs;
+mod standard;
 mod surprises;
 mod wom;
 mod wom_forms;

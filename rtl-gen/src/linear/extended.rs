@@ -3,10 +3,9 @@
 use cellcode_golden::linear::Linear;
 
 use super::checks::Stream;
-use crate::Format;
 use crate::hdl::{Module, Signal};
 use crate::parts::xor::STAGE_INPUTS;
-use crate::parts::{Beats, Corrected, clocks, delay_pulse, fifo, regroup};
+use crate::parts::{Beats, Corrected, clocks, delay_pulse, fifo, resize};
 
 /// `lanes`, with `bit` in the place of the word's last symbol.
 fn with_last_bit(beats: &Beats, mut lanes: Vec<Signal>, bit: &Signal) -> Signal {
@@ -36,15 +35,12 @@ pub(crate) fn fill_parity(stream: &Stream, lanes: Vec<Signal>) -> Signal {
 
 /// [`super::find_errors`] for the extended code. The errors of a flagged word mean nothing.
 pub(crate) fn find_errors(m: &Module, code: &Linear, word: &Beats) -> Corrected {
-    let resized = |m: &Module, word: &Corrected, symbols: usize, name: &str| {
-        let sources: Vec<_> = (0..symbols).map(|bit| (bit < code.length).then_some(bit)).collect();
-        regroup(m, word, Format { symbols, ..word.beats.format }, &sources).export(m, name)
-    };
     let dropping = m.stage("drop_parity", "Drops the parity bit, which leaves a word of the BCH code.");
-    let inner = resized(&dropping, &word.clone().into(), code.length, "inner");
+    let inner = resize(&dropping, &word.clone().into(), code.length).export(&dropping, "inner");
     let errors = super::find_errors(m, code, &inner.beats);
     let padding = m.stage("pad_errors", "Makes room among the errors for that of the parity bit.");
-    let Corrected { beats: errors, count } = resized(&padding, &errors, code.length + 1, "padded_errors");
+    let Corrected { beats: errors, count } =
+        resize(&padding, &errors, code.length + 1).export(&padding, "padded_errors");
 
     let (parity, lag) = word_parity(m, word, &errors);
 

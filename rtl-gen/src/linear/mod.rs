@@ -23,7 +23,7 @@ use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Corrected, Pipeline};
 pub(crate) use checks::{Stream, fill_checks};
 pub(crate) use crc::{append_remainder, append_remainder_after, check_remainder};
-pub(crate) use remainder::{powers, remainder};
+pub(crate) use remainder::{powers, remainder, step};
 
 /// Bounds the size of the Verilog: lanes times check symbols.
 const MOST_LANE_CHECKS: usize = 1 << 19;

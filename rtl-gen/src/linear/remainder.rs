@@ -69,7 +69,7 @@ pub(super) fn swap_first_column(
 }
 
 /// `rest` times x to the power `lanes`, plus `addend`, modulo `modulus`.
-pub(super) fn step(m: &Module, rest: &Signal, lanes: usize, addend: &Signal, modulus: &BigUint) -> Signal {
+pub(crate) fn step(m: &Module, rest: &Signal, lanes: usize, addend: &Signal, modulus: &BigUint) -> Signal {
     let degree = rest.width();
     let sum = rest.append(&Signal::zero(lanes)) ^ addend.resize(degree + lanes);
     // A beat wider than the remainder leaves zeros above the degree, and those need no gates.

@@ -99,3 +99,10 @@ pub(crate) fn regroup(m: &Module, word: &Corrected, format: Format, sources: &[O
         Some(pick(&gathered?, head_beats * old_width, rest))
     })
 }
+
+/// [`regroup`] for a word of bits that is cut short or made longer. The bits that it gains may be anything.
+pub(crate) fn resize(m: &Module, word: &Corrected, symbols: usize) -> Corrected {
+    let format = word.beats.format;
+    let sources: Vec<_> = (0..symbols).map(|bit| (bit < format.symbols).then_some(bit)).collect();
+    regroup(m, word, Format { symbols, ..format }, &sources)
+}

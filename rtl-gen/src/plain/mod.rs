@@ -72,6 +72,11 @@ fn check(code: &Code, stages: usize) -> Result<&Binary, Error> {
     let binary = code.model::<Binary>().filter(|binary| binary.code.errors <= MOST_ERRORS);
     let binary = binary
         .ok_or_else(|| refuse(format!("they are for hamming, and for bch with t up to {MOST_ERRORS}")))?;
+    if !binary.is_plain() {
+        return Err(refuse(
+            "they are for systematic words in the usual bit order, with no padding or erasures".to_owned(),
+        ));
+    }
     if binary.code.data > MOST_DATA_BITS {
         return Err(refuse(format!("they take at most {MOST_DATA_BITS} data bits")));
     }

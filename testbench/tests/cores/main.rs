@@ -18,4 +18,5 @@ mod polar;
 mod proofs;
 mod random;
 mod rs;
+mod standard;
 mod wom;

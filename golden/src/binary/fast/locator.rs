@@ -16,21 +16,21 @@ pub(super) struct Syndromes {
 
 impl Syndromes {
     pub(super) fn new(field: &Field, check_bits: usize, errors: usize) -> Self {
-        let entry = |group: usize, nibble: usize, value: usize| -> Eight {
-            let powers = (0..4)
-                .filter(|bit| value >> bit & 1 == 1)
-                .map(|bit| (check_bits + bit) as i64 - 4 * (nibble as i64 + 1));
-            std::array::from_fn(|index| {
-                powers
-                    .clone()
-                    .fold(0, |sum, power| sum ^ field.power(power * (16 * group + 2 * index + 1) as i64))
-            })
+        let of_nibble = |group: usize, nibble: usize| -> [Eight; 16] {
+            let mut entries = [[0; 8]; 16];
+            for bit in 0..4 {
+                let power = (check_bits + bit) as i64 - 4 * (nibble as i64 + 1);
+                let row: Eight =
+                    std::array::from_fn(|index| field.power(power * (16 * group + 2 * index + 1) as i64));
+                for value in 0..1 << bit {
+                    entries[value | 1 << bit] =
+                        std::array::from_fn(|index| entries[value][index] ^ row[index]);
+                }
+            }
+            entries
         };
-        let table = |group: usize| {
-            (0..16 * check_bits.div_ceil(64))
-                .map(|nibble| std::array::from_fn(|value| entry(group, nibble, value)))
-                .collect()
-        };
+        let table =
+            |group: usize| (0..16 * check_bits.div_ceil(64)).map(|nibble| of_nibble(group, nibble)).collect();
         Self { errors, tables: (0..errors.div_ceil(8)).map(table).collect() }
     }
 

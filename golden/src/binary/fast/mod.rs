@@ -1,4 +1,4 @@
-//! Cyclic binary codes on packed bytes: the fast path, which tests hold equal to the plain decoder in `linear`.
+//! Binary codes on packed bytes: the fast path, which tests hold equal to the plain decoder in `linear`.
 
 mod locator;
 mod logarithms;
@@ -9,7 +9,7 @@ use locator::Syndromes;
 use logarithms::Logarithms;
 use remainder::Divider;
 
-use crate::binary::MOST_ERRORS;
+use crate::binary::{Binary, BitOrder, LineParity, MOST_ERRORS};
 use crate::linear::{Checks, Kind, Linear, Locator, Table};
 use crate::simd::kernel;
 use crate::{BigUint, Status, bits};
@@ -22,15 +22,22 @@ const USUAL_ROOM: usize = 64 + 2;
 const MOST_WORDS: usize = 16 * MOST_ERRORS / 64;
 const MOST_ROOM: usize = MOST_ERRORS + 2;
 
-/// A cyclic code whose data is a message's bytes, and whose checks are bytes with any padding at their end.
+/// A code whose data is a message's bytes, and whose checks are bytes with any padding at their end.
 pub struct Sectors {
     data_bits: usize,
     check_bits: usize,
-    divider: Divider,
-    /// What a stored check differs by from the remainder: not zero if every bit is inverted.
+    order: BitOrder,
+    checker: Checker,
+    /// What the stored checks differ by from those of the linear code.
     mask: [u64; MOST_WORDS],
     size: Size,
     finder: Finder,
+}
+
+/// How data leads to its checks.
+enum Checker {
+    Cyclic(Divider),
+    LineParity(LineParity),
 }
 
 /// Which arrays are enough.
@@ -48,17 +55,31 @@ enum Finder {
 
 impl Sectors {
     /// The fast path of a binary code that has a generator polynomial.
-    pub(crate) fn of(code: &Linear, is_inverted: bool) -> Option<Self> {
-        let Kind::Checked(checked) = &code.kind else { return None };
-        let Checks::Generator { generator, first_column: None } = &checked.checks else { return None };
-        let (errors, data_bits) = (code.errors, code.data);
-        let (check_bits, divider) =
-            (generator.bits() as usize - 1, Divider::new(generator, data_bits.div_ceil(8)));
-        let mut mask = [0; MOST_WORDS];
-        if is_inverted {
-            let ones: BigUint = (BigUint::from(1_u8) << data_bits) - 1_u8;
-            mask = divider.divide(&ones.to_bytes_be()).map(|word| !word);
+    pub(crate) fn of(code: &Linear) -> Option<Self> {
+        Self::new(code, BitOrder::High, None)
+    }
+
+    /// The same for the words as `binary` stores them.
+    pub(super) fn as_stored(binary: &Binary) -> Option<Self> {
+        let mut sectors = Self::new(&binary.code, binary.order, binary.line_parity)?;
+        if binary.inverted {
+            let ones: BigUint = (BigUint::from(1_u8) << sectors.data_bits) - 1_u8;
+            sectors.mask = sectors.checks_of(&ones.to_bytes_be()).map(|word| !binary.order.of_bytes(word));
         }
+        let on_top = &binary.inverted_checks << (64 * MOST_WORDS - binary.checks().min(64 * MOST_WORDS));
+        sectors.mask.iter_mut().rev().zip(on_top.iter_u64_digits()).for_each(|(mask, word)| *mask ^= word);
+        Some(sectors)
+    }
+
+    fn new(code: &Linear, order: BitOrder, line_parity: Option<LineParity>) -> Option<Self> {
+        let Kind::Checked(checked) = &code.kind else { return None };
+        let (errors, data_bits, check_bits) = (code.errors, code.data, code.checks());
+        let checker = match &checked.checks {
+            Checks::Generator { generator, first_column: None } => {
+                Checker::Cyclic(Divider::new(generator, data_bits.div_ceil(8), order))
+            }
+            _ => Checker::LineParity(line_parity?),
+        };
         let (finder, degree) = match &checked.locator {
             Locator::Bch(bch) => {
                 let syndromes = Syndromes::new(&bch.field, check_bits, errors);
@@ -72,8 +93,9 @@ impl Sectors {
         Some(Self {
             data_bits,
             check_bits,
-            divider,
-            mask,
+            order,
+            checker,
+            mask: [0; MOST_WORDS],
             size: match (degree * errors).div_ceil(64) {
                 _ if errors + 2 > USUAL_ROOM => Size::Large,
                 ..=FEW_WORDS => Size::Small,
@@ -82,6 +104,21 @@ impl Sectors {
             },
             finder,
         })
+    }
+
+    #[inline(always)]
+    fn checks_of<const WORDS: usize>(&self, data: &[u8]) -> [u64; WORDS] {
+        match &self.checker {
+            Checker::Cyclic(divider) => divider.divide(data),
+            Checker::LineParity(form) => {
+                let checks = kernel(
+                    "line parity",
+                    #[inline(always)]
+                    || form.of(data),
+                );
+                std::array::from_fn(|index| if index == 0 { checks } else { 0 })
+            }
+        }
     }
 
     /// The length of the data.
@@ -122,11 +159,11 @@ impl Sectors {
 
     #[inline(never)]
     fn encode_in<const WORDS: usize>(&self, data: &[u8], checks: &mut [u8]) {
-        let rest = self.divider.divide::<WORDS>(data);
+        let rest = self.checks_of::<WORDS>(data);
         for (bytes, (word, mask)) in
             checks.chunks_mut(8).zip(rest.into_iter().chain(std::iter::repeat(0)).zip(&self.mask))
         {
-            bytes.copy_from_slice(&(word ^ mask).to_be_bytes()[..bytes.len()]);
+            bytes.copy_from_slice(&(self.order.of_bytes(word) ^ mask).to_be_bytes()[..bytes.len()]);
         }
     }
 
@@ -141,10 +178,11 @@ impl Sectors {
 
     #[inline(never)]
     fn correct_in<const WORDS: usize, const ROOM: usize>(&self, data: &mut [u8], checks: &[u8]) -> Status {
-        let (mut rest, words) = (self.divider.divide::<WORDS>(data), self.check_bits.div_ceil(64));
+        let (mut rest, words) = (self.checks_of::<WORDS>(data), self.check_bits.div_ceil(64));
         for ((word, mask), stored) in rest[..words].iter_mut().zip(&self.mask).zip(checks.chunks(8)) {
             let padded = || stored.iter().rev().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56);
-            *word ^= mask ^ stored.first_chunk().map_or_else(padded, |&whole| u64::from_be_bytes(whole));
+            let stored = stored.first_chunk().map_or_else(padded, |&whole| u64::from_be_bytes(whole));
+            *word ^= self.order.of_bytes(mask ^ stored);
         }
         rest[words - 1] &= u64::MAX << (64 * words - self.check_bits);
         if rest[..words].iter().all(|&word| word == 0) {
@@ -187,7 +225,7 @@ impl Sectors {
             return None;
         }
         for bit in powers.clone().filter_map(|power| power.checked_sub(self.check_bits)) {
-            let place = 8 * data.len() - 1 - bit;
+            let place = self.order.place(8 * data.len() - 1 - bit);
             bits::set(data, place, !bits::get(data, place));
         }
         Some(powers.len())

@@ -1,6 +1,7 @@
 //! data(x) x^r modulo the generator: what an encoder's LFSR computes, here by carry-less multiplication or by tables.
 
 use crate::BigUint;
+use crate::binary::BitOrder;
 use crate::simd::note_kernel;
 
 /// The highest word first, with the highest power on top. Words past the generator's are zero.
@@ -9,6 +10,7 @@ pub(super) type Remainder<const WORDS: usize> = [u64; WORDS];
 /// The modulus is the generator, shifted up to fill whole words. So a remainder comes out on top of them.
 pub(super) struct Divider {
     words: usize,
+    order: BitOrder,
     /// For each byte of a word that overflows, the last first, and each value: what it leaves.
     overflows: Vec<u64>,
     #[cfg(target_arch = "x86_64")]
@@ -30,7 +32,7 @@ fn to_words(number: &BigUint, count: usize) -> Vec<u64> {
 impl Divider {
     /// For data of up to `bytes` bytes.
     #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
-    pub(super) fn new(generator: &BigUint, bytes: usize) -> Self {
+    pub(super) fn new(generator: &BigUint, bytes: usize, order: BitOrder) -> Self {
         let words = (generator.bits() as usize - 1).div_ceil(64);
         let modulus = generator << (64 * words + 1 - generator.bits() as usize);
         let first = &modulus ^ BigUint::from(1_u8) << (64 * words);
@@ -42,6 +44,7 @@ impl Divider {
         };
         Self {
             words,
+            order,
             overflows: (0..8 * 256 * words).map(entry).collect(),
             #[cfg(target_arch = "x86_64")]
             folding: x86::Folding::new(
@@ -50,6 +53,7 @@ impl Divider {
                     .take(4 * bytes.div_ceil(32))
                     .map(|power| to_words(&power, words))
                     .collect::<Vec<_>>(),
+                order,
             ),
         }
     }
@@ -72,7 +76,7 @@ impl Divider {
             .chain(words.iter().map(|&word| u64::from_be_bytes(word)));
         words.fold([0; WORDS], |rest, word| {
             self.reduced(
-                rest[0] ^ word,
+                rest[0] ^ self.order.of_bytes(word),
                 std::array::from_fn(|index| rest.get(index + 1).copied().unwrap_or(0)),
             )
         })
@@ -95,7 +99,7 @@ impl Divider {
 mod x86 {
     use std::arch::x86_64::*;
 
-    use super::Remainder;
+    use super::{BitOrder, Remainder};
 
     /// Data is taken in blocks of four words.
     const BLOCK: usize = 32;
@@ -105,6 +109,8 @@ mod x86 {
         /// For each pair of words of a remainder, and each block of data from the first: what goes to either word.
         factors: Vec<Vec<[[u8; BLOCK]; 2]>>,
         words: usize,
+        /// What the low and the high half of a byte become, unless the code takes its bits as they lie.
+        reordered: Option<[[u8; BLOCK]; 2]>,
         /// Whether an instruction can make two products.
         pub is_wide: bool,
     }
@@ -122,7 +128,7 @@ mod x86 {
 
     impl Folding {
         /// `powers` has the remainder for each word of data, the last first, in whole blocks.
-        pub(super) fn new(powers: &[Vec<u64>]) -> Self {
+        pub(super) fn new(powers: &[Vec<u64>], order: BitOrder) -> Self {
             let factors = |block: &[Vec<u64>], word: usize| {
                 std::array::from_fn(|byte| {
                     block[3 - byte / 8].get(word).map_or(0, |factor| factor.to_le_bytes()[byte % 8])
@@ -135,6 +141,9 @@ mod x86 {
             Self {
                 factors: (0..words).step_by(2).map(pair).collect(),
                 words,
+                reordered: (order != BitOrder::High).then(|| {
+                    [0, 4].map(|shift| std::array::from_fn(|half| order.of_byte((half as u8 % 16) << shift)))
+                }),
                 is_wide: is_x86_feature_detected!("vpclmulqdq"),
             }
         }
@@ -185,7 +194,14 @@ mod x86 {
             total: impl Fn(Sum) -> __m128i,
         ) -> (u64, Remainder<WORDS>) {
             let big_endian = vector(&std::array::from_fn(|byte| (byte as u8 % 16) ^ 7));
-            let words = |block: &[u8; BLOCK]| _mm256_shuffle_epi8(vector(block), big_endian);
+            let words = |block: &[u8; BLOCK]| {
+                let bytes = _mm256_shuffle_epi8(vector(block), big_endian);
+                let Some([low, high]) = &self.reordered else { return bytes };
+                let look_up = |table, halves| {
+                    _mm256_shuffle_epi8(vector(table), _mm256_and_si256(halves, _mm256_set1_epi8(15)))
+                };
+                _mm256_or_si256(look_up(low, bytes), look_up(high, _mm256_srli_epi16(bytes, 4)))
+            };
             let ((head, blocks), mut padded) = (data.as_rchunks::<BLOCK>(), [0; BLOCK]);
             if !head.is_empty() {
                 padded[BLOCK - head.len()..].copy_from_slice(head);
@@ -226,11 +242,12 @@ mod tests {
     #[test]
     fn multiplying_at_either_width_agrees_with_the_tables() {
         let mut random = Seeded(1);
-        for (degree, bytes) in [(5, 1), (64, 32), (104, 512), (130, 33), (250, 95)] {
+        let cases = [(5, 1), (64, 32), (104, 512), (130, 33), (250, 95)];
+        for ((degree, bytes), (_, order)) in cases.into_iter().zip(BitOrder::CHOICES.into_iter().cycle()) {
             let generator = (0..degree)
                 .fold(BigUint::from(1_u8), |all, _| all << 1_u8 | BigUint::from(random.next() & 1));
             let (mut divider, data) = (
-                Divider::new(&generator, bytes),
+                Divider::new(&generator, bytes, order),
                 (0..bytes).map(|_| random.next() as u8).collect::<Vec<_>>(),
             );
             let each = |divider: &Divider| -> Vec<Remainder<4>> {

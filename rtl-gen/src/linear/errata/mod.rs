@@ -22,6 +22,8 @@ struct Shape<'a> {
     bch: &'a Bch,
     /// The most errata in a word that can be corrected.
     reach: usize,
+    /// Whether it takes erasures. The error at one of those may be 0.
+    erases: bool,
 }
 
 impl<'a> Shape<'a> {
@@ -31,6 +33,7 @@ impl<'a> Shape<'a> {
             symbols: Galois(symbols),
             field: Galois(&bch.field),
             bch,
+            erases,
             reach: if erases { bch.roots } else { bch.roots / 2 },
         }
     }

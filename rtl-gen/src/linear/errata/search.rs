@@ -123,13 +123,15 @@ fn in_lane(
         !sum(pipe, field, &format!("rest{symbol}"), vec![(above.clone(), 1), (slope.clone(), factor)])
             .is_nonzero()
     };
-    let fits = pipe.register("fits", Signal::concat((1..shape.bch.images.len()).map(fits)).only_if(&is_root));
+    let lowest = usize::from(!shape.erases);
+    let fits =
+        pipe.register("fits", Signal::concat((lowest..shape.bch.images.len()).map(fits)).only_if(&is_root));
     let width = cellcode_golden::bits::width_of(shape.bch.images.len() - 1);
     let error = Signal::or_all(
         width,
         fits.split(1)
             .iter()
-            .zip(1_usize..)
+            .zip(lowest..)
             .map(|(fits, symbol)| Signal::constant(width, symbol).only_if(fits)),
     );
     Lane { is_root: pipe.register("has_error", fits.is_nonzero()), error: pipe.register("error", error) }

@@ -4,8 +4,8 @@ use super::rig::{Word, check_stream, format, random};
 use crate::Format;
 use crate::hdl::{Module, Signal};
 use crate::parts::{
-    Beats, Corrected, Route, deserialize, gather, regroup, revert_if_lost, serialize, wait_for_errors, widen,
-    word_buffer,
+    Beats, Corrected, Route, deserialize, gather, permute_bytes, regroup, revert_if_lost, serialize,
+    wait_for_errors, widen, word_buffer,
 };
 
 /// Symbols and lanes: one lane, a short last beat, full beats, and one beat.
@@ -152,5 +152,17 @@ fn a_lost_word_is_reverted_and_counts_nothing() {
             false => word,
         };
         check_stream(format, format.beats(), |m, word| revert_if_lost(m, word, &!&word.beats.data), expected);
+    }
+}
+
+#[test]
+fn the_bits_of_each_byte_change_places_at_any_lanes() {
+    for (symbols, change) in [(8, 7), (16, 4), (16, 7), (40, 4), (72, 7)] {
+        for lanes in 1..=symbols.min(18) {
+            let format = format(1, symbols, lanes);
+            let sources: Vec<_> = (0..symbols).map(|bit| Some(bit ^ change)).collect();
+            let permute = |m: &Module, word: &Corrected| permute_bytes(m, word, |bit| bit ^ change);
+            check_stream(format, format.beats(), permute, |word| picked(word, &sources));
+        }
     }
 }

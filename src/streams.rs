@@ -92,6 +92,9 @@ pub struct Text {
     /// Text: messages are hexadecimal, with or without 0x, in and out
     #[arg(long)]
     hex: bool,
+    /// Text: each binary word is one hexadecimal number, in and out. Words that start with 0x are read without this
+    #[arg(long)]
+    hex_words: bool,
     /// Text: the first N lines of IN are headings
     #[arg(long, value_name = "N")]
     skip_lines: Option<u64>,
@@ -99,14 +102,19 @@ pub struct Text {
 
 impl Text {
     pub fn options(&self, is_soft: bool) -> Options {
-        Options { is_hex: self.hex, is_soft, skipped_lines: self.skip_lines.unwrap_or(0) }
+        Options {
+            is_hex: self.hex,
+            has_hex_words: self.hex_words,
+            is_soft,
+            skipped_lines: self.skip_lines.unwrap_or(0),
+        }
     }
 
     /// Refuses these flags for input that is not text.
     pub fn refuse(&self) -> Outcome {
-        if self.hex || self.skip_lines.is_some() {
+        if self.hex || self.hex_words || self.skip_lines.is_some() {
             return Err(Failure::usage(
-                "--hex and --skip-lines are for text",
+                "--hex-words, --hex and --skip-lines are for text",
                 "add --words, or leave them out",
             ));
         }

@@ -23,10 +23,11 @@ pub struct Rewritten {
 /// Writes each line's message over a line of `present` cells.
 pub fn rewrite_text(transcript: &mut Transcript, messages: Input, present: Input) -> Result<(), Error> {
     let (Engine { code, coder, .. }, name) = (transcript.engine, present.name.clone());
-    let messages = Rows::new(messages, code, transcript.options)?;
-    let present = Present::new(Rows::new(present, code, Options::default())?);
+    let options = transcript.options;
+    let messages = Rows::new(messages, code, options)?;
+    let present = Present::new(Rows::new(present, code, Options { skipped_lines: 0, ..options })?);
     transcript.answer(&mut Lines { messages, present, code, name, count: 0 }, |(messages, cells)| {
-        Ok(format_words(code, coder.rewrite(&messages, cells)?))
+        Ok(format_words(code, options, coder.rewrite(&messages, cells)?))
     })
 }
 

@@ -95,7 +95,11 @@ fn words(bytes: &[u8]) -> bool {
         let result = if is_messages { transcript.encode(input) } else { transcript.correct(input) };
         (output, result)
     };
-    let (written, result) = pass(text, Options { is_hex, is_soft, skipped_lines: skips.into() }, is_messages);
+    let (written, result) = pass(
+        text,
+        Options { is_hex, is_soft, skipped_lines: skips.into(), ..Options::default() },
+        is_messages,
+    );
     let (again, second) = pass(&written, Options::default(), false);
     let lines = |text: &[u8]| text.iter().filter(|&&byte| byte == b'\n').count();
     assert_eq!((second, lines(&again)), (Ok(()), lines(&written)));

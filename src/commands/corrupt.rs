@@ -67,7 +67,8 @@ pub fn run(arguments: &Arguments) -> Outcome {
                 Some(llrs) => text::format_soft_words(code, &llrs),
                 None => {
                     let statuses = vec![Status::Ok; cells.len() / code.cells()];
-                    text::format_words(code, (channel.aged(cells)?, statuses)).0
+                    text::format_words(code, arguments.text.options(false), (channel.aged(cells)?, statuses))
+                        .0
                 }
             };
             output.write_all(lines.as_bytes()).map_err(Failure::io("write", "the output"))?;

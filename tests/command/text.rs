@@ -136,3 +136,21 @@ fn a_bit_reversed_frozen_set_draws_a_warning() {
     assert!(desk.run("info polar:n=16,frozen=@f.txt").ok().err.contains("use frozen=0xfcc0"));
     assert!(!desk.run("info polar:n=16,frozen=0xfcc0").ok().err.contains("warning"));
 }
+
+#[test]
+fn binary_words_in_hex() {
+    let (desk, pocsag) = (Desk::new(), "bch:m=5,t=2,extended=true");
+    assert!(desk.pipe("correct bch:n=31,k=21", "0x048d1649").ok().out.ends_with("1 0 0 1  # ok\n"));
+    assert_eq!(
+        desk.pipe(&format!("encode {pocsag} --words --hex-words"), "0xf9a42").ok().out,
+        "0x7cd215d8  # ok\n"
+    );
+    assert_eq!(
+        desk.pipe(&format!("correct {pocsag} --hex-words"), "7A89C196").ok().out,
+        "0x7a89c197  # corrected 1\n"
+    );
+    assert_eq!(desk.pipe(&format!("decode {pocsag} --words --hex"), "7A89C197").ok().out, "0xf5138  # ok\n");
+    assert!(desk.pipe("correct bch:n=31,k=21", "0x769").ok().err.contains("3 hex digits where a word has 8"));
+    desk.pipe("correct bch:n=31,k=21", "0xfcd215d8").fails(2, "it has 32 bits, but a word of");
+    desk.pipe("correct ncc:n=5,q=8 --hex-words", "2 0 0 0 4").fails(2, "a word in hex is bits");
+}

@@ -22,6 +22,8 @@ const ERASED: &str = "?";
 pub struct Options {
     /// Whether messages are hexadecimal, with or without `0x`.
     pub is_hex: bool,
+    /// Whether binary words are written as hex numbers.
+    pub has_hex_words: bool,
     /// Whether words are read as LLRs.
     pub is_soft: bool,
     /// How many lines at the top are headings, whatever they hold.
@@ -46,19 +48,20 @@ pub struct Transcript<'a> {
 impl Transcript<'_> {
     /// Messages to words.
     pub fn encode(&mut self, input: Input) -> Result<(), Error> {
-        let Engine { code, coder, .. } = self.engine;
-        self.transform(input, |messages: Vec<u8>| Ok(format_words(code, coder.encode(&messages)?)))
+        let (Engine { code, coder, .. }, options) = (self.engine, self.options);
+        self.transform(input, |messages: Vec<u8>| Ok(format_words(code, options, coder.encode(&messages)?)))
     }
 
     /// Words to corrected words.
     pub fn correct(&mut self, input: Input) -> Result<(), Error> {
-        let Engine { code, coder, .. } = self.engine;
+        let (Engine { code, coder, .. }, options) = (self.engine, self.options);
         if self.options.is_soft {
             code.check_binary()?;
-            return self
-                .transform(input, |llrs: Vec<f32>| Ok(format_words(code, coder.correct_llrs(&llrs)?)));
+            return self.transform(input, |llrs: Vec<f32>| {
+                Ok(format_words(code, options, coder.correct_llrs(&llrs)?))
+            });
         }
-        self.transform(input, |cells| Ok(format_words(code, coder.correct(cells)?)))
+        self.transform(input, |cells| Ok(format_words(code, options, coder.correct(cells)?)))
     }
 
     /// Words to messages.
@@ -86,7 +89,7 @@ impl Transcript<'_> {
         jobs: &mut impl Jobs<Job>,
         work: impl Fn(Job) -> Result<Answers, Error> + Sync,
     ) -> Result<(), Error> {
-        self.engine.pump(jobs, work, |(text, statuses)| {
+        self.engine.pool.pump(jobs, work, |(text, statuses)| {
             self.tally.add(&statuses);
             put(self.output, text.as_bytes())
         })
@@ -94,10 +97,18 @@ impl Transcript<'_> {
 }
 
 /// A line for each word, with its status.
-pub fn format_words(code: &Code, (cells, statuses): Batch<Level>) -> Answers {
+pub fn format_words(code: &Code, options: Options, (cells, statuses): Batch<Level>) -> Answers {
     let mut text = String::new();
     for (word, status) in cells.chunks(code.cells()).zip(&statuses) {
-        format_word(code, word, &mut text);
+        // A hex digit cannot show an erasure.
+        if options.has_hex_words && word.iter().all(|&cell| cell < 2) {
+            let digit = |bits: &[Level]| bits.iter().fold(0, |digit, bit| digit << 1 | bit);
+            text += "0x";
+            word.rchunks(4).rev().for_each(|bits| _ = write!(text, "{:x}", digit(bits)));
+            text += " ";
+        } else {
+            format_word(code, word, &mut text);
+        }
         _ = writeln!(text, " # {status}");
     }
     (text, statuses)

@@ -1,7 +1,7 @@
 //! What one line holds: a word, its LLRs, or a message.
 
-use cellcode_golden::text::{Line, number, plural};
-use cellcode_golden::{Code, Error, Level};
+use cellcode_golden::text::{Line, number, plural, quoted};
+use cellcode_golden::{BigUint, Code, Error, Level};
 
 use super::{ERASED, Options};
 
@@ -16,13 +16,13 @@ pub trait Row: Sized + Send {
     fn parse(code: &Code, options: Options, fields: &[&str]) -> Result<Vec<Self>, Error>;
 
     /// What else a line that has been read might mean, and how to say so.
-    fn doubt(_options: Options, _line: &Line, _fields: &[&str]) -> Option<String> {
+    fn doubt(_code: &Code, _options: Options, _line: &Line, _fields: &[&str]) -> Option<String> {
         None
     }
 }
 
 impl Row for Level {
-    fn parse(code: &Code, _: Options, fields: &[&str]) -> Result<Vec<Self>, Error> {
+    fn parse(code: &Code, options: Options, fields: &[&str]) -> Result<Vec<Self>, Error> {
         let cell = |field: &str| match code.erasure() {
             Some(erasure) if field == ERASED => Ok(erasure),
             None if field == ERASED => {
@@ -36,8 +36,40 @@ impl Row for Level {
         {
             return (0..bits.len()).map(|index| cell(&bits[index..=index])).collect();
         }
-        whole_word(code, fields)?.map(cell).collect()
+        match hex_word(code, options, fields) {
+            Some(digits) => bits_of_hex(code, digits),
+            None => whole_word(code, fields)?.map(cell).collect(),
+        }
     }
+
+    fn doubt(code: &Code, options: Options, _: &Line, fields: &[&str]) -> Option<String> {
+        let (digits, whole) = (hex_word(code, options, fields)?.len(), code.cells().div_ceil(4));
+        (digits + 1 < whole).then(|| {
+            format!("it has {} where a word has {whole}, and is read with zeros in front; it may be a message, or cut short", plural(digits, "hex digit"))
+        })
+    }
+}
+
+/// The digits of a binary word that is one hex number. Without `0x` it needs a flag, and all of its digits.
+fn hex_word<'a>(code: &Code, options: Options, fields: &[&'a str]) -> Option<&'a str> {
+    let ([field], 2) = (fields, code.readings()) else { return None };
+    let is_bare = (options.is_hex || options.has_hex_words) && field.len() == code.cells().div_ceil(4);
+    number::hex_digits(field).or(is_bare.then_some(field))
+}
+
+/// The last cell is the number's lowest bit.
+fn bits_of_hex(code: &Code, digits: &str) -> Result<Vec<Level>, Error> {
+    let word = BigUint::parse_bytes(digits.as_bytes(), 16)
+        .ok_or_else(|| Error::new(format!("{} is not a word in hex", quoted(digits))))?;
+    if word.bits() > code.cells() as u64 {
+        return Err(Error::new(format!(
+            "it has {} bits, but a word of {code} has {} cells",
+            word.bits(),
+            code.cells()
+        ))
+        .with_help("the word's last cell is the number's lowest bit"));
+    }
+    Ok((0..code.cells() as u64).rev().map(|bit| word.bit(bit).into()).collect())
 }
 
 impl Row for f32 {
@@ -45,7 +77,7 @@ impl Row for f32 {
         whole_word(code, fields)?.map(number::llr).collect()
     }
 
-    fn doubt(_: Options, line: &Line, fields: &[&str]) -> Option<String> {
+    fn doubt(_: &Code, _: Options, line: &Line, fields: &[&str]) -> Option<String> {
         if let Some(size) = line.bracketed_number() {
             return Some(format!(
                 "({size}) is read as positive; if it is a spreadsheet's negative number, write -{size}"
@@ -81,7 +113,7 @@ impl Row for u8 {
         code.message(&number::message(field, options.is_hex)?)
     }
 
-    fn doubt(options: Options, line: &Line, fields: &[&str]) -> Option<String> {
+    fn doubt(_: &Code, options: Options, line: &Line, fields: &[&str]) -> Option<String> {
         let field = fields[0];
         let is_padded =
             field.len() > 1 && field.starts_with('0') && field.bytes().all(|digit| digit.is_ascii_digit());

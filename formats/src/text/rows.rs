@@ -33,6 +33,10 @@ pub struct Rows<'a, T> {
 impl<'a, T: Row> Rows<'a, T> {
     /// Rows for `code`.
     pub fn new(input: Input<'a>, code: &Code, options: Options) -> Result<Self, Error> {
+        if options.has_hex_words && code.readings() != 2 {
+            return Err(Error::new(format!("a word in hex is bits, and the cells of {code} are not"))
+                .with_help("leave out --hex-words"));
+        }
         let mut lines = Lines::new(input)?;
         while lines.number < options.skipped_lines && lines.next_line()?.is_some() {}
         Ok(Self {
@@ -120,7 +124,7 @@ impl<'a, T: Row> Rows<'a, T> {
             other => other,
         };
         if !self.has_doubted
-            && let Some(doubt) = T::doubt(self.options, line, fields)
+            && let Some(doubt) = T::doubt(&self.code, self.options, line, fields)
         {
             self.lines.warn(number, &doubt);
             self.has_doubted = true;

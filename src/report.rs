@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use cellcode_sim::plot::Plot;
+use cellcode_sim::picture::Drawing;
 
 use crate::failure::{Failure, Outcome};
 use crate::files::Output;
@@ -25,8 +25,8 @@ impl Picture {
         Ok(Self { output: Output::create(Some(path))?, is_svg: extension == "svg" })
     }
 
-    pub fn draw(mut self, plot: &Plot) -> Outcome {
-        self.output.write(&if self.is_svg { plot.to_svg() } else { plot.to_png() }?)?;
+    pub fn draw(mut self, drawing: &impl Drawing) -> Outcome {
+        self.output.write(&if self.is_svg { drawing.to_svg() } else { drawing.to_png() }?)?;
         self.output.commit()
     }
 }

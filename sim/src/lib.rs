@@ -28,10 +28,14 @@ mod checkpoint;
 pub mod choose;
 mod communicator;
 mod counts;
+#[doc(hidden)]
+pub mod grid;
 mod kind;
 mod messages;
 mod noise;
 mod pace;
+#[doc(hidden)]
+pub mod picture;
 #[doc(hidden)]
 pub mod plot;
 mod programmer;

@@ -5,14 +5,11 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::axis::Axis;
+use crate::picture::{Drawing, FONT, LINE_HEIGHT, failed, printable};
 
-const WIDTH: u32 = 900;
 const PLOT_HEIGHT: u32 = 520;
-const LINE_HEIGHT: u32 = 20;
-const FONT: &str = "sans-serif";
 /// The most letters of a line below the plot.
 const LABEL_LETTERS: usize = 100;
-const NOTE_LETTERS: usize = 130;
 /// Okabe and Ito's, which most people can tell apart.
 const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
@@ -98,39 +95,18 @@ impl Plot {
             .collect();
         Self { axes: layout.axes.map(|name| name.replace('_', " ")), is_log: table.is_log, curves, command }
     }
+}
 
-    /// The picture as SVG.
-    pub fn to_svg(&self) -> Result<Vec<u8>, Error> {
-        let mut text = String::new();
-        self.draw(SVGBackend::with_string(&mut text, self.size()).into_drawing_area())?;
-        Ok(text.into_bytes())
+impl Drawing for Plot {
+    fn command(&self) -> &str {
+        &self.command
     }
 
-    /// The picture as PNG.
-    pub fn to_png(&self) -> Result<Vec<u8>, Error> {
-        let ((width, height), mut file) = (self.size(), Vec::new());
-        let mut pixels = vec![0; 3 * (width * height) as usize];
-        self.draw(BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area())?;
-        let mut encoder = png::Encoder::new(&mut file, width, height);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.add_itxt_chunk("Source".to_owned(), self.command.clone()).map_err(failed)?;
-        encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).map_err(failed)?;
-        Ok(file)
+    fn height(&self) -> u32 {
+        PLOT_HEIGHT + LINE_HEIGHT * self.curves.len() as u32
     }
 
-    fn notes(&self) -> Vec<String> {
-        let letters: Vec<char> = printable(&self.command).collect();
-        letters.chunks(NOTE_LETTERS).take(6).map(String::from_iter).collect()
-    }
-
-    fn size(&self) -> (u32, u32) {
-        (WIDTH, PLOT_HEIGHT + LINE_HEIGHT * (self.curves.len() + self.notes().len() + 1) as u32)
-    }
-
-    fn draw<B: DrawingBackend>(&self, area: DrawingArea<B, Shift>) -> Result<(), Error> {
-        plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
-            .map_err(|_| failed("its font is damaged"))?;
-        area.fill(&WHITE).map_err(failed)?;
+    fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Result<(), Error> {
         let (chart, below) = area.split_vertically(PLOT_HEIGHT);
         let points = || self.curves.iter().flat_map(|(_, points)| points);
         let heights = points().flat_map(|point| [point.y, point.bar.0, point.bar.1]);
@@ -149,18 +125,11 @@ impl Plot {
                 ))
                 .map_err(failed)?;
         }
-        for (index, note) in self.notes().into_iter().enumerate() {
-            below
-                .draw(&Text::new(
-                    note,
-                    (12, line(self.curves.len() + index) + 12),
-                    (FONT, 13).into_font().color(&RGBColor(90, 90, 90)),
-                ))
-                .map_err(failed)?;
-        }
-        area.present().map_err(failed)
+        Ok(())
     }
+}
 
+impl Plot {
     fn draw_curves<B: DrawingBackend>(
         &self,
         area: &DrawingArea<B, Shift>,
@@ -245,13 +214,4 @@ fn marker(index: usize) -> ShapeStyle {
         filled: (index / COLOURS.len()).is_multiple_of(2),
         stroke_width: 1,
     }
-}
-
-/// XML has no way to write a control character.
-fn printable(text: &str) -> impl Iterator<Item = char> {
-    text.chars().map(|letter| if letter.is_control() { '?' } else { letter })
-}
-
-fn failed(cause: impl std::fmt::Display) -> Error {
-    Error::new(format!("cannot draw the plot: {cause}"))
 }

@@ -1,0 +1,76 @@
+//! What every drawing shares: its two formats, its font, and the command that made it.
+
+use cellcode_golden::Error;
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+pub(crate) const WIDTH: u32 = 900;
+pub(crate) const LINE_HEIGHT: u32 = 20;
+pub(crate) const FONT: &str = "sans-serif";
+/// The most letters in a line of the command.
+const NOTE_LETTERS: usize = 130;
+
+/// Something that can be saved as SVG or PNG.
+pub trait Drawing {
+    /// What made it. It stands below the drawing.
+    fn command(&self) -> &str;
+
+    /// Its height without that.
+    fn height(&self) -> u32;
+
+    /// Draws it on white.
+    fn draw<B: DrawingBackend>(&self, area: &DrawingArea<B, Shift>) -> Result<(), Error>;
+
+    /// The picture as SVG.
+    fn to_svg(&self) -> Result<Vec<u8>, Error> {
+        let mut text = String::new();
+        draw_whole(self, SVGBackend::with_string(&mut text, size(self)).into_drawing_area())?;
+        Ok(text.into_bytes())
+    }
+
+    /// The picture as PNG.
+    fn to_png(&self) -> Result<Vec<u8>, Error> {
+        let ((width, height), mut file) = (size(self), Vec::new());
+        let mut pixels = vec![0; 3 * (width * height) as usize];
+        draw_whole(self, BitMapBackend::with_buffer(&mut pixels, (width, height)).into_drawing_area())?;
+        let mut encoder = png::Encoder::new(&mut file, width, height);
+        encoder.set_color(png::ColorType::Rgb);
+        encoder.add_itxt_chunk("Source".to_owned(), self.command().to_owned()).map_err(failed)?;
+        encoder.write_header().and_then(|mut writer| writer.write_image_data(&pixels)).map_err(failed)?;
+        Ok(file)
+    }
+}
+
+fn notes(drawing: &(impl Drawing + ?Sized)) -> Vec<String> {
+    let letters: Vec<char> = printable(drawing.command()).collect();
+    letters.chunks(NOTE_LETTERS).take(6).map(String::from_iter).collect()
+}
+
+fn size(drawing: &(impl Drawing + ?Sized)) -> (u32, u32) {
+    (WIDTH, drawing.height() + LINE_HEIGHT * (notes(drawing).len() as u32 + 1))
+}
+
+fn draw_whole<B: DrawingBackend>(
+    drawing: &(impl Drawing + ?Sized),
+    area: DrawingArea<B, Shift>,
+) -> Result<(), Error> {
+    plotters::style::register_font(FONT, FontStyle::Normal, dejavu::sans::regular())
+        .map_err(|_| failed("its font is damaged"))?;
+    area.fill(&WHITE).map_err(failed)?;
+    drawing.draw(&area)?;
+    for (note, line) in notes(drawing).into_iter().zip(0..) {
+        let place = (12, (drawing.height() + line * LINE_HEIGHT) as i32 + 12);
+        area.draw(&Text::new(note, place, (FONT, 13).into_font().color(&RGBColor(90, 90, 90))))
+            .map_err(failed)?;
+    }
+    area.present().map_err(failed)
+}
+
+/// XML has no way to write a control character.
+pub(crate) fn printable(text: &str) -> impl Iterator<Item = char> {
+    text.chars().map(|letter| if letter.is_control() { '?' } else { letter })
+}
+
+pub(crate) fn failed(cause: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot draw the plot: {cause}"))
+}

@@ -1,5 +1,7 @@
 //! Spreads the work on a stream over threads, and keeps its order.
 
+use std::ops::Deref;
+
 use cellcode_golden::text::Input;
 use cellcode_golden::{Code, Coder, Error};
 use rayon::prelude::*;
@@ -20,23 +22,39 @@ pub struct Engine {
     /// Its model, or a core.
     pub coder: Box<dyn Coder>,
     /// The threads.
-    pub pool: rayon::ThreadPool,
+    pub pool: Pool,
 }
 
 impl Engine {
     /// With 0 `threads` it takes one for each core.
     pub fn new(code: Code, coder: Box<dyn Coder>, threads: usize) -> Result<Self, Error> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.map_err(|error| {
-            Error::new(format!("cannot start the threads: {error}")).with_help("use fewer threads")
-        })?;
-        keep_freed_memory();
-        Ok(Self { code, coder, pool })
+        Ok(Self { code, coder, pool: Pool::new(threads)? })
     }
 
     /// The model, on every core.
     pub fn of_model(code: &Code) -> Result<Self, Error> {
         Self::new(code.clone(), Box::new(code.clone()), 0)
+    }
+}
+
+/// Threads to work on.
+pub struct Pool(rayon::ThreadPool);
+
+impl Deref for Pool {
+    type Target = rayon::ThreadPool;
+
+    fn deref(&self) -> &rayon::ThreadPool {
+        &self.0
+    }
+}
+
+impl Pool {
+    /// With 0 `threads` it takes one for each core.
+    pub fn new(threads: usize) -> Result<Self, Error> {
+        keep_freed_memory();
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().map(Self).map_err(|error| {
+            Error::new(format!("cannot start the threads: {error}")).with_help("use fewer threads")
+        })
     }
 
     /// Reads jobs, works on a batch of them at a time, and writes the results in order.
@@ -47,7 +65,7 @@ impl Engine {
         work: impl Fn(Job) -> Result<Done, Error> + Sync,
         mut write: impl FnMut(Done) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let threads = self.pool.current_num_threads();
+        let threads = self.current_num_threads();
         let size = if threads == 1 { 1 } else { JOBS_A_BATCH.max(threads) };
         let mut end = None;
         while end.is_none() {
@@ -61,7 +79,7 @@ impl Engine {
             let results: Vec<Result<Done, Error>> = if threads == 1 {
                 batch.into_iter().map(&work).collect()
             } else {
-                self.pool.install(|| batch.into_par_iter().map(&work).collect())
+                self.install(|| batch.into_par_iter().map(&work).collect())
             };
             results.into_iter().try_for_each(|done| write(done?))?;
         }

@@ -1,4 +1,4 @@
-//! Words as text, cell images and raw words, over [`Read`](std::io::Read) and [`Write`].
+//! Words as text, cell images, raw words and NAND pages, over [`Read`](std::io::Read) and [`Write`].
 //!
 //! [`image`] stores a file in cells, and gets it back. Items hidden from this documentation serve the
 //! `cellcode` command, and may change.
@@ -7,6 +7,8 @@ mod engine;
 #[doc(hidden)]
 pub mod facts;
 pub mod image;
+#[doc(hidden)]
+pub mod nand;
 mod over;
 #[doc(hidden)]
 pub mod packing;
@@ -22,7 +24,7 @@ use std::io::Write;
 
 use cellcode_golden::{Error, ErrorKind};
 #[doc(hidden)]
-pub use engine::{Chunks, Engine, Jobs};
+pub use engine::{Chunks, Engine, Jobs, Pool};
 #[doc(hidden)]
 pub use over::{Rewritten, rewrite_image, rewrite_text};
 use tally::LostBytes;

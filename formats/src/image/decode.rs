@@ -125,7 +125,7 @@ pub fn decode_with(engine: &Engine, mut reader: Reader, output: &mut dyn Write) 
         put(output, &data)
     };
     let stored = StoredWords::new(code, &*engine.coder);
-    engine.pump(&mut Pieces(&mut reader), |pieces| decode_pieces(&stored, code, pieces), write)?;
+    engine.pool.pump(&mut Pieces(&mut reader), |pieces| decode_pieces(&stored, code, pieces), write)?;
 
     // Blocks without a record cannot be checked alone, but the file's checksum covers them too.
     let mut problems = Vec::new();

@@ -65,7 +65,7 @@ impl<'a> Writer<'a> {
             }
             Ok((stored, data))
         };
-        engine.pump(jobs, store, |(stored, data)| {
+        engine.pool.pump(jobs, store, |(stored, data)| {
             self.whole.update(&data);
             self.length += data.len() as u64;
             put(self.output, &stored)

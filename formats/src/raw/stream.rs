@@ -18,7 +18,7 @@ pub fn encode(engine: &Engine, input: Input, output: &mut dyn Write) -> Result<(
         None => Ok(raw.write(&engine.coder.encode(&to_messages(code, &data))?.0)),
     };
     let mut chunks = Chunks::new(input, raw.job_bytes());
-    engine.pump(&mut chunks, encode, |bytes| put(output, &bytes))?;
+    engine.pool.pump(&mut chunks, encode, |bytes| put(output, &bytes))?;
     let tail = (chunks.offset % raw.job_bytes() as u64) as usize;
     Ok((chunks.offset, words_for(code, tail) * code.data_bits() / 8 - tail))
 }
@@ -69,7 +69,7 @@ impl<'a> Decoder<'a> {
         let (engine, raw) = (self.engine, &self.raw);
         let bits = raw.code.data_bits() as u64;
         let decode = |(offset, bytes): (u64, Vec<u8>)| decode_chunk(engine, raw, offset, &bytes);
-        engine.pump(&mut raw.chunks(input)?, decode, |((data, statuses), evidence)| {
+        engine.pool.pump(&mut raw.chunks(input)?, decode, |((data, statuses), evidence)| {
             self.evidence.add(evidence);
             for (_, word) in statuses.iter().zip(self.tally.words..).filter(|(status, _)| status.is_failure())
             {

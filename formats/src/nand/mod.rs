@@ -1,0 +1,33 @@
+//! The pages of NAND controllers: reading a dump, writing an image, and finding a dump's layout.
+//!
+//! A [`Description`] is a few lines of text. With a chip's sizes it gives a [`Layout`], which has the place of every
+//! bit of a page. No controller has code of its own. docs/nand.md has the keys.
+
+mod description;
+mod detect;
+mod dump;
+mod layout;
+mod page;
+mod places;
+mod report;
+mod scrambler;
+mod stream;
+
+pub use description::{Description, KEYS, NAMED};
+pub use detect::{Detection, Hints, Part, detect};
+pub use dump::{Dump, Region};
+pub use layout::Layout;
+pub use report::{Patch, Report};
+pub use stream::{Options, Plan, Written, read, write};
+
+/// What an erased cell holds.
+const BLANK: u8 = 0xff;
+
+/// The zero bits, unless there are more than `most`.
+fn count_zeros(bytes: &[u8], most: usize) -> Option<usize> {
+    let (words, rest) = bytes.as_chunks::<8>();
+    let mut words = words.iter().map(|&word| u64::from_ne_bytes(word)).filter(|&word| word != u64::MAX);
+    let add = |zeros: usize, more: u32| Some(zeros + more as usize).filter(|&zeros| zeros <= most);
+    let zeros = words.try_fold(0, |zeros, word| add(zeros, word.count_zeros()))?;
+    rest.iter().try_fold(zeros, |zeros, byte| add(zeros, byte.count_zeros()))
+}

@@ -1,0 +1,371 @@
+//! What a read has found: counts, lost sectors, marked blocks, and the errors over the chip.
+
+use cellcode_golden::Error;
+use cellcode_golden::text::plural;
+use serde_json::{Value, json};
+
+use super::Layout;
+use super::layout::{length, offset_in};
+use super::page::{Outcome, Signs};
+use crate::lost;
+
+/// Lists are cut here, so that memory does not grow with the dump.
+const MOST_LISTED: usize = 10_000;
+const MOST_PRINTED: usize = 100;
+const MOST_PATCHES: usize = 1 << 14;
+
+/// The worst that some neighbouring pages have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Patch {
+    /// Whether any sector had been written.
+    pub is_written: bool,
+    /// The most wrong bits in a sector that was read or erased.
+    pub errors: usize,
+    /// Whether any was lost.
+    pub has_loss: bool,
+    /// Whether a page has the mark of a bad block.
+    pub is_marked: bool,
+}
+
+impl Patch {
+    fn merged(self, other: Self) -> Self {
+        Self {
+            is_written: self.is_written | other.is_written,
+            errors: self.errors.max(other.errors),
+            has_loss: self.has_loss | other.has_loss,
+            is_marked: self.is_marked | other.is_marked,
+        }
+    }
+}
+
+struct LostSector {
+    page: u64,
+    sector: usize,
+    /// Of its data in the output.
+    offset: u64,
+    length: usize,
+    /// Where the output has a byte of another sector's data, which a swap had put into this one.
+    swapped: Option<u64>,
+}
+
+/// Pages and blocks count from the start of the dump, and bytes from that of the output.
+pub struct Report {
+    /// That of most pages.
+    pub layout: Layout,
+    /// The number of the first page.
+    pub first_page: u64,
+    /// How many were read.
+    pub pages: u64,
+    /// The pages in order, so many to a patch.
+    pub patches: Vec<Patch>,
+    /// It doubles as the dump grows.
+    pub patch_pages: u64,
+    /// The bytes that each page gives.
+    page_bytes: usize,
+    /// How many written sectors had each number of wrong bits.
+    by_errors: Vec<u64>,
+    erased: u64,
+    erased_bits: u64,
+    lost_count: u64,
+    lost: Vec<LostSector>,
+    marked_count: u64,
+    marked: Vec<u64>,
+    latest_marked: Option<u64>,
+    swap: SwapEvidence,
+}
+
+/// The code cannot see a swap. But a swap keeps the marker blank, and moves the byte that varies.
+#[derive(Clone, Copy, Default)]
+pub(super) struct SwapEvidence {
+    pages: u64,
+    /// Pages in which the marker alone is blank, and those in which the other byte alone is.
+    moved: u64,
+    unmoved: u64,
+}
+
+impl SwapEvidence {
+    pub(super) fn add(&mut self, signs: Signs) {
+        let Some([marker, other]) = signs.blank_ends else { return };
+        self.pages += 1;
+        self.moved += u64::from(marker && !other);
+        self.unmoved += u64::from(other && !marker);
+    }
+
+    /// Whether the pages were swapped, if they show it in at least `fewest` of them.
+    pub(super) fn shows_swap(self, fewest: u64) -> Option<bool> {
+        let outweighs = |one: u64, other: u64| one >= fewest && one > 8 * other;
+        let is_unmoved = outweighs(self.unmoved, self.moved) && self.unmoved * 16 > self.pages;
+        if outweighs(self.moved, self.unmoved) { Some(true) } else { is_unmoved.then_some(false) }
+    }
+}
+
+impl Report {
+    pub(super) fn new(layout: Layout, first_page: u64, page_bytes: usize) -> Self {
+        Self {
+            layout,
+            first_page,
+            pages: 0,
+            patches: Vec::new(),
+            patch_pages: 1,
+            page_bytes,
+            by_errors: vec![0],
+            erased: 0,
+            erased_bits: 0,
+            lost_count: 0,
+            lost: Vec::new(),
+            marked_count: 0,
+            marked: Vec::new(),
+            latest_marked: None,
+            swap: SwapEvidence::default(),
+        }
+    }
+
+    /// Adds the next page, which has this layout.
+    pub(super) fn add(&mut self, layout: &Layout, outcomes: &[Outcome], signs: Signs) {
+        let mut patch = Patch::default();
+        for (sector, &outcome) in outcomes.iter().enumerate() {
+            match outcome {
+                Outcome::Read(errors) => {
+                    self.by_errors.resize(self.by_errors.len().max(usize::from(errors) + 1), 0);
+                    self.by_errors[usize::from(errors)] += 1;
+                    (patch.is_written, patch.errors) = (true, patch.errors.max(errors.into()));
+                }
+                Outcome::Erased(errors) => {
+                    self.erased += 1;
+                    self.erased_bits += u64::from(errors);
+                    patch.errors = patch.errors.max(errors.into());
+                }
+                Outcome::Lost => {
+                    self.add_lost(layout, sector);
+                    patch.has_loss = true;
+                }
+            }
+        }
+        patch.is_marked = signs.is_marked && self.add_mark();
+        if layout.swaps == self.layout.swaps {
+            self.swap.add(signs);
+        }
+        self.add_patch(patch);
+        self.pages += 1;
+    }
+
+    fn add_lost(&mut self, layout: &Layout, sector: usize) {
+        self.lost_count += 1;
+        if self.lost.len() == MOST_LISTED {
+            return;
+        }
+        let start = |sector: usize| {
+            self.pages * self.page_bytes as u64
+                + layout.sectors[..sector].iter().map(|sector| length(&sector.data) as u64 / 8).sum::<u64>()
+        };
+        let holds_swap = layout.swaps
+            && layout
+                .swap_byte
+                .is_some_and(|byte| offset_in(&layout.sectors[sector].message, 8 * byte).is_some());
+        let at_marker = |(other, place): (usize, &super::layout::Sector)| {
+            Some(
+                start(other)
+                    + offset_in(&place.data, 8 * layout.marker).filter(|_| other != sector)? as u64 / 8,
+            )
+        };
+        let swapped = layout.sectors.iter().enumerate().find_map(at_marker).filter(|_| holds_swap);
+        let (page, length) = (self.first_page + self.pages, length(&layout.sectors[sector].data) / 8);
+        self.lost.push(LostSector { page, sector, offset: start(sector), length, swapped });
+    }
+
+    /// Makers mark the first, the second or the last page of a block. Returns whether this is one of those.
+    fn add_mark(&mut self) -> bool {
+        let (page, size) = (self.first_page + self.pages, self.layout.block_pages as u64);
+        let counts = [0, 1, size - 1].contains(&(page % size));
+        if counts && self.latest_marked.replace(page / size) != Some(page / size) {
+            self.marked_count += 1;
+            self.marked.extend((self.marked.len() < MOST_LISTED).then_some(page / size));
+        }
+        counts
+    }
+
+    fn add_patch(&mut self, patch: Patch) {
+        if self.pages == self.patch_pages * MOST_PATCHES as u64 {
+            self.patches = self.patches.chunks(2).map(|pair| pair[0].merged(pair[1])).collect();
+            self.patch_pages *= 2;
+        }
+        match self.patches.last_mut().filter(|_| !self.pages.is_multiple_of(self.patch_pages)) {
+            Some(last) => *last = last.merged(patch),
+            None => self.patches.push(patch),
+        }
+    }
+
+    fn corrected(&self) -> u64 {
+        self.by_errors[1..].iter().sum()
+    }
+
+    fn corrected_bits(&self) -> u64 {
+        self.by_errors.iter().zip(0..).map(|(sectors, errors)| sectors * errors).sum()
+    }
+
+    fn sectors(&self) -> u64 {
+        self.by_errors[0] + self.corrected() + self.erased + self.lost_count
+    }
+
+    /// The counts, and any marked blocks, in a line each.
+    pub fn summary(&self) -> Vec<String> {
+        let flipped = if self.erased_bits > 0 {
+            format!(" ({} flipped)", plural(self.erased_bits, "bit"))
+        } else {
+            String::new()
+        };
+        let mut lines = vec![format!(
+            "{}, {}: {} clean, {} corrected ({}), {} erased{flipped}, {} lost",
+            plural(self.pages, "page"),
+            plural(self.sectors(), "sector"),
+            self.by_errors[0],
+            self.corrected(),
+            plural(self.corrected_bits(), "bit"),
+            self.erased,
+            self.lost_count
+        )];
+        if self.marked_count > 0 {
+            let blocks: Vec<String> = self.marked.iter().take(MOST_PRINTED).map(u64::to_string).collect();
+            let more = if self.marked_count > blocks.len() as u64 { ", and more" } else { "" };
+            let size = self.layout.block_pages;
+            lines.push(format!(
+                "{} of {size} pages marked bad: {}{more}",
+                plural(self.marked_count, "block"),
+                blocks.join(", ")
+            ));
+        }
+        lines
+    }
+
+    /// Fails if any data is known to be wrong.
+    pub fn verdict(&self) -> Result<(), Error> {
+        if self.lost_count > 0 {
+            return Err(self.loss());
+        }
+        match (self.swap.shows_swap(4), self.layout.swaps) {
+            (Some(false), true) => {
+                Err(lost("one byte of each page is wrong, since these pages were written with no swap")
+                    .with_help("add --swap none"))
+            }
+            (Some(true), false) if self.swap.moved * 2 > self.swap.pages => {
+                Err(lost("one byte of each page is wrong, since these pages were written with a swap")
+                    .with_help("use the layout that swaps, which `cellcode nand detect` names"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn loss(&self) -> Error {
+        let mut text = format!(
+            "{} cannot be corrected, and stand in the output as read",
+            plural(self.lost_count, "sector")
+        );
+        if self.lost_count == 1 {
+            text = text.replace("stand", "stands");
+        }
+        for LostSector { page, sector, offset, length, swapped } in self.lost.iter().take(MOST_PRINTED) {
+            let bytes = if *length == 0 {
+                "user bytes only".to_owned()
+            } else {
+                format!("bytes {offset} to {}", offset + *length as u64 - 1)
+            };
+            let swapped = swapped.map(|byte| format!(", and byte {byte}")).unwrap_or_default();
+            text += &format!("\n  page {page}, sector {sector}: {bytes}{swapped}");
+        }
+        if self.lost_count > MOST_PRINTED as u64 {
+            text += &format!(
+                "\n  and {} more; --json lists up to {MOST_LISTED}",
+                self.lost_count - MOST_PRINTED as u64
+            );
+        }
+        match self.lost_count > self.by_errors[0] + self.corrected() {
+            true => lost(text).with_help("most written sectors are lost, so the layout may be wrong, and the rest with it: try `cellcode nand detect`"),
+            false => lost(text),
+        }
+    }
+
+    /// All of it, after the layout's own keys.
+    pub fn to_json(&self) -> Value {
+        let lost = self.lost.iter().map(|LostSector { page, sector, offset, length, swapped }| {
+            json!({"page": page, "sector": sector, "offset": offset, "length": length, "swapped_byte": swapped})
+        });
+        joined(
+            self.layout.to_json(),
+            json!({
+                "pages": self.pages,
+                "sectors": self.sectors(),
+                "clean_sectors": self.by_errors[0],
+                "corrected_sectors": self.corrected(),
+                "corrected_bits": self.corrected_bits(),
+                "erased_sectors": self.erased,
+                "erased_bits": self.erased_bits,
+                "lost_sectors": self.lost_count,
+                "sectors_by_errors": self.by_errors,
+                "lost": lost.collect::<Value>(),
+                "marked_blocks": self.marked,
+            }),
+        )
+    }
+}
+
+/// The members of one object, then those of another.
+pub(super) fn joined(mut first: Value, second: Value) -> Value {
+    if let (Value::Object(first), Value::Object(second)) = (&mut first, second) {
+        first.extend(second);
+    }
+    first
+}
+
+impl Layout {
+    /// Its name, its sizes, its flags and its codes. `spec` is that of the most sectors.
+    pub fn to_json(&self) -> Value {
+        let specs = self.specs();
+        json!({
+            "layout": self.description.name,
+            "page_size": self.page_size,
+            "spare_size": self.spare_size,
+            "sector_size": self.sector_size,
+            "strength": self.strength,
+            "block_pages": self.block_pages,
+            "arguments": self.arguments(),
+            "spec": specs.iter().rev().max_by_key(|spec| specs.iter().filter(|other| other == spec).count()),
+            "sector_specs": specs,
+        })
+    }
+
+    /// The flags that name it, with every size.
+    pub fn arguments(&self) -> Vec<String> {
+        let sizes = [
+            ("page-size", self.page_size),
+            ("spare-size", self.spare_size),
+            ("sector-size", self.sector_size),
+            ("strength", self.strength),
+        ];
+        sizes
+            .into_iter()
+            .fold(self.description.clone(), |description, (key, size)| description.with(key, size))
+            .arguments()
+    }
+
+    /// A line for its sizes, and one for each code.
+    pub fn summary(&self) -> Vec<String> {
+        let Self { page_size, spare_size, sector_size, strength, .. } = self;
+        let values = self.description.values();
+        let variant = values.text("variant").map(|name| format!(" ({name})")).unwrap_or_default();
+        let mut lines = vec![format!(
+            "layout: {}{variant}, {page_size}+{spare_size}, {sector_size}-byte sectors, strength {strength}",
+            self.description.name
+        )];
+        let (specs, mut first) = (self.specs(), 0);
+        for run in specs.chunk_by(|one, other| one == other) {
+            let sectors = match run.len() {
+                count if count == specs.len() => String::new(),
+                1 => format!(" in sector {first}"),
+                count => format!(" in sectors {first} to {}", first + count - 1),
+            };
+            lines.push(format!("code: {}{sectors}", run[0]));
+            first += run.len();
+        }
+        lines
+    }
+}

@@ -1,0 +1,7 @@
+//! NAND pages, against the controllers as `controllers` has them.
+
+mod common;
+mod controllers;
+mod descriptions;
+mod detection;
+mod pages;

@@ -39,6 +39,7 @@ enum Command {
     Decode(commands::decode::Arguments),
     Correct(commands::correct::Arguments),
     Corrupt(commands::corrupt::Arguments),
+    Nand(commands::nand::Arguments),
     Sim(commands::sim::Arguments),
     Analyze(commands::analyze::Arguments),
     Doctor(commands::doctor::Arguments),
@@ -58,6 +59,7 @@ impl Command {
             Self::Decode(arguments) => commands::decode::run(&arguments),
             Self::Correct(arguments) => commands::correct::run(&arguments),
             Self::Corrupt(arguments) => commands::corrupt::run(&arguments),
+            Self::Nand(arguments) => commands::nand::run(&arguments),
             Self::Sim(arguments) => commands::sim::run(&arguments),
             Self::Analyze(arguments) => commands::analyze::run(&arguments),
             Self::Doctor(_) => commands::doctor::run(),
@@ -75,6 +77,7 @@ Examples:
   cellcode choose --matrix cells.csv --cells 1024 --error-rate 1e-12
   cellcode build ncc:n=13,q=8
   echo 1660 | cellcode encode ncc:n=5,q=8 --words
+  cellcode nand read dump.bin -o data.bin
   cellcode help verify
 
 Exit status: 0 done; 1 data lost, a mismatch, or a design that misses timing or does not fit;

@@ -11,6 +11,7 @@ pub mod doctor;
 pub mod encode;
 pub mod generate;
 pub mod info;
+pub mod nand;
 pub mod sim;
 pub mod synth;
 pub mod verify;

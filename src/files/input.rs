@@ -1,7 +1,7 @@
 //! Opens the user's inputs, and shows how far they have been read.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use cellcode_golden::Error;
@@ -34,6 +34,25 @@ impl<R: Read> Read for Watched<R> {
         self.watch.set(format!("{}{whole} read", HumanBytes(self.done)));
         Ok(count)
     }
+}
+
+impl<R: Seek> Seek for Watched<R> {
+    fn seek(&mut self, place: SeekFrom) -> io::Result<u64> {
+        self.done = self.reader.seek(place)?;
+        Ok(self.done)
+    }
+}
+
+/// The input, if it is a plain file, and so can be read in any order.
+pub fn open_seekable(path: &Path) -> Outcome<Option<impl Read + Seek + use<>>> {
+    let Some(length) = named(Some(path)).and(plain_length(Some(path))) else { return Ok(None) };
+    let reader = File::open(path).map_err(Error::io("read", path.display()))?;
+    Ok(Some(Watched {
+        reader,
+        watch: watch(format!("Working through {}", path.display())),
+        done: 0,
+        length: Some(length),
+    }))
 }
 
 /// A file, or standard input. Remarks on it go to standard error.

@@ -3,5 +3,5 @@
 mod input;
 mod output;
 
-pub use input::{open, plain_length, read_text};
+pub use input::{named, open, open_seekable, plain_length, read_text};
 pub use output::{Output, print, protect, stdout_is_closed, write_folder};

@@ -5,6 +5,7 @@ mod choose;
 mod common;
 mod hardware;
 mod images;
+mod nand;
 mod overwrite;
 mod package;
 mod pins;

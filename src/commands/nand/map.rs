@@ -1,0 +1,46 @@
+//! The errors of a dump, as a picture of the chip.
+
+use cellcode_formats::nand::{Patch, Report};
+use cellcode_sim::grid::{Colour, Grid};
+
+const ERASED: Colour = [235, 235, 235];
+const CLEAN: Colour = [198, 224, 240];
+/// From few wrong bits in a sector to as many as the code corrects.
+const WORN: [Colour; 4] = [[110, 175, 220], [30, 110, 180], [240, 200, 70], [230, 140, 0]];
+const LOST: Colour = [190, 20, 20];
+const MARKED: Colour = [0, 0, 0];
+
+pub fn of(report: &Report, command: String) -> Grid {
+    let strength = report.layout.strength;
+    let step = strength.div_ceil(WORN.len());
+    let bands = strength.div_ceil(step);
+    let worn = |band: usize| WORN[WORN.len() - bands + band.min(bands - 1)];
+    let colour = |patch: &Patch| match *patch {
+        Patch { is_marked: true, .. } => MARKED,
+        Patch { has_loss: true, .. } => LOST,
+        Patch { errors: errors @ 1.., .. } => worn((errors - 1) / step),
+        Patch { is_written: true, .. } => CLEAN,
+        _ => ERASED,
+    };
+    let band = |band: usize| match (band * step + 1, strength.min((band + 1) * step)) {
+        (1, 1) => (worn(band), "1 bit".to_owned()),
+        (low, high) if low == high => (worn(band), format!("{low} bits")),
+        (low, high) => (worn(band), format!("{low} to {high} bits")),
+    };
+    let named = |(colour, name): (Colour, &str)| (colour, name.to_owned());
+    let each =
+        if report.patch_pages == 1 { "a page".to_owned() } else { format!("{} pages", report.patch_pages) };
+    Grid {
+        title: format!("Each square is the worst sector of {each}. Rows start at these pages."),
+        squares: report.patches.iter().map(colour).collect(),
+        first: report.first_page,
+        step: report.patch_pages,
+        legend: [(ERASED, "erased"), (CLEAN, "clean")]
+            .map(named)
+            .into_iter()
+            .chain((0..bands).map(band))
+            .chain([(LOST, "lost"), (MARKED, "marked bad")].map(named))
+            .collect(),
+        command,
+    }
+}

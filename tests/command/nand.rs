@@ -1,0 +1,94 @@
+use crate::common::{Desk, random_bytes};
+
+/// A desk with `data`, and its `dump` under these flags.
+fn desk_with(flags: &str, pages: usize) -> (Desk, Vec<u8>) {
+    let (desk, data) = (Desk::new(), random_bytes(pages * 2048));
+    desk.write("data", &data);
+    desk.run(&format!("nand write data {flags} -o dump")).ok();
+    (desk, data)
+}
+
+#[test]
+fn the_flags_that_detect_gives_make_read_work() {
+    let (desk, data) =
+        desk_with("--poly 0x2027 --strength 6 --bit-order nibble --mask erased --ecc-offset 5", 32);
+    let found = desk.run("nand detect dump --json").ok().json();
+    assert_eq!(
+        ["page_size", "spare_size", "sector_size", "strength"].map(|key| found[key].clone()),
+        [2048, 64, 512, 6]
+    );
+    let mut read = desk.command("nand read dump -o -");
+    read.args(found["arguments"].as_array().unwrap().iter().map(|argument| argument.as_str().unwrap()));
+    assert!(crate::common::Ran::of(&mut read, b"").ok().bytes == data);
+    assert!(desk.run("nand detect dump").ok().out.contains("--places '[data] free:5 [ecc]'"));
+}
+
+#[test]
+fn read_detects_the_layout_of_a_pipe_and_reports_its_losses() {
+    let (desk, data) = desk_with("--layout qualcomm", 16);
+    let mut dump = desk.read("dump");
+    dump[3] ^= 1;
+    dump[2 * 2112 + 600..][..20].fill(0);
+    let ran = desk
+        .pipe("nand read - -o out --json --map map.svg", &dump)
+        .fails(1, "page 2, sector 1: bytes 4612 to 5127");
+    assert!(
+        ran.err.contains("layout: qualcomm") && ran.err.contains("code: bch:m=13,t=4,k=4128"),
+        "{}",
+        ran.err
+    );
+    assert_eq!(
+        ["clean_sectors", "corrected_sectors", "lost_sectors"].map(|key| ran.json()[key].clone()),
+        [62, 1, 1]
+    );
+    assert!(desk.read("out")[..4612] == data[..4612] && desk.read("out")[5128..] == data[5128..]);
+    // The lost page is red, and so is its key.
+    assert_eq!(desk.text("map.svg").matches("#BE1414").count(), 2);
+}
+
+#[test]
+fn the_cores_of_the_printed_spec_give_the_controllers_ecc() {
+    let (desk, data) = desk_with("--layout pmecc", 1);
+    let spec =
+        desk.run("nand read dump --layout pmecc --json").ok().json()["spec"].as_str().unwrap().to_owned();
+    let sector = desk.pipe(&format!("encode {spec} --raw --engine rtl"), &data[..512]).ok().bytes;
+    assert_eq!(sector[512..], desk.read("dump")[2084..2091]);
+}
+
+#[test]
+fn what_does_not_fit_is_refused_and_nothing_is_written() {
+    let (desk, _) = desk_with("--layout omap", 4);
+    desk.write("cut", &desk.read("dump")[..5000]);
+    desk.write("own.txt", "layout = omap\nstrength = 16\n");
+    for (arguments, status, cause) in [
+        (
+            "read cut --layout omap",
+            2,
+            "ends in the middle of a page: 5000 bytes are 2 pages of 2048+64, and 776 more",
+        ),
+        ("read cut", 2, "--length 4224 reads its whole pages"),
+        ("read data --layout omap", 2, "without its spare bytes"),
+        ("read dump --layout @own.txt", 2, "it needs 106 spare bytes"),
+        ("read dump --layout omap --offset 2048", 2, "the page with data byte 2048 starts at 2112"),
+        (
+            "read dump --layout omap --offset 0x840 --length 8448",
+            2,
+            "too few for --offset 2112 and --length 8448",
+        ),
+        ("read data --page-size 512", 1, "no layout fits data"),
+        ("write data --strength 8", 2, "write needs a layout"),
+    ] {
+        desk.run(&format!("nand {arguments} -o out")).fails(status, cause);
+    }
+    desk.run("nand read dump -o dump").fails(2, "dump is an input");
+    assert_eq!(desk.list("."), ["cut", "data", "dump", "own.txt"]);
+    desk.run("nand read dump --layout pmecc -o out").fails(1, "the layout may be wrong");
+}
+
+#[test]
+fn a_printed_layout_is_a_file_of_ones_own() {
+    let (desk, _) = desk_with("--layout mediatek", 2);
+    assert!(desk.run("nand layouts").ok().out.contains("--variant mt7621, mt7622"));
+    desk.write("own.txt", desk.run("nand layouts mediatek").ok().out);
+    assert!(desk.run("nand write data --layout @own.txt").ok().bytes == desk.read("dump"));
+}

@@ -12,6 +12,8 @@ pub(super) struct Logarithms {
     logarithms: Box<[u16; 1 << 16]>,
     /// Twice round, then zeros, which are never touched and so take no memory.
     powers: Box<[u16; POWERS]>,
+    /// For each y^2 + y, one such y; and 0 for the other half of the elements.
+    halves: Vec<u16>,
 }
 
 impl Logarithms {
@@ -21,7 +23,10 @@ impl Logarithms {
             powers[exponent] = field.power(exponent as i64);
             logarithms[usize::from(powers[exponent])] = exponent as u16;
         }
+        let mut halves = vec![0; field.size()];
+        (2..=field.order() as u16).for_each(|y| halves[usize::from(field.multiply(y, y) ^ y)] = y);
         Self {
+            halves,
             degree: field.size().ilog2() as usize,
             order: field.order() as u32,
             logarithms: logarithms.try_into().expect("its size"),
@@ -56,6 +61,15 @@ impl Logarithms {
     #[inline(always)]
     pub(super) fn multiply(&self, a: u16, b: u16) -> u16 {
         self.times(self.log(a), self.log(b))
+    }
+
+    /// The two roots of x^2 + b x + c, if it has two that are not 0. With x = b y, it is y^2 + y = c / b^2.
+    #[inline(always)]
+    pub(super) fn quadratic_roots(&self, b: u16, c: u16) -> Option<[u16; 2]> {
+        let inverse = self.inverse(Some(self.log(b)).filter(|&log| log != NONE)?);
+        let y = self.halves[usize::from(self.times(self.log(c), self.add(inverse, inverse)))];
+        let root = self.multiply(b, y);
+        (y != 0).then_some([root, root ^ b])
     }
 
     /// Adds a polynomial, given by its logarithms, times a factor.

@@ -1,4 +1,4 @@
-//! The roots of a locator. Berlekamp's trace algorithm splits it, and a factor of degree 4 or less is a linear system.
+//! The roots of a locator. Berlekamp's trace algorithm splits it, and a factor of degree 4 or less is a table's entry or a linear system.
 
 use super::USUAL_ROOM;
 use super::logarithms::{Logarithms, NONE};
@@ -159,7 +159,7 @@ fn solve<const ROOM: usize>(field: &Logarithms, polynomial: &[u16], roots: &mut 
     let over = |a: u16, b: u16| field.times(field.log(a), field.inverse(field.log(b)));
     match *polynomial {
         [root, _] => roots.push(root),
-        [c, b, _] => linear_roots(field, [b, 1, 0], c)?.for_each(|root| roots.push(root)),
+        [c, b, _] => field.quadratic_roots(b, c)?.into_iter().for_each(|root| roots.push(root)),
         // Times x + a, it has no cubic term.
         [c, b, a, _] => linear_roots(
             field,

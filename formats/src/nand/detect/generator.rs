@@ -4,7 +4,7 @@ use cellcode_golden::BigUint;
 use cellcode_golden::binary::check_bits;
 use cellcode_golden::linear::{Field, binary_polynomial};
 
-const MOST_ERRORS: usize = 256;
+pub(super) const MOST_ERRORS: usize = 256;
 /// A longer divisor comes of pages that are too much alike.
 const LONGEST_DIVISOR: u64 = 16 * MOST_ERRORS as u64 + 256;
 
@@ -13,7 +13,7 @@ fn conjugates(field: &Field, exponent: usize) -> impl Iterator<Item = usize> {
 }
 
 /// For each primitive polynomial of the field's degree, the power of alpha that is one of its roots.
-pub(super) fn primitive_exponents(field: &Field) -> Vec<usize> {
+fn primitive_exponents(field: &Field) -> Vec<usize> {
     let order = field.order();
     let factors: Vec<usize> = (2..=order).filter(|&factor| order.is_multiple_of(factor)).collect();
     let is_primitive = |exponent: &usize| factors.iter().all(|&factor| !exponent.is_multiple_of(factor));
@@ -21,6 +21,22 @@ pub(super) fn primitive_exponents(field: &Field) -> Vec<usize> {
         .filter(|&exponent| conjugates(field, exponent).all(|other| other >= exponent))
         .filter(is_primitive)
         .collect()
+}
+
+/// Those exponents, each with the highest t that it must be tried for. A generator has t factors, and any one of
+/// them gives it away, so a strong code needs few.
+pub(super) fn covering_exponents(field: &Field) -> Vec<(usize, usize)> {
+    let (mut chosen, mut is_chosen, all) =
+        (Vec::new(), vec![false; field.order()], primitive_exponents(field));
+    for [fewest, most] in [[64, MOST_ERRORS], [24, 63], [8, 23], [1, 7]] {
+        for &exponent in &all {
+            if !(0..fewest).any(|index| is_chosen[exponent * (2 * index + 1) % field.order()]) {
+                conjugates(field, exponent).for_each(|other| is_chosen[other] = true);
+                chosen.push((exponent, most));
+            }
+        }
+    }
+    chosen
 }
 
 /// Euclid's algorithm on binary polynomials.

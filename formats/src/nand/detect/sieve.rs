@@ -25,6 +25,8 @@ pub(super) struct Probe {
     pub data: Range<usize>,
     pub start: usize,
     pub ends: Vec<usize>,
+    /// How many of the bits from the start on may be user bytes.
+    pub most_user: usize,
 }
 
 /// The differences of some pairs of pages, and the places to try.
@@ -87,7 +89,8 @@ impl<'a> Sieve<'a> {
     }
 
     /// Each probe and end at which enough differences vanish, when a bit counts as alpha to `exponent` times its place.
-    pub(super) fn hits(&self, exponent: usize) -> Vec<(&'a Probe, usize)> {
+    /// Only ECCs of up to `most_checks` bits are tried.
+    pub(super) fn hits(&self, exponent: usize, most_checks: usize) -> Vec<(&'a Probe, usize)> {
         vectorised(
             #[inline(always)]
             || {
@@ -97,7 +100,9 @@ impl<'a> Sieve<'a> {
                     // The data is moved up to the start, as if nothing lay between them.
                     let wanted =
                         add(self.scaled(data, exponent * (probe.start - probe.data.end)), sums[places[2]]);
-                    for (&end, &place) in probe.ends.iter().zip(&places[3..]) {
+                    let last = probe.start + probe.most_user + most_checks;
+                    for (&end, &place) in probe.ends.iter().take_while(|&&end| end <= last).zip(&places[3..])
+                    {
                         let mut count = 0_u16;
                         for lane in 0..LANES {
                             count = count.wrapping_add(u16::from(
@@ -155,14 +160,15 @@ impl<'a> Sieve<'a> {
         products
     }
 
-    /// The value of one page's word, up to a factor that all pages share.
-    pub(super) fn value(&self, word: impl Iterator<Item = bool>, exponent: usize) -> u16 {
-        let order = self.field.order();
-        let step = |(sum, power): (u16, usize), bit: bool| {
-            let next = power + exponent;
-            (sum ^ (self.powers[power] * u16::from(bit)), next.min(next.wrapping_sub(order)))
-        };
-        word.fold((0, 0), step).0
+    /// The values of some words, up to a factor that they share. A word is bytes with their first bits on top.
+    pub(super) fn values(&self, words: &[Vec<u8>], exponent: usize) -> Vec<u16> {
+        let power = |place: usize| self.powers[exponent * place % self.field.order()];
+        let of_byte =
+            |byte: usize| (0..8).filter(|bit| byte << bit & 0x80 != 0).fold(0, |sum, bit| sum ^ power(bit));
+        let (bytes, places): (Vec<u16>, Vec<u16>) =
+            ((0..256).map(of_byte).collect(), (0..words[0].len()).map(|place| power(8 * place)).collect());
+        let term = |(&byte, &place): (&u8, &u16)| self.field.multiply(bytes[usize::from(byte)], place);
+        words.iter().map(|word| word.iter().zip(&places).map(term).fold(0, |sum, term| sum ^ term)).collect()
     }
 }
 

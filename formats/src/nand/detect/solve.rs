@@ -1,15 +1,16 @@
 //! Solves a controller that is on no list. Its ECC is in the spare area, or after each sector.
 
+use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 
+use cellcode_golden::BigUint;
 use cellcode_golden::binary::{BitOrder, check_bits};
 use cellcode_golden::linear::Field;
-use cellcode_golden::{BigUint, bits};
 use rayon::prelude::*;
 
 use super::Search;
 use super::evidence::Fit;
-use super::generator::{primitive_exponents, strongest_code};
+use super::generator::{MOST_ERRORS, covering_exponents, strongest_code};
 use super::named::MOST_PAGES;
 use super::sample::{Geometry, Page, distinct, spread, steady_columns};
 use super::sieve::{LANES, Probe, Sieve};
@@ -20,8 +21,8 @@ use crate::nand::{Description, NAMED};
 /// The commonest first.
 const DEGREES: [usize; 6] = [13, 14, 15, 12, 11, 16];
 const SECTOR_SIZES: [usize; 6] = [128, 256, 512, 1024, 2048, 4096];
-const MOST_ERRORS: usize = 256;
 const MOST_USER_BYTES: usize = 16;
+const MOST_GEOMETRIES: usize = 3;
 /// These make enough pairs.
 const FEWEST_PAGES: usize = 9;
 /// So many words do not agree by chance.
@@ -60,18 +61,19 @@ pub(super) fn fits(search: &Search, geometries: Vec<(Geometry, Vec<Page>)>) -> V
     // Wear may favour one place in the page, so the second sector gets a turn.
     for (sector, degree) in [0, 1].into_iter().flat_map(|sector| DEGREES.map(|degree| (sector, degree))) {
         let field = Field::binary(degree);
-        let exponents = primitive_exponents(&field);
+        let exponents = covering_exponents(&field);
         for case in &cases {
             let probes = case.probes(search, degree, sector);
             for (_, order) in BitOrder::CHOICES.into_iter().filter(|_| !probes.is_empty()) {
                 let sieve = Sieve::new(&field, order, &case.differences, &probes);
-                let sighting =
-                    exponents.par_iter().filter(|_| !(search.is_stopped)()).find_map_first(|&exponent| {
-                        let mut hits = sieve.hits(exponent).into_iter();
+                let sighting = exponents.par_iter().filter(|_| !(search.is_stopped)()).find_map_first(
+                    |&(exponent, errors)| {
+                        let mut hits = sieve.hits(exponent, degree * errors).into_iter();
                         hits.find_map(|(probe, end)| {
                             case.examine(&sieve, &field, order, exponent, probe, end)
                         })
-                    });
+                    },
+                );
                 let fits = sighting.map(|sighting| case.fits(search, &sighting)).unwrap_or_default();
                 if !fits.is_empty() {
                     return fits;
@@ -96,16 +98,21 @@ fn plausible<'a>(search: &Search, cases: Vec<Case<'a>>) -> Vec<Case<'a>> {
         };
         match steady {
             _ if counts.len() == 1 => true,
+            0 if counts.iter().any(|&(_, steady)| steady > 0) || !search.sample.divides(case.geometry) => {
+                false
+            }
             0 => {
-                search.sample.divides(case.geometry)
-                    && (case.geometry.is_common() || !search.geometries[0].is_common())
+                case.geometry == search.geometries[0]
+                    || (case.geometry.is_common() && case.different.len() >= LANES)
             }
             _ => !counts.iter().any(explains),
         }
     };
     let mut cases: Vec<_> = cases.into_iter().zip(&counts).filter(is_plausible).collect();
-    cases.sort_by_key(|(_, (_, steady))| *steady == 0);
-    cases.into_iter().map(|(case, _)| case).collect()
+    cases.sort_by_key(|(case, (raw, steady))| {
+        (!search.sample.divides(case.geometry), !case.geometry.is_common(), Reverse((steady << 16) / raw))
+    });
+    cases.into_iter().take(MOST_GEOMETRIES).map(|(case, _)| case).collect()
 }
 
 impl<'a> Case<'a> {
@@ -142,8 +149,8 @@ impl<'a> Case<'a> {
         for size in SECTOR_SIZES.into_iter().filter(is_possible) {
             let (share, sectors) = (spare.div_ceil(page / size), page / size);
             let mut add = |data: usize, start: usize, room: usize, may_have_user: bool| {
-                let users = 0..=if may_have_user { MOST_USER_BYTES } else { 0 };
-                let mut ends: Vec<usize> = users
+                let most_user = if may_have_user { MOST_USER_BYTES } else { 0 };
+                let mut ends: Vec<usize> = (0..=most_user)
                     .flat_map(|user| self.ends(degree, size + user, start + user, room.saturating_sub(user)))
                     .collect();
                 ends.sort_unstable();
@@ -152,6 +159,7 @@ impl<'a> Case<'a> {
                     data: 8 * data..8 * (data + size),
                     start: 8 * start,
                     ends,
+                    most_user: 8 * most_user,
                 }));
             };
             for offset in 0..spare {
@@ -193,22 +201,32 @@ impl<'a> Case<'a> {
         probe: &Probe,
         end: usize,
     ) -> Option<Sighting<'a>> {
-        let word = |page: &'a [u8]| {
-            probe.data.clone().chain(probe.start..end).map(move |bit| bits::get(page, order.place(bit)))
+        let (data, mut seen) = (probe.data.start / 8..probe.data.end / 8, HashSet::new());
+        let pages: Vec<&[u8]> = self
+            .different
+            .iter()
+            .map(|page| page.1)
+            .filter(|page| seen.insert(&page[data.clone()]))
+            .collect();
+        let word = |page: &&[u8]| {
+            let mut word = [&page[data.clone()], &page[probe.start / 8..end.div_ceil(8)]].concat();
+            word.iter_mut().for_each(|byte| *byte = order.of_byte(*byte));
+            word.last_mut().into_iter().for_each(|last| *last &= 0xff << (end.next_multiple_of(8) - end));
+            word
         };
-        let data = probe.data.start / 8..probe.data.end / 8;
-        let (mut by_value, mut seen): (HashMap<u16, Vec<&[u8]>>, _) = (HashMap::new(), HashSet::new());
-        for &(_, page) in self.different.iter().filter(|(_, page)| seen.insert(&page[data.clone()])) {
-            by_value.entry(sieve.value(word(page), exponent)).or_default().push(page);
-        }
+        let (words, mut by_value): (Vec<_>, HashMap<u16, Vec<usize>>) =
+            (pages.iter().map(word).collect(), HashMap::new());
+        sieve
+            .values(&words, exponent)
+            .into_iter()
+            .enumerate()
+            .for_each(|(page, value)| by_value.entry(value).or_default().push(page));
         let (_, clean) = by_value
             .into_iter()
             .max_by_key(|(value, pages)| (pages.len(), *value))
             .filter(|(_, pages)| pages.len() >= FEWEST_CLEAN)?;
 
-        let number = |page| {
-            BigUint::from_radix_be(&word(page).map(u8::from).collect::<Vec<_>>(), 2).unwrap_or_default()
-        };
+        let number = |page: usize| BigUint::from_bytes_be(&words[page]) >> (end.next_multiple_of(8) - end);
         let differences: Vec<BigUint> =
             clean[1..].iter().map(|&page| number(page) ^ number(clean[0])).collect();
         // A word with errors can have that value by chance, and then spoils its group.
@@ -222,7 +240,15 @@ impl<'a> Case<'a> {
         let user = (end - probe.start)
             .saturating_sub(padding + check_bits(field.size().ilog2() as usize, errors))
             .div_ceil(8);
-        Some(Sighting { order, polynomial, errors, data, start: probe.start / 8, user, clean: clean[0] })
+        Some(Sighting {
+            order,
+            polynomial,
+            errors,
+            data,
+            start: probe.start / 8,
+            user,
+            clean: pages[clean[0]],
+        })
     }
 
     /// Tries each distance from one sector's ECC to the next.

@@ -4,6 +4,7 @@
 
 mod image;
 mod link;
+mod nand;
 mod spec;
 mod text;
 
@@ -18,7 +19,7 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 8] = [
+pub const TARGETS: [Target; 9] = [
     spec::TARGET,
     text::WORDS,
     text::MATRIX,
@@ -27,6 +28,7 @@ pub const TARGETS: [Target; 8] = [
     text::PINS,
     image::TARGET,
     link::TARGET,
+    nand::TARGET,
 ];
 
 /// Examples whose first byte chooses the options.

@@ -17,7 +17,7 @@ fn changed_examples_are_read_or_refused() {
             assert!((target.run)(example), "{}: {}", target.name, example.escape_ascii());
         }
         let (alphabet, mut accepted) = (examples.concat(), 0);
-        let rounds = if ["spec", "image", "link"].contains(&target.name) { 300 } else { 5000 };
+        let rounds = if ["spec", "image", "link", "layout"].contains(&target.name) { 300 } else { 5000 };
         for _ in 0..rounds {
             let mut bytes = examples.choose(&mut random).unwrap().clone();
             for _ in 0..random.random_range(1..4) {

@@ -1,0 +1,49 @@
+//! NAND layouts. One that is accepted gives back what it writes, with a flipped bit too, and reads any page.
+
+use std::io::Cursor;
+
+use cellcode_formats::nand::{self, Description, Dump, Layout, NAMED, Options, Region};
+use cellcode_golden::text::Input;
+
+use crate::Target;
+
+pub(crate) const TARGET: Target = Target { name: "layout", run, examples };
+
+fn examples() -> Vec<Vec<u8>> {
+    let own = [
+        "layout = sunxi\nvariant = scrambled\nswap = none",
+        "page-size=512\nsector-size=128\nmask=0102030405a0\nplaces=zero:1 [user:1 data marker ecc:bits last:free:*]",
+        "page-size=256\nsector-size=64\nbit-order=nibble\nswap=last\nplaces=[data:70 ecc:bits first:zero:2]",
+    ];
+    NAMED.iter().map(|(_, text)| *text).chain(own).map(Vec::from).collect()
+}
+
+fn dump(bytes: &[u8]) -> Dump<'_> {
+    Dump::of_file("the dump", Cursor::new(bytes), Region::default()).expect("the whole of it")
+}
+
+fn read(layout: &Layout, raw: &[u8], keeps_spare: bool) -> Vec<u8> {
+    let mut data = Vec::new();
+    let report =
+        nand::read(&layout.clone().into(), dump(raw), &mut data, Options { keeps_spare, threads: 1 });
+    assert_eq!(report.expect("whole pages").to_json()["pages"], raw.len() / layout.raw_size());
+    data
+}
+
+fn run(bytes: &[u8]) -> bool {
+    let Ok(layout) =
+        Description::read(Input::new("the layout", bytes)).and_then(|description| description.layout())
+    else {
+        return false;
+    };
+    let noise =
+        |length: usize| (0..length).map(|place| ((place * place * 40_503) >> 7) as u8).collect::<Vec<u8>>();
+    let (data, mut raw) = (noise(2 * layout.page_size), Vec::new());
+    nand::write(&layout, dump(&data), &mut raw, Options { keeps_spare: false, threads: 1 })
+        .expect("whole pages");
+    let place = bytes.iter().map(|&byte| usize::from(byte)).sum::<usize>() % raw.len();
+    raw[place] ^= 4;
+    assert!(read(&layout, &raw, false) == data, "{:?} loses a page", layout.arguments());
+    assert_eq!(read(&layout, &noise(raw.len()), true).len(), raw.len());
+    true
+}

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use cellcode_formats::Engine;
 use cellcode_golden::{Code, Coder};
-use cellcode_package::{File, foreign_files};
+use cellcode_package::{File, check_overwrite};
 use cellcode_rtl_gen::tops::board::BAUD;
 use cellcode_rtl_gen::{Block, Core, MemoryStyle, Request, Reset};
 use cellcode_testbench::RtlCoder;
@@ -97,13 +97,7 @@ impl Cores {
     }
 
     fn plain_stages(&self) -> Outcome<Option<usize>> {
-        match (self.ports == "plain", self.stages) {
-            (false, Some(_)) => Err(Failure::usage(
-                "--stages is for plain ports: a stream core chooses its own registers",
-                "add --ports plain, or leave --stages out",
-            )),
-            (is_plain, stages) => Ok(is_plain.then(|| stages.unwrap_or(0))),
-        }
+        Ok(Request::plain_stages(self.ports == "plain", self.stages)?)
     }
 
     /// At least one core.
@@ -143,15 +137,7 @@ pub struct Overwrite {
 impl Overwrite {
     /// Refuses if writing `files` would lose something of the user's.
     pub fn check(&self, folder: &Path, files: &[File]) -> Outcome {
-        let lost = if self.force { Vec::new() } else { foreign_files(folder, files) };
-        if lost.is_empty() {
-            return Ok(());
-        }
-        let lost: Vec<String> = lost.iter().map(|path| path.display().to_string()).collect();
-        Err(Failure::usage(
-            format!("this would replace {}, which cellcode did not write", lost.join(", ")),
-            "choose another --name, or another folder with -o, or give --force",
-        ))
+        Ok(if self.force { Ok(()) } else { check_overwrite(folder, files) }?)
     }
 
     /// Writes all of `files`, or none.

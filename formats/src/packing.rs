@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use cellcode_golden::faults::Effect;
 use cellcode_golden::fields::{FieldReader, FieldWriter};
-use cellcode_golden::{Code, Level, Status, bits};
+use cellcode_golden::{Batch, Code, Level, Status, bits};
 
 /// A block holds about this many data bytes, or fewer if they would take more than the cells below.
 const BLOCK_BYTES: usize = 4096;
@@ -68,6 +68,27 @@ pub fn from_messages<'a>(code: &Code, messages: &'a [u8], statuses: &mut [Status
         }
     }
     data.into()
+}
+
+/// Messages of `width` bits each, from bits that have a byte each.
+pub fn bits_to_messages(code: &Code, width: usize, bits: &[u8]) -> Vec<u8> {
+    let mut messages = vec![0; bits.len() / width * code.message_bytes()];
+    bits.chunks(width)
+        .zip(messages.chunks_mut(code.message_bytes()))
+        .for_each(|(bits, message)| bits::pack_right(bits, message));
+    messages
+}
+
+/// The inverse, for `data_bits` bits. As in [`from_messages`], the word of a larger message is uncorrectable.
+pub fn messages_to_bits(code: &Code, (messages, mut statuses): Batch<u8>, bits: &mut [u8]) -> Vec<Status> {
+    let (width, size) = (code.data_bits(), code.message_bytes());
+    for ((message, bits), status) in messages.chunks(size).zip(bits.chunks_mut(width)).zip(&mut statuses) {
+        bits::unpack_right_into(message, bits);
+        if code.message_bits() > width && bits::get(message, 8 * size - width - 1) {
+            *status = Status::Uncorrectable;
+        }
+    }
+    statuses
 }
 
 /// How many values a stored cell has. A code that is made for erasures stores those too, and one

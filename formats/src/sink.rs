@@ -1,10 +1,11 @@
 //! Outputs that replace a file only when they are complete.
 
 use std::fs::{self, File, Metadata, OpenOptions};
-use std::io;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use cellcode_golden::Error;
 use tempfile::{NamedTempFile, TempPath};
 
 /// As many as Linux follows.
@@ -18,6 +19,39 @@ pub enum Sink {
     Direct(File),
     /// A plain file.
     Staged(Draft),
+}
+
+impl Sink {
+    /// Replaces a plain file with what has been written.
+    pub fn commit(self) -> io::Result<()> {
+        if let Self::Staged(draft) = self { draft.commit() } else { Ok(()) }
+    }
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::Standard => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
+            Self::Direct(file) | Self::Staged(Draft { file, .. }) => file.write_all(bytes),
+        }
+        .map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Writes files into `folder`. None is replaced until all are complete, and other files are left alone.
+pub fn write_folder(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
+    fs::create_dir_all(folder).map_err(Error::io("make the folder", folder.display()))?;
+    let mut sinks = Vec::new();
+    for (name, bytes) in files {
+        let path = folder.join(name);
+        let sink = open(&path).and_then(|mut sink| sink.write_all(bytes).map(|()| sink));
+        sinks.push((sink.map_err(Error::io("write", path.display()))?, path));
+    }
+    sinks.into_iter().try_for_each(|(sink, path)| sink.commit().map_err(Error::io("write", path.display())))
 }
 
 /// A temporary file beside its target. Dropped without [`Draft::commit`], it leaves the target as it was.

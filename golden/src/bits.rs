@@ -79,14 +79,24 @@ fn gathered(bits: [u8; 8]) -> u8 {
 
 /// The last `count` bits, one in each byte.
 pub(crate) fn unpack_right(bytes: &[u8], count: usize) -> Vec<u8> {
-    let spread = |&byte: &u8| {
+    let mut bits = vec![0; count];
+    unpack_right_into(bytes, &mut bits);
+    bits
+}
+
+/// The same for as many as `bits` has room for.
+pub fn unpack_right_into(bytes: &[u8], bits: &mut [u8]) {
+    let spread = |byte: u8| {
         (u64::from(byte).wrapping_mul(0x8040_2010_0804_0201) >> 7 & 0x0101_0101_0101_0101).to_le_bytes()
     };
-    bytes.iter().map(spread).collect::<Vec<_>>().as_flattened()[8 * bytes.len() - count..].to_vec()
+    let (head, eights) = bits.as_rchunks_mut::<8>();
+    let (before, whole) = bytes.split_at(bytes.len() - eights.len());
+    eights.iter_mut().zip(whole).for_each(|(eight, &byte)| *eight = spread(byte));
+    head.copy_from_slice(&spread(before.last().copied().unwrap_or(0))[8 - head.len()..]);
 }
 
 /// The inverse, with zeros before the bits.
-pub(crate) fn pack_right(bits: &[u8], bytes: &mut [u8]) {
+pub fn pack_right(bits: &[u8], bytes: &mut [u8]) {
     let (head, eights) = bits.as_rchunks::<8>();
     let whole = eights.iter().rev().copied().map(gathered);
     let mut packed = whole.chain([head.iter().fold(0, |byte, bit| byte << 1 | bit)]);

@@ -1,6 +1,8 @@
 //! What a user asks of a code, and the codes that each family puts forward for it.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::faults::Direction;
 use crate::matrix::{Matrix, entries_from_text, entries_to_text};
@@ -20,6 +22,8 @@ pub struct Demand {
     pub error_rate: f64,
     /// The least chance of any transition.
     pub floor: f64,
+    /// Once this is set, no more codes are offered, so that a search soon ends.
+    pub is_stopped: Arc<AtomicBool>,
     entries: String,
 }
 
@@ -29,7 +33,7 @@ impl Demand {
         Matrix::new(rows.to_vec())?;
         let entries = entries_to_text(rows);
         let matrix = Matrix::new(entries_from_text(&entries, Some(rows.len()))?)?.floored(floor)?;
-        Ok(Self { matrix, cells, error_rate, floor, entries })
+        Ok(Self { matrix, cells, error_rate, floor, is_stopped: Arc::default(), entries })
     }
 
     /// The same memory, with another length and target.
@@ -98,6 +102,7 @@ impl Demand {
 
     /// The code of a spec, if there is one and it is short enough.
     pub(crate) fn code(&self, spec: &str) -> Option<Code> {
+        let spec = Some(spec).filter(|_| !self.is_stopped.load(Ordering::Relaxed))?;
         Code::parse_without_files(spec).ok().filter(|code| code.cells() <= self.cells && code.data_bits() > 0)
     }
 

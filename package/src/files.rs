@@ -6,7 +6,7 @@ use cellcode_rtl_gen::tops::Beat;
 use cellcode_rtl_gen::{Block, Core, Format, Reset, Symbol};
 use serde_json::{Value, json};
 
-use crate::File;
+use crate::{Datasheet, File};
 
 /// The vectors take about this many clocks, but have at least a few words.
 const VECTOR_CLOCKS: usize = 8000;
@@ -17,9 +17,15 @@ pub fn verilog(core: &Core) -> File {
     (format!("{}.v", core.name()), core.verilog().into())
 }
 
+/// All that `gen` writes for a core.
+pub fn with_datasheet(core: &Core) -> Vec<File> {
+    let datasheet = Datasheet { name: core.name(), cores: std::slice::from_ref(core), build: None };
+    [files(core), vec![datasheet.to_file()]].concat()
+}
+
 /// Everything but the datasheet.
 pub fn files(core: &Core) -> Vec<File> {
-    let words = (VECTOR_CLOCKS / core.clocks_per_word()).clamp(*VECTOR_WORDS.start(), *VECTOR_WORDS.end());
+    let words = vector_words(core);
     let Bench { template, fields, vectors: [sent, expected] } =
         if core.is_plain { plain_bench(core, words) } else { stream_bench(core, words) };
     let bench = fields
@@ -28,7 +34,7 @@ pub fn files(core: &Core) -> Vec<File> {
     let bench = bench.replace("@NAME@", core.name());
     let (header, module) = bench.split_at(bench.find("\nmodule ").expect("the template has a module") + 1);
     let texts = [
-        (".json", format!("{:#}\n", manifest(core, words))),
+        (".json", format!("{:#}\n", manifest(core))),
         (".core", fusesoc(core)),
         ("_tb.v", format!("{header}\n{}", core.in_timescale(module))),
         ("_in.hex", sent),
@@ -103,8 +109,13 @@ fn stream(format: Format, description: String) -> Value {
     json!({ "symbol": symbol, "range": range, "lane_bits": format.symbol.lane_bits(), "symbols": format.symbols, "lanes": format.lanes, "beats": format.beats(), "description": description })
 }
 
-fn manifest(core: &Core, words: usize) -> Value {
-    let (name, ports) = (core.name(), core.design.ports.iter());
+fn vector_words(core: &Core) -> usize {
+    (VECTOR_CLOCKS / core.clocks_per_word()).clamp(*VECTOR_WORDS.start(), *VECTOR_WORDS.end())
+}
+
+/// Its ports, its formats and its timing.
+pub fn manifest(core: &Core) -> Value {
+    let (name, ports, words) = (core.name(), core.design.ports.iter(), vector_words(core));
     let [input, output] =
         if core.is_plain { ["data_in", "data_out"] } else { ["s_axis_tdata", "m_axis_tdata"] };
     json!({

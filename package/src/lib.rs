@@ -11,9 +11,9 @@ mod retry;
 
 pub use build::{Bitstream, Build, Error};
 pub use datasheet::Datasheet;
-pub use files::{files, verilog};
+pub use files::{files, manifest, verilog, with_datasheet};
 pub use measured::{Measured, table};
-pub use overwrite::foreign_files;
+pub use overwrite::check_overwrite;
 pub use retry::in_block_ram;
 
 /// A file's name and its bytes.

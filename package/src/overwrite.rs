@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use cellcode_golden::BigUint;
+use cellcode_golden::Error;
 use serde_json::Value;
 
 /// Only Verilog is ever longer, and its first lines tell.
@@ -13,7 +14,7 @@ const MOST_BYTES: u64 = 1 << 24;
 const SYNC_WORDS: [[u8; 4]; 2] = [[0x7e, 0xaa, 0x99, 0x7e], [0xff, 0xff, 0xbd, 0xb3]];
 
 /// The user's own files in `folder` that writing `files` there would lose.
-pub fn foreign_files(folder: &Path, files: &[crate::File]) -> Vec<PathBuf> {
+fn foreign_files(folder: &Path, files: &[crate::File]) -> Vec<PathBuf> {
     let lost = |(name, bytes): &crate::File| {
         let path = folder.join(name);
         let is_replaceable = |old: Vec<u8>| old == *bytes || is_ours(folder, name, &old);
@@ -108,4 +109,15 @@ const CHECKSUM: &str = "The file's CRC-32 is";
 /// A datasheet's sentence on a bitstream.
 pub(crate) fn checksum(bytes: &[u8]) -> String {
     format!("{CHECKSUM} {:08x}.", crc32fast::hash(bytes))
+}
+
+/// Refuses if writing `files` into `folder` would lose something of the user's.
+pub fn check_overwrite(folder: &Path, files: &[crate::File]) -> Result<(), Error> {
+    let lost: Vec<String> =
+        foreign_files(folder, files).iter().map(|path| path.display().to_string()).collect();
+    if lost.is_empty() {
+        return Ok(());
+    }
+    Err(Error::new(format!("this would replace {}, which cellcode did not write", lost.join(", ")))
+        .with_help("choose another --name, or another folder with -o, or give --force"))
 }

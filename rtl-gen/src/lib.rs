@@ -66,7 +66,7 @@ pub use format::{Format, Symbol};
 pub use hdl::MemoryStyle;
 pub use request::Request;
 #[doc(hidden)]
-pub use request::base_name;
+pub use request::{base_name, has_cores};
 pub use reset::Reset;
 
 pub use crate::core::Core;

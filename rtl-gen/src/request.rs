@@ -88,6 +88,16 @@ impl Request {
         Self { mask, ..self }
     }
 
+    /// The argument of [`Self::plain_ports`] that the flags `--ports` and `--stages` give, if any.
+    #[doc(hidden)]
+    pub fn plain_stages(is_plain: bool, stages: Option<usize>) -> Result<Option<usize>, Error> {
+        if !is_plain && stages.is_some() {
+            return Err(Error::new("--stages is for plain ports: a stream core chooses its own registers")
+                .with_help("add --ports plain, or leave --stages out"));
+        }
+        Ok(is_plain.then(|| stages.unwrap_or(0)))
+    }
+
     /// Whether the core can be made, without making it.
     #[doc(hidden)]
     pub fn check(&self, code: &Code) -> Result<(), Error> {
@@ -197,6 +207,11 @@ impl Core {
         let request = request.lanes(self.lanes).name(self.name()).reset(self.reset).mask(self.is_mask);
         request.memory(MemoryStyle::Block).generate(&self.code).ok()
     }
+}
+
+/// Whether a code has both an encoder and a decoder.
+pub fn has_cores(code: &Code) -> bool {
+    [Block::Encoder, Block::Decoder].into_iter().all(|block| Request::new(block).check(code).is_ok())
 }
 
 /// A spec as a Verilog identifier: `ncc_n13_q8`. One that holds a matrix is too long, and goes by its sizes.

@@ -41,6 +41,8 @@ pub mod plot;
 mod programmer;
 mod run;
 mod seeded;
+#[doc(hidden)]
+pub mod settings;
 mod simulation;
 mod trial;
 

@@ -126,12 +126,12 @@ fn shorten(fact: &mut Fact) {
 
 /// The tables to show: the study, the one that is named, or all that apply.
 fn tables(arguments: &Arguments, study: Option<&Study>) -> Outcome<Vec<Table>> {
-    let (kind, error_rate, amounts) =
-        (arguments.channel.kind()?, arguments.error_rate, &arguments.channel.amounts());
+    let settings = arguments.channel.settings()?;
+    let (kind, error_rate, amounts) = (settings.kind()?, arguments.error_rate, &settings.amounts());
     if let Some(rate) = error_rate.filter(|rate| !(*rate > 0.0 && *rate < 1.0)) {
         return Err(Failure::usage(format!("{rate} is not an error rate"), "give one between 0 and 1"));
     }
-    let points = &if study.is_some() { Vec::new() } else { rates(arguments)? };
+    let points = &if study.is_some() { Vec::new() } else { rates(arguments, amounts)? };
     let lengths = arguments.length.iter().flat_map(|lengths| &lengths.0);
     let lengths: Vec<usize> = lengths.map(|&length| length as usize).filter(|&length| length > 0).collect();
     let (mut tables, mut studies, watch) = (Vec::new(), Vec::new(), watch("Analysing"));
@@ -174,7 +174,7 @@ fn tables(arguments: &Arguments, study: Option<&Study>) -> Outcome<Vec<Table>> {
 }
 
 /// The points of the usual tables, which sample nothing.
-fn rates(arguments: &Arguments) -> Outcome<Vec<f64>> {
+fn rates(arguments: &Arguments, amounts: &[Amount]) -> Outcome<Vec<f64>> {
     if arguments.words.is_some() {
         return Err(Failure::usage("--words is for a table that samples words", "leave it out"));
     }
@@ -182,7 +182,7 @@ fn rates(arguments: &Arguments) -> Outcome<Vec<f64>> {
         Amount::Rate(rate) => Ok(rate),
         _ => Err(Failure::usage("analyze takes rates, not --exactly", "use --at, or cellcode sim")),
     };
-    arguments.channel.amounts().into_iter().map(rate).collect()
+    amounts.iter().copied().map(rate).collect()
 }
 
 /// Keeps the table of this name. `studies` are the other names that could have been given.

@@ -5,7 +5,6 @@ use cellcode_formats::text::{self, Rows};
 use cellcode_formats::{Jobs, image, raw};
 use cellcode_golden::Status;
 use cellcode_golden::text::starts_like_an_image;
-use cellcode_sim::SeededChannel;
 
 use crate::channel::ChannelArguments;
 use crate::failure::{Failure, Outcome};
@@ -39,12 +38,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let (code, kind) = (&arguments.spec.code()?, arguments.channel.kind()?);
-    let [amount] = arguments.channel.required_amounts(std::slice::from_ref(code))?[..] else {
-        return Err(Failure::usage("corrupt takes one point", "give one number"));
-    };
+    let (code, noise) = (&arguments.spec.code()?, arguments.channel.settings()?);
     let seed = arguments.seed.unwrap_or_else(|| rand::random::<u32>().into());
-    let mut channel = SeededChannel::new(code, &kind, amount, seed)?;
+    let mut channel = noise.seeded(code, seed)?;
 
     let Form { raw: is_raw, words } = arguments.form;
     let mut input = arguments.streams.open()?;
@@ -52,7 +48,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
     if !is_text {
         arguments.text.refuse()?;
     }
-    if !is_text && kind.noise_for(code)?.erases() && values(code) == code.levels() {
+    if !is_text && noise.kind()?.noise_for(code)?.erases() && values(code) == code.levels() {
         return Err(Failure::usage(
             format!("the stored cells of {code} have no room for erasures"),
             "use text, or a code made for them, such as polar:frozen=bec or rs:erasures=true",

@@ -1,7 +1,6 @@
 use std::path::PathBuf;
 
-use cellcode_package::{self as package, Datasheet};
-use cellcode_rtl_gen::Core;
+use cellcode_package::{self as package};
 
 use crate::failure::Outcome;
 use crate::options::{Cores, Overwrite};
@@ -31,18 +30,11 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Outcome {
     let cores = arguments.cores.generate_in(arguments.timescale.as_deref())?;
-    let package = |core: &Core| {
-        [
-            package::files(core),
-            vec![Datasheet { name: core.name(), cores: std::slice::from_ref(core), build: None }.to_file()],
-        ]
-        .concat()
-    };
     let watch = watch("Making the test vectors");
     let files: Vec<_> = if arguments.verilog_only {
         cores.iter().map(package::verilog).collect()
     } else {
-        cores.iter().flat_map(package).collect()
+        cores.iter().flat_map(package::with_datasheet).collect()
     };
     drop(watch);
     arguments.overwrite.write(&arguments.output, &files)?;

@@ -1,13 +1,12 @@
 //! The user's outputs, and what happens when the reader of one goes away.
 
-use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use cellcode_formats::sink::{self, Draft, Sink};
+use cellcode_formats::sink::{self, Sink};
 
 use super::input::named;
 use crate::failure::{Failure, Outcome};
@@ -24,6 +23,19 @@ pub fn protect(path: &Path) {
         .extend(path.canonicalize().ok().filter(|path| path.is_file()));
 }
 
+fn check_unprotected(path: &Path) -> Outcome {
+    if path
+        .canonicalize()
+        .is_ok_and(|real| PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real))
+    {
+        return Err(Failure::usage(
+            format!("{} is an input, and the output would replace it", path.display()),
+            "name another file",
+        ));
+    }
+    Ok(())
+}
+
 /// A file, or standard output. Dropped without [`Output::commit`], it leaves a file as it was.
 pub struct Output {
     pub name: String,
@@ -36,13 +48,7 @@ pub struct Output {
 impl Output {
     pub fn create(path: Option<&Path>) -> Outcome<Self> {
         let name = named(path).map_or("standard output".to_owned(), |path| path.display().to_string());
-        let real = named(path).and_then(|path| path.canonicalize().ok());
-        if real.is_some_and(|real| PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real)) {
-            return Err(Failure::usage(
-                format!("{name} is an input, and the output would replace it"),
-                "name another file",
-            ));
-        }
+        named(path).map(check_unprotected).transpose()?;
         let sink = named(path).map_or(Ok(Sink::Standard), sink::open).map_err(Failure::io("write", &name))?;
         Ok(Self { name, sink, patience: Duration::ZERO, closed: None })
     }
@@ -80,11 +86,11 @@ impl Output {
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let to_stdout = || io::stdout().write_all(bytes).and_then(|()| io::stdout().flush());
-        let sent = match &mut self.sink {
-            Sink::Standard if io::stdout().is_terminal() => without_spinners(to_stdout),
-            Sink::Standard => to_stdout(),
-            Sink::Direct(file) | Sink::Staged(Draft { file, .. }) => file.write_all(bytes),
+        let is_seen = matches!(self.sink, Sink::Standard) && io::stdout().is_terminal();
+        let sent = if is_seen {
+            without_spinners(|| self.sink.write_all(bytes))
+        } else {
+            self.sink.write_all(bytes)
         };
         sent.or_else(|error| {
             let is_closed = error.kind() == io::ErrorKind::BrokenPipe;
@@ -98,8 +104,7 @@ impl Output {
     }
 
     pub fn commit(self) -> Outcome {
-        let Sink::Staged(draft) = self.sink else { return Ok(()) };
-        draft.commit().map_err(Failure::io("write", &self.name))
+        self.sink.commit().map_err(Failure::io("write", &self.name))
     }
 }
 
@@ -125,14 +130,8 @@ pub fn stdout_is_closed() -> bool {
     STDOUT_IS_CLOSED.load(Ordering::Relaxed)
 }
 
-/// Writes files into `folder`. None is replaced until all are complete, and other files are left alone.
+/// [`sink::write_folder`], unless one of the files is an input.
 pub fn write_folder(folder: &Path, files: &[(String, Vec<u8>)]) -> Outcome {
-    fs::create_dir_all(folder).map_err(Failure::io("make the folder", folder.display()))?;
-    let mut outputs = Vec::new();
-    for (name, bytes) in files {
-        let mut output = Output::create(Some(&folder.join(name)))?;
-        output.write(bytes)?;
-        outputs.push(output);
-    }
-    outputs.into_iter().try_for_each(Output::commit)
+    files.iter().try_for_each(|(name, _)| check_unprotected(&folder.join(name)))?;
+    Ok(sink::write_folder(folder, files)?)
 }

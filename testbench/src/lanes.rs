@@ -30,7 +30,8 @@ pub(crate) fn to_beats(format: Format, symbols: &[Level], status: Status) -> Vec
     beats
 }
 
-pub(crate) fn from_beats(format: Format, block: Block, beats: &[Beat]) -> (Vec<Level>, Status) {
+/// The symbols of a packet, and the status on its last beat.
+pub fn from_beats(format: Format, block: Block, beats: &[Beat]) -> (Vec<Level>, Status) {
     let mut symbols = vec![0; beats.len() * format.lanes];
     for (lanes, beat) in symbols.chunks_mut(format.lanes).zip(beats) {
         match format.symbol {

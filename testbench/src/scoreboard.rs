@@ -3,13 +3,11 @@
 use std::collections::VecDeque;
 
 use cellcode_golden::Level;
-use cellcode_rtl_gen::tops::Beat;
 use cellcode_rtl_gen::{Block, Core, Retries};
 use rand::RngExt;
 
 use crate::Scenario;
 use crate::driver::{Answer, Driver, Traffic};
-use crate::explain::explain;
 use crate::stimulus::{Case, Stimulus};
 
 /// Up to this many inputs, every one is tried.
@@ -187,15 +185,7 @@ impl<'a> Scoreboard<'a> {
     fn clock(&mut self, traffic: Traffic) -> Result<(), String> {
         let Some(Answer { beats, asked, answered }) = self.driver.clock(traffic)? else { return Ok(()) };
         let case = self.unanswered.pop_front().expect("the driver allows no answer without a packet");
-        let is_flagged = beats.last().is_some_and(|beat| beat.user & 1 == 1);
-        // The mask of a lost word has no meaning, but its status has.
-        let agrees = |expected: &Vec<Beat>| match self.core.is_mask && is_flagged {
-            true => expected.iter().map(|beat| beat.user).eq(beats.iter().map(|beat| beat.user)),
-            false => *expected == beats,
-        };
-        if !case.expected.as_ref().map_or(is_flagged, agrees) {
-            return Err(explain(self.core, &case, &beats));
-        }
+        case.check(self.core, &beats)?;
         self.words += 1;
         self.latest_asked = asked;
         self.longest_latency = self.longest_latency.max(answered - asked);

@@ -8,6 +8,7 @@ use rand::distr::weighted::WeightedIndex;
 use rand::seq::{IndexedRandom, index};
 use rand::{Rng, RngExt, SeedableRng};
 
+use crate::explain::explain;
 use crate::lanes::to_beats;
 use crate::rewriting::RewrittenBlock;
 use crate::soft;
@@ -30,10 +31,33 @@ pub fn vectors(core: &Core, count: usize) -> [Vec<Beat>; 2] {
 }
 
 /// A packet, and what the core must answer.
-pub(crate) struct Case {
+pub struct Case {
+    /// The packet.
     pub sent: Vec<Beat>,
     /// Without an answer, the word must be flagged, whatever it holds.
     pub expected: Option<Vec<Beat>>,
+}
+
+impl Case {
+    /// The packet of a word, which has a value in range for each of the port's symbols.
+    pub fn of(core: &Core, symbols: &[Level]) -> Self {
+        Stimulus::new(core, 0).case(symbols)
+    }
+
+    /// Says how the beats that the core gave differ from the model's, if they do.
+    pub fn check(&self, core: &Core, beats: &[Beat]) -> Result<(), String> {
+        let is_flagged = beats.last().is_some_and(|beat| beat.user & 1 == 1);
+        // The mask of a lost word has no meaning, but its status has.
+        let agrees = |expected: &Vec<Beat>| match core.is_mask && is_flagged {
+            true => expected.iter().map(|beat| beat.user).eq(beats.iter().map(|beat| beat.user)),
+            false => expected == beats,
+        };
+        if self.expected.as_ref().map_or(is_flagged, agrees) {
+            Ok(())
+        } else {
+            Err(explain(core, self, beats))
+        }
+    }
 }
 
 pub(crate) struct Stimulus<'a> {

@@ -88,6 +88,29 @@ impl Description {
         ))
     }
 
+    /// The same from keys and values as text, which may have the sizes among them. Also returns those.
+    pub fn of_pairs<'a>(
+        name: Option<&str>,
+        pairs: impl Iterator<Item = (&'a str, &'a str)>,
+    ) -> Result<(Option<Self>, Hints), Error> {
+        let mut given = pairs
+            .map(|(key, value)| Ok((known_key(key)?, value.to_owned())))
+            .collect::<Result<Vec<_>, Error>>()?;
+        let sizes = Hints::default().each().map(|(key, _, limits)| {
+            let place = given.iter().position(|(known, value)| *known == key && value != "most");
+            place.map(|place| whole_number(key, &given.remove(place).1, &limits)).transpose()
+        });
+        let [page_size, spare_size, block_pages, sector_size, strength] = sizes;
+        let sizes = Hints {
+            page_size: page_size?,
+            spare_size: spare_size?,
+            block_pages: block_pages?,
+            sector_size: sector_size?,
+            strength: strength?,
+        };
+        Ok((Self::of(name, given, sizes)?, sizes))
+    }
+
     /// A named layout, or that of `@FILE`.
     fn open(name: &str) -> Result<Self, Error> {
         let Some(path) = name.strip_prefix('@') else { return Self::named(name) };
@@ -212,14 +235,14 @@ fn setting(pair: &str) -> Result<Setting, Error> {
         Error::new(format!("{} is not of the form key = value", quoted(pair)))
             .with_help("write it like strength = 8")
     })?;
-    let known = KEYS
-        .into_iter()
-        .find(|known| known.eq_ignore_ascii_case(&key.replace('_', "-")))
-        .ok_or_else(|| {
-            Error::new(format!("{} is not a key of a layout", quoted(key)))
-                .with_help(format!("the keys are {}", KEYS.join(", ")))
-        })?;
-    Ok((known, value.to_owned()))
+    Ok((known_key(key)?, value.to_owned()))
+}
+
+fn known_key(key: &str) -> Result<&'static str, Error> {
+    KEYS.into_iter().find(|known| known.eq_ignore_ascii_case(&key.replace('_', "-"))).ok_or_else(|| {
+        Error::new(format!("{} is not a key of a layout", quoted(key)))
+            .with_help(format!("the keys are {}", KEYS.join(", ")))
+    })
 }
 
 impl Values {

@@ -6,7 +6,7 @@ mod stream;
 use cellcode_golden::binary::Sectors;
 use cellcode_golden::text::{Input, starts_like_an_image};
 use cellcode_golden::{Batch, Code, Error, Level, RawLayout, bits};
-pub use stream::{Decoder, age, encode};
+pub use stream::{Decoder, SectorBytes, age, encode};
 
 use crate::packing::{bytes_to_cells, cells_to_bytes, whole_word_bytes, word_bytes, words_for};
 use crate::{Chunks, malformed};

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use cellcode_golden::text::Input;
-use cellcode_golden::{Batch, Code, Error, Level};
+use cellcode_golden::{Batch, Code, Coder, Error, Level};
 
 use super::masks::{Evidence, Masks};
 use super::{Pages, Raw};
@@ -68,7 +68,7 @@ impl<'a> Decoder<'a> {
     pub fn run(&mut self, input: Input, output: &mut dyn Write) -> Result<(), Error> {
         let (engine, raw) = (self.engine, &self.raw);
         let bits = raw.code.data_bits() as u64;
-        let decode = |(offset, bytes): (u64, Vec<u8>)| decode_chunk(engine, raw, offset, &bytes);
+        let decode = |(offset, bytes): (u64, Vec<u8>)| decode_chunk(&*engine.coder, raw, offset, &bytes);
         engine.pool.pump(&mut raw.chunks(input)?, decode, |((data, statuses), evidence)| {
             self.evidence.add(evidence);
             for (_, word) in statuses.iter().zip(self.tally.words..).filter(|(status, _)| status.is_failure())
@@ -97,17 +97,51 @@ impl<'a> Decoder<'a> {
     }
 }
 
+/// Sectors that are in memory, end to end.
+pub struct SectorBytes(Raw);
+
+impl SectorBytes {
+    /// Fails for a code whose words are not sectors.
+    pub fn new(code: &Code) -> Result<Self, Error> {
+        let refusal = || {
+            Error::new(format!("the words of {code} are not sectors"))
+                .with_help("use a bch spec whose k is whole bytes, such as bch:m=13,t=8,k=4096")
+        };
+        code.sectors().ok_or_else(refusal).and_then(|_| Raw::new(code, None).map(Self))
+    }
+
+    /// The bytes of a sector.
+    pub fn bytes(&self) -> usize {
+        self.0.word.bytes
+    }
+
+    /// Those of its data.
+    pub fn data_bytes(&self) -> usize {
+        self.0.code.data_bits() / 8
+    }
+
+    /// Data to sectors.
+    pub fn encode(&self, data: &[u8]) -> Vec<u8> {
+        self.0.code.sectors().map_or(Vec::new(), |sectors| self.0.encode_sectors(sectors, data))
+    }
+
+    /// Sectors to data.
+    pub fn decode(&self, sectors: &[u8]) -> Result<Batch<u8>, Error> {
+        Ok(decode_chunk(&self.0.code, &self.0, 0, sectors)?.0)
+    }
+}
+
 fn decode_chunk(
-    engine: &Engine,
+    coder: &dyn Coder,
     raw: &Raw,
     offset: u64,
     bytes: &[u8],
 ) -> Result<(Batch<u8>, Evidence), Error> {
     let (code, mut evidence) = (&raw.code, Evidence::default());
-    let (mut data, mut statuses) = match engine.coder.model().and_then(Code::sectors) {
+    let (mut data, mut statuses) = match coder.model().and_then(Code::sectors) {
         Some(sectors) => raw.decode_sectors(sectors, offset, bytes)?,
         None => {
-            let (messages, mut statuses) = engine.coder.decode(raw.read(offset, bytes)?)?;
+            let (messages, mut statuses) = coder.decode(raw.read(offset, bytes)?)?;
             (from_messages(code, &messages, &mut statuses).into_owned(), statuses)
         }
     };

@@ -9,7 +9,7 @@ use std::io::Write;
 
 use cellcode_golden::text::Input;
 use cellcode_golden::{Batch, BigUint, Code, Error, Level, Status};
-pub use row::Row;
+pub use row::{Row, check_cell_count};
 pub use rows::Rows;
 
 use crate::{Engine, Jobs, Tally, put};

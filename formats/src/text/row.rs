@@ -93,11 +93,16 @@ impl Row for f32 {
 }
 
 fn whole_word<'a>(code: &Code, fields: &[&'a str]) -> Result<impl Iterator<Item = &'a str>, Error> {
-    if fields.len() != code.cells() {
-        let values = plural(fields.len(), "value");
+    check_cell_count(code, fields.len()).map(|()| fields.iter().copied())
+}
+
+/// Refuses a word of another length than the code's.
+pub fn check_cell_count(code: &Code, count: usize) -> Result<(), Error> {
+    if count != code.cells() {
+        let values = plural(count, "value");
         return Err(Error::new(format!("it has {values}, but a word of {code} has {} cells", code.cells())));
     }
-    Ok(fields.iter().copied())
+    Ok(())
 }
 
 impl Row for u8 {

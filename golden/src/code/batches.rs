@@ -148,7 +148,7 @@ impl Code {
         cells.chunks(self.cells()).try_for_each(|word| self.check_word(word))
     }
 
-    pub(super) fn check_llrs(&self, llrs: &[f32]) -> Result<(), Error> {
+    pub fn check_llrs(&self, llrs: &[f32]) -> Result<(), Error> {
         self.check_binary()?;
         if vectorised(
             #[inline(always)]

@@ -13,7 +13,7 @@ pub use foreign::{IMAGE_MAGIC, starts_like_an_image};
 pub use input::Input;
 pub use line::{Line, is_gap};
 pub use lines::{Lines, read_all};
-pub use matrix::{Measurements, read_matrix, read_measurements};
+pub use matrix::{Measurements, measurements_of, read_matrix, read_measurements};
 
 /// How much of the user's text a message repeats.
 const CHARACTERS_SHOWN: usize = 40;

@@ -1,11 +1,13 @@
 //! Finds each family's best code for a memory. The families put codes forward, and this rates them all alike.
 
 mod outlook;
+mod question;
 mod rating;
 mod sampling;
 
 use cellcode_golden::{Code, Demand, FAMILIES, Fact, Family, Method, Rate};
 pub use outlook::{Limits, advice, curves};
+pub use question::{Answer, CELLS, ERROR_RATES, LEVELS, Question, Search, with_cores};
 use rating::Scheme;
 use rayon::prelude::*;
 pub use sampling::{Shift, Spread, shifted};

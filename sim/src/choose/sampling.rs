@@ -58,7 +58,10 @@ impl Spread {
     /// `demand` gives all but the matrix.
     pub fn of(counts: &[Vec<f64>], demand: &Demand, filter: Filter) -> Result<Self, Error> {
         let on = |shift: Shift| {
-            Demand::new(&shifted(counts, shift)?, demand.floor, demand.cells, demand.error_rate)
+            let mut other =
+                Demand::new(&shifted(counts, shift)?, demand.floor, demand.cells, demand.error_rate)?;
+            other.is_stopped = demand.is_stopped.clone();
+            Ok::<_, Error>(other)
         };
         let (worse_demand, better_demand) = (on(Shift::Worse)?, on(Shift::Better)?);
         let (worse, better) =

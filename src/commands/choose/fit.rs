@@ -46,7 +46,7 @@ fn shorten(
         best_of(
             family,
             &demand.resized(demand.cells / divisor, demand.error_rate / divisor as f64),
-            &super::has_cores,
+            &cellcode_sim::choose::with_cores(true, cellcode_rtl_gen::has_cores),
         )
         .ok()
     });

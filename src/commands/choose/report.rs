@@ -3,7 +3,8 @@
 use cellcode_formats::facts::{to_json, to_table};
 use cellcode_golden::{Demand, Fact};
 use cellcode_package::Measured;
-use cellcode_sim::choose::{Candidate, Choice, Limits, Spread};
+use cellcode_rtl_gen::has_cores;
+use cellcode_sim::choose::{Answer, Candidate, Limits};
 use serde_json::{Value, json};
 
 use super::fit::Decoder;
@@ -11,11 +12,8 @@ use crate::report::command_line;
 
 pub struct Report<'a> {
     pub demand: &'a Demand,
-    pub choice: &'a Choice,
-    pub spread: Option<&'a Spread>,
+    pub answer: &'a Answer,
     pub decoders: &'a [Decoder],
-    /// What would help, if there is no candidate.
-    pub help: Option<&'a str>,
 }
 
 impl Report<'_> {
@@ -24,9 +22,8 @@ impl Report<'_> {
         own.map(|(core, layout)| Measured { core, layout: *layout })
     }
 
-    fn facts(&self, candidate: &Candidate) -> Vec<Fact> {
-        let mut facts = candidate.facts();
-        facts.push(Fact::flag("hardware", super::has_cores(&candidate.code).is_ok()));
+    fn hardware(&self, candidate: &Candidate) -> Vec<Fact> {
+        let mut facts = vec![Fact::flag("hardware", has_cores(&candidate.code))];
         facts.extend(self.decoder(candidate).iter().flat_map(|Measured { core, layout }| {
             [
                 Fact::count("logic_cells", layout.logic_cells.used),
@@ -39,28 +36,13 @@ impl Report<'_> {
         facts
     }
 
-    fn spread_facts(&self, candidate: &Candidate) -> Option<Vec<Fact>> {
-        let (spread, family) = (self.spread?, candidate.code.family());
-        let bits = |choice: &Choice| choice.of_family(family).map_or(0.0, Candidate::bits_per_cell);
-        Some(vec![
-            Fact::text("family", family),
-            Fact::real("error_rate_if_worse", spread.rate_if_worse(candidate)),
-            Fact::real("bits_per_cell_if_worse", bits(&spread.worse)),
-            Fact::real("bits_per_cell_if_better", bits(&spread.better)),
-        ])
-    }
-
     pub fn to_json(&self) -> Value {
         let (Demand { matrix, cells, error_rate, floor, .. }, limits) =
             (self.demand, Limits::of(self.demand));
-        let candidate = |candidate: &Candidate| {
-            let spread = self.spread_facts(candidate).unwrap_or_default();
-            let note = candidate.note.iter().map(|note| Fact::text("note", note)).collect();
-            to_json(
-                &[vec![Fact::text("spec", &candidate.code)], self.facts(candidate), note, spread].concat(),
-            )
-        };
+        let candidate =
+            |candidate: &Candidate| to_json(&self.answer.row(candidate, self.hardware(candidate)));
         let absent = self
+            .answer
             .choice
             .absent
             .iter()
@@ -75,16 +57,16 @@ impl Report<'_> {
             "error_rate": error_rate,
             "capacity": limits.capacity,
             "finite_length_bound": limits.finite_length,
-            "candidates": self.choice.candidates.iter().map(candidate).collect::<Value>(),
+            "candidates": self.answer.choice.candidates.iter().map(candidate).collect::<Value>(),
             "absent": absent.collect::<Value>(),
-            "help": self.help,
+            "help": self.answer.help,
         })
     }
 
     pub fn to_text(&self) -> String {
         let (Demand { matrix, cells, error_rate, floor, .. }, limits) =
             (self.demand, Limits::of(self.demand));
-        let candidates = &self.choice.candidates;
+        let candidates = &self.answer.choice.candidates;
         let floor = if *floor == 0.0 {
             "0, so an unseen transition never happens".to_owned()
         } else {
@@ -100,18 +82,24 @@ impl Report<'_> {
             limits.finite_length
         )];
         if !candidates.is_empty() {
-            parts.push(table(candidates.iter().map(|candidate| self.facts(candidate))));
+            parts.push(table(
+                candidates.iter().map(|candidate| [candidate.facts(), self.hardware(candidate)].concat()),
+            ));
             let spec = |Candidate { code, note, .. }: &Candidate| {
                 format!("{code}\n{}", note.as_ref().map(|note| format!("  ({note})\n")).unwrap_or_default())
             };
             parts.push(candidates.iter().map(spec).collect());
         }
-        if self.spread.is_some() && !candidates.is_empty() {
+        if self.answer.spread.is_some() && !candidates.is_empty() {
             parts.push("If the counts are off by their sampling error: the rate of the code above, and what a new search finds.\n--cautious designs for the worse counts.\n".to_owned());
-            parts.push(table(candidates.iter().filter_map(|candidate| self.spread_facts(candidate))));
+            parts.push(table(candidates.iter().filter_map(|candidate| self.answer.spread_facts(candidate))));
         }
-        let absent =
-            self.choice.absent.iter().map(|absence| format!("  {}: {}\n", absence.family, absence.reason));
+        let absent = self
+            .answer
+            .choice
+            .absent
+            .iter()
+            .map(|absence| format!("  {}: {}\n", absence.family, absence.reason));
         parts.push(format!("Not listed:\n{}", absent.collect::<String>()));
         parts.join("\n")
     }

@@ -186,13 +186,14 @@ fn plan(arguments: &Arguments) -> Outcome<(Plan, &'static str)> {
             "try: cellcode sim ncc:n=7,q=8 --at 0.1",
         ));
     }
-    let kind = arguments.channel.kind()?;
+    let settings = arguments.channel.settings()?;
+    let kind = settings.kind()?;
     let codes = arguments
         .specs
         .iter()
         .map(|spec| arguments.outer.around(parse_spec(spec)?))
         .collect::<Outcome<Vec<_>>>()?;
-    let amounts = arguments.channel.required_amounts(&codes)?;
+    let amounts = settings.required_amounts(&codes)?;
     let points_of = |code: &Code| {
         let noise = kind.noise_for(code)?;
         let point = |&amount| Experiment::new(code, &noise, amount, arguments.seed, arguments.file_messages);

@@ -2,7 +2,7 @@
 
 mod table;
 
-use table::Table;
+use table::{MOST_LEVELS, Table};
 
 use super::{Input, Line, Lines, Remark};
 use crate::{Error, ErrorKind};
@@ -10,6 +10,8 @@ use crate::{Error, ErrorKind};
 const MOST_BYTES: usize = 1 << 25;
 /// How far rounding may take a sum of chances from 1, or from 100.
 const SLACK: f64 = 0.02;
+/// How finely a program's own numbers are taken to have been rounded.
+const ROUNDED_TO: f64 = 1e-3;
 /// The noise of adding up binary fractions.
 const NOISE: f64 = 1e-9;
 
@@ -48,18 +50,50 @@ pub fn read_measurements(input: Input, is_transposed: bool) -> Result<Measuremen
     {
         table = Table::read(&lines, &texts, true);
     }
-    let table = table?;
+    let place = |line: u64, error: Error| lines.error(line, error);
+    measure(&lines.input, &table?, is_transposed, place)
+}
+
+/// The same for a program's own rows. `source` names them, and hears any remark.
+pub fn measurements_of(
+    rows: Vec<Vec<f64>>,
+    source: &Input,
+    is_transposed: bool,
+) -> Result<Measurements, Error> {
+    let place = |row: u64, error: Error| error.at(format!("{}, row {row}", source.name));
+    let width = rows.first().map_or(0, Vec::len);
+    if [rows.len(), width].iter().any(|size| !(2..=MOST_LEVELS).contains(size)) {
+        return Err(Error::new(format!("{} has {} rows and {width} columns", source.name, rows.len()))
+            .with_help(format!("give from 2 to {MOST_LEVELS} of each")));
+    }
+    let is_sound =
+        |row: &Vec<f64>| row.len() == width && row.iter().all(|entry| entry.is_finite() && *entry >= 0.0);
+    if let Some(row) = rows.iter().position(|row| !is_sound(row)) {
+        return Err(place(
+            row as u64,
+            Error::new(format!("it must be {width} numbers, none of them negative or infinite")),
+        ));
+    }
+    measure(source, &Table { rows: (0..).zip(rows).collect(), last_place: ROUNDED_TO }, is_transposed, place)
+}
+
+/// `place` says which row an error is of.
+fn measure(
+    input: &Input,
+    table: &Table,
+    is_transposed: bool,
+    place: impl Fn(u64, Error) -> Error,
+) -> Result<Measurements, Error> {
     let rows: Vec<Vec<f64>> = table.rows.iter().map(|(_, row)| row.clone()).collect();
     let columns: Vec<Vec<f64>> =
         (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column]).collect()).collect();
     let are_counts = rows.iter().flatten().all(|value| value.fract() == 0.0);
     let is_by_columns = is_transposed
         || (rows.len() >= columns.len()
-            && columns_are_levels_written(&lines.input, &table, [&rows, &columns], are_counts));
+            && columns_are_levels_written(input, table, [&rows, &columns], are_counts));
     let (levels, readings) = if is_by_columns { (columns, rows.len()) } else { (rows, columns.len()) };
     if readings < levels.len() {
-        let cause =
-            format!("{} has {} levels written, and only {readings} read", lines.input.name, levels.len());
+        let cause = format!("{} has {} levels written, and only {readings} read", input.name, levels.len());
         let help = match is_by_columns {
             true => "if each row is one level written, leave out --transpose",
             false => {
@@ -78,7 +112,7 @@ pub fn read_measurements(input: Input, is_transposed: bool) -> Result<Measuremen
         };
         let help = "a row is of one level written: its chances, percentages or counts of each level read";
         let cause = format!("{which} sum to {:.4}, not 1", totals[level]);
-        return Err(lines.error(table.rows[row].0, Error::new(cause).with_help(help)));
+        return Err(place(table.rows[row].0, Error::new(cause).with_help(help)));
     }
     let shares = |(level, sum): (&Vec<f64>, &f64)| level.iter().map(|value| value / sum).collect();
     let chances = levels.iter().zip(&totals).map(shares).collect();

@@ -4,7 +4,7 @@ use crate::text::number::{is_number, looks_numeric, real};
 use crate::text::{Line, Lines, plural, quoted};
 use crate::{Error, ErrorKind};
 
-const MOST_LEVELS: usize = 1024;
+pub(super) const MOST_LEVELS: usize = 1024;
 /// Headings, a label's number and totals come on top of the levels.
 const SPARE: usize = 4;
 const TOTALS: [&str; 4] = ["total", "totals", "all", "sum"];

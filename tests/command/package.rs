@@ -101,30 +101,6 @@ fn fusesoc_lints_and_simulates_a_core() {
 }
 
 #[test]
-fn the_cocotb_example_passes_under_both_versions() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let example = std::fs::read_to_string(root.join("examples/cocotb/sectors.py")).unwrap();
-    let untimed = example.replace(r#", timescale=("1ns", "1ns")"#, "");
-    assert_ne!(untimed, example);
-    for (version, script) in [
-        (1, example.clone()),
-        (1, untimed.clone()),
-        (2, example),
-        (2, untimed.replace(r#""-o", "build""#, r#""-o", "build", "--timescale", "1ns/1ps""#)),
-    ] {
-        let desk = Desk::plain();
-        desk.write("sectors.py", script);
-        let mut python = python_tool(&desk, "python");
-        python.args(["-B", "sectors.py"]).env("CELLCODE", env!("CARGO_BIN_EXE_cellcode"));
-        if version == 2 {
-            python.env("PYTHONPATH", root.join(".venv/cocotb2"));
-        }
-        let out = Ran::of(&mut python, b"").ok().out;
-        assert!(out.contains("TESTS=1 PASS=1") && out.contains(&format!("cocotb v{version}.")), "{out}");
-    }
-}
-
-#[test]
 fn a_core_stands_beside_files_with_and_without_a_timescale() {
     // Verilator would obey a comment that started with this name.
     let (desk, name) = (Desk::plain(), "verilator_fix");

@@ -1,0 +1,36 @@
+"""Error-correcting codes for flash and other multi-level memories: the golden model, and the generator of its cores.
+
+>>> import cellcode
+>>> code = cellcode.Code("hamming:k=4")
+>>> cells = code.encode([1, 0, 1, 1])
+>>> cells[2] ^= 1
+>>> result = code.decode(cells)
+>>> result.bits.tolist(), int(result.corrected), bool(result.lost)
+([1, 0, 1, 1], 1, False)
+"""
+
+from . import cocotb, nand
+from ._code import Code, Corrected, Decoded, DecodedSectors, Written, decode_image
+from ._core import Core, generate
+from ._errors import DataLost, Error, Remark
+from ._native import VERSION
+from ._studies import choose, simulate
+
+__version__: str = VERSION
+__all__ = [
+    "Code",
+    "Core",
+    "Corrected",
+    "DataLost",
+    "Decoded",
+    "DecodedSectors",
+    "Error",
+    "Remark",
+    "Written",
+    "choose",
+    "cocotb",
+    "decode_image",
+    "generate",
+    "nand",
+    "simulate",
+]

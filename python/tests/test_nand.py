@@ -1,0 +1,51 @@
+import json
+
+import cellcode
+import pytest
+from cellcode import nand
+
+
+def test_a_check_vector():
+    page = nand.write(bytes((7 * byte + 1) % 256 for byte in range(2048)), "pmecc", variant="sama5d4")
+    assert page[2084:2091].hex() == "39877c3d0773f2"
+
+
+def test_what_detect_finds_reads_the_dump(rng, tmp_path, command):
+    data = rng.bytes(32 * 2048)
+    nand.write(data, poly=0x2027, strength=4, mask=bytes.fromhex("01020304050600"), output=tmp_path / "dump")
+    found = nand.detect(tmp_path / "dump")
+    keywords = found.pop("keywords")
+    assert found == json.loads(command("nand", "detect", "dump", "--json").stdout)
+    assert nand.read(str(tmp_path / "dump"), **keywords).data == data == nand.read(tmp_path / "dump").data
+    assert (
+        nand.read(tmp_path / "dump", **keywords, offset=2112, length=2112, output=tmp_path / "page").report["pages"]
+        == 1
+    )
+    assert (tmp_path / "page").read_bytes() == data[2048:4096]
+
+
+def test_lost_sectors_raise_unless_they_are_expected(rng):
+    data = rng.bytes(2 * 2048)
+    dump = bytearray(nand.write(data, "omap"))
+    dump[2112:2132] = bytes(20)
+    with pytest.raises(cellcode.DataLost, match="page 1, sector 0") as raised:
+        nand.read(dump, "omap")
+    assert nand.read(dump, "omap", salvage=True) == (raised.value.data, raised.value.report)
+    assert raised.value.data[2560:] == data[2560:] and raised.value.report["lost_sectors"] == 1
+
+
+def test_what_cannot_be_done(tmp_path):
+    (tmp_path / "dump").write_bytes(bytes(3000))
+    for call, cause in [
+        (lambda: nand.read(bytes(3000), "omap"), "ends in the middle of a page"),
+        (lambda: nand.read(bytes(2112), "omap", strenght=8), "is not a key of a layout"),
+        (lambda: nand.read(bytes(2112), "omap", page_size=-1), "must be a whole number"),
+        (lambda: nand.write(b"data"), "needs a layout"),
+        (lambda: nand.write(tmp_path / "dump", "omap", output=tmp_path / "dump"), "would replace it"),
+        (lambda: nand.detect(b"\xff" * 2112), "no written page"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            call()
+    with pytest.raises(FileNotFoundError):
+        nand.read(tmp_path / "nothing", "omap")
+    assert [path.name for path in tmp_path.iterdir()] == ["dump"] and len(nand.layouts()) == 12

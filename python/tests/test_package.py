@@ -1,0 +1,73 @@
+import doctest
+import inspect
+import re
+import signal
+import subprocess
+import sys
+import threading
+
+import cellcode
+import numpy as np
+import pytest
+
+MODULES = [cellcode, cellcode.nand, cellcode.cocotb]
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_everything_public_has_a_docstring_whose_examples_hold(module):
+    failed, tried = doctest.testmod(module)
+    assert tried and not failed
+    for item in (getattr(module, name) for name in module.__all__):
+        methods = [member for name, member in vars(item).items() if inspect.isfunction(member) and name[0] != "_"]
+        assert all(each.__doc__ for each in [item, *(methods if inspect.isclass(item) else [])]), item
+
+
+def test_the_stubs_are_those_of_the_native_module(tmp_path):
+    done = subprocess.run(
+        [sys.executable, "-m", "mypy.stubtest", "cellcode._native"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stdout
+
+
+def test_the_manuals_page(root, tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(root / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "svg")
+    text = "\n".join(re.findall(r"```pycon\n(.*?)```", (root / "docs/python.md").read_text(), re.DOTALL))
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(
+        doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0)
+    )
+    assert tried > 15 and not failed
+    assert (
+        "<svg" in (tmp_path / "curve.svg").read_text()
+        and "module cells_decoder" in (tmp_path / "rtl/cells_decoder.v").read_text()
+    )
+
+
+SLOW = "polar:n=4096,k=2048,list=64"
+
+
+# Each would take from many minutes to for ever, and the interrupt comes from a thread that needs the interpreter's lock.
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: cellcode.simulate("hamming:k=4", at=0.1, words=1e18),
+        lambda: cellcode.Code(SLOW).decode(np.broadcast_to(np.arange(4096, dtype=np.uint8) % 3 == 0, (30_000, 4096))),
+        lambda: cellcode.choose(np.eye(32) * 500 + 1, cells=32768, floor=0),
+        lambda: cellcode.nand.read("/dev/zero", "omap", output="/dev/null"),
+    ],
+    ids=["simulate", "decode", "choose", "nand"],
+)
+def test_ctrl_c_stops_a_long_call(call):
+    timer = threading.Timer(0.7, signal.raise_signal, [signal.SIGINT])
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            call()
+    finally:
+        timer.cancel()
+    assert cellcode.Code("hamming:k=1").encode([1]).tolist() == [1, 1, 1]

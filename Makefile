@@ -1,4 +1,4 @@
-.PHONY: demo test lint package sweep targets newest fuzz mutation bench figures cores release tools test-tools
+.PHONY: demo test test-python lint wheel package sweep targets newest fuzz mutation bench figures cores release tools test-tools
 
 # Builds the reference code's cores and bitstream.
 demo: tools
@@ -6,6 +6,20 @@ demo: tools
 
 test: lint
 	cargo test --locked --workspace --all-features
+	$(MAKE) test-python
+
+# Builds the Python package with the tests' profile, installs it in .venv, and tests it beside the command.
+test-python: test-tools
+	cargo build --locked --workspace --all-features --test command
+	$(MAKE) wheel PROFILE=dev
+	.venv/bin/pytest
+
+# Builds the Python package into target/wheels, and installs it in .venv.
+PROFILE = release
+wheel: test-tools
+	rm -rf target/wheels
+	.venv/bin/maturin build --profile $(PROFILE) --manifest-path python/Cargo.toml --interpreter .venv/bin/python
+	.venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps target/wheels/*.whl
 
 lint: test-tools
 	cargo fmt --all --check
@@ -16,13 +30,14 @@ lint: test-tools
 	.venv/bin/ruff format --check
 	.venv/bin/mypy
 
-# Packages the crates, installs the command from them outside the checkout, and builds a core with it.
-package: tools
+# Installs the command from its packaged crates, and the Python package from a wheel and from git, outside the checkout.
+package: tools wheel
 	scripts/check-package
+	scripts/check-wheel
 
-# Co-simulates many more specs and lane counts than `test` does.
+# Co-simulates many more specs and lane counts than `test` does, and solves many more NAND controllers.
 sweep: tools
-	cargo test --locked --workspace --test cores -- --ignored
+	cargo test --locked --workspace --test cores --test nand -- --ignored
 
 # Places large cores on the ECP5, and maps every family for Xilinx.
 targets: test-tools
@@ -43,11 +58,14 @@ fuzz:
 mutation: tools
 	cargo run --locked --release -p cellcode-testbench --example mutation
 
-bench: test-tools release
+bench: wheel release
 	cargo bench --locked -p cellcode-golden -p cellcode-sim
 	.venv/bin/python scripts/beside_linux.py
+	.venv/bin/python scripts/nand_beside_linux.py
 	python3 scripts/beside_libfec.py
 	python3 scripts/beside_release.py
+	.venv/bin/pip install --quiet --disable-pip-version-check galois==0.4.13
+	.venv/bin/python scripts/python_beside_peers.py
 
 # Rewrites docs/results.md and its pictures.
 figures: release

@@ -178,16 +178,19 @@ fn exact_cancellation_decides_each_bit_by_its_posterior() {
 
 #[test]
 fn a_list_of_every_message_is_maximum_likelihood() {
-    let (code, mut rng) = (code("polar:n=32,k=6,list=64"), seeded(5));
-    let words: Vec<Vec<Level>> = (0..64_u32).map(|message| encode(&code, message)).collect();
-    for _ in 0..300 {
-        let llrs = through_noise(&code, &words[9], -3.0, &mut rng);
-        let cost =
-            |word: &Vec<Level>| word.iter().zip(&llrs).map(|(&bit, llr)| f32::from(bit) * llr).sum::<f32>();
-        assert_eq!(
-            Some(&decode_llrs(&code, &llrs).0),
-            words.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
-        );
+    for (spec, seed) in [("polar:n=32,k=6,list=64", 5), ("polar:n=21,k=6,list=64", 2)] {
+        let (code, mut rng) = (code(spec), seeded(seed));
+        let words: Vec<Vec<Level>> = (0..64_u32).map(|message| encode(&code, message)).collect();
+        for _ in 0..300 {
+            let llrs = through_noise(&code, &words[9], -3.0, &mut rng);
+            let cost = |word: &Vec<Level>| {
+                word.iter().zip(&llrs).map(|(&bit, llr)| f32::from(bit) * llr).sum::<f32>()
+            };
+            assert_eq!(
+                Some(&decode_llrs(&code, &llrs).0),
+                words.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
+            );
+        }
     }
 }
 

@@ -115,21 +115,6 @@ fn fixed_point_loses_at_most_a_tenth_of_a_decibel() {
 }
 
 #[test]
-fn a_list_of_every_message_is_maximum_likelihood() {
-    let (code, mut rng) = (code("polar:n=21,k=6,list=64"), seeded(2));
-    let words: Vec<Vec<Level>> = (0..64_u32).map(|message| encode(&code, message)).collect();
-    for _ in 0..300 {
-        let llrs = through_noise(&code, &words[9], -3.0, &mut rng);
-        let cost =
-            |word: &Vec<Level>| word.iter().zip(&llrs).map(|(&bit, llr)| f32::from(bit) * llr).sum::<f32>();
-        assert_eq!(
-            Some(&decode_llrs(&code, &llrs).0),
-            words.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
-        );
-    }
-}
-
-#[test]
 fn every_decoder_mends_any_one_cell_and_counts_it() {
     let mut rng = seeded(3);
     for decoder in

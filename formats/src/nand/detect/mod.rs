@@ -139,7 +139,7 @@ pub fn detect(
         layout: main.layout().clone(),
         parts: if runs.len() > 1 { runs.iter().map(part).collect() } else { Vec::new() },
         notes,
-        is_certain: main.witnesses() >= CERTAIN.0 && main.bits >= CERTAIN.1,
+        is_certain: is_certain(main),
         bits: main.bits,
         sectors: [main.read, main.clean, main.lost],
         region: region
@@ -149,6 +149,10 @@ pub fn detect(
             .collect(),
         header: offset % raw,
     })
+}
+
+fn is_certain(fit: &Fit) -> bool {
+    fit.witnesses() >= CERTAIN.0 && fit.bits >= CERTAIN.1
 }
 
 impl Hints {
@@ -181,15 +185,21 @@ impl Search<'_> {
     fn main_layout(&self) -> Option<(Fit, Vec<Geometry>)> {
         let pages = self.geometries.iter().map(|&geometry| (geometry, self.sample.written(geometry)));
         let (whole, cut): (Vec<_>, Vec<_>) = pages.partition(|&(geometry, _)| self.sample.divides(geometry));
-        let fits = [whole, cut].into_iter().find_map(|cases| self.best(cases))?;
+        // The solver is slow, so a named layout that is certain comes before it, even in a dump that was cut short.
+        let fits = (self.best_named(&whole))
+            .or_else(|| self.best_named(&cut).filter(|fits| fits.iter().any(is_certain)))
+            .or_else(|| choice::best(solve::fits(self, whole)))
+            .or_else(|| self.best(cut))?;
         Some(choice::choose(self, choice::with_other_sizes(self, fits)))
     }
 
-    /// The best layouts of the first of these geometries that has any.
+    /// The best named layouts of the first of these geometries that has any.
+    fn best_named(&self, cases: &[(Geometry, Vec<sample::Page>)]) -> Option<Vec<Fit>> {
+        cases.iter().find_map(|(geometry, pages)| choice::best(named::fits(self, *geometry, pages)))
+    }
+
     fn best(&self, cases: Vec<(Geometry, Vec<sample::Page>)>) -> Option<Vec<Fit>> {
-        let named =
-            cases.iter().find_map(|(geometry, pages)| choice::best(named::fits(self, *geometry, pages)));
-        named.or_else(|| choice::best(solve::fits(self, cases)))
+        self.best_named(&cases).or_else(|| choice::best(solve::fits(self, cases)))
     }
 
     /// Adds the layouts of the pages that do not fit `main`, and says whether there are such pages.

@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 
 M, T, SIZE = 13, 8, 512
 CODE = cellcode.Code(f"bch:m={M},t={T},k={8 * SIZE}")
-SECTORS = 9 * 2000
+# Far more would time the kernel, which must clear fresh pages for each result.
+SECTORS = 9 * 500
 # galois takes about a thousand times as long, and gets the first few.
-GALOIS_SECTORS = 9 * 10
+GALOIS_SECTORS = 9 * 5
 FILE = ROOT / "target/bench-sectors"
 
 
@@ -54,7 +55,7 @@ def measure(label: str, errors: list[int], peer: Any) -> list[str]:
     return [
         label,
         f"{bchlib:.0f}",
-        f"{of_galois:.2f}",
+        f"{of_galois:.2g}",
         f"{of_bytes:.0f}",
         f"{of_bytes / bchlib:.1f}",
         f"{of_bits:.0f}",

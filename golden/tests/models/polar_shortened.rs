@@ -5,7 +5,7 @@ use cellcode_golden::{BigUint, Code, Demand, Level, Matrix, Status};
 use rand::RngExt;
 
 use crate::common::*;
-use crate::polar::{decode_llrs, from_file, frozen, losses, through_noise};
+use crate::polar::{decode_llrs, from_file, frozen, losses};
 
 fn free(code: &Code) -> Vec<usize> {
     let frozen = frozen(code);

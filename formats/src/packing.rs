@@ -73,9 +73,9 @@ pub fn from_messages<'a>(code: &Code, messages: &'a [u8], statuses: &mut [Status
 /// Messages of `width` bits each, from bits that have a byte each.
 pub fn bits_to_messages(code: &Code, width: usize, bits: &[u8]) -> Vec<u8> {
     let mut messages = vec![0; bits.len() / width * code.message_bytes()];
-    bits.chunks(width)
-        .zip(messages.chunks_mut(code.message_bytes()))
-        .for_each(|(bits, message)| bits::pack_right(bits, message));
+    for (bits, message) in bits.chunks(width).zip(messages.chunks_mut(code.message_bytes())) {
+        bits::pack_right(bits, message);
+    }
     messages
 }
 

@@ -1,6 +1,7 @@
 //! Bit strings in bytes. Bit 0 is the top bit of byte 0, as in a file.
 
 use num_traits::ToPrimitive;
+use wide::u8x16;
 
 use crate::{BigUint, Level};
 
@@ -95,12 +96,22 @@ pub fn unpack_right_into(bytes: &[u8], bits: &mut [u8]) {
     head.copy_from_slice(&spread(before.last().copied().unwrap_or(0))[8 - head.len()..]);
 }
 
-/// The inverse, with zeros before the bits.
-pub fn pack_right(bits: &[u8], bytes: &mut [u8]) {
-    let (head, eights) = bits.as_rchunks::<8>();
-    let whole = eights.iter().rev().copied().map(gathered);
-    let mut packed = whole.chain([head.iter().fold(0, |byte, bit| byte << 1 | bit)]);
-    bytes.iter_mut().rev().for_each(|byte| *byte = packed.next().unwrap_or(0));
+/// The inverse, of as many bits as fit, with zeros before them. Returns whether each of those was 0 or 1.
+pub fn pack_right(bits: &[u8], bytes: &mut [u8]) -> bool {
+    let (head, runs) = bits[bits.len().saturating_sub(8 * bytes.len())..].as_rchunks::<16>();
+    let (before, whole) = bytes.split_at_mut(bytes.len() - 2 * runs.len());
+    let mut all = u8x16::splat(0);
+    for (pair, &run) in whole.as_chunks_mut().0.iter_mut().zip(runs) {
+        let run = u8x16::from_array(run);
+        all |= run;
+        *pair = (run.simd_eq(u8x16::splat(1)).to_bitmask() as u16).to_le_bytes();
+    }
+    // A vector's mask has the first lane at the bottom.
+    whole.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+    let first = head.iter().fold(0, |first, &bit| first << 1 | u16::from(bit));
+    let mut first = first.to_le_bytes().into_iter();
+    before.iter_mut().rev().for_each(|byte| *byte = first.next().unwrap_or(0));
+    all.to_array().iter().chain(head).fold(0, |all, bit| all | bit) < 2
 }
 
 /// Writes the low bytes of `number`, most significant first.
@@ -114,6 +125,27 @@ pub fn write_number(number: &BigUint, bytes: &mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn bits_of_every_count_are_packed_at_the_right_and_other_values_are_noticed() {
+        let from = [0x9d, 0x36, 0xe1, 0x7a, 0xc4, 0x5b, 0x83];
+        for count in 0..=56 {
+            let mut bits: Vec<u8> = (56 - count..56).map(|index| get(&from, index).into()).collect();
+            assert_eq!(unpack_right(&from, count), bits);
+            let mut packed = [0xff; 7];
+            assert!(pack_right(&bits, &mut packed));
+            assert!((0..56).all(|index| get(&packed, index) == (index >= 56 - count && get(&from, index))));
+            for room in 0..7 {
+                let mut last = vec![0xff; room];
+                assert!(pack_right(&bits, &mut last) && last == packed[7 - room..]);
+            }
+            for index in 0..count {
+                bits[index] ^= 2 << (index % 7);
+                assert!(!pack_right(&bits, &mut packed), "{count} {index}");
+                bits[index] &= 1;
+            }
+        }
+    }
 
     #[test]
     fn copy_agrees_with_a_bit_by_bit_copy_at_every_offset() {

@@ -173,6 +173,14 @@ impl<'a> Words<'a> {
         self.cells.count
     }
 
+    /// Some words as they lie in the array, if they are bytes and none is erased. Their values are not checked.
+    pub fn bytes(&self, rows: Range<usize>) -> Option<&'a [u8]> {
+        match (self.cells.typed, self.erased) {
+            (Typed::Bytes(all), None) => Some(all.get(rows)),
+            _ => None,
+        }
+    }
+
     pub fn take(&self, rows: Range<usize>) -> Result<Vec<Level>, Error> {
         let mut cells = self.cells.take(rows.clone(), self.code.readings())?;
         if let Some((erased, erasure)) = self.erased.zip(self.code.erasure()) {

@@ -99,15 +99,4 @@ impl<'py> Job<'_, 'py> {
             _ => self.run::<Level>(self.code.cells(), |words, rows| Ok(copy(work(words)?, rows))),
         }
     }
-
-    /// The same for work that gives messages.
-    pub fn bits(
-        self,
-        work: impl Fn(Range<usize>) -> Result<Batch<u8>, Error> + Sync,
-    ) -> Outcome<Arrays<'py>> {
-        let code = self.code;
-        self.run(code.data_bits(), |words, rows| {
-            Ok(cellcode_formats::packing::messages_to_bits(code, work(words)?, rows))
-        })
-    }
 }

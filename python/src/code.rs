@@ -1,7 +1,7 @@
 //! A code, and its work on arrays and images.
 
 use cellcode_formats::facts::to_json;
-use cellcode_formats::packing::bits_to_messages;
+use cellcode_formats::packing::{bits_to_messages, messages_to_bits};
 use cellcode_formats::{image, raw};
 use cellcode_golden::text::plural;
 use cellcode_golden::{Error, Level, Status};
@@ -140,8 +140,13 @@ impl Code {
         erased: Mask<'py>,
         threads: usize,
     ) -> Outcome<Arrays<'py>> {
-        let cells = Words::of(&self.0, &cells, erased.as_ref())?;
-        self.job(py, cells.count(), threads).bits(|words| self.0.decode_all(cells.take(words)?))
+        let (code, cells) = (&self.0, Words::of(&self.0, &cells, erased.as_ref())?);
+        self.job(py, cells.count(), threads).run(code.data_bits(), |words, rows| {
+            match cells.bytes(words.clone()).and_then(|bytes| code.decode_all_bits(bytes, rows)) {
+                Some(statuses) => Ok(statuses),
+                None => Ok(messages_to_bits(code, code.decode_all(cells.take(words)?)?, rows)),
+            }
+        })
     }
 
     fn correct_llrs<'py>(
@@ -160,8 +165,10 @@ impl Code {
         llrs: PyReadonlyArray2<'py, f32>,
         threads: usize,
     ) -> Outcome<Arrays<'py>> {
-        let llrs = self.llrs(&llrs)?;
-        self.job(py, llrs.count, threads).bits(|words| self.0.decode_all_llrs(llrs.get(words)))
+        let (code, llrs) = (&self.0, self.llrs(&llrs)?);
+        self.job(py, llrs.count, threads).run(code.data_bits(), |words, rows| {
+            Ok(messages_to_bits(code, code.decode_all_llrs(llrs.get(words))?, rows))
+        })
     }
 
     fn encode_sectors<'py>(&self, py: Python<'py>, data: Whole<'py>, threads: usize) -> Outcome<Arrays<'py>> {

@@ -121,6 +121,14 @@ def test_a_wrong_word_has_the_commands_cause(spec, word, command):
         assert raised.value.cause.split(": ")[-1] in said
 
 
+@pytest.mark.parametrize("cell", [0, 20, 249, 250, 285])
+def test_a_byte_that_is_no_bit_is_named_wherever_it_lies(cell):
+    cells = np.zeros((50, 286), np.uint8)
+    cells[40, cell] = 128
+    with pytest.raises(ValueError, match=f"word 40, value {cell}: .*128"):
+        Code("bch:m=9,t=4,k=250").decode(cells)
+
+
 def test_a_wrong_spec_has_the_commands_cause_and_help(command):
     with pytest.raises(cellcode.Error) as raised:
         Code("bch:m=5,t=2,k=24")

@@ -109,6 +109,12 @@ impl Code {
         self.capabilities().fast_path?.packed_words()
     }
 
+    /// [`Self::decode_all`] of whole words with a byte for each bit, into messages of that form. It declines
+    /// a code with no [`Self::packed_words`], and any byte that is no bit.
+    pub fn decode_all_bits(&self, words: &[u8], bits: &mut [u8]) -> Option<Vec<Status>> {
+        self.packed_words()?.decode_bits(self.cells(), words, bits)
+    }
+
     /// The sum under which encoding is affine in the bits of a message. If there is one, [`Self::extract`] is affine over GF(2).
     pub fn affine_sum(&self) -> Option<Sum> {
         self.parts.model.affine_sum()

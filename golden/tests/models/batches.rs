@@ -62,6 +62,15 @@ fn assert_batches_agree(spec: &str, words: usize, expected: Expected) {
         assert!(found == (corrected.concat(), statuses.clone()), "{spec} {isa:?}");
         let (found, decoding) = Trace::of(|| code.decode_all(read.concat()).unwrap());
         assert!(numbers(found) == decoded, "{spec} {isa:?}");
+        if code.packed_words().is_some() {
+            let mut bytes: Vec<u8> = read.concat().iter().map(|&cell| cell as u8).collect();
+            let mut bits = vec![9; words * code.data_bits()];
+            let statuses = code.decode_all_bits(&bytes, &mut bits).unwrap();
+            let messages = bits.chunks(code.data_bits()).map(|bits| BigUint::from_radix_be(bits, 2).unwrap());
+            assert!(messages.zip(statuses).eq(decoded.iter().cloned()), "{spec} {isa:?}");
+            *bytes.last_mut().unwrap() = 2;
+            assert_eq!(code.decode_all_bits(&bytes, &mut bits), None);
+        }
         let fast_words = [&encoding, &correcting, &decoding].map(|trace| trace.fast_words);
         assert_eq!(fast_words, expected.words, "{spec} {isa:?}");
         assert!(expected.kernel.is_none_or(|kernel| decoding.has_run(kernel, isa)), "{spec} {decoding:?}");

@@ -148,6 +148,25 @@ impl Sectors {
         self.correct(data, checks)
     }
 
+    /// Decodes words of `cells` bits into their data, both with a byte for each bit. Gives up at a byte that is no bit.
+    pub(crate) fn decode_bits(&self, cells: usize, words: &[u8], bits: &mut [u8]) -> Option<Vec<Status>> {
+        let mut word = self.blank_word();
+        let (data, checks) = word.split_at_mut(self.data_bytes());
+        let mut padded = vec![0; 8 * checks.len()];
+        let decode = |(word, bits): (&[u8], &mut [u8])| {
+            let (read, rest) = word.split_at(self.data_bits);
+            padded[..rest.len()].copy_from_slice(rest);
+            (bits::pack_right(read, data) && bits::pack_right(&padded, checks)).then_some(())?;
+            let status = self.correct(data, checks);
+            match status.corrected_cells() {
+                0 => bits.copy_from_slice(read),
+                _ => bits::unpack_right_into(data, bits),
+            }
+            Some(status)
+        };
+        words.chunks(cells).zip(bits.chunks_mut(self.data_bits)).map(decode).collect()
+    }
+
     /// Fills `checks`, which may be longer than they need: with zeros, or ones for an inverted code.
     pub fn encode(&self, data: &[u8], checks: &mut [u8]) {
         match self.size {

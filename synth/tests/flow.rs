@@ -28,6 +28,7 @@ fn efficiency(spec: &str, block: Block, lanes: usize) -> f64 {
 }
 
 #[test]
+#[ignore = "a minute: make sweep"]
 fn bch_and_hamming_decoders_meet_their_targets() {
     assert!(efficiency("bch:m=13,t=8,k=4096", Block::Decoder, 8) >= 1.5 * 271.0);
     assert!(layout("hamming:k=64,secded=true", Block::Decoder, 72).mhz >= 150.0);
@@ -41,12 +42,14 @@ fn the_integer_correctors_meet_their_targets() {
 }
 
 #[test]
+#[ignore = "a minute: make sweep"]
 fn polar_cores_meet_their_targets() {
     assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Decoder, 8) >= 4.0 * 3.35);
     assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Encoder, 8) >= 4.0 * 137.0);
 }
 
 #[test]
+#[ignore = "a minute: make sweep"]
 fn the_wom_encoder_fits_at_its_clock() {
     assert!(layout("wom:n=1024,writes=3,p=0.001", Block::Encoder, 8).mhz >= 50.0);
 }

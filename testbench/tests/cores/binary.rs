@@ -15,10 +15,17 @@ fn a_nand_sector_a_byte_a_clock() {
 }
 
 #[test]
+#[ignore = "a minute: make sweep"]
 fn a_strong_code_whose_solvers_take_turns() {
     let decoder = core("bch:m=14,t=40,k=8192", Block::Decoder, 8);
     assert!(decoder.verilog().contains("solver1") && decoder.clocks_per_word() == 1094);
     check("bch:m=14,t=40,k=8192", Block::Decoder, 8);
+}
+
+#[test]
+fn a_short_code_whose_solvers_take_turns() {
+    assert!(core("bch:m=9,t=10,k=320", Block::Decoder, 8).verilog().contains("solver1"));
+    check("bch:m=9,t=10,k=320", Block::Decoder, 8);
 }
 
 #[test]
@@ -107,6 +114,12 @@ fn a_bit_a_clock() {
 fn lengths_that_fill_neither_bytes_nor_beats() {
     check_all_blocks("bch:m=9,t=5,k=331,poly=0x21b,erased=true", 3);
     check_all_blocks("bch:m=7,t=4,k=90", 19);
+    check_in_four_states("bch:m=5,t=3,k=13", 6);
+}
+
+#[test]
+#[ignore = "a minute: make sweep"]
+fn wide_beats_in_four_states() {
     check_in_four_states("bch:m=7,t=4,k=90", 19);
 }
 

@@ -28,6 +28,7 @@ fn upward_errors_and_a_short_last_beat() {
 }
 
 #[test]
+#[ignore = "a minute: make sweep"]
 fn many_cells_and_many_levels() {
     check_all_blocks("ncc:n=64,q=5", 5);
     check_all_blocks("ncc:n=4,q=64", 1);

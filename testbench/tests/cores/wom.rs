@@ -26,7 +26,6 @@ fn more_levels_a_crc_and_the_extended_form() {
     assert!(core(spec, Block::Encoder, 4).verilog().contains("make_annex"));
     check(spec, Block::Encoder, 4);
     check(spec, Block::Decoder, 1);
-    check_in_four_states(spec, 8);
 }
 
 #[test]
@@ -49,7 +48,13 @@ fn bch_checks_that_spill_into_an_annex() {
     assert!(core(spec, Block::Encoder, 4).verilog().contains("sum_checks"));
     check(spec, Block::Encoder, 4);
     check(spec, Block::Decoder, 2);
-    check_in_four_states(spec, 8);
+}
+
+#[test]
+#[ignore = "a minute: make sweep"]
+fn annexes_in_four_states() {
+    check_in_four_states("wom:n=128,writes=3,q=5,crc=6,form=extended,p=0.015,bler=0.1", 8);
+    check_in_four_states("wom:n=128,writes=2,q=3,crc=6,form=bch,p=0.01", 8);
 }
 
 #[test]

@@ -10,8 +10,7 @@ test: lint
 
 # Builds the Python package with the tests' profile, installs it in .venv, and tests it beside the command.
 test-python: test-tools
-	cargo build --locked --workspace --all-features --test command
-	$(MAKE) wheel PROFILE=dev
+	CARGO="$(CURDIR)/scripts/cargo-as-tested" $(MAKE) wheel PROFILE=dev
 	.venv/bin/pytest
 
 # Builds the Python package into target/wheels, and installs it in .venv.
@@ -35,9 +34,9 @@ package: tools wheel
 	scripts/check-package
 	scripts/check-wheel
 
-# Co-simulates many more specs and lane counts than `test` does, and solves many more NAND controllers.
+# Co-simulates many more specs and lane counts than `test` does, places the larger cores, and solves many more NAND controllers.
 sweep: tools
-	cargo test --locked --workspace --test cores --test nand -- --ignored
+	cargo test --locked --workspace --test cores --test flow --test nand -- --ignored
 
 # Places large cores on the ECP5, and maps every family for Xilinx.
 targets: test-tools

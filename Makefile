@@ -10,14 +10,14 @@ test: lint
 
 # Builds the Python package with the tests' profile, installs it in .venv, and tests it beside the command.
 test-python: test-tools
-	CARGO="$(CURDIR)/scripts/cargo-as-tested" $(MAKE) wheel PROFILE=dev
+	CARGO="$(CURDIR)/scripts/cargo-as-tested" $(MAKE) wheel WHEEL_FLAGS="--profile dev --features cellcode-sim/mpi --auditwheel skip"
 	.venv/bin/pytest
 
 # Builds the Python package into target/wheels, and installs it in .venv.
-PROFILE = release
+WHEEL_FLAGS = --release
 wheel: test-tools
 	rm -rf target/wheels
-	.venv/bin/maturin build --profile $(PROFILE) --manifest-path python/Cargo.toml --interpreter .venv/bin/python
+	.venv/bin/maturin build $(WHEEL_FLAGS) --manifest-path python/Cargo.toml --interpreter .venv/bin/python
 	.venv/bin/pip install --quiet --disable-pip-version-check --force-reinstall --no-deps target/wheels/*.whl
 
 lint: test-tools

@@ -42,7 +42,8 @@ fn layouts(search: &Search, geometry: Geometry) -> Vec<Layout> {
         })
         .flatten()
         .collect();
-    [layouts, shorter_blocks].concat()
+    layouts.extend(shorter_blocks);
+    layouts
 }
 
 /// The layouts that fit these pages, in the order of [`NAMED`].

@@ -35,7 +35,7 @@ pub(super) struct Sieve<'a> {
     powers: Box<[u16; POWERS]>,
     /// How many differences must vanish. In a small field, two often do by chance.
     enough: u16,
-    /// For each bit of the page in the code's order: all ones in the lane of each difference that has it.
+    /// For each bit of the stretches that matter, in the code's order: all ones in the lane of each difference that has it.
     columns: Vec<Lanes>,
     probes: &'a [Probe],
     /// The bits before which a running sum is kept, each with whether the stretch before it matters.
@@ -73,6 +73,8 @@ impl<'a> Sieve<'a> {
             matters[places[0] + 1..=places[1]].fill(true);
             matters[places[2] + 1..=places[places.len() - 1]].fill(true);
         }
+        let stretches = stops.windows(2).zip(matters.iter().skip(1)).filter(|(_, matters)| **matters);
+        let summed: Vec<usize> = stretches.flat_map(|(ends, _)| ends[0]..ends[1]).collect();
         Self {
             field,
             powers: (0..POWERS as i64)
@@ -81,7 +83,7 @@ impl<'a> Sieve<'a> {
                 .try_into()
                 .expect("its size"),
             enough: if field.size() < 1 << 13 { 3 } else { 2 },
-            columns: (0..stops.last().copied().unwrap_or(0)).map(column).collect(),
+            columns: summed.into_iter().map(column).collect(),
             probes,
             stops: stops.into_iter().zip(matters).collect(),
             places,
@@ -122,9 +124,11 @@ impl<'a> Sieve<'a> {
     #[inline(always)]
     fn running_sums(&self, exponent: usize) -> Vec<Lanes> {
         let (mut sums, mut sum, mut from) = (Vec::with_capacity(self.stops.len()), [0; LANES], 0);
+        let mut rest = &self.columns[..];
         for &(stop, matters) in &self.stops {
             if matters {
-                sum = add(sum, self.sum_over(from..stop, exponent));
+                let (stretch, later) = rest.split_at(stop - from);
+                (sum, rest) = (add(sum, self.sum_over(stretch, from, exponent)), later);
             }
             sums.push(sum);
             from = stop;
@@ -134,10 +138,10 @@ impl<'a> Sieve<'a> {
 
     /// Nothing in its loop can panic, which keeps the sums in registers.
     #[inline(always)]
-    fn sum_over(&self, bits: Range<usize>, exponent: usize) -> Lanes {
+    fn sum_over(&self, columns: &[Lanes], first: usize, exponent: usize) -> Lanes {
         let (order, powers) = (self.field.order() as u32, &*self.powers);
-        let (mut power, mut sums) = (exponent as u32 * (bits.start as u32 % order) % order, [0; LANES]);
-        for column in &self.columns[bits] {
+        let (mut power, mut sums) = (exponent as u32 * (first as u32 % order) % order, [0; LANES]);
+        for column in columns {
             add_where(&mut sums, column, powers[usize::from(power as u16)]);
             power = power.wrapping_add(exponent as u32);
             power = power.min(power.wrapping_sub(order));

@@ -81,7 +81,7 @@ pub(super) fn find_error(
         pipe.register(
             "found",
             syndrome
-                .lookup(1, |value| columns.contains(&value))
+                .lookup(1, |value| columns[..format.symbols].contains(&value))
                 .described("Whether a syndrome is a column of the matrix."),
         )
     } else {

@@ -18,6 +18,13 @@ fn bits_in_another_order_with_padding() {
     check_in_four_states("bch:m=6,t=2,k=16,order=low", 5);
 }
 
+/// The lanes of padding, or of a parity bit, are outside the code: a syndrome that points at one is a lost word.
+#[test]
+fn a_whole_word_with_lanes_outside_the_code() {
+    assert_eq!(exhausted(&check("bch:m=5,t=1,k=8,order=low", Block::Corrector, 16)), 1 << 16);
+    assert_eq!(exhausted(&check("bch:m=5,t=1,k=8,extended=true", Block::Corrector, 14)), 1 << 14);
+}
+
 #[test]
 fn words_that_are_not_systematic() {
     check("bch:n=31,k=21,systematic=false", Block::Encoder, 1);

@@ -34,6 +34,13 @@ fn bch_and_hamming_decoders_meet_their_targets() {
     assert!(layout("hamming:k=64,secded=true", Block::Decoder, 72).mhz >= 150.0);
 }
 
+/// Its columns need no table, so the one RAM is the sector's buffer.
+#[test]
+fn the_hamming_decoder_of_nand_sectors_is_small() {
+    let decoder = layout("hamming:form=linux", Block::Decoder, 8);
+    assert!(decoder.logic_cells.used <= 600 && decoder.rams.used == 1, "{decoder:?}");
+}
+
 #[test]
 fn the_integer_correctors_meet_their_targets() {
     assert!(layout("integer:q=16", Block::Corrector, 5).mhz >= 150.0);

@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::affine::Affine;
 use super::checks::Stream;
 use super::hamming::find_columns;
 use crate::hdl::{Module, Signal};
@@ -31,8 +32,11 @@ pub(crate) fn syndrome(
     })
 }
 
-/// The column of each lane in the present beat, from a table.
+/// The column of each lane in the present beat, by their rule or from a table.
 fn of_beat(m: &Module, stream: &Stream, columns: &[BigUint], width: usize, lanes: usize) -> Vec<Signal> {
+    if let Some(affine) = Affine::of(columns, width, lanes) {
+        return stream.pipe.register("columns", affine.of_beat(m, stream, lanes)).split(width);
+    }
     let beat = stream.pipe.enter(&stream.beats.index(m, columns.len().div_ceil(lanes)));
     let entry = |beat: usize| {
         let column = |lane: usize| columns.get(beat * lanes + lane).cloned().unwrap_or_default();

@@ -1,5 +1,6 @@
 //! Encoders and error finders of ordinary codes, on streams of their symbols.
 
+mod affine;
 mod bch;
 mod checks;
 pub(crate) mod columns;

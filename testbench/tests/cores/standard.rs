@@ -45,6 +45,7 @@ fn every_word_of_errors_and_erasures() {
 #[test]
 fn the_hamming_code_of_nand_sectors() {
     check("hamming:form=linux", Block::Decoder, 8);
+    check("hamming:k=4096,form=smartmedia", Block::Encoder, 6);
 }
 
 #[test]
@@ -60,8 +61,8 @@ fn every_form_at_many_lanes() {
         ("bch:m=5,t=1,erasures=true", &[1]),
         ("bch:m=5,t=2,k=8,order=low,outer=7/3", &[1]),
         ("bch:m=16,t=12,k=16008,poly=0x1002d", &[8]),
-        ("hamming:form=linux", &[1, 16]),
-        ("hamming:k=4096,form=smartmedia", &[8]),
+        ("hamming:form=linux", &[1, 3, 12, 16, 127, 130]),
+        ("hamming:k=4096,form=smartmedia", &[8, 5]),
     ] {
         let code = spec.parse().unwrap();
         for &lanes in lane_counts {

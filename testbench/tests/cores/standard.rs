@@ -25,6 +25,12 @@ fn a_whole_word_with_lanes_outside_the_code() {
     assert_eq!(exhausted(&check("bch:m=5,t=1,k=8,extended=true", Block::Corrector, 14)), 1 << 14);
 }
 
+/// Verilator 5.006 gets this core wrong unless the bench turns off one of its optimisations.
+#[test]
+fn the_parity_of_a_whole_inverted_word() {
+    check("bch:m=6,t=3,erased=true", Block::Corrector, 63);
+}
+
 #[test]
 fn words_that_are_not_systematic() {
     check("bch:n=31,k=21,systematic=false", Block::Encoder, 1);

@@ -1,4 +1,3 @@
-use cellcode_golden::faults::Effect;
 use cellcode_golden::{Code, Error};
 
 use crate::families::generator;
@@ -157,9 +156,14 @@ impl Request {
     fn with_streams(&self, code: &Code) -> Result<(Ports, Module, usize, usize), Error> {
         let (block, generator) = (self.block, generator(code)?);
         let no_mask = || {
-            let kind = if code.faults().effect == Effect::Erases { " for erasures" } else { "" };
-            Error::new(format!("{} codes{kind} have no error mask: only bch and hamming do", code.family()))
-                .with_help("leave the mask out")
+            let family = code.family();
+            let cause = match family {
+                "bch" | "hamming" => {
+                    format!("{family} codes have no error mask with erasures or an outer code")
+                }
+                _ => format!("{family} codes have no error mask: only bch and hamming do"),
+            };
+            Error::new(cause).with_help("leave the mask out")
         };
         if !generator.blocks().contains(&block) {
             if self.mask {

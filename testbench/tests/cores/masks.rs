@@ -47,6 +47,8 @@ fn other_blocks_and_families_have_no_mask() {
         ("bch:m=4,t=3", Block::Decoder, "the decoder cannot give an error mask"),
         ("ncc:n=13,q=8", Block::Corrector, "ncc codes have no error mask"),
         ("polar:n=32,k=16", Block::Corrector, "polar codes have no error mask"),
+        ("bch:m=4,t=2,erasures=true", Block::Corrector, "no error mask with erasures"),
+        ("hamming:k=8,outer=7/3", Block::Corrector, "or an outer code"),
     ] {
         let code: Code = spec.parse().unwrap();
         let error = Request::new(block).mask(true).generate(&code).unwrap_err();

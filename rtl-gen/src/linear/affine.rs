@@ -1,7 +1,6 @@
 //! Parity-check matrices whose columns follow from the bits of their positions, as in the Hamming code of NAND sectors.
 //! A counter then stands in for the table of columns.
 
-use cellcode_golden::bits::width_of;
 use num_bigint::BigUint;
 
 use super::checks::Stream;
@@ -58,10 +57,7 @@ fn positions(m: &Module, stream: &Stream, count: usize, lanes: usize) -> Vec<Sig
     // The lowest bits are the lane's own, so lanes that differ only in those share a sum.
     let fixed_bits = lanes.trailing_zeros() as usize;
     let (groups, group_lanes) = (lanes >> fixed_bits, 1_usize << fixed_bits);
-    let first = m.control("first_group", Signal::zero(width_of(count.div_ceil(lanes) * groups - 1)));
-    m.gated(&beats.valid).update(&first, (&first + first.like(groups)).only_if(&!&beats.last));
-
-    let first = pipe.enter(&first);
+    let first = pipe.enter(&beats.counter(m, "first_group", groups, count.div_ceil(lanes) * groups - 1));
     let sums = Signal::concat((0..groups).map(|group| &first + first.like(group)));
     let sums = if groups == 1 { sums } else { pipe.register("groups", sums) };
     let in_group = |group: Signal| {

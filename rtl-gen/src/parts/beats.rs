@@ -181,9 +181,14 @@ impl Beats {
         if count == 1 {
             return Signal::flag(false);
         }
-        let index = m.control("beat", Signal::zero(width_of(count - 1)));
-        m.gated(&self.valid).update(&index, (&index + index.like(1_u8)).only_if(&!&self.last));
-        index
+        self.counter(m, "beat", 1, count - 1)
+    }
+
+    /// Starts each word at 0 and gains `step` with each beat. It holds values up to `most`.
+    pub(crate) fn counter(&self, m: &Module, name: &str, step: usize, most: usize) -> Signal {
+        let counter = m.control(name, Signal::zero(width_of(most)));
+        m.gated(&self.valid).update(&counter, (&counter + counter.like(step)).only_if(&!&self.last));
+        counter
     }
 
     /// For each of `lanes` lanes, whether its symbol is one of the first `count` of the word.

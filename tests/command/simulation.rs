@@ -122,6 +122,24 @@ fn a_killed_run_goes_on_to_the_same_counts() {
     assert_eq!(desk.text("notes"), "mine");
 }
 
+/// Release 9bc4f84 wrote the file, with 300 words of each point. A run that did not find them would count 1.
+#[test]
+fn a_checkpoint_of_the_release_is_found_for_each_kind_of_channel() {
+    let desk = Desk::new();
+    desk.write("state", include_bytes!("../stored/checkpoint.json"));
+    desk.write("m.csv", "90,10,0\n5,90,5\n0,20,80\n");
+    for point in [
+        "ncc:n=7,q=8 --at 0.1",
+        "bch:m=5,t=2 --channel awgn --at 3",
+        "ncc:n=5,q=3 --matrix m.csv",
+        "barrier:m=4,r=1 --channel barrier --at 0.05 --p-out 0.01",
+        "gray:q=8,n=15,t=2 --steps 1=0.6/-2=0.4 --wrap --exactly 2 --seed 5 --file-messages",
+    ] {
+        let run = |flags: &str| counts(&desk.run(&format!("sim {point} {flags} --json")).ok());
+        assert_eq!(run("--words 1 --checkpoint state"), run("--words 300"), "{point}");
+    }
+}
+
 #[cfg(feature = "mpi")]
 #[test]
 fn two_ranks_give_the_counts_of_one_process() {

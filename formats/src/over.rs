@@ -6,7 +6,7 @@ use cellcode_golden::text::Input;
 use cellcode_golden::{Code, Error, ErrorKind, Level};
 
 use crate::image::{Header, Piece, Reader, Writer, stored_cells};
-use crate::packing::{cells_to_bytes, to_messages, words_for};
+use crate::packing::{cells_to_bytes, words_for};
 use crate::text::{Options, Rows, Transcript, format_words};
 use crate::{Chunks, Engine, Jobs, malformed};
 
@@ -124,6 +124,8 @@ impl Jobs<(u64, Vec<u8>, Vec<Level>)> for Blocks<'_, '_, '_> {
 }
 
 /// Writes an image of `new` whose cells are those of `old`, or higher.
+///
+/// It is of the latest version whatever `old` was, since a write needs the old cells and not what they meant.
 pub fn rewrite_image(
     engine: &Engine,
     new: Input,
@@ -163,7 +165,9 @@ pub fn rewrite_image(
                 return Err(failed(index));
             }
         }
-        let (cells, statuses) = engine.coder.rewrite(&to_messages(code, &data), cells)?;
+        let mut messages = Vec::new();
+        header.scrambler().append_messages(code, offset, &data, &mut messages);
+        let (cells, statuses) = engine.coder.rewrite(&messages, cells)?;
         statuses
             .iter()
             .position(|status| status.is_failure())

@@ -87,7 +87,7 @@ fn the_wrong_spec_form_or_version_is_refused() {
     desk.run(&format!("decode {SPEC} cells --raw")).fails(2, "leave out --raw");
     desk.run(&format!("correct {SPEC} cells")).fails(2, "not text");
     desk.pipe(&format!("decode {SPEC}"), desk.read("cells").repeat(2)).fails(2, "one image at a time");
-    desk.pipe(&format!("decode {SPEC}"), b"\x89CELLS\r\n\x03\0\0\0 and so on").fails(2, "version 3");
+    desk.pipe(&format!("decode {SPEC}"), b"\x89CELLS\r\n\x04\0\0\0 and so on").fails(2, "version 4");
     desk.run("decode cells --raw").fails(2, "give the spec");
     desk.run("decode cells --hex").fails(2, "are for text");
     desk.run("decode missing.cells").fails(2, "cannot read missing.cells");
@@ -121,7 +121,7 @@ fn an_image_needs_no_spec_and_may_have_padding() {
     let info = desk.run("info cells --json").ok().json();
     assert_eq!(
         (&info["spec"], &info["image_version"], &info["file_bytes"]),
-        (&"ncc:n=13,q=8,dir=down".into(), &2.into(), &5000.into())
+        (&"ncc:n=13,q=8,dir=down".into(), &3.into(), &5000.into())
     );
 }
 
@@ -152,21 +152,24 @@ fn a_code_that_cannot_notice_its_failures_says_so() {
     }
 }
 
-/// Each `vN-NAME.cells` holds `sample.txt`, under the spec in its header. Never make them again.
+/// Each `vN-NAME.cells` holds `sample.txt`, under the spec in its header, and each `vN-NAME-short.cells` holds its
+/// first 512 bytes. Never make them again.
 #[test]
 fn stored_images_open_and_the_latest_are_still_what_encode_writes() {
     let (desk, folder) = (Desk::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored"));
-    let sample = fs::read(folder.join("sample.txt")).unwrap();
+    let whole_sample = fs::read(folder.join("sample.txt")).unwrap();
     let paths = fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().path());
     let mut latest = Vec::new();
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "cells")) {
         let image = fs::read(&path).unwrap();
+        let is_short = path.to_string_lossy().ends_with("-short.cells");
+        let sample = if is_short { &whole_sample[..512] } else { &whole_sample[..] };
         assert!(desk.pipe("decode", &image).ok().bytes == sample, "{path:?}");
         let info = desk.pipe("info - --json", &image).ok().json();
         let spec = info["spec"].as_str().unwrap();
         assert!(desk.pipe(&format!("corrupt {spec} --at 0"), &image).ok().bytes == image, "{path:?}");
-        if info["image_version"] == 2 && info["image_write"].as_u64().is_none_or(|write| write == 1) {
-            assert!(desk.pipe(&format!("encode {spec}"), &sample).ok().bytes == image, "{path:?}");
+        if info["image_version"] == 3 && info["image_write"].as_u64().is_none_or(|write| write == 1) {
+            assert!(desk.pipe(&format!("encode {spec}"), sample).ok().bytes == image, "{path:?}");
             latest.push(spec.to_owned());
         }
     }

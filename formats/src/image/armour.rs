@@ -1,4 +1,4 @@
-//! How version 2 protects what is not data: a checksum, a BCH code, and as many copies as the data's code deserves.
+//! How versions 2 and 3 protect what is not data: a checksum, a BCH code, and as many copies as the data's code deserves.
 //!
 //! Stored images depend on every constant here.
 

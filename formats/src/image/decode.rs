@@ -8,6 +8,7 @@ use crc32fast::Hasher;
 
 use super::reader::{Piece, Reader};
 use super::repair::{Suspect, with_one_bit_mended};
+use super::scrambler::Scrambler;
 use super::words::StoredWords;
 use super::writer::JOB_BYTES;
 use crate::packing::{from_messages, word_bytes};
@@ -60,7 +61,12 @@ struct Part {
     is_right: bool,
 }
 
-fn decode_pieces(stored: &StoredWords, code: &Code, pieces: Vec<Piece>) -> Result<Job, Error> {
+fn decode_pieces(
+    stored: &StoredWords,
+    code: &Code,
+    scramblers: &[Scrambler],
+    pieces: Vec<Piece>,
+) -> Result<Job, Error> {
     let words: Vec<&[u8]> = pieces
         .iter()
         .filter_map(|piece| if let Piece::Block { words, .. } = piece { Some(&words[..]) } else { None })
@@ -70,12 +76,12 @@ fn decode_pieces(stored: &StoredWords, code: &Code, pieces: Vec<Piece>) -> Resul
     let part = |piece: Piece| {
         let (start, first) = (data.len(), done);
         let is_right = match &piece {
-            Piece::Block { length, checksum, words } => {
+            Piece::Block { offset, length, checksum, words } => {
                 done += words.len() / word_bytes(code);
                 let own =
                     from_messages(code, &messages[first * size..done * size], &mut statuses[first..done]);
                 data.extend_from_slice(&own[..*length]);
-                Some(crc32fast::hash(&data[start..])) == *checksum
+                unscramble(scramblers, *offset, *checksum, &mut data[start..])
             }
             Piece::Missing(length) => {
                 data.resize(start + length, 0);
@@ -89,17 +95,36 @@ fn decode_pieces(stored: &StoredWords, code: &Code, pieces: Vec<Piece>) -> Resul
     Ok(Job { parts, data, statuses })
 }
 
+/// Unscrambles a block with the scrambler that gives its checksum, or else the first. Returns whether one does.
+fn unscramble(scramblers: &[Scrambler], offset: u64, checksum: Option<u32>, block: &mut [u8]) -> bool {
+    for scrambler in scramblers {
+        scrambler.apply(offset, block);
+        if Some(crc32fast::hash(block)) == checksum {
+            return true;
+        }
+        // A second pass undoes the first.
+        scrambler.apply(offset, block);
+    }
+    scramblers[0].apply(offset, block);
+    false
+}
+
 impl Part {
     /// Looks for one flipped bit that explains a wrong checksum.
-    fn repair(&mut self, code: &Code, data: &mut [u8], statuses: &mut [Status]) {
-        let (data, statuses) = (&mut data[self.bytes.clone()], &mut statuses[self.words.clone()]);
-        if let Piece::Block { checksum: Some(checksum), words, .. } = &self.piece
-            && let Some(mended) =
-                with_one_bit_mended(code, &Suspect { words, statuses, data, checksum: *checksum })
-        {
+    fn repair(&mut self, code: &Code, scramblers: &[Scrambler], data: &mut [u8], statuses: &mut [Status]) {
+        let Piece::Block { offset, checksum: Some(checksum), ref words, .. } = self.piece else { return };
+        let data = &mut data[self.bytes.clone()];
+        let statuses = &mut statuses[self.words.clone()];
+        // A block with a wrong checksum has been through the first scrambler.
+        let mut scrambled = data.to_vec();
+        scramblers[0].apply(offset, &mut scrambled);
+        let suspect = Suspect { words, statuses, scrambled: &scrambled, offset, checksum };
+        let mended = scramblers.iter().find_map(|&scrambler| with_one_bit_mended(code, scrambler, &suspect));
+        if let Some(mended) = mended {
             data.copy_from_slice(&mended);
             statuses.fill(Status::Ok);
-            (statuses[0], self.is_right) = (Status::Corrected(1), true);
+            statuses[0] = Status::Corrected(1);
+            self.is_right = true;
         }
     }
 }
@@ -107,13 +132,14 @@ impl Part {
 /// Writes all that can be had of the file, each byte in its place. Missing ones are zeros.
 pub fn decode_with(engine: &Engine, mut reader: Reader, output: &mut dyn Write) -> Result<Decoded, Error> {
     let code = &reader.code.clone();
+    let scramblers = &reader.scramblers.clone();
     let (mut tally, mut doubtful, mut whole) = (Tally::default(), LostBytes::default(), Hasher::new());
     let (mut bytes, mut may_repair) = (0, true);
     let write = |Job { parts, mut data, mut statuses }: Job| {
         for mut part in parts {
             // One try for an image bounds both the time and the chance of a false repair.
             if !part.is_right && std::mem::take(&mut may_repair) {
-                part.repair(code, &mut data, &mut statuses);
+                part.repair(code, scramblers, &mut data, &mut statuses);
             }
             if !part.is_right {
                 doubtful.add(bytes + part.bytes.start as u64..bytes + part.bytes.end as u64);
@@ -125,7 +151,8 @@ pub fn decode_with(engine: &Engine, mut reader: Reader, output: &mut dyn Write) 
         put(output, &data)
     };
     let stored = StoredWords::new(code, &*engine.coder);
-    engine.pool.pump(&mut Pieces(&mut reader), |pieces| decode_pieces(&stored, code, pieces), write)?;
+    let decode = |pieces| decode_pieces(&stored, code, scramblers, pieces);
+    engine.pool.pump(&mut Pieces(&mut reader), decode, write)?;
 
     // Blocks without a record cannot be checked alone, but the file's checksum covers them too.
     let mut problems = Vec::new();

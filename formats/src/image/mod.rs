@@ -1,5 +1,6 @@
 //! The cell image: a file in the cells of a code, with its spec, length and checksums.
 //!
+//! The data is scrambled on its way to the cells, so that every file uses their levels as random bytes do.
 //! Both directions stream, on every core, in memory that does not grow with the file.
 //!
 //! ```
@@ -28,6 +29,8 @@ mod padding;
 mod reader;
 mod record;
 mod repair;
+mod salvage;
+mod scrambler;
 mod words;
 mod writer;
 

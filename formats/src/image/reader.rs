@@ -6,6 +6,7 @@ use cellcode_golden::{Code, Error, ErrorKind, Fact, Level};
 use super::header::{Header, damaged};
 use super::padding::{is_blank, skip_padding};
 use super::record::{Record, Records};
+use super::scrambler::Scrambler;
 use crate::malformed;
 use crate::packing::{bytes_to_cells, values, word_bytes, words_for};
 
@@ -19,8 +20,8 @@ const LONGEST_PIECE: u64 = 1 << 16;
 
 /// A part of an image.
 pub(crate) enum Piece {
-    /// The words of `length` bytes of the file. Without a checksum, their record was past mending.
-    Block { length: usize, checksum: Option<u32>, words: Vec<u8> },
+    /// The words of `length` bytes at `offset` in the file. Without a checksum, their record was past mending.
+    Block { offset: u64, length: usize, checksum: Option<u32>, words: Vec<u8> },
     /// This many bytes of the file, whose cells are not there.
     Missing(usize),
     /// Words that an earlier file used, and this one does not.
@@ -33,6 +34,8 @@ pub struct Reader<'a> {
     pub(crate) header: Header,
     /// With the data bits of the image's write.
     pub(crate) code: Code,
+    /// The header's scrambler, and then the other one if the version is in doubt.
+    pub(super) scramblers: Vec<Scrambler>,
     /// Data bytes in the pieces so far.
     pub(super) offset: u64,
     /// Once it has come: the end record.
@@ -62,24 +65,19 @@ impl<'a> Reader<'a> {
         Self::new(input, header, given)
     }
 
-    /// The same, but if the header is past mending, it goes by `given` and looks for the first block.
-    pub fn salvage(mut input: Input<'a>, given: &Code) -> Result<Self, Error> {
-        let error = match Header::read(&mut input) {
-            Ok(header) => return Self::new(input, header, Some(given)),
-            Err(error) if error.kind() == ErrorKind::Format => error,
-            Err(error) => return Err(error),
-        };
-        let header = Header::assumed(given, input.waiting());
+    /// Goes by `header` where the input's own is lost. There is no reader if no record is found.
+    pub(super) fn at_first_record(
+        input: Input<'a>,
+        header: Header,
+        given: &Code,
+    ) -> Result<Option<Self>, Error> {
         let mut reader = Self::new(input, header, Some(given))?;
-        let (place, ..) = reader.search()?.ok_or(error)?;
+        let Some((place, ..)) = reader.search()? else { return Ok(None) };
         reader.place = place;
-        reader.input.remark(Remark::Note(format!(
-            "the header is past mending, so the image is taken to be of {given}"
-        )));
-        Ok(reader)
+        Ok(Some(reader))
     }
 
-    fn new(input: Input<'a>, header: Header, given: Option<&Code>) -> Result<Self, Error> {
+    pub(super) fn new(input: Input<'a>, header: Header, given: Option<&Code>) -> Result<Self, Error> {
         let code = code_of(&input.name, &header.spec, given)?
             .for_write(header.write)
             .ok_or_else(|| damaged(&input))?;
@@ -90,6 +88,7 @@ impl<'a> Reader<'a> {
         }
         Ok(Self {
             input,
+            scramblers: vec![header.scrambler()],
             header,
             code,
             offset: 0,
@@ -116,7 +115,7 @@ impl<'a> Reader<'a> {
             }
         }
         let mut facts = vec![
-            Fact::count("image_version", self.header.version() as usize),
+            Fact::count("image_version", self.header.version as usize),
             Fact::count("image_words", stored),
         ];
         facts.extend(self.code.is_rewritable().then(|| Fact::count("image_write", self.header.write + 1)));
@@ -190,8 +189,9 @@ impl<'a> Reader<'a> {
 
     fn block(&mut self, length: usize, checksum: Option<u32>) -> Result<Option<Piece>, Error> {
         let Some(words) = self.words(words_for(&self.code, length))? else { return Ok(None) };
+        let offset = self.offset;
         self.offset += length as u64;
-        Ok(Some(Piece::Block { length, checksum, words }))
+        Ok(Some(Piece::Block { offset, length, checksum, words }))
     }
 
     /// The words after the record at this place. There are none if the image is cut short among them.

@@ -2,7 +2,7 @@
 
 use super::armour::{Armour, Payload};
 
-/// In version 2, this bit of the length marks a block of spare words.
+/// From version 2 on, this bit of the length marks a block of spare words.
 const SPARE: u64 = 1 << 23;
 const PLAIN_BYTES: usize = 20;
 
@@ -21,7 +21,7 @@ pub(super) struct Record {
 pub(super) enum Records {
     /// Version 1: with a CRC, which can locate one flipped bit.
     Plain,
-    /// Version 2.
+    /// Versions 2 and 3.
     Armoured(Armour),
 }
 

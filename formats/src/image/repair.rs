@@ -4,6 +4,7 @@
 
 use cellcode_golden::{Code, Level, Status, bits};
 
+use super::scrambler::Scrambler;
 use crate::packing::{bytes_to_cells, stored_to_readings, values};
 
 /// The most cells that the search may decode.
@@ -13,14 +14,17 @@ const MOST_WORK: usize = 1 << 27;
 pub(super) struct Suspect<'a> {
     pub words: &'a [u8],
     pub statuses: &'a [Status],
-    pub data: &'a [u8],
+    /// The bits of its messages, which are still scrambled.
+    pub scrambled: &'a [u8],
+    /// Where it starts in the file.
+    pub offset: u64,
     pub checksum: u32,
 }
 
 /// The block's data, if flipping one bit makes every word a codeword and the checksum right.
 ///
 /// Each try could pass the checksum by a chance of 2^-32. So nothing is tried where two words show damage.
-pub(super) fn with_one_bit_mended(code: &Code, block: &Suspect) -> Option<Vec<u8>> {
+pub(super) fn with_one_bit_mended(code: &Code, scrambler: Scrambler, block: &Suspect) -> Option<Vec<u8>> {
     let cells = bytes_to_cells(code, block.words);
     let is_in_range = |word: &[Level]| word.iter().all(|&level| usize::from(level) < values(code));
     let words: Vec<(usize, &[Level])> = cells.chunks(code.cells()).enumerate().collect();
@@ -37,7 +41,7 @@ pub(super) fn with_one_bit_mended(code: &Code, block: &Suspect) -> Option<Vec<u8
     let (width, size) = (code.data_bits(), code.message_bytes());
     let mut message = vec![0; size];
     for &(index, word) in suspects {
-        let (mut data, first) = (block.data.to_vec(), index * width);
+        let first = index * width;
         for (cell, bit) in (0..word.len()).flat_map(|cell| (0..Level::BITS).map(move |bit| (cell, bit))) {
             if usize::from(word[cell] ^ 1 << bit) >= values(code) {
                 continue;
@@ -47,13 +51,10 @@ pub(super) fn with_one_bit_mended(code: &Code, block: &Suspect) -> Option<Vec<u8
             if is_in_range(&tried)
                 && code.decode(&mut stored_to_readings(code, tried), &mut message) == Ok(Status::Ok)
             {
-                bits::copy(
-                    &message,
-                    8 * size - width,
-                    &mut data,
-                    first,
-                    width.min(8 * block.data.len() - first),
-                );
+                let mut data = block.scrambled.to_vec();
+                let count = width.min(8 * data.len() - first);
+                bits::copy(&message, 8 * size - width, &mut data, first, count);
+                scrambler.apply(block.offset, &mut data);
                 if crc32fast::hash(&data) == block.checksum {
                     return Some(data);
                 }

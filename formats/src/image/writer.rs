@@ -10,12 +10,12 @@ use super::header::Header;
 use super::reader::{Piece, Reader, stored_cells};
 use super::record::{Record, Records};
 use super::words::StoredWords;
-use crate::packing::{cells_to_bytes, readings_to_stored, to_messages, word_bytes, words_for};
+use crate::packing::{cells_to_bytes, readings_to_stored, word_bytes, words_for};
 use crate::{Chunks, Engine, Jobs, put};
 
 /// A job has as many blocks as store in this many bytes, or one.
 pub(super) const JOB_BYTES: usize = 1 << 16;
-/// Version 2 gives an offset six bytes.
+/// A record gives an offset six bytes.
 const LONGEST_FILE: u64 = (1 << 48) - 1;
 
 /// An image under way.
@@ -93,18 +93,18 @@ impl<'a> Writer<'a> {
 /// Writes the input as an image, and returns its length.
 pub fn encode_with(engine: &Engine, input: Input, output: &mut dyn Write) -> Result<u64, Error> {
     let (code, header) = (&engine.code, Header::new(&engine.code, 0));
-    let blocks = (JOB_BYTES / (words_for(code, header.block_bytes) * word_bytes(code))).max(1);
+    let block_words = words_for(code, header.block_bytes);
+    let blocks = (JOB_BYTES / (block_words * word_bytes(code))).max(1);
     let mut writer = Writer::start(&header, code, output)?;
     let words = StoredWords::new(code, &*engine.coder);
     let mut jobs = Chunks::new(input, blocks * header.block_bytes);
     writer.blocks(engine, &mut jobs, |(offset, data): (u64, Vec<u8>)| {
-        let blocks = data.chunks(header.block_bytes);
-        let stored = if (8 * header.block_bytes).is_multiple_of(code.data_bits()) {
-            words.encode(&to_messages(code, &data))
-        } else {
-            words.encode(&blocks.map(|block| to_messages(code, block)).collect::<Vec<_>>().concat())
-        }?;
-        Ok((offset, data, stored))
+        let mut messages = Vec::with_capacity(blocks * block_words * code.message_bytes());
+        for (index, block) in data.chunks(header.block_bytes).enumerate() {
+            let block_offset = offset + (index * header.block_bytes) as u64;
+            header.scrambler().append_messages(code, block_offset, block, &mut messages);
+        }
+        Ok((offset, data, words.encode(&messages)?))
     })?;
     writer.finish()
 }
@@ -134,7 +134,7 @@ pub fn age(
             has_ended = true;
         }
         match piece {
-            Some(Piece::Block { length, checksum: Some(checksum), words }) => {
+            Some(Piece::Block { length, checksum: Some(checksum), words, .. }) => {
                 writer.piece(length, checksum, false, &aged(&words)?)?;
                 writer.length += length as u64;
             }

@@ -72,6 +72,16 @@ fn version_1_survives_one_flipped_bit_anywhere() {
 }
 
 #[test]
+fn the_checksum_finds_one_flipped_bit_in_any_scrambled_block() {
+    let (data, cells) = written("ncc:n=13,q=8", 9000);
+    for place in (1000..cells.len()).step_by(2500) {
+        let mut damaged = cells.clone();
+        damaged[place] ^= 4;
+        assert!(read(&damaged) == (data.clone(), None), "byte {place}");
+    }
+}
+
+#[test]
 fn records_past_mending_cost_nothing_while_the_words_are_whole() {
     let (data, mut cells) = written(BCH, 3 * 4096 + 100);
     let (block, last) = (36 + 64 * 69, cells.len() - 36 - 2 * 69 - 36);

@@ -13,22 +13,24 @@ pub(crate) const TARGET: Target = Target {
     name: "image",
     run,
     examples: || {
-        let edited = (0..4).map(|image| vec![image, 0, 20, 0, 1]);
+        let edited = (0..IMAGES.len() as u8).map(|image| vec![image, 0, 20, 0, 1]);
         let sealed = [&[FORGED, 0, 16, 0, 0, 0, 0, 0, 0][..], &[0; 16]].concat();
-        edited.chain([vec![2, 3, 255, 255, 0], sealed]).collect()
+        edited.chain([vec![4, 3, 255, 255, 0], sealed]).collect()
     },
 };
 
 const SAMPLE: &[u8] = include_bytes!("../../tests/stored/sample.txt");
-const VERSION_1: [&[u8]; 2] = [
+const OLDER_VERSIONS: [&[u8]; 4] = [
     include_bytes!("../../tests/stored/v1-bch.cells"),
     include_bytes!("../../tests/stored/v1-integer.cells"),
+    include_bytes!("../../tests/stored/v2-bch.cells"),
+    include_bytes!("../../tests/stored/v2-integer.cells"),
 ];
 /// A first byte from here on forges an image.
 const FORGED: u8 = 192;
 const FORGED_SPEC: &str = "hamming:k=8,secded=true";
 
-/// Images of both versions, each with the engine of its code.
+/// Images of every version, each with the engine of its code.
 static IMAGES: LazyLock<Vec<(Vec<u8>, Engine)>> = LazyLock::new(|| {
     let written = ["bch:m=10,t=4,k=512", "integer:q=16"].map(|spec| {
         let mut cells = Vec::new();
@@ -39,7 +41,7 @@ static IMAGES: LazyLock<Vec<(Vec<u8>, Engine)>> = LazyLock::new(|| {
         let code = Reader::open(Input::new("image", &cells[..]), None).expect("a good image").code();
         (cells, engine(code))
     };
-    VERSION_1.map(Vec::from).into_iter().chain(written).map(with_engine).collect()
+    OLDER_VERSIONS.map(Vec::from).into_iter().chain(written).map(with_engine).collect()
 });
 
 static FORGER: LazyLock<Engine> = LazyLock::new(|| engine(FORGED_SPEC.parse().expect("a valid spec")));

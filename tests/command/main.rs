@@ -13,6 +13,8 @@ mod pipes;
 mod plain;
 mod reed_solomon;
 mod rewriting;
+mod salvage;
+mod scrambling;
 mod sectors;
 mod simulation;
 mod soft;

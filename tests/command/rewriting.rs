@@ -83,11 +83,25 @@ fn a_block_that_cannot_be_written_leaves_the_image_alone() {
 }
 
 #[test]
-fn an_image_of_version_1_takes_its_next_write() {
+fn an_image_of_any_version_takes_its_next_write() {
     let desk = Desk::new();
-    desk.write("old", include_bytes!("../stored/v1-wom.cells"));
-    let spec = desk.run("info old --json").ok().json()["spec"].as_str().unwrap().to_owned();
-    desk.pipe(&format!("encode {spec} --over old -o new"), "short").ok();
-    assert_eq!(desk.run("decode new").ok().out, "short");
-    assert!(desk.read("new").len() > desk.read("old").len());
+    let images: [&[u8]; 4] = [
+        include_bytes!("../stored/v1-wom.cells"),
+        include_bytes!("../stored/v2-wom.cells"),
+        include_bytes!("../stored/v2-wom-spare.cells"),
+        include_bytes!("../stored/v3-wom-short.cells"),
+    ];
+    for image in images {
+        desk.write("old", image);
+        let old = desk.run("info old --json").ok().json();
+        let spec = old["spec"].as_str().unwrap();
+        for data in [b"short".to_vec(), vec![0; 5000]] {
+            desk.pipe(&format!("encode {spec} --over old -o new"), &data).ok();
+            assert!(desk.run("decode new").ok().bytes == data);
+            let new = desk.run("info new --json").ok().json();
+            assert_eq!(new["image_version"], 3);
+            assert_eq!(new["image_write"], old["image_write"].as_u64().unwrap() + 1);
+            assert!(new["image_words"].as_u64() >= old["image_words"].as_u64());
+        }
+    }
 }

@@ -5,7 +5,10 @@
 //!
 //! Stored images depend on every constant here.
 
+use std::borrow::Cow;
+
 use cellcode_golden::Code;
+use cellcode_golden::simd::vectorised;
 
 use crate::packing::{to_messages, words_for};
 
@@ -31,24 +34,25 @@ impl Scrambler {
         let Self::On { write } = self else { return };
         // A block takes fewer outputs than it has bytes, so no two blocks share one.
         let skipped_outputs = ((write as u64) << OFFSET_BITS).wrapping_add(offset);
-        let mut keystream = SplitMix64::after(skipped_outputs);
-        let (groups, rest) = block.as_chunks_mut();
-        for group in groups {
-            *group = (u64::from_le_bytes(*group) ^ keystream.next_output()).to_le_bytes();
-        }
-        for (byte, mask) in rest.iter_mut().zip(keystream.next_output().to_le_bytes()) {
-            *byte ^= mask;
-        }
+        vectorised(
+            #[inline(always)]
+            || SplitMix64::after(skipped_outputs).mask(block),
+        );
     }
 
     /// Appends the messages of the block that starts at `offset` in the file.
     pub(crate) fn append_messages(self, code: &Code, offset: u64, block: &[u8], messages: &mut Vec<u8>) {
         let words = words_for(code, block.len());
-        let mut padded = block.to_vec();
-        padded.resize((words * code.data_bits()).div_ceil(8), 0);
-        self.apply(offset, &mut padded);
-        // The last byte may reach past the last word, and those bits are dropped.
-        messages.extend_from_slice(&to_messages(code, &padded)[..words * code.message_bytes()]);
+        let start = messages.len();
+        messages.extend_from_slice(block);
+        messages.resize(start + (words * code.data_bits()).div_ceil(8), 0);
+        self.apply(offset, &mut messages[start..]);
+        // Where the bytes are messages as they stand, they need no second copy.
+        if let Cow::Owned(cut) = to_messages(code, &messages[start..]) {
+            messages.truncate(start);
+            // The last byte may reach past the last word, and those bits are dropped.
+            messages.extend_from_slice(&cut[..words * code.message_bytes()]);
+        }
     }
 }
 
@@ -62,6 +66,19 @@ impl SplitMix64 {
         Self { state: outputs.wrapping_mul(GOLDEN_GAMMA) }
     }
 
+    /// XORs the bytes with the next outputs, each with its lowest byte first.
+    #[inline(always)]
+    fn mask(mut self, bytes: &mut [u8]) {
+        let (groups, rest) = bytes.as_chunks_mut();
+        for group in groups {
+            *group = (u64::from_le_bytes(*group) ^ self.next_output()).to_le_bytes();
+        }
+        for (byte, mask) in rest.iter_mut().zip(self.next_output().to_le_bytes()) {
+            *byte ^= mask;
+        }
+    }
+
+    #[inline(always)]
     fn next_output(&mut self) -> u64 {
         self.state = self.state.wrapping_add(GOLDEN_GAMMA);
         let mut mixed = self.state;

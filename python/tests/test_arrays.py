@@ -225,7 +225,10 @@ def test_bytes_go_to_an_image_and_back(rng, root, command):
     image = Code("gray:q=8,n=255,t=4").encode_image(np.frombuffer(data, np.uint8))
     assert cellcode.decode_image(bytearray(image)) == data == command("decode", input=image).stdout
     stored = root / "tests/stored"
-    assert cellcode.decode_image((stored / "v1-ncc.cells").read_bytes()) == (stored / "sample.txt").read_bytes()
+    sample = (stored / "sample.txt").read_bytes()
+    for name in ["v1-ncc.cells", "v2-ncc.cells", "v3-gray.cells"]:
+        assert cellcode.decode_image((stored / name).read_bytes()) == sample
+    assert Code("gray:q=8,n=255,t=8").encode_image(sample) == (stored / "v3-gray.cells").read_bytes()
     with pytest.raises(cellcode.DataLost, match="cannot be trusted") as raised:
         cellcode.decode_image(image[:2000] + bytes(300) + image[2300:])
     assert raised.value.data[5000:] == data[5000:]

@@ -2,7 +2,7 @@ use cellcode_golden::Code;
 
 use crate::hdl::Simulator;
 use crate::parts::clocks;
-use crate::{Block, Format, MemoryStyle, Reset};
+use crate::{Block, Estimate, Format, MemoryStyle, Reset};
 
 /// Verilog with one top module.
 #[derive(Clone, Debug)]
@@ -97,6 +97,12 @@ impl Core {
     /// The most clocks from a word's first beat in to its first beat out when neither side stalls.
     pub fn latency(&self) -> usize {
         self.latency
+    }
+
+    /// Its size on the iCE40 HX8K, worked out from its netlist on each call, with no outside tool.
+    #[doc(hidden)]
+    pub fn estimate(&self) -> Estimate {
+        Estimate::of(&self.simulator, self.memory)
     }
 
     /// The width of `m_axis_tuser`.

@@ -63,6 +63,8 @@ pub use block::Block;
 pub use core_block::CoreBlock;
 #[doc(hidden)]
 pub use format::{Format, Symbol};
+#[doc(hidden)]
+pub use hdl::Estimate;
 pub use hdl::MemoryStyle;
 pub use request::Request;
 #[doc(hidden)]

@@ -8,8 +8,18 @@ fn core(spec: &str, block: Block, lanes: usize) -> Core {
     Request::new(block).lanes(lanes).generate(&spec.parse().unwrap()).unwrap()
 }
 
+/// The most by which an estimate of logic cells may miss, as a share of those that were placed.
+const ESTIMATE_TOLERANCE: f64 = 0.15;
+
+/// Places and routes a core, and holds its estimate to the result.
 fn layout(spec: &str, block: Block, lanes: usize) -> Layout {
-    measure(&core(spec, block, lanes), &alchitry_cu(), 1).unwrap()
+    let core = core(spec, block, lanes);
+    let layout = measure(&core, &alchitry_cu(), 1).unwrap();
+    let estimate = core.estimate();
+    let error = estimate.logic_cells as f64 / layout.logic_cells.used as f64 - 1.0;
+    assert!(error.abs() <= ESTIMATE_TOLERANCE, "{spec}: {estimate:?} for {layout:?}");
+    assert_eq!(estimate.rams, layout.rams.used, "{spec}");
+    layout
 }
 
 #[test]

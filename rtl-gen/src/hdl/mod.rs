@@ -18,6 +18,7 @@
 //! Widths are checked as expressions are built, and a mismatch panics at the generator's line.
 //! Drivers and loops are checked when the design is finished.
 
+mod area;
 mod check;
 mod definition;
 mod emit;
@@ -35,6 +36,7 @@ mod storage;
 #[cfg(test)]
 mod tests;
 
+pub use area::Estimate;
 pub(crate) use module::{Memory, Module};
 pub(crate) use names::check_module_name;
 pub(crate) use signal::{NetId, Signal};

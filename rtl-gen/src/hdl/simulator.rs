@@ -38,6 +38,10 @@ impl Simulator {
         Self { nets, state: HashMap::new(), words: HashMap::new(), wires: HashMap::new(), noise: 1 }
     }
 
+    pub(super) fn nets(&self) -> &[Net] {
+        &self.nets
+    }
+
     /// The top's port of this name.
     pub(crate) fn port(&self, name: &str) -> Signal {
         let is_it = |net: &Net| matches!(net.kind, Kind::Input | Kind::Output) && net.name == name;

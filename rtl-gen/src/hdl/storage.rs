@@ -4,10 +4,10 @@
 
 use std::fmt;
 
-const CELLS_A_RAM: usize = 240;
+pub(super) const CELLS_A_RAM: usize = 240;
 /// The widths that a block RAM can take.
 const RAM_WIDTHS: [usize; 4] = [2, 4, 8, 16];
-const RAM_BITS: usize = 4096;
+pub(super) const RAM_BITS: usize = 4096;
 /// A logic cell of a table holds about this many of its bits, once the multiplexers are counted.
 const TABLE_BITS_A_CELL: usize = 9;
 /// A table with more entries than this is too slow in logic, however narrow it is.

@@ -1,5 +1,7 @@
 """Places and routes a reference set of cores, and rewrites their table in docs/figures.md."""
 
+from statistics import median
+
 from manual import cellcode, fill, table
 
 POLAR, SECTOR, WOM = "polar:n=1024,k=512,frozen=5g", "bch:m=13,t=8,k=4096", "wom:n=1024,writes=3,p=0.001"
@@ -76,11 +78,21 @@ def rates(cells: int, rams: int, megabits: float) -> list[str]:
     return [rounded(megabits), rounded(1000 * megabits / (cells + CELLS_A_RAM * rams))]
 
 
+def accuracy(errors: list[float]) -> str:
+    """A sentence on how far the estimated areas are from those that were placed and routed."""
+    return (
+        f"Over the {len(errors)} cores of the first table, its error is {median(errors):.1%} at the median"
+        f" and {max(errors):.1%} at worst."
+    )
+
+
 if __name__ == "__main__":
     rows: list[list[object]] = []
+    errors: list[float] = []
     for spec, block, lanes, flags, peers in CORES:
         [core] = cellcode(f"synth {spec} --block {block} --lanes {lanes} {flags}")["cores"]
         cells, rams = core["logic_cells"], core["rams"]
+        errors.append(abs(core["estimated_area"] / (cells + CELLS_A_RAM * rams) - 1))
         sizes = [cells, rams, rounded(core["mhz"]), core["clocks_per_word"], core["latency"]]
         label = f"{spec} {flags}".strip().replace("../examples/cells/", "")
         beat = "" if flags == PLAIN else lanes
@@ -88,3 +100,4 @@ if __name__ == "__main__":
         for name, cells, rams, mhz, clocks, megabits in peers:
             rows.append([f"*{name}*", "", "", cells, rams, mhz, clocks, "", *rates(cells, rams, megabits)])
     fill("figures.md", "cores", table([*HEADINGS, "Mbit/s", "Per 1000 of area"], rows, labels=2))
+    fill("figures.md", "estimate", accuracy(errors))

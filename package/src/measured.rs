@@ -35,6 +35,7 @@ impl<'a> Measured<'a> {
             "lanes": self.core.lanes,
             "logic_cells": self.layout.logic_cells.used,
             "rams": self.layout.rams.used,
+            "estimated_area": self.core.estimate().area(),
             "mhz": (self.layout.mhz * 100.0).round() / 100.0,
             "clocks_per_word": self.core.clocks_per_word(),
             "latency": self.core.latency(),

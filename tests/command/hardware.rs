@@ -59,6 +59,7 @@ fn synth_reports_json() {
     let core = &report["cores"][0];
     assert_eq!((core["block"].as_str(), core["clocks_per_word"].as_u64()), (Some("corrector"), Some(3)));
     assert!(core["logic_cells"].as_u64().unwrap() > 30 && core["mhz"].as_f64().unwrap() > 100.0, "{report}");
+    assert!(core["estimated_area"].as_u64().unwrap() > 30, "{report}");
 }
 
 #[test]

@@ -107,11 +107,11 @@ pub(crate) fn readings_to_stored(code: &Code, mut cells: Vec<Level>) -> Vec<Leve
     cells
 }
 
-/// The inverse. A cell that still holds its level gives that level's commonest reading.
+/// The inverse. A cell that still holds its level gives a typical reading of that level.
 pub(crate) fn stored_to_readings(code: &Code, mut cells: Vec<Level>) -> Vec<Level> {
-    if let Some(matrix) = code.design_matrix().filter(|_| code.reads_finely()) {
+    if let Some(readout) = code.readout().filter(|_| code.reads_finely()) {
         let readings: Vec<usize> =
-            (0..code.levels()).map(|level| matrix.typical_reading(level)).chain(0..code.readings()).collect();
+            readout.typical_readings.iter().copied().chain(0..code.readings()).collect();
         cells.iter_mut().for_each(|cell| *cell = readings[usize::from(*cell)] as Level);
     }
     cells

@@ -4,7 +4,7 @@
 //! [`crate::model::Model::capabilities`]. Shared code asks for a trait, and never for a family.
 
 use crate::binary::Sectors;
-use crate::{Batch, BigUint, Code, Level, Matrix, Rate, Soft, Status, Table};
+use crate::{Batch, BigUint, Code, ErrorCount, Level, Matrix, Rate, Soft, Status, Table};
 
 /// The optional traits of one code. Build it with `..Capabilities::default()`, so that more can be added.
 #[derive(Default)]
@@ -18,6 +18,8 @@ pub(crate) struct Capabilities<'a> {
     pub edges: Option<&'a dyn EdgeMessages>,
     pub analysis: Option<&'a dyn Analyse>,
     pub error_rate: Option<&'a dyn ErrorRate>,
+    pub error_counts: Option<&'a dyn CountsErrors>,
+    pub layer: Option<&'a dyn Layer>,
     pub designed: Option<&'a dyn Designed>,
 }
 
@@ -122,6 +124,19 @@ pub(crate) trait EdgeMessages {
 pub(crate) trait ErrorRate {
     /// The matrix has the code's levels and readings. There is no rate if the method does not hold for it.
     fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate>;
+}
+
+/// A code that loses a word only if a count of its errors passes a limit. Its error rate follows from those.
+pub(crate) trait CountsErrors {
+    fn error_counts(&self) -> Vec<ErrorCount<'_>>;
+}
+
+/// A code that wraps another, and loses the same words.
+pub(crate) trait Layer {
+    fn inner(&self) -> &Code;
+
+    /// A memory as the inner code meets it.
+    fn inner_matrix(&self, matrix: &Matrix) -> Matrix;
 }
 
 /// A code that was designed for one memory. A cell as read is a column of that memory's matrix.

@@ -15,10 +15,25 @@ pub struct Family {
     pub example: &'static str,
     /// Specs of this family that error messages suggest, each with what it can do that most codes cannot.
     pub(crate) suggestions: &'static [(Need, &'static str)],
+    /// How finely it can use a memory's readings.
+    pub reads: Reads,
+    /// Whether its codes fail by counts of errors alone. Those are quick to rate, even on a sample.
+    pub counts_errors: bool,
     pub(crate) keys: &'static [&'static str],
     pub(crate) build: fn(&mut Keys) -> Result<Box<dyn Model>, Error>,
     /// Puts forward its codes for a memory.
     pub offer: fn(&Demand) -> Offers,
+}
+
+/// How finely a family can use a memory's readings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reads {
+    /// It takes each cell as one of its levels.
+    Levels,
+    /// It also gains by knowing which half of a level's range a reading is in.
+    Halves,
+    /// It uses every reading, and chooses by itself which levels to write.
+    Everything,
 }
 
 /// Every family.
@@ -28,6 +43,7 @@ pub const FAMILIES: &[Family] = &[
     crate::binary::HAMMING,
     crate::rs::FAMILY,
     crate::gray::FAMILY,
+    crate::staged::FAMILY,
     crate::alm::FAMILY,
     crate::integer::FAMILY,
     crate::polar::FAMILY,

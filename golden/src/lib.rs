@@ -46,12 +46,15 @@ mod capabilities;
 mod code;
 mod coder;
 mod error;
+mod error_count;
 mod fact;
 mod families;
+mod lfsr;
 mod matrix;
 mod model;
 mod offers;
 mod rate;
+mod readout;
 mod scaling;
 mod seeded;
 mod soft;
@@ -75,6 +78,8 @@ pub mod gray;
 #[doc(hidden)]
 pub mod integer;
 #[doc(hidden)]
+pub mod layers;
+#[doc(hidden)]
 pub mod linear;
 #[doc(hidden)]
 pub mod multilevel;
@@ -88,6 +93,8 @@ pub mod polar;
 pub mod rs;
 #[doc(hidden)]
 pub mod simd;
+#[doc(hidden)]
+pub mod staged;
 #[doc(hidden)]
 pub mod statistics;
 #[doc(hidden)]
@@ -104,18 +111,24 @@ pub use code::{Batch, Code};
 pub use coder::Coder;
 pub use error::{Error, ErrorKind};
 #[doc(hidden)]
+pub use error_count::ErrorCount;
+#[doc(hidden)]
 pub use fact::{Fact, Table, Value};
 #[doc(hidden)]
-pub use families::{FAMILIES, Family, Need};
+pub use families::{FAMILIES, Family, Need, Reads};
+#[doc(hidden)]
+pub use lfsr::Lfsr;
 #[doc(hidden)]
 pub use matrix::{DEFAULT_FLOOR, HIGHEST_FLOOR, Matrix};
 #[doc(hidden)]
 pub use model::Sum;
 pub use num_bigint::BigUint;
 #[doc(hidden)]
-pub use offers::{Demand, Offers};
+pub use offers::{CoreFigures, Demand, Offers, Sample};
 #[doc(hidden)]
 pub use rate::{Method, Rate};
+#[doc(hidden)]
+pub use readout::Readout;
 #[doc(hidden)]
 pub use soft::Soft;
 pub use status::Status;

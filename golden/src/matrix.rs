@@ -43,6 +43,18 @@ impl Matrix {
         Ok(Self { rows })
     }
 
+    /// Rows that have the highest chance of each reading in any of several matrices.
+    pub(crate) fn highest_of(matrices: &[Vec<Vec<f64>>]) -> Result<Vec<Vec<f64>>, Error> {
+        let mut highest = Self::new(matrices[0].clone())?.rows;
+        for rows in &matrices[1..] {
+            for (highest, chance) in highest.iter_mut().flatten().zip(Self::new(rows.clone())?.rows.concat())
+            {
+                *highest = highest.max(chance);
+            }
+        }
+        Ok(highest)
+    }
+
     /// The levels that are written.
     pub fn levels(&self) -> usize {
         self.rows.len()

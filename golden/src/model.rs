@@ -4,7 +4,7 @@ use std::any::Any;
 
 use crate::capabilities::Capabilities;
 use crate::faults::Faults;
-use crate::{BigUint, Fact, Level, Status};
+use crate::{BigUint, Fact, Level, Readout, Status};
 
 /// A way to add two levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +33,21 @@ pub(crate) trait Model: Any + Send + Sync {
     /// Whether a word that it cannot correct has a fair chance of being flagged.
     fn notices_failures(&self) -> bool {
         true
+    }
+
+    /// The most of its failures, as a share, that come out as wrong data with no flag.
+    fn undetected_share(&self) -> f64 {
+        1.0
+    }
+
+    /// The highest count of corrected cells that its core reports. The core gives this for any higher one.
+    fn highest_count(&self) -> usize {
+        self.cells()
+    }
+
+    /// How its readings stand for its levels, unless they are simply the same.
+    fn readout(&self) -> Option<Readout> {
+        None
     }
 
     /// The sum under which the levels are an affine function of the message's bits, if there is one.

@@ -6,34 +6,84 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::faults::Direction;
 use crate::matrix::{Matrix, entries_from_text, entries_to_text};
-use crate::{Code, Error};
+use crate::{Code, Error, ErrorCount, Rate};
 
 /// A family's codes that are worth rating, or why it has none. They need not meet the target.
 pub type Offers = Result<Vec<Code>, String>;
 
+/// The speed and size of a code's decoder, at one lane.
+#[derive(Clone, Copy, Debug)]
+pub struct CoreFigures {
+    /// Clocks from one word to the next.
+    pub clocks_per_word: usize,
+    /// Clocks from a word's first beat in to its first beat out.
+    pub latency: usize,
+    /// Logic cells of the iCE40, and 240 more for each block RAM.
+    pub area: usize,
+}
+
+/// What a sample of a memory says of it, for the codes that count errors.
+pub trait Sample: Send + Sync {
+    /// The best estimate of the memory.
+    fn likeliest(&self) -> &Matrix;
+
+    /// For each condition, the chance of each weight in `count`, as high as the sample allows.
+    /// The code has `counts` such counts, and is to fail with the chance `target`.
+    fn highest_chances(&self, count: &ErrorCount, counts: usize, target: f64) -> Vec<Vec<f64>>;
+}
+
 /// A memory, the most cells in a word, and the highest error rate.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Demand {
-    /// With the floor applied.
+    /// The memory to design for: the worst of its conditions, with the floor applied.
     pub matrix: Matrix,
+    /// The memory in each condition that the code must meet the target in, with the floor applied.
+    pub conditions: Vec<Matrix>,
+    /// The counts behind those, if they are no more than the worst that a sample allows.
+    pub sample: Option<Arc<dyn Sample>>,
     /// The most cells in a word.
     pub cells: usize,
+    /// The fewest data bits in a word.
+    pub least_bits: usize,
     /// The highest chance of losing data in that many cells.
     pub error_rate: f64,
-    /// The least chance of any transition.
-    pub floor: f64,
+    /// The most of a code's failures, as a share, that may come out with no flag.
+    pub undetected_share: f64,
     /// Once this is set, no more codes are offered, so that a search soon ends.
     pub is_stopped: Arc<AtomicBool>,
+    floor: f64,
     entries: String,
 }
 
 impl Demand {
-    /// `rows` has counts or chances. They are rounded as a spec rounds them, so a code is rated as it is designed.
-    pub fn new(rows: &[Vec<f64>], floor: f64, cells: usize, error_rate: f64) -> Result<Self, Error> {
-        Matrix::new(rows.to_vec())?;
-        let entries = entries_to_text(rows);
-        let matrix = Matrix::new(entries_from_text(&entries, Some(rows.len()))?)?.floored(floor)?;
-        Ok(Self { matrix, cells, error_rate, floor, is_stopped: Arc::default(), entries })
+    /// Each condition has rows of counts or chances. They are rounded as a spec rounds them, so that a code is
+    /// rated as it is designed. `floor` is the least chance of any transition.
+    pub fn new(
+        conditions: &[Vec<Vec<f64>>],
+        floor: f64,
+        cells: usize,
+        error_rate: f64,
+    ) -> Result<Self, Error> {
+        let as_in_a_spec = |rows: &[Vec<f64>]| {
+            Matrix::new(rows.to_vec())?;
+            Matrix::new(entries_from_text(&entries_to_text(rows), Some(rows.len()))?)?.floored(floor)
+        };
+        let worst = match conditions {
+            [only] => only.clone(),
+            _ => Matrix::highest_of(conditions)?,
+        };
+        Ok(Self {
+            matrix: as_in_a_spec(&worst)?,
+            conditions: conditions.iter().map(|rows| as_in_a_spec(rows)).collect::<Result<_, _>>()?,
+            sample: None,
+            cells,
+            least_bits: 1,
+            error_rate,
+            undetected_share: 1.0,
+            is_stopped: Arc::default(),
+            floor,
+            entries: entries_to_text(&worst),
+        })
     }
 
     /// The same memory, with another length and target.
@@ -47,6 +97,48 @@ impl Demand {
         self.error_rate / (self.cells / cells).max(1) as f64
     }
 
+    /// The code's word error rate in its worst condition, if that can be computed.
+    pub fn rate(&self, code: &Code) -> Option<Rate> {
+        let counts =
+            code.error_counts().filter(|_| self.sample.is_some() && !code.has_few_words(&self.matrix));
+        if let Some(counts) = counts {
+            return Some(Rate::bound(
+                counts.iter().map(|count| self.tails(count, counts.len())[count.most]).sum(),
+            ));
+        }
+        let rates: Option<Vec<Rate>> =
+            self.conditions.iter().map(|matrix| code.word_error_rate(matrix)).collect();
+        let worst = rates?.into_iter().max_by(|a, b| a.value.total_cmp(&b.value))?;
+        Some(if self.sample.is_some() { Rate::bound(worst.value) } else { worst })
+    }
+
+    /// For each limit up to that of `count`, the chance of passing it in the worst condition.
+    /// The code has `counts` such counts.
+    pub(crate) fn tails(&self, count: &ErrorCount, counts: usize) -> Vec<f64> {
+        let chances = match &self.sample {
+            Some(sample) => sample.highest_chances(count, counts, self.target(count.cells)),
+            None => self.conditions.iter().map(|matrix| count.chances(matrix)).collect(),
+        };
+        let mut worst = vec![0.0_f64; count.most + 1];
+        for chances in chances {
+            for (worst, tail) in worst.iter_mut().zip(count.tails(&chances)) {
+                *worst = worst.max(tail);
+            }
+        }
+        worst
+    }
+
+    /// The best estimate of the memory, for choices that a cautious one would only distort.
+    pub(crate) fn likeliest(&self) -> &Matrix {
+        self.sample.as_ref().map_or(&self.matrix, |sample| sample.likeliest())
+    }
+
+    /// The bits of the CRC that a code needs if it notices no failure by itself.
+    pub(crate) fn crc_bits(&self) -> usize {
+        let crc = crate::layers::Layers::crc_passing(self.undetected_share);
+        crc.filter(|_| self.undetected_share < 1.0).map_or(0, |crc| crc.bits())
+    }
+
     /// The keys that give this memory to a family that designs for it.
     pub(crate) fn matrix_keys(&self) -> String {
         format!("floor={:e},matrix={}", self.floor, self.entries)
@@ -54,18 +146,15 @@ impl Demand {
 
     /// The key that names the commoner direction of errors.
     pub(crate) fn direction_key(&self) -> &'static str {
-        if self.matrix.drift() == Direction::Up { "dir=up" } else { "dir=down" }
+        if self.likeliest().drift() == Direction::Up { "dir=up" } else { "dir=down" }
     }
 
-    /// The levels, for a family that takes these numbers of them and reads each cell as a level.
+    /// The levels, for a family that takes these numbers of them.
     pub(crate) fn levels_in(&self, range: RangeInclusive<usize>) -> Result<usize, String> {
         match (self.matrix.levels(), *range.start(), *range.end()) {
             (levels, 2, 2) if levels != 2 => Err("it is for binary cells".to_owned()),
             (levels, least, most) if !range.contains(&levels) => {
                 Err(format!("it takes {least} to {most} levels"))
-            }
-            _ if !self.matrix.is_square() => {
-                Err("it cannot use readings that are finer than the levels".to_owned())
             }
             (levels, ..) => Ok(levels),
         }
@@ -107,6 +196,6 @@ impl Demand {
     }
 
     fn is_met_by(&self, code: &Code) -> bool {
-        code.word_error_rate(&self.matrix).is_some_and(|rate| rate.value <= self.target(code.cells()))
+        self.rate(code).is_some_and(|rate| rate.value <= self.target(code.cells()))
     }
 }

@@ -186,6 +186,10 @@ impl Model for Page {
         ]
     }
 
+    fn undetected_share(&self) -> f64 {
+        self.codes.iter().map(Linear::undetected_share).fold(0.0, f64::max)
+    }
+
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             soft: self.inner.soft().map(|_| self as &dyn SoftDecode),

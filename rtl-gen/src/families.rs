@@ -5,11 +5,13 @@ use cellcode_golden::barrier::Barrier;
 use cellcode_golden::binary::Binary;
 use cellcode_golden::gray::Gray;
 use cellcode_golden::integer::Integer;
+use cellcode_golden::layers::{Framed, Mapped};
 use cellcode_golden::multilevel::Multilevel;
 use cellcode_golden::ncc::Ncc;
 use cellcode_golden::page::Page;
 use cellcode_golden::polar::Polar;
 use cellcode_golden::rs::ReedSolomon;
+use cellcode_golden::staged::Staged;
 use cellcode_golden::wom::Wom;
 use cellcode_golden::{Code, Error, ErrorKind};
 
@@ -62,6 +64,7 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
         family::<Binary>,
         family::<ReedSolomon>,
         family::<Gray>,
+        family::<Staged>,
         family::<Alm>,
         family::<Integer>,
         family::<Polar>,
@@ -69,6 +72,8 @@ pub(crate) fn generator(code: &Code) -> Result<&dyn Generator, Error> {
         family::<Wom>,
         family::<Barrier>,
         family::<Page>,
+        family::<Framed>,
+        family::<Mapped>,
     ];
     families.iter().find_map(|family| family(code)).ok_or_else(|| {
         Error::new(format!("{code} has a model but no hardware"))

@@ -26,6 +26,11 @@ impl Symbol {
         if width == 1 { Self::Bit } else { Self::Level { levels: 1 << width } }
     }
 
+    /// A cell that has this many values.
+    pub(crate) fn of_values(values: usize) -> Self {
+        if values == 2 { Self::Bit } else { Self::Level { levels: values } }
+    }
+
     /// The width of its lane in `tdata`.
     pub fn lane_bits(self) -> usize {
         if self == Self::Bit { 1 } else { self.width().next_multiple_of(8) }
@@ -54,8 +59,7 @@ pub struct Format {
 
 impl Format {
     pub(crate) fn cells(code: &Code, lanes: usize) -> Self {
-        let symbol = if code.levels() == 2 { Symbol::Bit } else { Symbol::Level { levels: code.levels() } };
-        Self { symbol, symbols: code.cells(), lanes }
+        Self { symbol: Symbol::of_values(code.levels()), symbols: code.cells(), lanes }
     }
 
     pub(crate) fn message(code: &Code, lanes: usize) -> Self {

@@ -44,6 +44,7 @@ mod gray;
 mod hdl;
 mod inner;
 mod integer;
+mod layers;
 mod linear;
 mod multilevel;
 mod ncc;
@@ -54,6 +55,7 @@ mod polar;
 mod request;
 mod reset;
 mod rs;
+mod staged;
 mod timescale;
 #[doc(hidden)]
 pub mod tops;
@@ -68,7 +70,7 @@ pub use hdl::Estimate;
 pub use hdl::MemoryStyle;
 pub use request::Request;
 #[doc(hidden)]
-pub use request::{base_name, has_cores};
+pub use request::{base_name, decoder_figures};
 pub use reset::Reset;
 
 pub use crate::core::Core;

@@ -1,4 +1,4 @@
-use cellcode_golden::{Code, Error};
+use cellcode_golden::{Code, CoreFigures, Error};
 
 use crate::families::generator;
 use crate::hdl::{Module, Simulator, check_module_name};
@@ -213,14 +213,20 @@ impl Core {
     }
 }
 
-/// Whether a code has both an encoder and a decoder.
-pub fn has_cores(code: &Code) -> bool {
-    [Block::Encoder, Block::Decoder].into_iter().all(|block| Request::new(block).check(code).is_ok())
+/// The figures of a code's decoder at one lane, if the code has both an encoder and a decoder.
+pub fn decoder_figures(code: &Code) -> Option<CoreFigures> {
+    Request::new(Block::Encoder).check(code).ok()?;
+    let decoder = Request::new(Block::Decoder).generate(code).ok()?;
+    Some(CoreFigures {
+        clocks_per_word: decoder.clocks_per_word(),
+        latency: decoder.latency(),
+        area: decoder.estimate().area(),
+    })
 }
 
-/// A spec as a Verilog identifier: `ncc_n13_q8`. One that holds a matrix is too long, and goes by its sizes.
+/// A spec as a Verilog identifier: `ncc_n13_q8`. One that describes a memory is too long, and goes by its sizes.
 pub fn base_name(code: &Code) -> String {
-    if code.design_matrix().is_some() {
+    if code.readout().is_some() {
         return format!("{}_q{}_n{}_k{}", code.family(), code.levels(), code.cells(), code.data_bits());
     }
     let mut name = String::new();

@@ -1,7 +1,7 @@
 //! Words to send to a core, each with the model's answer. Nothing here knows a family.
 
 use cellcode_golden::faults::{Effect, Faults};
-use cellcode_golden::{BigUint, Code, Level, Matrix, Soft, Status};
+use cellcode_golden::{BigUint, Code, Level, Matrix, Readout, Soft, Status};
 use cellcode_rtl_gen::tops::Beat;
 use cellcode_rtl_gen::{Block, Core, Symbol};
 use rand::distr::weighted::WeightedIndex;
@@ -117,6 +117,10 @@ impl<'a> Stimulus<'a> {
                 }
                 let mut message = vec![0; code.message_bytes()];
                 let status = code.decode_as_core(&mut cells, &mut message)?;
+                let status = match status {
+                    Status::Corrected(count) => Status::Corrected(count.min(code.highest_count())),
+                    other => other,
+                };
                 return Ok((code.message_to_bits(&message), status));
             }
         };
@@ -139,13 +143,35 @@ impl<'a> Stimulus<'a> {
 
     /// The input of these cells.
     pub(crate) fn as_read(&self, cells: Vec<Level>) -> Vec<Level> {
-        match (self.soft(), self.code.design_matrix().filter(|_| self.code.reads_finely())) {
+        match (self.soft(), self.code.readout()) {
             (Some(soft), _) => soft::hard_symbols(soft, &cells),
-            (_, Some(matrix)) => {
-                cells.iter().map(|&level| matrix.typical_reading(level.into()) as Level).collect()
+            (_, Some(readout)) => {
+                cells.iter().map(|&level| readout.typical_readings[usize::from(level)] as Level).collect()
             }
             _ => cells,
         }
+    }
+
+    /// Each cell as any of the readings that stand for its level, so that every threshold is met from both sides.
+    fn read_anyhow(&mut self, readout: &Readout, cells: &[Level]) -> Vec<Level> {
+        let mut readings_of = vec![Vec::new(); self.code.levels()];
+        for (reading, &level) in readout.decisions.iter().enumerate() {
+            readings_of[level].push(reading);
+        }
+        let read = |&level: &Level| {
+            let chosen = readings_of[usize::from(level)].choose(&mut self.random);
+            *chosen.unwrap_or(&readout.typical_readings[usize::from(level)]) as Level
+        };
+        cells.iter().map(read).collect()
+    }
+
+    /// Where `step` takes a cell, among the levels that the code writes.
+    fn stepped(&self, level: Level, step: i32) -> Level {
+        let Some(Readout { written, .. }) = self.code.readout() else {
+            return self.faults.apply(level, step, self.code.levels());
+        };
+        let place = written.iter().position(|&own| own == usize::from(level)).unwrap_or(0);
+        written[usize::from(self.faults.apply(place as Level, step, written.len()))] as Level
     }
 
     /// A codeword as the code's own memory reads it, often with some cells read as anything at all.
@@ -204,7 +230,10 @@ impl<'a> Stimulus<'a> {
             return self.read_through(matrix);
         }
         let cells = self.any_cells();
-        self.as_read(cells)
+        match self.code.readout() {
+            Some(readout) if self.random.random() => self.read_anyhow(readout, &cells),
+            _ => self.as_read(cells),
+        }
     }
 
     fn any_cells(&mut self) -> Vec<Level> {
@@ -269,7 +298,7 @@ impl<'a> Stimulus<'a> {
         for (index, cell) in index::sample(&mut self.random, span, errors).into_iter().enumerate() {
             let step = self.faults.steps[self.random.random_range(..self.faults.steps.len())];
             let step = if index < reversed { -step } else { step };
-            word[start + cell] = self.faults.apply(word[start + cell], step, self.code.levels());
+            word[start + cell] = self.stepped(word[start + cell], step);
         }
     }
 
@@ -290,8 +319,7 @@ impl<'a> Stimulus<'a> {
     /// `word` with single error number `index`.
     pub(crate) fn with_single_error(&self, word: &[Level], index: usize) -> Vec<Level> {
         let (mut word, steps) = (word.to_vec(), self.faults.single_steps());
-        word[index / steps.len()] =
-            self.faults.apply(word[index / steps.len()], steps[index % steps.len()], self.code.levels());
+        word[index / steps.len()] = self.stepped(word[index / steps.len()], steps[index % steps.len()]);
         word
     }
 

@@ -7,7 +7,7 @@ use crate::integer::{longest_matrix, most_rows};
 use crate::linear::{Linear, characteristic, check_symbols, hamming_checks, hamming_length, root_field_size};
 use crate::model::Model;
 use crate::spec::Keys;
-use crate::{Error, Family, bits};
+use crate::{Error, Family, Reads, bits};
 
 const MOST_LEVELS: usize = 256;
 pub(super) const MOST_SYMBOLS: usize = 16;
@@ -21,6 +21,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects t errors of up to l levels one way, or of both signs with up and down, by a code on the levels' residues",
     example: "alm:q=8,l=1,base=bch,n=15,t=3",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: false,
     keys: &[
         "q", "l", "up", "down", "base", "n", "t", "form", "sym", "modulus", "wrap", "dir", "packing", "p",
         "k", "bler", "labels", "llr", "crc", "list", "pe",

@@ -5,6 +5,8 @@
 
 mod analysis;
 mod decoder;
+mod offer;
+mod rate;
 mod residual;
 mod spec;
 
@@ -127,7 +129,7 @@ impl Model for Barrier {
     }
 
     fn capabilities(&self) -> Capabilities<'_> {
-        Capabilities { analysis: Some(self), ..Capabilities::default() }
+        Capabilities { analysis: Some(self), error_rate: Some(self), ..Capabilities::default() }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

@@ -6,12 +6,12 @@ use super::decoder::{Decoder, rounded};
 use super::{Barrier, Residuals};
 use crate::linear::{Field, characteristic};
 use crate::model::Model;
-use crate::offers::{Demand, Offers};
 use crate::polar::list::MOST_PATHS;
 use crate::spec::Keys;
-use crate::{Error, Family};
+use crate::{Error, Family, Reads};
 
-const MOST_LEVELS: usize = 17;
+pub(super) const MOST_LEVELS: usize = 17;
+pub(super) const MOST_VARIABLES: usize = 10;
 /// Algorithm 1 ranks every indicator word.
 const MOST_ENUMERATED_BITS: usize = 16;
 
@@ -20,22 +20,12 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects errors into and out of level 0, often far past its guarantee",
     example: "barrier:q=3,m=7,r=3,list=8",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: false,
     keys: &["q", "m", "r", "residual", "distance", "redundancy", "seed", "decoder", "list", "p_in", "p_out"],
     build,
-    offer,
+    offer: super::offer::offer,
 };
-
-/// Words of up to 128 cells, as longer ones are too slow to simulate.
-fn offer(demand: &Demand) -> Offers {
-    let levels = demand.levels_in(3..=17)?;
-    let others = demand.matrix.chance_that(|level, read| level != read && level != 0 && read != 0);
-    if others > 0.1 * demand.matrix.cell_error_rate() {
-        return Err("it is for errors into and out of level 0, and these cells have others".to_owned());
-    }
-    let order = demand.cells.ilog2().min(7);
-    let spec = |degree: u32| format!("barrier:q={levels},m={order},r={degree},list=8");
-    Ok((1..order.saturating_sub(1)).filter_map(|degree| demand.code(&spec(degree))).collect())
-}
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
     let levels = keys.size("q", 3, 3..=MOST_LEVELS)?;
@@ -46,7 +36,7 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         ))
         .with_help("use q=3, 4, 5, 6, 8, 9, 10, 12, 14 or 17"));
     }
-    let variables = keys.size("m", 7, 1..=10)?;
+    let variables = keys.size("m", 7, 1..=MOST_VARIABLES)?;
     let order = keys.size("r", variables / 2, 0..=variables)?;
     let length = 1_usize << variables;
     let residuals = match keys.choice("residual", &[("bch", false), ("random", true)])? {

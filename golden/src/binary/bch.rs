@@ -8,7 +8,7 @@ use crate::linear::{Field, Linear, check_symbols, default_polynomial};
 use crate::model::Model;
 use crate::offers::{Demand, Offers};
 use crate::spec::{Keys, parse_integer};
-use crate::{Error, Family};
+use crate::{Error, Family, Reads};
 
 pub(super) const DEGREES: RangeInclusive<usize> = 3..=16;
 pub(crate) const LONGEST: usize = (1 << *DEGREES.end()) - 1;
@@ -25,6 +25,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects t bits; its sectors are those of Linux's NAND layer",
     example: "bch:m=13,t=8,k=4096",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: true,
     keys: &["m", "t", "k", "n", "poly", "erased", "extended", "order", "invert", "systematic", "erasures"],
     build,
     offer,

@@ -8,7 +8,7 @@ use crate::linear::Linear;
 use crate::model::Model;
 use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
-use crate::{BigUint, Error, Family};
+use crate::{BigUint, Error, Family, Reads};
 
 /// The full code with 16 checks.
 const MOST_DATA_BITS: usize = 65519;
@@ -20,6 +20,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects one bit, and with secded=true detects two",
     example: "hamming:k=64,secded=true",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: true,
     keys: &["k", "n", "secded", "form", "h", "invert"],
     build,
     offer,

@@ -27,13 +27,12 @@ pub(crate) use bch::FAMILY as BCH;
 pub(crate) use bch::{LONGEST, MOST_ERRORS, read_field};
 pub(crate) use hamming::FAMILY as HAMMING;
 
-use crate::capabilities::{Capabilities, ErrorRate, RawLayout, RawWords};
+use crate::capabilities::{Capabilities, CountsErrors, RawLayout, RawWords};
 use crate::faults::Faults;
 use crate::linear::{Checks, Kind, Linear, binary_polynomial};
 use crate::model::{Model, Sum};
 use crate::soft::ERASED;
-use crate::statistics::binomial_tail;
-use crate::{BigUint, Fact, Level, Matrix, Rate, Status, bits};
+use crate::{BigUint, ErrorCount, Fact, Level, Status, bits};
 
 /// A binary linear code.
 pub struct Binary {
@@ -219,6 +218,10 @@ impl Model for Binary {
         facts
     }
 
+    fn undetected_share(&self) -> f64 {
+        self.code.undetected_share()
+    }
+
     fn affine_sum(&self) -> Option<Sum> {
         (!self.erases).then_some(Sum::Xor)
     }
@@ -226,7 +229,7 @@ impl Model for Binary {
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             erasures: Some(self),
-            error_rate: Some(self),
+            error_counts: Some(self),
             raw: self.raw.map(|_| self as &dyn RawWords),
             fast_path: Some(self),
             ..Capabilities::default()
@@ -275,13 +278,9 @@ impl Model for Binary {
     }
 }
 
-impl ErrorRate for Binary {
-    fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
-        Some(Rate::exact(binomial_tail(
-            self.cells() - self.padding,
-            matrix.cell_error_rate(),
-            self.code.errors,
-        )))
+impl CountsErrors for Binary {
+    fn error_counts(&self) -> Vec<ErrorCount<'_>> {
+        vec![ErrorCount::of_wrong_cells(2, self.cells() - self.padding, self.code.errors)]
     }
 }
 

@@ -1,6 +1,8 @@
 //! The public face of every code. It checks each argument before the family sees it.
 
 mod batches;
+mod layering;
+mod rates;
 mod rewriting;
 mod soft;
 
@@ -14,13 +16,12 @@ pub use soft::OpenWords;
 
 use crate::capabilities::Capabilities;
 use crate::faults::Faults;
+use crate::layers::Layers;
 use crate::model::Model;
-use crate::page::Page;
-use crate::rate::has_few_words;
 use crate::spec::{Keys, OUTER, Spec};
 use crate::text::Remark;
 use crate::{
-    Analysis, BigUint, Error, ErrorKind, Fact, Level, Matrix, Method, Rate, RawLayout, Soft, Status, bits,
+    Analysis, BigUint, Error, ErrorKind, Fact, Level, Matrix, RawLayout, Readout, Soft, Status, bits,
 };
 
 /// An error-correcting code, parsed from a spec such as `ncc:n=13,q=8`.
@@ -43,8 +44,8 @@ struct Parts {
     message_bits: usize,
     last_message: Vec<u8>,
     erasure: Option<Level>,
-    /// The sizes of the outer code, if the model is a page of words.
-    outer: Option<String>,
+    readout: Option<Readout>,
+    reads_finely: bool,
 }
 
 impl FromStr for Code {
@@ -72,11 +73,16 @@ impl Code {
         let (family, mut keys) = Keys::parse(text, may_open_files)?;
         let outer = keys.take(OUTER);
         let model = (family.build)(&mut keys)?;
-        let code = Self::new(keys.finish()?, model, None);
-        outer.map_or(Ok(code.clone()), |sizes| code.with_outer(&sizes))
+        let mut layer_keys = keys.split_off_layers();
+        let mut code = Self::new(keys.finish()?, model);
+        if let Some(sizes) = outer {
+            code = code.with_outer(&sizes)?;
+        }
+        code.with_layers(&Layers::read(&mut layer_keys, code.levels(), code.readings())?)
     }
 
-    fn new(spec: Spec, model: Box<dyn Model>, outer: Option<String>) -> Self {
+    fn new(spec: Spec, model: Box<dyn Model>) -> Self {
+        let readout = model.readout();
         let reads_erasures = model.capabilities().erasures.is_some_and(|model| model.reads_erasures());
         let messages = model.messages();
         let (last, data_bits) = (&messages - 1_u8, messages.bits() as usize - 1);
@@ -84,14 +90,12 @@ impl Code {
             spec,
             cells: model.cells(),
             levels: model.levels(),
-            readings: model
-                .capabilities()
-                .designed
-                .map_or(model.levels(), |model| model.design_matrix().readings()),
+            readings: readout.as_ref().map_or(model.levels(), |readout| readout.decisions.len()),
             message_bits: last.bits() as usize,
             last_message: last.to_bytes_be(),
             erasure: reads_erasures.then_some(model.levels() as Level),
-            outer,
+            reads_finely: readout.as_ref().is_some_and(Readout::is_fine),
+            readout,
             messages,
             model,
         };
@@ -112,8 +116,8 @@ impl Code {
         self.parts.levels
     }
 
-    /// The values that a cell as read can have. They are the levels, unless the code was designed for a memory that is
-    /// read more finely than it is written: then they are the columns of its matrix.
+    /// The values that a cell as read can have. They are the levels, unless the code is for a memory that is
+    /// read more finely than it is written: then they are the columns of that memory's matrix.
     pub fn readings(&self) -> usize {
         self.parts.readings
     }
@@ -284,44 +288,24 @@ impl Code {
         self.parts.spec.mapping()
     }
 
-    /// Pages of this code's words under a Reed-Solomon code. `sizes` is its length and dimension, as `N/K`.
-    pub fn with_outer(&self, sizes: &str) -> Result<Self, Error> {
-        let page = Page::new(self, sizes)?;
-        let sizes = page.sizes();
-        Ok(Self::new(self.parts.spec.with_mapping_key(OUTER, sizes.clone()), Box::new(page), Some(sizes)))
-    }
-
-    /// The rows of the longest page of this code that fits in `cells` cells, and the words in each.
-    pub fn longest_page(&self, cells: usize) -> Option<(usize, usize)> {
-        Page::longest(self, cells)
-    }
-
     /// Whether a cell as read is a reading, and not a level.
     pub fn reads_finely(&self) -> bool {
-        self.readings() > self.levels()
+        self.parts.reads_finely
+    }
+
+    /// How its readings stand for its levels, unless they are simply the same.
+    pub fn readout(&self) -> Option<&Readout> {
+        self.parts.readout.as_ref()
+    }
+
+    /// The highest count of corrected cells that its core reports.
+    pub fn highest_count(&self) -> usize {
+        self.parts.model.highest_count()
     }
 
     /// The memory that the code was designed for, if it was for one.
     pub fn design_matrix(&self) -> Option<&Matrix> {
         self.capabilities().designed.map(|model| model.design_matrix())
-    }
-
-    /// The word error rate on a memory with the code's levels and readings, or a bound on it.
-    pub fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
-        if (matrix.levels(), matrix.readings()) != (self.levels(), self.readings()) {
-            return None;
-        }
-        let own = self.capabilities().error_rate.and_then(|model| model.word_error_rate(matrix));
-        let cell_bits = self.cells() * bits::width_of(self.levels() - 1);
-        let is_sparse = has_few_words(self.data_bits() as f64, self.data_bits(), cell_bits, matrix);
-        let own = own.filter(|rate| rate.method != Method::Exact || !is_sparse);
-        let has_guarantee = self.design_matrix().is_none() && self.soft().is_none() && !self.is_rewritable();
-        own.or_else(|| has_guarantee.then(|| Rate::of_guarantee(&self.faults(), self.cells(), matrix)))
-    }
-
-    /// The sizes of its outer code, if it has one.
-    pub fn outer(&self) -> Option<String> {
-        self.parts.outer.clone()
     }
 
     /// How it takes LLRs, if it uses more than their signs.
@@ -332,8 +316,9 @@ impl Code {
     /// Whether the cells can be read as LLRs.
     pub fn check_binary(&self) -> Result<(), Error> {
         if self.reads_finely() {
-            return Err(Error::new(format!("{self} makes its own LLRs from the readings"))
-                .with_help("give the readings"));
+            return Err(
+                Error::new(format!("{self} takes readings, and no LLRs")).with_help("give the readings")
+            );
         }
         if self.levels() != 2 {
             return Err(Error::new(format!(
@@ -367,11 +352,6 @@ impl Code {
         self.parts.model.faults()
     }
 
-    /// Whether a word that it cannot correct has a fair chance of being flagged.
-    pub fn notices_failures(&self) -> bool {
-        self.parts.model.notices_failures()
-    }
-
     /// How a bare binary word is stored, where other software has set that.
     pub fn raw_layout(&self) -> Option<RawLayout> {
         self.capabilities().raw.map(|model| model.raw_layout())
@@ -392,6 +372,11 @@ impl Code {
         self.facts().into_iter().filter(|fact| keys.contains(&fact.key)).collect()
     }
 
+    /// What the family has to add to the sizes.
+    pub(crate) fn own_facts(&self) -> Vec<Fact> {
+        self.parts.model.facts()
+    }
+
     /// The sizes, then what the family has to add.
     pub fn facts(&self) -> Vec<Fact> {
         let mut facts = vec![
@@ -404,7 +389,7 @@ impl Code {
             Fact::count("guaranteed_errors", self.faults().guaranteed),
             Fact::flag("notices_failures", self.notices_failures()),
         ];
-        facts.extend(self.parts.model.facts());
+        facts.extend(self.own_facts());
         facts
     }
 }

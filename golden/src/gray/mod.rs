@@ -95,12 +95,16 @@ impl Model for Gray {
         self.base.is_some()
     }
 
+    fn undetected_share(&self) -> f64 {
+        self.base.as_ref().map_or(1.0, Binary::undetected_share)
+    }
+
     fn affine_sum(&self) -> Option<Sum> {
         Some(Sum::Xor)
     }
 
     fn capabilities(&self) -> Capabilities<'_> {
-        Capabilities { fast_path: Some(self), error_rate: Some(self), ..Capabilities::default() }
+        Capabilities { fast_path: Some(self), error_counts: Some(self), ..Capabilities::default() }
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {

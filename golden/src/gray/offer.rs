@@ -1,6 +1,6 @@
 //! The Gray-labelled codes that are worth trying on a memory.
 
-use super::rate::rates_by_strength;
+use super::rate::wrong_bits;
 use super::spec::{LEVELS, has_room};
 use crate::binary::{LONGEST, MOST_ERRORS};
 use crate::offers::{Demand, Offers};
@@ -13,7 +13,7 @@ pub(super) fn offer(demand: &Demand) -> Offers {
     }
     let label_bits = levels.ilog2() as usize;
     let weakest = |cells: usize| {
-        let rates = rates_by_strength(&demand.matrix, cells, MOST_ERRORS);
+        let rates = demand.tails(&wrong_bits(levels, cells, MOST_ERRORS), 1);
         let mut strengths = (0..=MOST_ERRORS)
             .take_while(|&errors| errors == 0 || (cells > 1 && has_room(cells * label_bits, errors)));
         let strongest = strengths.clone().last()?;

@@ -7,7 +7,7 @@ use crate::binary::{Binary, LONGEST, MOST_ERRORS};
 use crate::linear::{Linear, check_symbols, root_field_size};
 use crate::model::Model;
 use crate::spec::Keys;
-use crate::{Error, Family};
+use crate::{Error, Family, Reads};
 
 pub(super) const LEVELS: RangeInclusive<usize> = 4..=256;
 const DEFAULT_ERRORS: usize = 8;
@@ -17,6 +17,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects t bits of the cells' Gray labels, so t steps of one level, up or down",
     example: "gray:q=8,base=bch,n=255,t=8",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: true,
     keys: &["q", "base", "n", "t"],
     build,
     offer: super::offer::offer,

@@ -4,7 +4,7 @@ use super::{Integer, checks, columns, longest, most_rows, syndrome_of, theorem};
 use crate::bits::width_of;
 use crate::model::Model;
 use crate::spec::Keys;
-use crate::{Error, Family};
+use crate::{Error, Family, Reads};
 
 const MOST_LEVELS: usize = 1024;
 const DEFAULT_STEPS: [i32; 3] = [1, -1, 2];
@@ -14,6 +14,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects one error from a set, by default +1, -1 or +2, with one check cell or a few",
     example: "integer:q=16",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: false,
     keys: &["q", "design", "errors", "rows", "h", "n"],
     build,
     offer: super::offer::offer,

@@ -20,6 +20,7 @@ pub use modular::Modular;
 pub use table::{Table, table_key};
 
 use crate::Level;
+use crate::statistics::ln_choose;
 
 /// Errors in rising position: where each is, and what it has added.
 pub type Pattern = Vec<(usize, Level)>;
@@ -75,6 +76,19 @@ impl Linear {
     /// How many check symbols there are.
     pub fn checks(&self) -> usize {
         self.length - self.data
+    }
+
+    /// The most of the words with too many errors, as a share, that are corrected to another codeword.
+    ///
+    /// Such a word's syndrome is about equally likely to be any, so this is the share of syndromes that the decoder
+    /// takes for a pattern of t errors or fewer. It is doubled, for codes whose low weights use only half of them.
+    pub(crate) fn undetected_share(&self) -> f64 {
+        let symbols = self.symbols as f64;
+        let share_of_weight = |weight: usize| {
+            let ln_patterns = ln_choose(self.length, weight) + weight as f64 * libm::log(symbols - 1.0);
+            libm::exp(ln_patterns - self.checks() as f64 * libm::log(symbols))
+        };
+        (2.0 * (0..=self.errors).map(share_of_weight).sum::<f64>()).min(1.0)
     }
 
     /// `a + b`: in the code's field, or else modulo the alphabet's size.

@@ -4,7 +4,6 @@ use super::Stage;
 use super::tables::{Mapper, quantise};
 use crate::polar::Fixed;
 use crate::polar::evolution::{NEGLIGIBLE, by_reliability, count_within};
-use crate::statistics::binomial_tail;
 
 /// The LLRs that may get the largest magnitude. A low one rounds less, and a high one leaves room for sums.
 const FULL_SCALES: [f64; 10] = [32.0, 6.0, 8.0, 12.0, 16.0, 23.0, 45.0, 64.0, 90.0, 128.0];
@@ -77,13 +76,4 @@ fn with_tables(mapper: &Mapper, fixed: Fixed, length: usize, goal: Goal, tables:
         .map(|(llrs, frozen)| Stage { frozen: frozen.to_vec(), llrs });
     let bound = information.iter().map(|&index| errors[index]).sum::<f64>().abs().min(1.0);
     Design { stages: stages.collect(), information, bound, threshold }
-}
-
-/// The most cells that the decoder may change. When it fails it usually changes far more than the memory does, so
-/// this flags most failures. The limit is one that the memory passes far more seldom than the decoder fails.
-pub(super) fn most_changes(length: usize, change_rate: f64, bound: f64) -> usize {
-    let rarity = 1e-12 * bound.max(NEGLIGIBLE) * bound.max(NEGLIGIBLE);
-    let limits: Vec<usize> = (0..length).collect();
-    limits
-        .partition_point(|&limit| binomial_tail(length, change_rate.max(1.0 / length as f64), limit) > rarity)
 }

@@ -5,7 +5,7 @@
 //! found, so no stored data depends on this search.
 
 use super::design::{Goal, first_design};
-use super::spec::{LONGEST, MOST_LEVELS, natural_labels, slashed};
+use super::spec::{LONGEST, MOST_LEVELS, natural_labels};
 use super::tables::Mapper;
 use crate::Matrix;
 use crate::offers::{Demand, Offers};
@@ -13,6 +13,7 @@ use crate::polar::Fixed;
 use crate::polar::evolution::{by_reliability, count_within};
 use crate::polar::spec::DEFAULT_LLR_BITS;
 use crate::seeded::Seeded;
+use crate::spec::slashed;
 
 /// Runs of simulated annealing for each number of digits.
 const RUNS: usize = 16;
@@ -27,6 +28,8 @@ const FINALISTS: usize = 4;
 /// The table of rates has this many points in each halving of the Bhattacharyya parameter, for `OCTAVES` of them.
 const POINTS: usize = 4;
 const OCTAVES: usize = 64;
+/// How often a design is made stricter before its labels are given up.
+const MOST_REDESIGNS: usize = 3;
 /// A longer code's labels are judged at this length.
 const LONGEST_ESTIMATE: usize = 4096;
 
@@ -40,15 +43,26 @@ pub(super) fn offer(demand: &Demand) -> Offers {
         (demand.target(length), natural_labels(matrix.levels(), matrix.levels().next_power_of_two()));
     let spec = |labels: &[usize], goal: &str| {
         let (levels, labels) = (matrix.levels(), slashed(labels));
-        format!("multilevel:q={levels},n={length},{goal},labels={labels},{}", demand.matrix_keys())
+        let crc = demand.crc_bits();
+        format!("multilevel:q={levels},n={length},{goal},labels={labels},crc={crc},{}", demand.matrix_keys())
     };
     let mut labellings = search(matrix, length, target);
     labellings.retain(|labels| *labels != natural);
     labellings.insert(0, natural.clone());
-    let codes: Vec<_> = labellings
-        .iter()
-        .filter_map(|labels| demand.code(&spec(labels, &format!("bler={target:e}"))))
-        .collect();
+    // A design for the worst of several conditions may still miss the target in one, and is then made stricter.
+    let enough = |labels: &Vec<usize>| {
+        let mut goal = target;
+        for _ in 0..MOST_REDESIGNS {
+            let code = demand.code(&spec(labels, &format!("bler={goal:e}")))?;
+            let shortfall = demand.rate(&code)?.value / target;
+            if shortfall <= 1.0 {
+                return Some(code);
+            }
+            goal = libm::exp10(libm::log10(goal / shortfall).floor());
+        }
+        None
+    };
+    let codes: Vec<_> = labellings.iter().filter_map(enough).collect();
     if codes.is_empty() {
         // The strongest code shows how far off the target is.
         let strongest =

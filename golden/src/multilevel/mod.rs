@@ -7,6 +7,7 @@
 //! A byte holds all the digits of one cell, with stage 0 in its lowest bit. So one polar transform of bytes
 //! transforms every stage.
 
+mod changes;
 mod decoding;
 mod design;
 pub mod dither;
@@ -22,7 +23,7 @@ use crate::faults::{Effect, Faults};
 use crate::model::Model;
 use crate::polar::{Crc, Fixed, transform};
 use crate::statistics::binomial_tail;
-use crate::{BigUint, Fact, Level, Matrix, Rate, Status, bits};
+use crate::{BigUint, Fact, Level, Matrix, Rate, Readout, Status, bits};
 use tables::Mapper;
 
 /// A multilevel code and its decoder.
@@ -42,7 +43,10 @@ pub struct Multilevel {
     /// The level that each reading stands for with no code.
     pub hard_decisions: Vec<usize>,
     /// A codeword that differs from the hard decisions in more cells than this is not believed.
+    /// With a CRC there is no such limit.
     pub most_changes: usize,
+    /// The highest count of changed cells that its core can report.
+    pub highest_count: usize,
     mapper: Mapper,
     dither: Vec<u8>,
     /// The error rate that was designed for, or reached.
@@ -116,6 +120,24 @@ impl Model for Multilevel {
 
     fn notices_failures(&self) -> bool {
         self.crc.bits() > 0
+    }
+
+    fn undetected_share(&self) -> f64 {
+        (self.crc.passing_share() * self.paths as f64).min(1.0)
+    }
+
+    fn highest_count(&self) -> usize {
+        self.highest_count
+    }
+
+    fn readout(&self) -> Option<Readout> {
+        let matrix = &self.mapper.matrix;
+        let typical = |level: usize| if matrix.is_square() { level } else { matrix.typical_reading(level) };
+        Some(Readout {
+            decisions: self.hard_decisions.clone(),
+            typical_readings: (0..matrix.levels()).map(typical).collect(),
+            written: (0..matrix.levels()).filter(|level| self.labels().contains(level)).collect(),
+        })
     }
 
     fn facts(&self) -> Vec<Fact> {

@@ -1,15 +1,17 @@
 //! The `multilevel` spec.
 
-use super::design::{Design, Goal, design, most_changes};
+use super::changes::{most_believed, most_expected};
+use super::design::{Design, Goal, design};
 use super::tables::Mapper;
 use super::{Multilevel, dither, labels};
+use crate::bits::width_of;
 use crate::matrix::{DEFAULT_FLOOR, HIGHEST_FLOOR, entries_from_text, entries_to_text};
 use crate::model::Model;
 use crate::polar::spec::{DEFAULT_LLR_BITS, most_paths};
 use crate::polar::{Crc, Fixed};
-use crate::spec::Keys;
+use crate::spec::{Keys, slashed};
 use crate::text::read_measurements;
-use crate::{Error, Family, Matrix};
+use crate::{Error, Family, Matrix, Reads};
 
 pub(super) const LONGEST: usize = crate::polar::spec::LONGEST;
 pub(crate) const MOST_LEVELS: usize = 64;
@@ -22,6 +24,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "polar codes designed for a measured memory, one for each bit of the level",
     example: "multilevel:q=4,n=256,bler=1e-6,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94",
     suggestions: &[],
+    reads: Reads::Everything,
+    counts_errors: false,
     keys: &["q", "n", "k", "bler", "floor", "labels", "llr", "crc", "matrix", "list", "pe"],
     build,
     offer: labels::offer,
@@ -30,10 +34,6 @@ pub(crate) const FAMILY: Family = Family {
 /// Counts up through the levels, and spreads the labels evenly if their number is not that of the levels.
 pub(super) fn natural_labels(levels: usize, count: usize) -> Vec<usize> {
     (0..count).map(|label| (2 * label * (levels - 1) + count - 1) / (2 * (count - 1))).collect()
-}
-
-pub(super) fn slashed(labels: &[usize]) -> String {
-    labels.iter().map(usize::to_string).collect::<Vec<_>>().join("/")
 }
 
 fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
@@ -74,12 +74,17 @@ pub(crate) fn designed_for(
         elements,
         hard_decisions: mapper.matrix.hard_decisions(),
         most_changes: length,
+        highest_count: length,
         dither: dither::of_cells(length, mapper.digits()),
         mapper,
         bound,
         decoders: Default::default(),
     };
-    code.most_changes = most_changes(length, code.change_rate(&code.mapper.matrix), bound);
+    let expected = most_expected(length, code.change_rate(&code.mapper.matrix), bound);
+    code.highest_count = (1 << width_of(expected)) - 1;
+    if crc.bits() == 0 {
+        code.most_changes = expected.max(most_believed(length, code.level_count(), code.data_bits()));
+    }
     Ok(Box::new(code))
 }
 

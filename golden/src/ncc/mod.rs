@@ -22,7 +22,7 @@ use crate::faults::{Direction, Effect, Faults};
 use crate::model::Model;
 use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
-use crate::{BigUint, Error, Fact, Family, Level, Status};
+use crate::{BigUint, Error, Fact, Family, Level, Reads, Status};
 use enumerate::Enumeration;
 
 const MOST_CELLS: usize = 256;
@@ -33,6 +33,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "no two adjacent levels in a word; corrects many errors of one level",
     example: "ncc:n=13,q=8",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: false,
     keys: &["n", "q", "dir"],
     build,
     offer,
@@ -54,7 +56,7 @@ pub struct Ncc {
 
 fn offer(demand: &Demand) -> Offers {
     let (levels, direction) = (demand.levels_in(3..=MOST_LEVELS)?, demand.direction_key());
-    let lengths = [5, 7, 9, 13, 17, 25];
+    let lengths = [3, 4, 5, 7, 9, 13, 17, 25, 33, 49];
     Ok(lengths
         .iter()
         .filter_map(|length| demand.code(&format!("ncc:n={length},q={levels},{direction}")))

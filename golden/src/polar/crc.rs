@@ -21,6 +21,11 @@ impl Crc {
         self.0.ilog2() as usize
     }
 
+    /// The share of wrong messages that it takes for right.
+    pub(crate) fn passing_share(self) -> f64 {
+        0.5_f64.powi(self.bits() as i32)
+    }
+
     /// The remainder of `bits` followed by as many zeros as it has bits.
     fn of(self, bits: &[u8]) -> u64 {
         let width = self.bits();
@@ -49,11 +54,11 @@ impl Crc {
 }
 
 /// The same check, by a table for each of four bytes.
-pub(super) struct ByteCrc(Box<[[u32; 256]; 4]>);
+pub(crate) struct ByteCrc(Box<[[u32; 256]; 4]>);
 
 impl ByteCrc {
     /// The register is kept at the top of 32 bits.
-    pub(super) fn new(crc: Crc) -> Self {
+    pub(crate) fn new(crc: Crc) -> Self {
         let entry = |place: usize, byte: usize| {
             let bits: Vec<u8> = (0..32 - 8 * place).map(|bit| u8::from(byte << bit & 0x80 != 0)).collect();
             (crc.of(&bits) << (32 - crc.bits())) as u32
@@ -61,8 +66,12 @@ impl ByteCrc {
         Self(Box::new(std::array::from_fn(|place| std::array::from_fn(|byte| entry(place, byte)))))
     }
 
-    /// Zeros before the first bit change nothing.
-    pub(super) fn holds(&self, bytes: &[u8]) -> bool {
+    pub(crate) fn holds(&self, bytes: &[u8]) -> bool {
+        self.remainder(bytes) == 0
+    }
+
+    /// The check of `bytes`, at the top of 32 bits. Zeros before the first bit change nothing.
+    pub(crate) fn remainder(&self, bytes: &[u8]) -> u32 {
         let (head, words) = bytes.as_rchunks::<4>();
         let head = head.iter().fold(0, |word, &byte| word << 8 | u32::from(byte));
         let step = |rest: u32, word: u32| {
@@ -72,7 +81,7 @@ impl ByteCrc {
                 .zip(&*self.0)
                 .fold(0, |sum, (&byte, table)| sum ^ table[usize::from(byte)])
         };
-        words.iter().map(|&word| u32::from_be_bytes(word)).fold(step(0, head), step) == 0
+        words.iter().map(|&word| u32::from_be_bytes(word)).fold(step(0, head), step)
     }
 }
 

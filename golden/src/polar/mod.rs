@@ -24,6 +24,7 @@ pub(crate) mod ssc;
 mod transform;
 
 pub use arithmetic::Fixed;
+pub(crate) use crc::ByteCrc;
 pub use crc::Crc;
 pub use frozen_file::read_frozen_set;
 pub use list::{CORE_LANES, MOST_PATHS_IN_A_CORE};
@@ -109,6 +110,14 @@ impl Model for Polar {
 
     fn notices_failures(&self) -> bool {
         self.crc.bits() > 0
+    }
+
+    fn undetected_share(&self) -> f64 {
+        let paths = match self.decoder {
+            Decoder::List { paths } | Decoder::FixedList { paths } | Decoder::Adaptive { paths } => paths,
+            _ => 1,
+        };
+        (self.crc.passing_share() * paths as f64).min(1.0)
     }
 
     fn facts(&self) -> Vec<Fact> {

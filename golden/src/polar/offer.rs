@@ -39,7 +39,7 @@ fn fullest(demand: &Demand, length: usize) -> Result<Option<Code>, String> {
     let errors = bit_errors(Fixed { bits: spec::DEFAULT_LLR_BITS, is_sticky: false }, &demand.matrix, length)
         .ok_or("its error rate is known only where both values err alike; multilevel is the polar code for these cells")?;
     let order = by_reliability(&errors);
-    let free = count_within(&errors, &order, demand.target(length)).max(1);
+    let free = count_within(&errors, &order, demand.target(length)).max(demand.crc_bits() + 1).min(length);
     let frozen = mask::to_hex(&padded(mask::of(length, &order[free..]), true));
-    Ok(demand.code(&format!("polar:n={length},frozen={frozen}")))
+    Ok(demand.code(&format!("polar:n={length},frozen={frozen},crc={}", demand.crc_bits())))
 }

@@ -5,7 +5,7 @@ use crate::families::Need;
 use crate::model::Model;
 use crate::scaling::Scaling;
 use crate::spec::Keys;
-use crate::{Error, Family};
+use crate::{Error, Family, Reads};
 
 /// Paths times cells, which bounds the memory of a list.
 const MOST_LIST_CELLS: usize = 1 << 22;
@@ -18,6 +18,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "corrects random errors from hard bits, erasures or soft readings",
     example: "polar:n=1024,k=512,frozen=5g",
     suggestions: &[(Need::Erasures, "polar:n=256,k=128,frozen=bec")],
+    reads: Reads::Levels,
+    counts_errors: false,
     keys: &[
         "n",
         "k",

@@ -10,13 +10,12 @@ use std::sync::OnceLock;
 
 pub(crate) use spec::FAMILY;
 
-use crate::capabilities::{Capabilities, Erasures, ErrorRate};
+use crate::capabilities::{Capabilities, CountsErrors, Erasures};
 use crate::faults::{Effect, Faults};
 use crate::fields::{FieldReader, FieldWriter};
 use crate::linear::{Bch, Field, Kind, Linear};
 use crate::model::{Model, Sum};
-use crate::statistics::binomial_tail;
-use crate::{BigUint, Fact, Level, Matrix, Rate, Status};
+use crate::{BigUint, ErrorCount, Fact, Level, Status};
 
 /// One code.
 pub struct ReedSolomon {
@@ -112,10 +111,14 @@ impl Model for ReedSolomon {
         (!self.erases).then_some(Sum::Xor)
     }
 
+    fn undetected_share(&self) -> f64 {
+        self.code.undetected_share()
+    }
+
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             erasures: Some(self),
-            error_rate: Some(self),
+            error_counts: Some(self),
             fast_path: Some(self),
             ..Capabilities::default()
         }
@@ -156,8 +159,8 @@ impl Erasures for ReedSolomon {
     }
 }
 
-impl ErrorRate for ReedSolomon {
-    fn word_error_rate(&self, matrix: &Matrix) -> Option<Rate> {
-        Some(Rate::exact(binomial_tail(self.code.length, matrix.cell_error_rate(), self.code.errors)))
+impl CountsErrors for ReedSolomon {
+    fn error_counts(&self) -> Vec<ErrorCount<'_>> {
+        vec![ErrorCount::of_wrong_cells(self.code.symbols, self.code.length, self.code.errors)]
     }
 }

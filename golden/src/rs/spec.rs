@@ -8,7 +8,7 @@ use crate::linear::{Field, Linear, default_polynomial};
 use crate::model::Model;
 use crate::offers::{Demand, Offers};
 use crate::spec::Keys;
-use crate::{Error, Family, bits};
+use crate::{Error, Family, Reads, bits};
 
 /// A level has 16 bits, and needs one value more for an erasure.
 const DEGREES: RangeInclusive<usize> = 2..=15;
@@ -21,6 +21,8 @@ pub(crate) const FAMILY: Family = Family {
     summary: "Reed-Solomon: corrects t symbols of m bits, or twice as many erasures",
     example: "rs:m=8,n=255,k=239",
     suggestions: &[],
+    reads: Reads::Levels,
+    counts_errors: true,
     keys: &["m", "n", "k", "t", "poly", "first", "erasures"],
     build,
     offer,

@@ -2,13 +2,13 @@
 
 mod values;
 
-pub(crate) use values::parse_integer;
+pub(crate) use values::{parse_integer, slashed};
 
 use std::cell::RefCell;
 use std::fs::File;
 
 use crate::text::{Input, Remark};
-use crate::{Error, FAMILIES, Family};
+use crate::{Error, FAMILIES, Family, layers};
 
 const LONGEST_SPEC: usize = 1 << 14;
 /// The key that every family takes.
@@ -95,6 +95,12 @@ impl Keys {
         Ok((family, Self { given, spec, may_open_files }))
     }
 
+    /// Takes out the keys of the layers, once the family has taken its own.
+    pub(crate) fn split_off_layers(&mut self) -> Self {
+        let given = self.given.extract_if(.., |(key, _)| layers::KEYS.contains(key)).collect();
+        Self { given, spec: self.spec.clone(), may_open_files: false }
+    }
+
     /// The user's text for a key.
     pub(crate) fn take(&mut self, key: &str) -> Option<String> {
         self.take_if(key, |_| true)
@@ -171,9 +177,10 @@ fn find_family(name: &str) -> Result<&'static Family, Error> {
 }
 
 fn find_key(family: &Family, key: &str) -> Result<&'static str, Error> {
-    family.keys.iter().copied().chain([OUTER]).find(|known| known.eq_ignore_ascii_case(key)).ok_or_else(
-        || Error::new(format!("{} has no key {key:?}", family.name)).with_help(suggest(key, family.keys)),
-    )
+    let known: Vec<&str> = family.keys.iter().copied().chain([OUTER]).chain(layers::KEYS).collect();
+    known.iter().copied().find(|known| known.eq_ignore_ascii_case(key)).ok_or_else(|| {
+        Error::new(format!("{} has no key {key:?}", family.name)).with_help(suggest(key, family.keys))
+    })
 }
 
 fn suggest(typed: &str, known: &[&str]) -> String {

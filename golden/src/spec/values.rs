@@ -140,8 +140,18 @@ impl Keys {
         self.take(key).map(|text| text.split('/').map(read).collect()).transpose()
     }
 
+    /// The same for numbers that are not negative.
+    pub(crate) fn numbers(
+        &mut self,
+        key: &'static str,
+        range: RangeInclusive<usize>,
+    ) -> Result<Option<Vec<usize>>, Error> {
+        let list = self.list(key, *range.start() as i32..=*range.end() as i32)?;
+        Ok(list.map(|list| list.into_iter().map(|number| number as usize).collect()))
+    }
+
     pub(crate) fn record_list(&mut self, key: &'static str, values: &[impl ToString], shown: bool) {
-        self.record(key, values.iter().map(ToString::to_string).collect::<Vec<_>>().join("/"), shown);
+        self.record(key, slashed(values), shown);
     }
 
     /// One of a list of words. The first is the default.
@@ -193,6 +203,11 @@ impl Keys {
         }
         self.choice(key, &[("false", false), ("true", true)])
     }
+}
+
+/// A list as a spec has it.
+pub(crate) fn slashed(values: &[impl ToString]) -> String {
+    values.iter().map(ToString::to_string).collect::<Vec<_>>().join("/")
 }
 
 fn parse_real(key: &str, text: &str, range: &RangeInclusive<f64>) -> Result<f64, Error> {

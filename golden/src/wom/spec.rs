@@ -7,7 +7,7 @@ use crate::families::Need;
 use crate::model::Model;
 use crate::polar::Crc;
 use crate::spec::Keys;
-use crate::{Error, Family};
+use crate::{Error, Family, Reads};
 
 pub(crate) const FAMILY: Family = Family {
     name: "wom",
@@ -17,6 +17,8 @@ pub(crate) const FAMILY: Family = Family {
         (Need::Rewriting, "wom:n=1024,writes=3,p=0.001"),
         (Need::Erasures, "wom:n=256,writes=2,noise=bec"),
     ],
+    reads: Reads::Levels,
+    counts_errors: false,
     keys: &[
         "n",
         "writes",

@@ -101,6 +101,28 @@ fn a_list_loses_fewer_words_and_a_crc_flags_the_rest() {
     assert!(lost("list=8").0 < lost("list=1").0);
 }
 
+/// The code is for clean cells, and meets some that are far worse.
+#[test]
+fn a_word_that_is_right_is_not_flagged_however_many_cells_it_changed() {
+    for crc in [0, 16] {
+        let (code, mut rng) =
+            (code(&format!("multilevel:n=256,k=100,crc={crc},matrix=999/1/1/999")), seeded(1));
+        let mut most_changed = 0;
+        for _ in 0..300 {
+            let message = crate::common::random_message(&code, &mut rng);
+            let read: Vec<Level> = crate::common::encode(&code, message.clone())
+                .iter()
+                .map(|&bit| bit ^ Level::from(rng.random_bool(0.07)))
+                .collect();
+            let (found, status) = crate::common::decode(&code, &read);
+            assert!(found != message || !status.is_failure());
+            assert!(found == message || status.is_failure() || crc == 0);
+            most_changed = most_changed.max(status.corrected_cells());
+        }
+        assert!(most_changed > 20, "{most_changed}");
+    }
+}
+
 #[test]
 fn noise_is_flagged_and_left_as_read_even_with_no_crc() {
     let (code, mut rng) = (code(&format!("multilevel:n=1024,{AGED}")), seeded(1));

@@ -148,7 +148,7 @@ fn the_error_rate_is_a_close_bound_on_that_of_every_reading() {
 #[test]
 fn all_the_cells_are_offered() {
     let family = cellcode_golden::FAMILIES.iter().find(|family| family.name == "polar").unwrap();
-    let demand = Demand::new(&[vec![0.99, 0.01], vec![0.01, 0.99]], 0.0, 900, 1e-6).unwrap();
+    let demand = Demand::new(&[vec![vec![0.99, 0.01], vec![0.01, 0.99]]], 0.0, 900, 1e-6).unwrap();
     let offers = (family.offer)(&demand).unwrap();
     assert_eq!(offers.iter().map(Code::cells).collect::<Vec<_>>(), [512, 900]);
     assert!(offers[1].rate() > offers[0].rate());

@@ -82,7 +82,7 @@ pub(super) fn checks_of(
 }
 
 /// The checks in their lanes. They start after `data_lanes` lanes of the last beat that has data.
-fn send_checks(
+pub(crate) fn send_checks(
     pipe: &Pipeline,
     checks: &Signal,
     has_data: &Signal,

@@ -21,8 +21,8 @@ use cellcode_golden::{Code, Error, Level};
 
 use crate::MemoryStyle;
 use crate::hdl::{Module, Signal};
-use crate::parts::{Beats, Corrected, Pipeline};
-pub(crate) use checks::{Stream, fill_checks};
+use crate::parts::{Beats, Corrected, Pipeline, withdraw_if_lost};
+pub(crate) use checks::{Stream, fill_checks, send_checks};
 pub(crate) use crc::{append_remainder, append_remainder_after, check_remainder};
 pub(crate) use remainder::{powers, remainder, step};
 
@@ -101,6 +101,13 @@ fn traps(m: &Module, lanes: usize) -> bool {
         MemoryStyle::Logic => true,
         MemoryStyle::Block => false,
     }
+}
+
+/// [`find_sure_errors`], with none either in a word that is flagged already.
+pub(crate) fn find_errors_unless_lost(m: &Module, code: &Linear, bits: &Beats) -> Corrected {
+    let errors = find_sure_errors(m, code, bits);
+    // The key equation's search takes such a word as failed, and so has withdrawn its errors by itself.
+    if leaves_lost_words_alone(code) { withdraw_if_lost(m, &errors, None) } else { errors }
 }
 
 /// Whether a binary code finds no errors at all in a word that it cannot correct.

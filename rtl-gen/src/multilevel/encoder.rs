@@ -3,7 +3,7 @@
 use cellcode_golden::multilevel::Multilevel;
 
 use super::bits;
-use super::dither::dither;
+use super::dither;
 use super::sieve::Mover;
 use crate::Format;
 use crate::hdl::{Module, Signal};

@@ -1,19 +1,19 @@
 //! Cores for multilevel polar codes. docs/multilevel.md has the block diagrams.
 
 mod decoder;
-mod dither;
 mod encoder;
 mod passes;
 mod sieve;
 mod survivor;
 
 use cellcode_golden::multilevel::Multilevel;
+use cellcode_golden::multilevel::dither::DITHER;
 use cellcode_golden::{BigUint, Code, Error};
 
 use crate::families::Generator;
-use crate::hdl::Module;
+use crate::hdl::{Module, Signal};
 use crate::linear::{append_remainder, check_remainder};
-use crate::parts::{Beats, Corrected, Ports};
+use crate::parts::{Beats, Corrected, Ports, sequence};
 use crate::{Block, Format, Symbol};
 use decoder::Decoder;
 use encoder::Encoder;
@@ -31,7 +31,7 @@ impl Generator for Multilevel {
             block,
             Format::cells(code, lanes),
             Format::message(code, lanes),
-            self.most_changes,
+            self.highest_count,
         );
         let clocks = if block == Block::Encoder {
             Encoder::new(self, ports.output).clocks()
@@ -58,6 +58,11 @@ impl Generator for Multilevel {
             None => word,
         }
     }
+}
+
+/// The dither of each lane of the present beat. Bit `s` of a lane is for stage `s`.
+fn dither(m: &Module, beats: &Beats, digits: usize) -> Vec<Signal> {
+    sequence(m, "dither", DITHER, beats, digits).split(digits)
 }
 
 fn bits(symbols: usize, lanes: usize) -> Format {

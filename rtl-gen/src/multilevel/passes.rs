@@ -9,7 +9,7 @@
 use cellcode_golden::bits::width_of;
 use cellcode_golden::multilevel::Multilevel;
 
-use super::dither::dither;
+use super::dither;
 use crate::hdl::{Memory, Module, Signal};
 use crate::parts::{Beats, Pipeline, Window, up_counter};
 use crate::polar::list::permuted;
@@ -171,9 +171,11 @@ impl<'a> Passes<'a> {
     /// A stage that counts the cells whose levels are not those that their readings stand for.
     pub(super) fn verdict(&self, levels: usize) -> Verdict {
         let (code, most) = (self.code, self.code.most_changes);
+        let has_limit = most < code.stages[0].frozen.len();
+        let limit = if has_limit { format!(" A word with more than {most} is lost.") } else { String::new() };
         let pipe = &self.pipe.stage(
             "count_changes",
-            format!("In the last pass, counts the cells whose levels are not those read. A word with more than {most} is lost."),
+            format!("In the last pass, counts the cells whose levels are not those read.{limit}"),
         );
         let (m, width) = (pipe.module(), width_of(levels - 1));
         let is_changed = |(lane, (prefix, reading)): (usize, (&Signal, &Signal))| {
@@ -205,7 +207,10 @@ impl<'a> Passes<'a> {
                 &changed.split(1),
                 code.stages[0].frozen.len(),
             );
-            (pipe.register(&name("is_lost", path), count.at_least_named("too_many", most + 1)), count)
+            let is_lost = pipe.register(&name("is_lost", path), count.at_least_named("too_many", most + 1));
+            // The port's count stops at its highest value.
+            let overflows = count.at_least(code.highest_count + 1).fill(width_of(code.highest_count));
+            (is_lost, pipe.register(&name("reported", path), count.resize(overflows.width()) | overflows))
         };
         let judged: Vec<(Signal, Signal)> =
             changed.split(changed.width() / code.paths).iter().enumerate().map(judge).collect();
@@ -224,10 +229,7 @@ impl<'a> Passes<'a> {
             flagged: keep("word_lost", judged.iter().map(|(is_lost, _)| is_lost.clone()).collect()),
             counts: keep(
                 "word_changes",
-                judged
-                    .iter()
-                    .map(|(is_lost, count)| count.resize(width_of(most)).only_if(&!is_lost))
-                    .collect(),
+                judged.iter().map(|(is_lost, count)| count.only_if(&!is_lost)).collect(),
             ),
             is_malformed: keep("word_malformed", vec![self.beats.flagged.clone()]).remove(0),
             clocks: stage + 1,

@@ -6,7 +6,7 @@ use cellcode_golden::polar::CORE_LANES;
 
 use super::bits;
 use super::decoder::LATEST_VERDICT;
-use super::dither::dither;
+use super::dither;
 use super::passes::Passes;
 use crate::hdl::{Module, Signal};
 use crate::parts::{Beats, Event, Loops};

@@ -22,6 +22,8 @@ pub struct Measurements {
     pub chances: Vec<Vec<f64>>,
     /// How many cells of each level were read, if the file has counts.
     pub totals: Option<Vec<f64>>,
+    /// Whether the file has a column for each level written, and not a row.
+    pub is_by_columns: bool,
 }
 
 impl Measurements {
@@ -119,6 +121,7 @@ fn measure(
     // Rows of zeros and a one are chances, not a single cell each.
     Ok(Measurements {
         chances,
+        is_by_columns,
         totals: Some(totals).filter(|totals| are_counts && totals.iter().any(|&sum| sum > 1.0)),
     })
 }

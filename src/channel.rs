@@ -1,14 +1,14 @@
 //! The arguments that choose a channel, for `corrupt`, `sim`, `analyze` and `choose`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use cellcode_golden::text::read_measurements;
+use cellcode_golden::text::{Measurements, read_measurements};
 use cellcode_sim::settings::{Name, Settings};
 use cellcode_sim::{Amount, Leaving};
 use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::files;
 use crate::points::{Points, number, parse_counts, parse_points};
 
@@ -32,7 +32,7 @@ pub struct ChannelArguments {
     p_out: Option<Leaving>,
     /// Your own transition matrix: a row for each level written, a column for each reading
     #[arg(long, value_name = "FILE", conflicts_with = "steps")]
-    matrix: Option<PathBuf>,
+    matrix: Vec<PathBuf>,
     /// The matrix has a column for each level written, and a row for each level read
     #[arg(long, requires = "matrix")]
     transpose: bool,
@@ -74,21 +74,38 @@ fn parse_leaving(text: &str) -> Result<Leaving, String> {
 impl ChannelArguments {
     /// Reads the matrix, if there is one.
     pub fn settings(&self) -> Outcome<Settings> {
-        let read = |path: &Path| -> Outcome<_> {
+        if self.matrix.len() > 1 {
+            return Err(Failure::usage(
+                "--matrix is given twice",
+                "only choose takes several; run this once for each",
+            ));
+        }
+        let matrix = self.matrices()?.pop().map(|(_, measured)| measured);
+        Ok(Settings { matrix, ..self.settings_without_matrix() })
+    }
+
+    /// Reads every matrix. Each comes with the name of its file.
+    pub fn matrices(&self) -> Outcome<Vec<(String, Measurements)>> {
+        let read = |path: &PathBuf| {
             files::protect(path);
-            Ok(read_measurements(files::open(Some(path))?, self.transpose)?)
+            let input = files::open(Some(path))?;
+            Ok((input.name.clone(), read_measurements(input, self.transpose)?))
         };
+        self.matrix.iter().map(read).collect()
+    }
+
+    pub fn settings_without_matrix(&self) -> Settings {
         let rates = self.at.iter().flat_map(|rates| &rates.0).map(|&rate| Amount::Rate(rate));
         let counts =
             self.exactly.iter().flat_map(|counts| &counts.0).map(|&count| Amount::Exactly(count as usize));
-        Ok(Settings {
+        Settings {
             channel: self.channel,
             magnitude: self.magnitude,
             steps: self.steps.clone().map(|steps| steps.0),
             wraps: self.wrap,
             leaving: self.p_out,
-            matrix: self.matrix.as_deref().map(read).transpose()?,
+            matrix: None,
             points: rates.chain(counts).collect(),
-        })
+        }
     }
 }

@@ -2,31 +2,25 @@
 
 use std::path::Path;
 
-use cellcode_sim::picture::Drawing;
+use cellcode_sim::picture::{Drawing, Format};
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::files::Output;
 
 /// A picture's file, opened before the work so that a bad name costs nothing.
 pub struct Picture {
     output: Output,
-    is_svg: bool,
+    format: Format,
 }
 
 impl Picture {
     pub fn create(path: &Path) -> Outcome<Self> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        if extension != "svg" && extension != "png" {
-            return Err(Failure::usage(
-                format!("cannot tell what kind of picture {} is", path.display()),
-                "end its name with .svg or .png",
-            ));
-        }
-        Ok(Self { output: Output::create(Some(path))?, is_svg: extension == "svg" })
+        let format = Format::of_path(path)?;
+        Ok(Self { output: Output::create(Some(path))?, format })
     }
 
     pub fn draw(mut self, drawing: &impl Drawing) -> Outcome {
-        self.output.write(&if self.is_svg { drawing.to_svg() } else { drawing.to_png() }?)?;
+        self.output.write(&self.format.draw(drawing)?)?;
         self.output.commit()
     }
 }

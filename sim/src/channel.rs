@@ -57,9 +57,10 @@ impl Channel {
         let readings = noise.readings(code.levels());
         if readings != code.readings() {
             let help = match code.reads_finely() {
+                true if code.design_matrix().is_none() => "give the memory's matrix with --matrix FILE",
                 true => "leave out the channel for the code's own matrix, or give one with as many columns",
                 false => {
-                    "a multilevel code that is designed for this matrix reads them all; or add columns together"
+                    "`cellcode choose` gives codes that take this matrix's own readings; or add columns together"
                 }
             };
             let cause = format!(

@@ -1,5 +1,7 @@
 //! What every drawing shares: its two formats, its font, and the command that made it.
 
+use std::path::Path;
+
 use cellcode_golden::Error;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -9,6 +11,35 @@ pub(crate) const LINE_HEIGHT: u32 = 20;
 pub(crate) const FONT: &str = "sans-serif";
 /// The most letters in a line of the command.
 const NOTE_LETTERS: usize = 130;
+
+/// A kind of picture file.
+#[derive(Clone, Copy, Debug)]
+pub enum Format {
+    /// Lines and text.
+    Svg,
+    /// Pixels.
+    Png,
+}
+
+impl Format {
+    /// The one that a file's name ends with.
+    pub fn of_path(path: &Path) -> Result<Self, Error> {
+        match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+            Some("svg") => Ok(Self::Svg),
+            Some("png") => Ok(Self::Png),
+            _ => Err(Error::new(format!("cannot tell what kind of picture {} is", path.display()))
+                .with_help("end its name with .svg or .png")),
+        }
+    }
+
+    /// The bytes of the file.
+    pub fn draw(self, drawing: &impl Drawing) -> Result<Vec<u8>, Error> {
+        match self {
+            Self::Svg => drawing.to_svg(),
+            Self::Png => drawing.to_png(),
+        }
+    }
+}
 
 /// Something that can be saved as SVG or PNG.
 pub trait Drawing {

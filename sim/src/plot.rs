@@ -11,7 +11,7 @@ const PLOT_HEIGHT: u32 = 520;
 /// The most letters of a line below the plot.
 const LABEL_LETTERS: usize = 100;
 /// Okabe and Ito's, which most people can tell apart.
-const COLOURS: [RGBColor; 7] = [
+pub(crate) const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),

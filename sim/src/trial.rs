@@ -240,7 +240,7 @@ impl Experiment {
             let mut after = cells.clone();
             match (status.is_failure(), self.code.is_rewritable()) {
                 (true, _) => {
-                    if let Some(decisions) = self.code.design_matrix().map(|matrix| matrix.hard_decisions()) {
+                    if let Some(decisions) = self.code.readout().map(|readout| &readout.decisions) {
                         after.iter_mut().for_each(|cell| *cell = decisions[usize::from(*cell)] as Level);
                     }
                 }

@@ -20,26 +20,172 @@ fn real(value: &Value, key: &str) -> f64 {
     value[key].as_f64().unwrap()
 }
 
+fn spec(candidate: &Value) -> &str {
+    candidate["spec"].as_str().unwrap()
+}
+
+/// The rate that `analyze` gives a spec on a matrix.
+fn analysed(desk: &Desk, spec: &str, matrix: &str) -> Value {
+    desk.run(&format!("analyze {spec} --matrix {matrix} --json")).ok().json()["tables"]["word_error_rate"][0]
+        .clone()
+}
+
 #[test]
 fn the_leader_changes_as_the_cells_age() {
-    for (file, family, bits) in [("fresh.csv", "gray", 2.595), ("aged.csv", "multilevel", 1.88)] {
+    for (file, levels, bits) in [("fresh.csv", 8, 2.47), ("aged.csv", 4, 1.72), ("fine.csv", 5, 1.72)] {
         let desk = desk();
-        let found = candidates(&desk, &format!("--matrix {file} --floor 0 --cells 1024 --error-rate 1e-12"));
+        let answer = desk.run(&format!("choose --matrix {file} --json")).ok().json();
+        let found = answer["candidates"].as_array().unwrap();
         assert!(found.is_sorted_by(|a, b| real(a, "bits_per_cell") >= real(b, "bits_per_cell")));
-        assert!(found.iter().all(
-            |candidate| real(candidate, "word_error_rate") <= 1e-12 && real(candidate, "cells") <= 1024.0
-        ));
+        for candidate in found {
+            assert!(real(candidate, "word_error_rate") <= 1e-12 && real(candidate, "cells") <= 1024.0);
+            assert!(real(candidate, "undetected_error_rate") <= 1e-16, "{candidate}");
+            assert!(
+                real(candidate, "error_rate_if_worse") > real(candidate, "word_error_rate"),
+                "{candidate}"
+            );
+            assert!(
+                real(candidate, "bits_per_cell_if_worse") <= real(candidate, "bits_per_cell"),
+                "{candidate}"
+            );
+        }
         let best = &found[0];
-        assert!(best["family"] == family && real(best, "bits_per_cell") >= bits, "{best}");
-        assert!(
-            real(best, "error_rate_if_worse") > 1e-12
-                && real(best, "bits_per_cell_if_worse") < real(best, "bits_per_cell")
+        assert!(best["levels_written"] == levels && real(best, "bits_per_cell") >= bits, "{best}");
+        assert!(real(&analysed(&desk, spec(best), file), "word_error_rate") < 1e-13);
+        assert!(real(&answer, "bits_per_cell_with_ten_times_the_cells") > real(best, "bits_per_cell"));
+        assert_eq!(
+            (&answer["confidence"], &answer["conditions"][0]["totals"][7]),
+            (&0.95.into(), &272.0.into())
         );
 
         std::fs::remove_file(desk.path(file)).unwrap();
-        let info = desk.run(&format!("info {} --json", best["spec"].as_str().unwrap())).ok().json();
+        let info = desk.run(&format!("info {} --json", spec(best))).ok().json();
         assert_eq!((&info["cells"], &info["data_bits"]), (&best["cells"], &best["data_bits"]));
     }
+}
+
+/// The bits are those of release 9bc4f84's leaders.
+#[test]
+fn exact_counts_store_no_less_than_before() {
+    for (file, bits) in [("fresh.csv", 2658), ("aged.csv", 2061), ("fine.csv", 2276)] {
+        let answer = desk().run(&format!("choose --matrix {file} --floor 0 --json")).ok().json();
+        let best = &answer["candidates"][0];
+        assert!(
+            answer["confidence"].is_null() && real(best, "bits_per_cell") >= f64::from(bits) / 1024.0,
+            "{best}"
+        );
+        assert!(real(best, "error_rate_if_worse") > 1e-12);
+        assert!(best["family"] != "multilevel" || best["undetected_error_rate"] == best["word_error_rate"]);
+    }
+}
+
+#[test]
+fn zeros_are_as_safe_as_random_data() {
+    let desk = desk();
+    let best = &candidates(&desk, "--matrix fresh.csv --floor 0 --cells 256 --error-rate 1e-3")[0];
+    let plain = spec(best).replace(",scramble=true", "");
+    let lost = |spec: &str| {
+        let written = desk.pipe(&format!("encode {spec} --words"), "0\n".repeat(3000)).ok().out;
+        let read = desk.pipe(&format!("corrupt {spec} --matrix fresh.csv --seed 1"), written).ok().out;
+        let decoded = desk.pipe(&format!("decode {spec} --words"), read).out;
+        decoded.lines().filter(|line| !line.starts_with("0  # ") || line.contains("uncorrectable")).count()
+            as f64
+    };
+    assert!(lost(spec(best)) <= 8.0);
+    assert!(analysed(&desk, spec(best), "fresh.csv")["worst_data_error_rate"].is_null());
+    let worst = real(&analysed(&desk, &plain, "fresh.csv"), "worst_data_error_rate");
+    approx::assert_relative_eq!(lost(&plain), 3000.0 * worst, max_relative = 0.2);
+}
+
+#[test]
+fn failures_on_far_worse_cells_are_flagged() {
+    let desk = desk();
+    let found = candidates(&desk, "--matrix fresh.csv --samples 20000 --cells 128 --error-rate 1e-3");
+    let on_worse_levels: Vec<&Value> =
+        found.iter().filter(|candidate| real(candidate, "levels_written") > 6.0).collect();
+    assert!(on_worse_levels.len() > 1);
+    for candidate in on_worse_levels {
+        let flags = "--matrix fresh.csv --at 30 --words 2000 --file-messages --json";
+        let point = &desk.run(&format!("sim {} {flags}", spec(candidate))).ok().json()["points"][0];
+        assert!(real(point, "detected") > 100.0 && real(point, "silent") <= 1.0, "{point}");
+    }
+}
+
+#[test]
+fn one_design_holds_in_each_condition() {
+    let desk = Desk::new();
+    // Fresh cells overshoot, and aged ones fall, so the thresholds of either alone fail the other.
+    desk.write("fresh.csv", "9000,900,0,0,0\n0,0,0,1,9899\n");
+    desk.write("aged.csv", "9899,1,0,0,0\n0,0,0,900,9000\n");
+    desk.write("old.csv", "9900,0,0,0,0\n0,0,2000,3000,4900\n");
+    let best = &candidates(&desk, "--matrix fresh.csv aged.csv --matrix old.csv --cells 255")[0];
+    assert!(spec(best).ends_with("thresholds=2"), "{best}");
+    for file in ["fresh.csv", "aged.csv", "old.csv"] {
+        assert!(real(&analysed(&desk, spec(best), file), "word_error_rate") <= real(best, "word_error_rate"));
+    }
+}
+
+#[test]
+fn a_sector_gets_the_fewest_cells_that_hold_it() {
+    let desk = desk();
+    let found = candidates(&desk, "--matrix aged.csv --data-bits 1000 --error-rate 1e-6");
+    assert!(found.iter().all(|candidate| real(candidate, "data_bits") >= 1000.0));
+    assert!(found.is_sorted_by(|a, b| real(a, "cells") <= real(b, "cells")));
+    let fewer = real(&found[0], "cells") - 1.0;
+    assert!(
+        real(
+            &candidates(&desk, &format!("--matrix aged.csv --cells {fewer} --error-rate 1e-6"))[0],
+            "data_bits"
+        ) < 1000.0
+    );
+}
+
+#[test]
+fn limits_on_the_chip_and_on_the_decoder_are_kept() {
+    let desk = desk();
+    for (flag, key, most) in [
+        ("--max-area 2500", "area", 2500.0),
+        ("--max-latency 600", "latency", 600.0),
+        ("--max-levels 3", "levels_written", 3.0),
+        ("--max-thresholds 3", "levels_written", 4.0),
+    ] {
+        let found = candidates(&desk, &format!("--matrix fresh.csv --cells 512 {flag}"));
+        assert!(found.iter().all(|candidate| real(candidate, key) <= most), "{flag}: {found:?}");
+    }
+    desk.run("choose --matrix fresh.csv --cells 64 --error-rate 1e-3 --max-area 10")
+        .fails(1, "leaving out --max-area");
+}
+
+#[test]
+fn chances_are_exact_unless_their_samples_are_given() {
+    let desk = Desk::new();
+    desk.write("counts.csv", "990,30\n10,970\n");
+    desk.write("chances.csv", "0.99,0.03\n0.01,0.97\n");
+    let exact = desk.run("choose --matrix chances.csv --cells 255").ok().out;
+    assert!(exact.contains("each column is a level written") && exact.contains("taken as exact"), "{exact}");
+    let [sampled, counted] = ["chances.csv --samples 1000", "counts.csv --transpose"]
+        .map(|flags| candidates(&desk, &format!("--matrix {flags} --cells 255")));
+    assert_eq!(sampled[0]["spec"], counted[0]["spec"]);
+}
+
+#[test]
+fn rows_may_come_in_any_order() {
+    let desk = desk();
+    let reversed: Vec<String> = desk.text("fine.csv").lines().rev().map(str::to_owned).collect();
+    desk.write("reversed.csv", reversed.join("\n"));
+    let [usual, turned] = ["fine", "reversed"]
+        .map(|name| candidates(&desk, &format!("--matrix {name}.csv --floor 0 --cells 100")));
+    assert!((real(&usual[0], "bits_per_cell") - real(&turned[0], "bits_per_cell")).abs() < 0.05);
+    assert!(real(&analysed(&desk, spec(&turned[0]), "reversed.csv"), "word_error_rate") <= 1e-12);
+}
+
+#[test]
+fn a_barrier_code_with_no_cell_at_zero_leads_on_its_papers_channel() {
+    let found = candidates(
+        &Desk::new(),
+        "--channel barrier --levels 3 --at 0.009 --p-out 0.13 --cells 128 --error-rate 1e-3",
+    );
+    assert_eq!(spec(&found[0]), "barrier:q=3,m=7,r=0,distance=4,scramble=true,decoder=unique");
 }
 
 #[test]
@@ -81,9 +227,9 @@ fn every_listed_rate_holds_in_simulation() {
 fn dense_packing_fills_cells_of_six_levels() {
     let found =
         candidates(&Desk::new(), "--channel down --levels 6 --at 0.007 --cells 1024 --error-rate 1e-9");
+    assert!(found[0]["levels_written"] == 6 && real(&found[0], "bits_per_cell") > 2.1, "{found:?}");
     let alm = found.iter().find(|candidate| candidate["family"] == "alm").unwrap();
-    assert!(alm["spec"].as_str().unwrap().ends_with("packing=dense") && alm["hardware"] == true, "{alm}");
-    assert!(real(alm, "bits_per_cell") > 2.1, "{alm}");
+    assert!(spec(alm).contains("packing=dense") && real(alm, "bits_per_cell") > 2.1, "{alm}");
 }
 
 /// The level of a repetition code's word may be the worst one in every cell.
@@ -103,14 +249,19 @@ fn the_text_has_the_floor_the_limits_and_the_absent_families() {
         "floor is 1e-5",
         "capacity is 2.",
         "finite-length bound",
-        "\nmultilevel:q=8",
-        "sampling error",
-        "bch: it is for binary cells",
+        "each row is a level written. The rows total 272 each.",
+        "\ngray:q=4",
+        "With 95% confidence",
+        "Ten times the cells",
+        "  wom: it spends cells",
         "  ncc: ",
     ] {
         assert!(text.contains(part), "{part}: {text}");
     }
-    assert!(desk.text("rates.svg").contains("finite-length bound for 256 cells"));
+    let picture = desk.text("rates.svg");
+    assert!(
+        picture.contains("finite-length bound for 256 cells") && picture.contains("the 4 levels to write")
+    );
 
     let [plain, cautious] =
         ["", "--cautious"].map(|flag| candidates(&desk, &format!("--matrix aged.csv --cells 256 {flag}")));
@@ -127,7 +278,7 @@ fn the_text_has_the_floor_the_limits_and_the_absent_families() {
 fn fit_lists_the_figures_of_placed_decoders() {
     let found =
         candidates(&Desk::new(), "--channel bsc --at 1e-3 --cells 15 --error-rate 2e-4 --fit alchitry-cu");
-    assert_eq!((&found[0]["data_bits"], found.len()), (&11.into(), 3));
+    assert!(found[0]["data_bits"] == 11 && found.len() > 1);
     assert!(
         found
             .iter()
@@ -166,9 +317,16 @@ fn bad_questions_are_refused() {
         ("--matrix aged.csv --levels 4", "8 levels"),
         ("--matrix aged.csv --error-rate 0", "from 1e-24"),
         ("--matrix aged.csv --floor 0.5", "to 0.001"),
+        ("--matrix aged.csv --confidence 95", "from 0.5 to 0.999999"),
+        ("--matrix aged.csv --matrix fine.csv", "the same rows and columns"),
+        ("--matrix aged.csv --max-levels 1", "--max-levels cannot be 1"),
+        ("--matrix aged.csv --data-bits 0", "from 1 to 65536"),
+        ("--channel bsc --at 0.01 --cautious", "needs counts"),
+        ("--channel bsc --at 0.01 --samples 100", "is for a matrix"),
     ] {
         assert_eq!(desk.run(&format!("choose {flags}")).fails(2, cause).out, "");
     }
+    desk.run("sim ncc --matrix aged.csv --matrix fresh.csv").fails(2, "given twice");
     let before = desk.read("aged.csv");
     desk.run("sim ncc --matrix aged.csv --csv ./aged.csv").fails(2, "is an input");
     assert_eq!(desk.read("aged.csv"), before);
@@ -197,4 +355,23 @@ fn fine_readings_go_through_words_and_images() {
     }
     desk.run(&format!("sim {spec} --channel down --at 0.1")).fails(2, "gives 8 readings");
     desk.run("sim ncc --matrix fine.csv").fails(2, "gives 64 readings");
+}
+
+#[test]
+fn a_chosen_code_takes_the_matrixs_own_rows_and_columns() {
+    let (desk, data) = (desk(), random_bytes(3000));
+    for (matrix, spec) in [
+        ("aged.csv", "gray:q=4,n=255,t=6,scramble=true,memory=8x8,write=0/4/6/7,thresholds=3/5/7"),
+        (
+            "fine.csv",
+            "staged:q=5,n=255,t=12,scramble=true,memory=8x64,write=0/3/5/6/7,thresholds=10/37/48/56",
+        ),
+    ] {
+        desk.pipe(&format!("encode {spec} -o image"), &data).ok();
+        desk.run(&format!("corrupt {spec} image -o aged --matrix {matrix} --seed 1")).ok();
+        assert_ne!(desk.read("image"), desk.read("aged"));
+        for image in ["image", "aged"] {
+            assert!(desk.run(&format!("decode {image}")).ok().bytes == data);
+        }
+    }
 }

@@ -11,6 +11,7 @@ mod package;
 mod pins;
 mod pipes;
 mod plain;
+mod readings;
 mod reed_solomon;
 mod rewriting;
 mod salvage;

@@ -66,15 +66,22 @@ impl Capacity {
 
     /// nC - sqrt(nV) Q^-1(error rate) + log(n) / 2, which leaves out a term that does not grow with n.
     pub(crate) fn most_bits(&self, cells: usize, error_rate: f64) -> f64 {
-        let halve = |(low, high): (f64, f64), _| {
-            let middle = (low + high) / 2.0;
-            if libm::erfc(middle / std::f64::consts::SQRT_2) / 2.0 > error_rate {
-                (middle, high)
-            } else {
-                (low, middle)
-            }
-        };
-        let (cells, (deviations, _)) = (cells as f64, (0..80).fold((-40.0, 40.0), halve));
+        let deviations = normal_deviations(error_rate);
+        let cells = cells as f64;
         (cells * self.bits - (cells * self.dispersion).sqrt() * deviations + cells.log2() / 2.0).max(0.0)
     }
+}
+
+/// The standard deviations above its mean that a normal variable passes with this chance: Q^-1, by bisection.
+pub(crate) fn normal_deviations(chance: f64) -> f64 {
+    let mut range = -40.0_f64..40.0;
+    for _ in 0..80 {
+        let middle = range.start.midpoint(range.end);
+        if libm::erfc(middle / std::f64::consts::SQRT_2) / 2.0 > chance {
+            range.start = middle;
+        } else {
+            range.end = middle;
+        }
+    }
+    range.start
 }

@@ -66,21 +66,23 @@ pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
         return Ok(tables);
     }
     let mut computed = computed_rates(code, question)?;
-    let is_exact = computed.iter().all(|rate| rate.method == Method::Exact);
+    let is_exact = computed.iter().all(|rates| rates.random.method == Method::Exact);
     if is_exact && exact.is_empty() {
-        exact = computed.iter().map(|rate| rate.value).collect();
+        exact = computed.iter().map(|rates| rates.random.value).collect();
     } else if is_own_channel {
         // The tables above have that bound already, or something better.
         computed.clear();
     }
-    let row = |(&at, rate): (&f64, &Rate)| {
-        vec![
+    let row = |(&at, rates): (&f64, &Rates)| {
+        let mut facts = vec![
             Fact::real("at", at),
-            Fact::real("word_error_rate", rate.value),
-            Fact::text("method", rate.method),
-        ]
+            Fact::real("word_error_rate", rates.random.value),
+            Fact::text("method", rates.random.method),
+        ];
+        facts.extend(rates.worst.map(|worst| Fact::real("worst_data_error_rate", worst.value)));
+        facts
     };
-    let title = "The chance that a word is flagged or wrong: exact for evenly used levels, or a bound";
+    let title = "The chance that a word is flagged or wrong: for random data, and at most for the worst if the code does not scramble";
     let rows = question.points.iter().zip(&computed).map(row);
     tables.push(Table::new("word_error_rate", title, rows).plotting_rates(&["at", "word_error_rate"]));
     let own_rate = Fact::real("rate", code.rate());
@@ -89,21 +91,31 @@ pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
     Ok(tables)
 }
 
-/// The code's word error rate at each point. It is empty if the family cannot compute that on this channel.
-fn computed_rates(code: &Code, question: &Question) -> Result<Vec<Rate>, Error> {
+/// A code's word error rate at one point.
+struct Rates {
+    random: Rate,
+    /// On the worst data, unless the code scrambles.
+    worst: Option<Rate>,
+}
+
+/// The code's rates at each point. It is empty if the family cannot compute them on this channel.
+fn computed_rates(code: &Code, question: &Question) -> Result<Vec<Rates>, Error> {
     let mut rates = Vec::new();
     for &at in question.points {
         let rows = question.noise.transitions(code.levels(), at)?;
-        let readings = rows.iter().flatten().map(|(read, _)| read + 1).fold(code.readings(), usize::max);
+        let readings = rows
+            .iter()
+            .flatten()
+            .map(|(read, _)| read + 1)
+            .fold(question.noise.readings(code.levels()), usize::max);
         let dense = |row: Vec<(usize, f64)>| {
             let mut chances = vec![0.0; readings];
             row.into_iter().for_each(|(read, chance)| chances[read] = chance);
             chances
         };
-        match code.word_error_rate(&Matrix::new(rows.into_iter().map(dense).collect())?) {
-            Some(rate) => rates.push(rate),
-            None => return Ok(Vec::new()),
-        }
+        let matrix = Matrix::new(rows.into_iter().map(dense).collect())?;
+        let Some(random) = code.word_error_rate(&matrix) else { return Ok(Vec::new()) };
+        rates.push(Rates { random, worst: code.worst_data_error_rate(&matrix) });
     }
     Ok(rates)
 }

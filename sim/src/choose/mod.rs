@@ -1,30 +1,50 @@
-//! Finds each family's best code for a memory. The families put codes forward, and this rates them all alike.
+//! Finds the levels, the thresholds and the code that store the most in a memory.
+//!
+//! ```text
+//! question -> memory -> views -> each family's offers -> rating -> layers -> candidates -> answer
+//!               |                                          ^
+//!               +---------------> confidence --------------+
+//! ```
+//!
+//! The families put codes forward, and this rates them all alike.
 
+mod allocation;
+mod answer;
+mod confidence;
+mod evidence;
+mod family;
+mod memory;
 mod outlook;
+mod picture;
 mod question;
 mod rating;
-mod sampling;
+mod readings;
+mod search;
+mod views;
 
-use cellcode_golden::{Code, Demand, FAMILIES, Fact, Family, Method, Rate};
-pub use outlook::{Limits, advice, curves};
-pub use question::{Answer, CELLS, ERROR_RATES, LEVELS, Question, Search, with_cores};
-use rating::Scheme;
-use rayon::prelude::*;
-pub use sampling::{Shift, Spread, shifted};
-
-/// Which codes may be listed, and the reason for leaving out the others.
-pub type Filter<'a> = &'a (dyn Fn(&Code) -> Result<(), String> + Sync);
+pub use answer::Answer;
+use cellcode_golden::layers::LevelMap;
+use cellcode_golden::{Code, CoreFigures, FAMILIES, Rate};
+pub use memory::{Condition, Memory, Units};
+pub use outlook::Limits;
+pub use picture::Overview;
+pub use question::{CAUTIOUS, CELLS, CONFIDENCES, DATA_BITS, ERROR_RATES, LEVELS, Question};
+use rating::Rated;
+pub use readings::{Columns, read_readings};
+pub use search::{Goal, Measure, Search};
 
 /// A code that meets the target.
 #[derive(Clone, Debug)]
 pub struct Candidate {
-    /// The code, with its outer code if it needs one.
+    /// The code, with all that it needs to stand alone.
     pub code: Code,
-    /// Its word error rate.
-    pub rate: Rate,
-    /// What that rests on, if its method does not tell it all.
-    pub note: Option<String>,
-    scheme: Scheme,
+    /// The speed and size of its decoder.
+    pub decoder: CoreFigures,
+    /// What candidates are ranked by: the bits that were asked for, or else all that it holds, over its cells.
+    merit: f64,
+    rated: Rated,
+    /// The view of the memory that it is for.
+    map: LevelMap,
 }
 
 impl Candidate {
@@ -33,16 +53,55 @@ impl Candidate {
         self.code.data_bits() as f64 / self.code.cells() as f64
     }
 
-    /// Its sizes and its error rate.
-    pub fn facts(&self) -> Vec<Fact> {
-        vec![
-            Fact::text("family", self.code.family()),
-            Fact::count("cells", self.code.cells()),
-            Fact::count("data_bits", self.code.data_bits()),
-            Fact::real("bits_per_cell", self.bits_per_cell()),
-            Fact::real("word_error_rate", self.rate.value),
-            Fact::text("method", self.rate.method),
-        ]
+    /// The chance that a word is flagged or wrong.
+    pub fn rate(&self) -> Rate {
+        self.rated.rate
+    }
+
+    /// What the rate rests on, if its method does not tell it all.
+    pub fn note(&self) -> Option<&str> {
+        self.rated.note.as_deref()
+    }
+
+    /// Whether none of its failures is known to be flagged.
+    pub fn is_unchecked(&self) -> bool {
+        self.code.undetected_share() >= 1.0
+    }
+
+    /// The most that wrong data comes out with no flag, as a chance in a word.
+    pub fn undetected_error_rate(&self) -> f64 {
+        self.rate().value * self.code.undetected_share()
+    }
+
+    /// The data bits that its decoder gives in a clock.
+    pub fn bits_per_clock(&self) -> f64 {
+        self.code.data_bits() as f64 / self.decoder.clocks_per_word as f64
+    }
+
+    /// The memory's levels that it writes. A family that chooses its own may leave out some of its view's.
+    fn written(&self) -> Vec<usize> {
+        match self.code.bare().readout() {
+            Some(readout) => readout.written.iter().map(|&level| self.map.write[level]).collect(),
+            None => self.map.write.clone(),
+        }
+    }
+
+    /// The write targets and the read thresholds in a table's own units. Both rise.
+    pub fn in_units(&self, units: &Units) -> Units {
+        let mut written = self.map.write.clone();
+        written.sort_unstable();
+        Units {
+            targets: written.iter().map(|&level| units.targets[level]).collect(),
+            edges: self.map.thresholds.iter().map(|&threshold| units.edges[threshold - 1]).collect(),
+        }
+    }
+
+    fn beats_in_everything(&self, other: &Self) -> bool {
+        self.merit > other.merit
+            && self.bits_per_clock() >= other.bits_per_clock()
+            && self.decoder.latency <= other.decoder.latency
+            && self.decoder.area <= other.decoder.area
+            && (!self.is_unchecked() || other.is_unchecked())
     }
 }
 
@@ -58,23 +117,13 @@ pub struct Absence {
 /// What came of a search.
 #[derive(Clone, Debug, Default)]
 pub struct Choice {
-    /// At most one of each family, the most bits a cell first.
+    /// At most one of each family, the best first. Among equals the smaller decoder comes first.
     pub candidates: Vec<Candidate>,
     /// The other families.
     pub absent: Vec<Absence>,
 }
 
 impl Choice {
-    /// Searches every family, on every core.
-    pub fn of(demand: &Demand, filter: Filter) -> Self {
-        FAMILIES
-            .par_iter()
-            .map(|family| best_of(family, demand, filter))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect()
-    }
-
     /// The candidate of one family.
     pub fn of_family(&self, name: &str) -> Option<&Candidate> {
         self.candidates.iter().find(|candidate| candidate.code.family() == name)
@@ -90,45 +139,10 @@ impl FromIterator<Result<Candidate, Absence>> for Choice {
                 Err(absence) => choice.absent.push(absence),
             }
         }
-        choice.candidates.sort_by(|a, b| b.bits_per_cell().total_cmp(&a.bits_per_cell()));
         choice
-    }
-}
-
-/// The family's code with the most bits a cell. Among equals it is the first that was offered.
-pub fn best_of(family: &Family, demand: &Demand, filter: Filter) -> Result<Candidate, Absence> {
-    let absence = |reason: String| Absence { family: family.name, reason };
-    let offers = (family.offer)(demand).map_err(absence)?;
-    let rated: Vec<_> = offers.into_par_iter().filter_map(|code| rating::candidate(code, demand)).collect();
-    let (mut enough, too_weak): (Vec<_>, Vec<_>) = rated
-        .into_iter()
-        .partition(|candidate| candidate.rate.value <= demand.target(candidate.code.cells()));
-    enough.sort_by(|a, b| b.bits_per_cell().total_cmp(&a.bits_per_cell()));
-    let mut refusal = None;
-    for candidate in enough {
-        match filter(&candidate.code) {
-            Ok(()) => return Ok(candidate),
-            Err(reason) => refusal = refusal.or(Some(reason)),
-        }
-    }
-    let shortfall = |candidate: &Candidate| candidate.rate.value / demand.target(candidate.code.cells());
-    let nearest = too_weak.into_iter().min_by(|a, b| shortfall(a).total_cmp(&shortfall(b)));
-    Err(absence(refusal.unwrap_or_else(|| miss(nearest.as_ref(), demand))))
-}
-
-fn miss(nearest: Option<&Candidate>, demand: &Demand) -> String {
-    let Some(Candidate { code, rate: Rate { value, method }, .. }) = nearest else {
-        return format!("it has no code of {} levels in {} cells", demand.matrix.levels(), demand.cells);
-    };
-    let (cells, target) = (code.cells(), demand.target(code.cells()));
-    match method {
-        Method::Exact if *value > 0.5 => "even its nearest code loses most of its words".to_owned(),
-        _ if *value > 0.5 => "none of its codes is known to keep even half of its words".to_owned(),
-        Method::Exact => {
-            format!("its nearest code loses {value:.1e} of its {cells}-cell words, and may lose {target:.1e}")
-        }
-        _ => format!(
-            "its nearest code is only known to lose under {value:.1e} of its {cells}-cell words ({method}), and may lose {target:.1e}"
-        ),
+            .candidates
+            .sort_by(|a, b| b.merit.total_cmp(&a.merit).then(a.decoder.area.cmp(&b.decoder.area)));
+        choice.absent.sort_by_key(|absence| FAMILIES.iter().position(|family| family.name == absence.family));
+        choice
     }
 }

@@ -1,154 +1,178 @@
-//! What a user asks of `choose`, and the rows of its answer.
+//! What a user asks of `choose`.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use cellcode_golden::{Code, DEFAULT_FLOOR, Demand, Error, Fact, HIGHEST_FLOOR};
+use cellcode_golden::text::Measurements;
+use cellcode_golden::{DEFAULT_FLOOR, Error, HIGHEST_FLOOR};
 
-use super::{Candidate, Choice, Filter, Shift, Spread, advice, shifted};
+use super::evidence::Evidence;
+use super::views::Reach;
+use super::{Condition, Goal, Measure, Memory, Search};
 use crate::settings::Settings;
 use crate::{Amount, ChannelKind};
 
 /// The limits of each number.
 pub const CELLS: RangeInclusive<usize> = 1..=65536;
 /// Likewise.
+pub const DATA_BITS: RangeInclusive<usize> = 1..=65536;
+/// Likewise.
 pub const ERROR_RATES: RangeInclusive<f64> = 1e-24..=0.5;
 /// Likewise.
 pub const LEVELS: RangeInclusive<usize> = 2..=256;
+/// Likewise.
+pub const CONFIDENCES: RangeInclusive<f64> = 0.5..=0.999_999;
+/// The confidence of `--cautious`.
+pub const CAUTIOUS: f64 = 0.999;
+const USUAL_CONFIDENCE: f64 = 0.95;
+const USUAL_CELLS: usize = 1024;
+const SAMPLES: RangeInclusive<usize> = 1..=1_000_000_000_000;
+pub(super) const MOST_CONDITIONS: usize = 16;
 
 /// Each field is one of the command's flags.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Question {
-    /// The memory.
+    /// The channel, or what changes the matrices. Its own matrix is not used.
     pub noise: Settings,
-    /// Its levels, for a channel that does not say.
+    /// A matrix for each condition, with its name.
+    pub matrices: Vec<(String, Measurements)>,
+    /// A table of readings, in place of those.
+    pub readings: Option<Memory>,
+    /// The levels, for a channel that does not say.
     pub levels: Option<usize>,
-    /// The most in a word.
-    pub cells: usize,
-    /// The highest chance of losing data in that many.
+    /// The readings behind each row of a matrix.
+    pub samples: Option<usize>,
+    /// The most cells in a word.
+    pub cells: Option<usize>,
+    /// The bits that a word must hold, in place of that.
+    pub data_bits: Option<usize>,
+    /// The highest chance of losing data in that many cells.
     pub error_rate: f64,
     /// The least chance of any transition.
     pub floor: Option<f64>,
-    /// Whether to design for counts that are worse by their sampling error.
-    pub is_cautious: bool,
-}
-
-/// A question that has been checked.
-pub struct Search {
-    /// What the families are asked.
-    pub demand: Demand,
-    /// The counts as measured, if the answer should say what their sampling error does.
-    counts: Option<Vec<Vec<f64>>>,
-}
-
-/// What came of it.
-pub struct Answer {
-    /// The codes.
-    pub choice: Choice,
-    /// What they would be for other samples of the same memory.
-    pub spread: Option<Spread>,
-    /// What would help, if there is no code.
-    pub help: Option<String>,
+    /// The chance that every listed rate is true of the memory.
+    pub confidence: Option<f64>,
+    /// The most levels that the chip can write.
+    pub most_levels: Option<usize>,
+    /// The most thresholds that it can read with.
+    pub most_thresholds: Option<usize>,
+    /// The longest latency of a decoder.
+    pub most_latency: Option<usize>,
+    /// The largest area of a decoder.
+    pub most_area: Option<usize>,
 }
 
 fn within<T: PartialOrd + std::fmt::Debug>(
     name: &str,
-    value: T,
+    value: Option<T>,
     range: RangeInclusive<T>,
-) -> Result<T, Error> {
-    if !range.contains(&value) {
-        return Err(Error::new(format!("{name} cannot be {value:?}")).with_help(format!(
-            "give a number from {:?} to {:?}",
-            range.start(),
-            range.end()
-        )));
+) -> Result<Option<T>, Error> {
+    match value {
+        Some(value) if !range.contains(&value) => Err(Error::new(format!("{name} cannot be {value:?}"))
+            .with_help(format!("give a number from {:?} to {:?}", range.start(), range.end()))),
+        value => Ok(value),
     }
-    Ok(value)
 }
 
 impl Question {
     /// Fails if the memory is not described, or a number is out of range.
-    pub fn search(&self) -> Result<Search, Error> {
-        let (rows, are_counts) = self.memory()?;
-        let floor = self.floor.unwrap_or(if self.noise.matrix.is_some() { DEFAULT_FLOOR } else { 0.0 });
-        let designed_for = if self.is_cautious { shifted(&rows, Shift::Worse)? } else { rows.clone() };
-        let demand = Demand::new(
-            &designed_for,
-            within("the floor", floor, 0.0..=HIGHEST_FLOOR)?,
-            within("cells", self.cells, CELLS)?,
-            within("the error rate", self.error_rate, ERROR_RATES)?,
-        )?;
-        Ok(Search { demand, counts: (are_counts && !self.is_cautious).then_some(rows) })
+    pub fn search(&self, measure: Measure) -> Result<Search, Error> {
+        let goal = self.goal()?;
+        let memory = self.memory()?;
+        let is_counted = memory.conditions[0].totals.is_some();
+        let floor = within("the floor", self.floor, 0.0..=HIGHEST_FLOOR)?;
+        let floor = floor.unwrap_or(if is_counted { DEFAULT_FLOOR } else { 0.0 });
+        let asked = within("the confidence", self.confidence, CONFIDENCES)?;
+        if asked.is_some() && !is_counted {
+            return Err(Error::new("a confidence needs counts, and the memory is given by its chances")
+                .with_help("give how many cells were read as each value, or add --samples N to a matrix"));
+        }
+        let is_exact = !is_counted || (floor == 0.0 && self.samples.is_none());
+        let confidence = asked.or((!is_exact).then_some(USUAL_CONFIDENCE));
+        let reach = Reach {
+            levels: within("--max-levels", self.most_levels, 2..=usize::MAX)?.unwrap_or(usize::MAX),
+            thresholds: within("--max-thresholds", self.most_thresholds, 1..=usize::MAX)?
+                .map_or(memory.readings(), |most| most.min(memory.readings())),
+            has_own_readings: memory.units.is_none(),
+        };
+        let evidence = Evidence::new(Arc::new(memory), reach, floor, confidence);
+        Ok(Search { goal, confidence, evidence, measure, rater: Arc::default() })
     }
 
-    /// The rows of the memory's matrix, and whether they are counts.
-    fn memory(&self) -> Result<(Vec<Vec<f64>>, bool), Error> {
-        let kind = self.noise.kind()?;
-        if kind == ChannelKind::OfCode {
+    fn goal(&self) -> Result<Goal, Error> {
+        if self.cells.is_some() && self.data_bits.is_some() {
             return Err(
-                Error::new("the memory is not given").with_help("add --matrix FILE, or --channel with --at")
+                Error::new("--cells and --data-bits each decide the other").with_help("give one of them")
             );
         }
-        let [Amount::Rate(at)] = self.noise.required_amounts(&[])?[..] else {
-            return Err(Error::new("choose takes one rate").with_help("give --at one number"));
-        };
-        let levels =
-            self.levels.map(|levels| within("levels", levels, LEVELS)).transpose()?.or(kind.levels());
-        let levels = levels
-            .ok_or_else(|| Error::new("the number of levels is not given").with_help("add --levels Q"))?;
-        let chances = kind.noise(levels)?.to_rows(levels, at)?;
-        match self.noise.matrix.as_ref().filter(|measured| measured.totals.is_some() && at == 1.0) {
-            Some(measured) => Ok((measured.entries(), true)),
-            None if self.is_cautious => {
-                Err(Error::new("--cautious needs counts, and the matrix has chances")
-                    .with_help("give how many cells were read as each value"))
-            }
-            None => Ok((chances, false)),
-        }
-    }
-}
-
-impl Search {
-    /// Searches every family, on every core.
-    pub fn run(&self, filter: Filter) -> Result<Answer, Error> {
-        let choice = Choice::of(&self.demand, filter);
-        let counts = self.counts.as_ref().filter(|_| !choice.candidates.is_empty());
-        let spread = counts.map(|counts| Spread::of(counts, &self.demand, filter)).transpose()?;
-        Ok(Answer {
-            help: choice.candidates.is_empty().then(|| advice(&self.demand, filter)),
-            choice,
-            spread,
+        within("the error rate", Some(self.error_rate), ERROR_RATES)?;
+        Ok(Goal {
+            cells: within("cells", self.cells, CELLS)?.unwrap_or(USUAL_CELLS),
+            data_bits: within("--data-bits", self.data_bits, DATA_BITS)?,
+            error_rate: self.error_rate,
+            most_latency: self.most_latency,
+            most_area: self.most_area,
+            is_stopped: Arc::default(),
         })
     }
-}
 
-impl Answer {
-    /// What the counts' sampling error does to a candidate and to its family.
-    pub fn spread_facts(&self, candidate: &Candidate) -> Option<Vec<Fact>> {
-        let (spread, family) = (self.spread.as_ref()?, candidate.code.family());
-        let bits = |choice: &Choice| choice.of_family(family).map_or(0.0, Candidate::bits_per_cell);
-        Some(vec![
-            Fact::text("family", family),
-            Fact::real("error_rate_if_worse", spread.rate_if_worse(candidate)),
-            Fact::real("bits_per_cell_if_worse", bits(&spread.worse)),
-            Fact::real("bits_per_cell_if_better", bits(&spread.better)),
-        ])
-    }
-
-    /// A candidate as a row of JSON. `hardware` has what the caller knows of its cores.
-    pub fn row(&self, candidate: &Candidate, hardware: Vec<Fact>) -> Vec<Fact> {
-        let note = candidate.note.iter().map(|note| Fact::text("note", note)).collect();
-        let spec = vec![Fact::text("spec", &candidate.code)];
-        [spec, candidate.facts(), hardware, note, self.spread_facts(candidate).unwrap_or_default()].concat()
-    }
-}
-
-/// A [`Filter`] that keeps the codes for which `has_cores` holds, if they are `needed`.
-pub fn with_cores(needed: bool, has_cores: fn(&Code) -> bool) -> impl Fn(&Code) -> Result<(), String> + Sync {
-    move |code| {
-        if !needed || has_cores(code) {
-            Ok(())
-        } else {
-            Err("its codes that meet the target have no cores".to_owned())
+    fn memory(&self) -> Result<Memory, Error> {
+        if self.samples.is_some() && self.matrices.is_empty() {
+            return Err(
+                Error::new("--samples is for a matrix").with_help("leave it out, or add --matrix FILE")
+            );
         }
+        if let Some(memory) = &self.readings {
+            let has_channel = self.noise.kind()? != ChannelKind::OfCode || !self.noise.points.is_empty();
+            if has_channel || !self.matrices.is_empty() || self.levels.is_some() {
+                return Err(Error::new("--readings describes the memory by itself").with_help(
+                    "leave out --matrix, --channel, --at and --levels; --max-levels limits the levels",
+                ));
+            }
+            return Ok(memory.clone());
+        }
+        if self.matrices.is_empty() {
+            let (chances, _) = self.chances(&self.noise)?;
+            return Memory::of_matrices(vec![Condition::of_chances(chances)]);
+        }
+        if self.matrices.len() > MOST_CONDITIONS {
+            return Err(Error::new(format!(
+                "there are {} matrices, and choose takes up to {MOST_CONDITIONS}",
+                self.matrices.len()
+            ))
+            .with_help("keep those at the ends of the memory's life"));
+        }
+        let conditions = self.matrices.iter().map(|(name, measured)| self.condition(name, measured));
+        Memory::of_matrices(conditions.collect::<Result<_, _>>()?)
+    }
+
+    fn condition(&self, name: &str, measured: &Measurements) -> Result<Condition, Error> {
+        let (chances, factor) =
+            self.chances(&Settings { matrix: Some(measured.clone()), ..self.noise.clone() })?;
+        let samples = within("--samples", self.samples, SAMPLES)?;
+        Ok(Condition {
+            name: Some(name.to_owned()),
+            totals: samples.map(|samples| vec![samples as f64; chances.len()]).or(measured.totals.clone()),
+            rows: if factor == 1.0 { measured.entries() } else { chances },
+            // Errors that are multiplied are known no better than those that were counted.
+            design_effect: factor.max(1.0),
+            is_by_columns: measured.is_by_columns,
+        })
+    }
+
+    /// The rows of a channel, and its rate.
+    fn chances(&self, noise: &Settings) -> Result<(Vec<Vec<f64>>, f64), Error> {
+        let kind = noise.kind()?;
+        if kind == ChannelKind::OfCode {
+            return Err(Error::new("the memory is not given")
+                .with_help("add --matrix FILE, --readings FILE, or --channel with --at"));
+        }
+        let [Amount::Rate(at)] = noise.required_amounts(&[])?[..] else {
+            return Err(Error::new("choose takes one rate").with_help("give --at one number"));
+        };
+        let levels = within("levels", self.levels, LEVELS)?.or(kind.levels());
+        let levels = levels
+            .ok_or_else(|| Error::new("the number of levels is not given").with_help("add --levels Q"))?;
+        Ok((kind.noise(levels)?.to_rows(levels, at)?, at))
     }
 }

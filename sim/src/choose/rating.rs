@@ -1,9 +1,11 @@
-//! The word error rate of any code on a matrix: computed if it can be, and else simulated. Nothing is extrapolated.
+//! The word error rate of any code: computed if it can be, and else simulated. Nothing is extrapolated.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
 use cellcode_golden::statistics::binomial_tail;
 use cellcode_golden::{Code, Demand, Matrix, Method, Rate};
 
-use super::Candidate;
 use crate::{Amount, Counts, Experiment, Noise};
 
 /// Only words this short are simulated, or put under an outer code.
@@ -14,9 +16,14 @@ const MOST_CELLS: u64 = 1 << 21;
 /// A page's rate rests on a limit for its words' rate. This is the chance that a simulation puts that limit too low.
 const DOUBT: f64 = 1e-24;
 
-/// A code that a family offered, alone or in pages.
+/// A code that a family offered, alone or in pages, and its rate.
 #[derive(Clone, Debug)]
-pub(super) struct Scheme {
+pub(super) struct Rated {
+    /// With its outer code, if it has one.
+    pub code: Code,
+    pub rate: Rate,
+    /// What that rests on, if its method does not tell it all.
+    pub note: Option<String>,
     inner: Code,
     page: Option<Page>,
 }
@@ -42,54 +49,94 @@ impl Page {
         let row_rate = binomial_tail(self.words_a_row, inner.limit, 0);
         Rate { value: binomial_tail(self.rows, row_rate, self.rows_mended), method: Method::Bound }
     }
-}
 
-impl Scheme {
-    pub(super) fn rate(&self, matrix: &Matrix) -> Option<Rate> {
-        let inner = word_rate(&self.inner, matrix)?;
-        Some(self.page.map_or(inner.rate, |page| page.rate(inner)))
+    fn around(self, inner: &Code) -> Option<Code> {
+        inner.with_outer(&format!("{}/{}", self.rows, self.rows - 2 * self.rows_mended)).ok()
     }
 }
 
-/// The code in the weakest pages that meet the target, if it needs them and has any. Else it is the code alone.
-pub(super) fn candidate(code: Code, demand: &Demand) -> Option<Candidate> {
-    let known @ Known { rate, .. } = word_rate(&code, &demand.matrix)?;
-    let needs_pages = rate.value > demand.target(code.cells()) && is_short(&code);
-    let paged = needs_pages.then(|| in_pages(&code, known, demand)).flatten();
-    paged.or(Some(Candidate { scheme: Scheme { inner: code.clone(), page: None }, code, rate, note: None }))
+/// Rates codes. A search meets the same short code at many lengths and targets, so its simulations are kept.
+#[derive(Default)]
+pub(super) struct Rater {
+    simulations: Mutex<HashMap<Simulated, Option<Known>>>,
+}
+
+/// A code on a matrix.
+#[derive(PartialEq, Eq, Hash)]
+struct Simulated {
+    spec: String,
+    entry_bits: Vec<u64>,
+}
+
+impl Rater {
+    /// The code alone, and then in the weakest pages that will do, if it needs them and has any.
+    pub(super) fn rate(&self, code: Code, demand: &Demand) -> Vec<Rated> {
+        let Some(known) = self.word_rate(&code, demand) else { return Vec::new() };
+        let is_enough = known.rate.value <= demand.target(code.cells())
+            && code.undetected_share() <= demand.undetected_share
+            && code.data_bits() >= demand.least_bits;
+        let paged = if is_enough || !is_short(&code) { None } else { in_pages(&code, known, demand) };
+        let alone = Rated { inner: code.clone(), code, rate: known.rate, note: None, page: None };
+        std::iter::once(alone).chain(paged).collect()
+    }
+
+    /// The rate of the same code and pages for another demand on the same view.
+    pub(super) fn rate_again(&self, rated: &Rated, demand: &Demand) -> Option<Rate> {
+        let inner = self.word_rate(&rated.inner, demand)?;
+        Some(rated.page.map_or(inner.rate, |page| page.rate(inner)))
+    }
+
+    /// A bound gives way to a simulation only if that shows a clearly lower rate.
+    fn word_rate(&self, code: &Code, demand: &Demand) -> Option<Known> {
+        let computed = demand.rate(code).map(|rate| Known { rate, limit: rate.value });
+        let within_reach = 10.0 * code.cells() as f64 / MOST_CELLS as f64;
+        let is_settled =
+            |Known { rate, .. }: Known| rate.method == Method::Exact || rate.value < within_reach;
+        let is_pooled = demand.sample.is_some() && code.error_counts().is_some();
+        if !is_short(code) || is_pooled || computed.is_some_and(is_settled) {
+            return computed;
+        }
+        let bound = computed.map_or(f64::INFINITY, |known| known.limit);
+        let each: Option<Vec<Known>> =
+            demand.conditions.iter().map(|matrix| self.simulate(code, matrix)).collect();
+        let worst = each.and_then(|each| each.into_iter().max_by(|a, b| a.limit.total_cmp(&b.limit)));
+        let simulated = worst.filter(|known| known.rate.value < 0.9 * bound);
+        simulated.map(|known| Known { limit: known.limit.min(bound), ..known }).or(computed)
+    }
+
+    fn simulate(&self, code: &Code, matrix: &Matrix) -> Option<Known> {
+        let entry_bits = matrix.rows().iter().flatten().map(|chance| chance.to_bits()).collect();
+        let key = Simulated { spec: code.to_string(), entry_bits };
+        let kept = || self.simulations.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&known) = kept().get(&key) {
+            return known;
+        }
+        let known = simulate(code, matrix);
+        kept().insert(key, known);
+        known
+    }
 }
 
 fn is_short(code: &Code) -> bool {
-    code.cells() <= LONGEST_INNER && code.design_matrix().is_none()
+    code.cells() <= LONGEST_INNER && code.readout().is_none()
 }
 
-fn in_pages(inner: &Code, known: Known, demand: &Demand) -> Option<Candidate> {
+fn in_pages(inner: &Code, known: Known, demand: &Demand) -> Option<Rated> {
     let (rows, words_a_row) = inner.longest_page(demand.cells)?;
     let pages: Vec<Page> =
         (1..rows.div_ceil(2)).map(|rows_mended| Page { rows, words_a_row, rows_mended }).collect();
     let target = demand.target(rows * words_a_row * inner.cells());
-    let page = *pages.get(pages.partition_point(|page| page.rate(known).value > target))?;
-    let code = inner.with_outer(&format!("{rows}/{}", rows - 2 * page.rows_mended)).ok()?;
-    let note = (known.rate.method == Method::Simulated).then(|| format!("simulation shows that its short words fail with a chance below {:.1e}, and the page's bound follows from that", known.limit));
-    Some(Candidate {
-        code,
-        note,
-        rate: page.rate(known),
-        scheme: Scheme { inner: inner.clone(), page: Some(page) },
-    })
-}
-
-/// A bound gives way to a simulation only if that shows a clearly lower rate.
-fn word_rate(code: &Code, matrix: &Matrix) -> Option<Known> {
-    let computed = code.word_error_rate(matrix).map(|rate| Known { rate, limit: rate.value });
-    let within_reach = 10.0 * code.cells() as f64 / MOST_CELLS as f64;
-    let is_settled = |Known { rate, .. }: Known| rate.method == Method::Exact || rate.value < within_reach;
-    if !is_short(code) || computed.is_some_and(is_settled) {
-        return computed;
-    }
-    let bound = computed.map_or(f64::INFINITY, |known| known.limit);
-    let simulated = simulate(code, matrix).filter(|known| known.rate.value < 0.9 * bound);
-    simulated.map(|known| Known { limit: known.limit.min(bound), ..known }).or(computed)
+    let strong_enough = &pages[pages.partition_point(|page| page.rate(known).value > target)..];
+    let built = strong_enough.iter().map_while(|&page| Some((page, page.around(inner)?)));
+    let (page, code) =
+        built.into_iter().find(|(_, code)| code.undetected_share() <= demand.undetected_share)?;
+    let note = (known.rate.method == Method::Simulated).then(|| {
+        format!(
+            "simulation shows that its short words fail with a chance below {:.1e}, and the page's bound follows from that",
+            known.limit
+        )
+    });
+    Some(Rated { code, note, rate: page.rate(known), inner: inner.clone(), page: Some(page) })
 }
 
 fn simulate(code: &Code, matrix: &Matrix) -> Option<Known> {

@@ -1,98 +1,185 @@
 mod fit;
 mod report;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cellcode_constraints::boards;
 use cellcode_golden::HIGHEST_FLOOR;
 use cellcode_golden::text::Remark;
-use cellcode_rtl_gen::has_cores;
-use cellcode_sim::choose::{CELLS, ERROR_RATES, LEVELS, Question, curves, with_cores};
+use cellcode_rtl_gen::decoder_figures;
+use cellcode_sim::choose::{
+    CAUTIOUS, CELLS, CONFIDENCES, Columns, ERROR_RATES, LEVELS, Memory, Question, read_readings,
+};
 use cellcode_sim::settings::Name;
 use clap::builder::PossibleValuesParser;
 
 use crate::channel::ChannelArguments;
 use crate::failure::{Failure, Outcome};
-use crate::files::print;
+use crate::files::{self, print};
 use crate::points::number_in;
 use crate::progress::{remark, watch};
 use crate::report::{Picture, command_line};
 use report::Report;
 
-/// Find the code that stores the most in your memory
+/// Find the levels, thresholds and code that store the most in your memory
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellcode choose --matrix cells.csv --cells 1024 --error-rate 1e-12
-  cellcode choose --matrix cells.csv --fit alchitry-cu --plot rates.svg
+  cellcode choose --matrix fresh.csv --matrix aged.csv --data-bits 4096 --max-area 8000
+  cellcode choose --readings lab.csv --condition-column age --plot levels.svg
   cellcode choose --channel down --levels 8 --at 0.01 --json
 
 Any spec that it prints goes straight to the other commands. It exits with 1 if no code meets the target.")]
+#[command(mut_arg("matrix", |matrix| matrix.num_args(1..).help(
+    "Counts of your cells: a row for each level written, a column for each reading. Give one for each condition, such as fresh and aged"
+)))]
 pub struct Arguments {
-    /// The most cells in a word
-    #[arg(long, value_name = "N", default_value_t = 1024, value_parser = clap::value_parser!(u32).range(*CELLS.start() as i64..=*CELLS.end() as i64))]
-    cells: u32,
+    /// The most cells in a word [default: 1024]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(*CELLS.start() as i64..=*CELLS.end() as i64))]
+    cells: Option<u32>,
+    /// In place of --cells: find the fewest cells that hold this many bits
+    #[arg(long, value_name = "K", conflicts_with = "cells")]
+    data_bits: Option<usize>,
     /// The highest chance of losing data in that many cells
     #[arg(long, value_name = "RATE", default_value = "1e-12", value_parser = |text: &str| number_in(text, ERROR_RATES))]
     error_rate: f64,
-    /// The least chance of any transition, seen or not [default: 1e-5 for a matrix, and else 0]
+    /// The chance that every listed rate is true of the memory that the counts came from [default: 0.95]
+    #[arg(long, value_name = "CHANCE", value_parser = |text: &str| number_in(text, CONFIDENCES))]
+    confidence: Option<f64>,
+    /// The same as --confidence 0.999
+    #[arg(long, conflicts_with = "confidence")]
+    cautious: bool,
+    /// Each row of the matrix came from this many independent readings
+    #[arg(long, value_name = "N")]
+    samples: Option<usize>,
+    /// The least chance of any transition, seen or not. 0 takes the counts as exact [default: 1e-5 for counts]
     #[arg(long, value_name = "CHANCE", value_parser = |text: &str| number_in(text, 0.0..=HIGHEST_FLOOR))]
     floor: Option<f64>,
-    /// Design for counts that are worse by their sampling error
-    #[arg(long, requires = "matrix", conflicts_with = "at")]
-    cautious: bool,
     /// Levels of a cell, for a channel that does not say
     #[arg(long, value_name = "Q", value_parser = clap::value_parser!(u16).range(*LEVELS.start() as i64..=*LEVELS.end() as i64))]
     levels: Option<u16>,
-    /// List only codes that have cores
+    /// Draw each level's readings with the thresholds, and bits a cell against error rate, as .svg or .png
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Draw the readings and the thresholds alone
+    #[arg(long, value_name = "FILE", conflicts_with = "plot")]
+    plot_readings: Option<PathBuf>,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limits: LimitArguments,
+    #[command(flatten)]
+    table: TableArguments,
+    #[command(flatten)]
+    channel: ChannelArguments,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitArguments {
+    /// The most levels that the chip can write
+    #[arg(long, value_name = "Q")]
+    max_levels: Option<usize>,
+    /// The most thresholds that the chip can read with
+    #[arg(long, value_name = "N")]
+    max_thresholds: Option<usize>,
+    /// The longest latency of the decoder
+    #[arg(long, value_name = "CLOCKS")]
+    max_latency: Option<usize>,
+    /// The largest estimated area of the decoder: iCE40 logic cells, and 240 for each block RAM
+    #[arg(long, value_name = "AREA")]
+    max_area: Option<usize>,
+    /// List only codes that have cores, as it does anyway
     #[arg(long)]
     hardware: bool,
     /// List only the leaders whose decoders are placed and routed on this board, at its clock
     #[arg(long, value_name = "TARGET", value_parser = PossibleValuesParser::new(boards().map(|board| board.name)), ignore_case = true)]
     fit: Option<String>,
-    /// Draw bits a cell against error rate, as .svg or .png
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "A table of readings")]
+struct TableArguments {
+    /// In place of a matrix: a table with a row for each reading, in any unit
     #[arg(long, value_name = "FILE")]
-    plot: Option<PathBuf>,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-    #[command(flatten)]
-    channel: ChannelArguments,
+    readings: Option<PathBuf>,
+    /// The column of what was written [default: target]
+    #[arg(long, value_name = "NAME", requires = "readings")]
+    target_column: Option<String>,
+    /// The column of what was read [default: reading]
+    #[arg(long, value_name = "NAME", requires = "readings")]
+    reading_column: Option<String>,
+    /// A column such as the age. The code meets the target at each of its values [default: condition, if there is one]
+    #[arg(long, value_name = "NAME", requires = "readings")]
+    condition_column: Option<String>,
+    /// The column that says which cell was read, since one cell's rows are not independent [default: cell, if there is one]
+    #[arg(long, value_name = "NAME", requires = "readings")]
+    cell_column: Option<String>,
+}
+
+impl TableArguments {
+    fn read(&self, path: &Path) -> Outcome<Memory> {
+        let columns = Columns {
+            target: self.target_column.clone(),
+            reading: self.reading_column.clone(),
+            condition: self.condition_column.clone(),
+            cell: self.cell_column.clone(),
+        };
+        files::protect(path);
+        Ok(read_readings(files::open(Some(path))?, &columns)?)
+    }
+}
+
+impl Arguments {
+    fn question(&self) -> Outcome<Question> {
+        Ok(Question {
+            noise: self.channel.settings_without_matrix(),
+            matrices: self.channel.matrices()?,
+            readings: self.table.readings.as_deref().map(|path| self.table.read(path)).transpose()?,
+            levels: self.levels.map(usize::from),
+            samples: self.samples,
+            cells: self.cells.map(|cells| cells as usize),
+            data_bits: self.data_bits,
+            error_rate: self.error_rate,
+            floor: self.floor,
+            confidence: self.confidence.or(self.cautious.then_some(CAUTIOUS)),
+            most_levels: self.limits.max_levels,
+            most_thresholds: self.limits.max_thresholds,
+            most_latency: self.limits.max_latency,
+            most_area: self.limits.max_area,
+        })
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Outcome {
-    let question = Question {
-        noise: arguments.channel.settings()?,
-        levels: arguments.levels.map(usize::from),
-        cells: arguments.cells as usize,
-        error_rate: arguments.error_rate,
-        floor: arguments.floor,
-        is_cautious: arguments.cautious,
-    };
-    let search = question.search()?;
+    let question = arguments.question()?;
+    let picture =
+        arguments.plot.as_deref().or(arguments.plot_readings.as_deref()).map(Picture::create).transpose()?;
+
+    let searching = watch("Searching the levels and the codes");
+    let mut answer = question.search(decoder_figures)?.run();
+    drop(searching);
     if question.noise.channel == Some(Name::Awgn) {
         remark(&Remark::Note(
             "the code's rate is not known yet, so --at is taken as Es/N0, and each cell is read in 16 steps"
                 .to_owned(),
         ));
     }
-    let picture = arguments.plot.as_deref().map(Picture::create).transpose()?;
-    let (demand, filter) =
-        (&search.demand, &with_cores(arguments.hardware || arguments.fit.is_some(), has_cores));
 
-    let searching = watch("Searching the families");
-    let (mut answer, mut decoders) = (search.run(filter)?, Vec::new());
-    picture.map(|picture| picture.draw(&curves(demand, filter, command_line()))).transpose()?;
-    drop(searching);
+    let mut placed = Vec::new();
+    if let Some(target) = &arguments.limits.fit {
+        placed = fit::keep_leaders_that_fit(&mut answer, &crate::target::named(target))?;
+    }
+    if let Some(picture) = picture {
+        let _drawing = watch("Drawing");
+        match arguments.plot {
+            Some(_) => picture.draw(&answer.whole_picture(command_line()))?,
+            None => picture.draw(&answer.readings_picture(command_line()))?,
+        }
+    }
 
-    if let Some(target) = &arguments.fit {
-        (answer.choice, decoders) = fit::leaders(answer.choice, demand, &crate::target::named(target))?;
-    }
-    if answer.choice.candidates.is_empty() {
-        answer.help.get_or_insert_with(|| {
-            "use a larger target or fewer --cells; --hardware lists the codes without placing them".to_owned()
-        });
-    }
-    let report = Report { demand, answer: &answer, decoders: &decoders };
+    let report = Report { answer: &answer, placed: &placed };
     print(&if arguments.json { format!("{:#}\n", report.to_json()) } else { report.to_text() })?;
     answer
         .help

@@ -10,14 +10,16 @@
 """
 
 from . import cocotb, nand
+from ._choose import Choice, choose
 from ._code import Code, Corrected, Decoded, DecodedSectors, Written, decode_image
 from ._core import Core, generate
 from ._errors import DataLost, Error, Remark
 from ._native import VERSION
-from ._studies import choose, simulate
+from ._studies import simulate
 
 __version__: str = VERSION
 __all__ = [
+    "Choice",
     "Code",
     "Core",
     "Corrected",

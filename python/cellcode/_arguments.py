@@ -148,7 +148,7 @@ def noise(
         else [(count("a step", step, -32768, 32767), weights[step]) for step in weights],
         "wrap": bool(options.get("wrap")),
         "p_out": options.get("p_out"),
-        "matrix": matrix if matrix is None or isinstance(matrix, str | os.PathLike) else _matrix_rows(matrix),
+        "matrix": None if matrix is None else matrix_or_path(matrix),
         "transpose": bool(options.get("transpose")),
         "at": [] if at is None else numbers("at", at).astype(float).ravel().tolist(),
         "exactly": []
@@ -157,7 +157,10 @@ def noise(
     }
 
 
-def _matrix_rows(matrix: ArrayLike) -> Any:
+def matrix_or_path(matrix: ArrayLike | Path) -> Any:
+    """A path as it is, and a matrix as its rows."""
+    if isinstance(matrix, str | os.PathLike):
+        return matrix
     array = numbers("the matrix", matrix)
     if array.ndim != 2:
         raise Error(

@@ -1,4 +1,4 @@
-"""Error rates by simulation, and the search for a code."""
+"""Error rates by simulation."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arguments import Channel, Path, count, maybe_count, noise, thread_count
 from ._code import Code, as_code
-from ._errors import Error, warn
+from ._errors import Error
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -57,45 +57,3 @@ def simulate(
         "threads": thread_count(threads),
     }
     return list(json.loads(_native.simulate(natives, noise(channel, matrix, at, exactly, options), runs)))
-
-
-def choose(
-    matrix: ArrayLike | Path | None = None,
-    cells: int = 1024,
-    error_rate: float = 1e-12,
-    *,
-    floor: float | None = None,
-    hardware: bool = False,
-    cautious: bool = False,
-    channel: str | None = None,
-    at: float | None = None,
-    levels: int | None = None,
-    threads: int | None = None,
-    **options: Unpack[Channel],
-) -> list[dict[str, Any]]:
-    """Each family's best code for a memory, the most bits a cell first, as the candidates of `cellcode choose --json`.
-
-    If no code meets the target, the list is empty, and a warning says what would help.
-
-    Args:
-        matrix: Counts or chances, with a row for each level written and a column for each reading; or the path of
-            such a file. A `channel` of `simulate`, with `at` and `levels`, may stand in for it.
-        cells: The most in a word.
-        error_rate: The highest chance of losing data in that many cells.
-        floor: The least chance of any transition, seen or not. For a matrix it is 1e-5 by default.
-        hardware: List only codes that have cores.
-        cautious: Design for counts that are worse by their sampling error.
-    """
-    wishes = {
-        "levels": maybe_count("levels", levels),
-        "cells": count("cells", cells),
-        "error_rate": error_rate,
-        "floor": floor,
-        "cautious": cautious,
-        "hardware": hardware,
-        "threads": thread_count(threads),
-    }
-    rows, help = _native.choose(noise(channel, matrix, at, None, options), wishes)
-    if help is not None:
-        warn(f"no code meets the target\n  help: {help}")
-    return list(json.loads(rows))

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod batches;
+mod choose;
 mod cocotb;
 mod code;
 mod core;
@@ -16,6 +17,8 @@ use pyo3::prelude::*;
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::choose::choose;
+    #[pymodule_export]
     use super::cocotb::{Case, from_beats};
     #[pymodule_export]
     use super::code::{Code, decode_image};
@@ -24,7 +27,7 @@ mod _native {
     #[pymodule_export]
     use super::nand::{nand_detect, nand_layouts, nand_read, nand_write};
     #[pymodule_export]
-    use super::noise::{choose, simulate};
+    use super::noise::simulate;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,16 +1,14 @@
-//! Channels, and the two calls that take one: `simulate` and `choose`.
+//! Channels, and `simulate`.
 
 use std::cell::RefCell;
 use std::fs::File;
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cellcode_formats::Pool;
 use cellcode_formats::facts::to_json;
+use cellcode_golden::Error;
 use cellcode_golden::text::{Input, Measurements, measurements_of, read_measurements};
-use cellcode_golden::{Error, Fact};
-use cellcode_rtl_gen::has_cores;
-use cellcode_sim::choose::{Question, with_cores};
 use cellcode_sim::settings::Settings;
 use cellcode_sim::{Amount, Communicator, Experiment, Leaving, Limits, Run};
 use pyo3::prelude::*;
@@ -20,10 +18,43 @@ use crate::code::Code;
 use crate::failure::{Outcome, warn};
 use crate::waiting::wait_for;
 
+/// A matrix, or the file that has it.
 #[derive(FromPyObject)]
-enum Matrix {
+pub enum Matrix {
     Rows(Vec<Vec<f64>>),
     File(PathBuf),
+}
+
+impl Matrix {
+    /// Returns it with its name, which for a program's own rows is `name`.
+    pub fn read(self, py: Python<'_>, name: &str, is_transposed: bool) -> Outcome<(String, Measurements)> {
+        match self {
+            Self::Rows(rows) => read_with_remarks(py, Input::new(name, io::empty()), |input| {
+                measurements_of(rows, &input, is_transposed)
+            }),
+            Self::File(path) => {
+                read_with_remarks(py, open(&path)?, |input| read_measurements(input, is_transposed))
+            }
+        }
+    }
+}
+
+pub fn open(path: &Path) -> Result<Input<'static>, Error> {
+    let file = File::open(path).map_err(Error::io("read", path.display()))?;
+    Ok(Input::new(path.display().to_string(), file))
+}
+
+/// Reads an input, and gives any remarks on it as warnings. Returns its name too.
+pub fn read_with_remarks<T>(
+    py: Python<'_>,
+    input: Input,
+    read: impl FnOnce(Input) -> Result<T, Error>,
+) -> Outcome<(String, T)> {
+    let remarks = RefCell::new(Vec::new());
+    let name = input.name.clone();
+    let value = read(input.with_listener(|remark| remarks.borrow_mut().push(remark)))?;
+    warn(py, &remarks.borrow())?;
+    Ok((name, value))
 }
 
 /// The command's flags for a channel.
@@ -36,40 +67,21 @@ pub struct Noise {
     wrap: bool,
     p_out: Option<f64>,
     matrix: Option<Matrix>,
-    transpose: bool,
+    pub transpose: bool,
     at: Vec<f64>,
     exactly: Vec<usize>,
 }
 
 impl Noise {
     pub fn settings(self, py: Python<'_>) -> Outcome<Settings> {
-        let remarks = RefCell::new(Vec::new());
-        let listener = |remark| remarks.borrow_mut().push(remark);
-        let read = |matrix: Matrix| -> Result<Measurements, Error> {
-            match matrix {
-                Matrix::Rows(rows) => measurements_of(
-                    rows,
-                    &Input::new("the matrix", io::empty()).with_listener(listener),
-                    self.transpose,
-                ),
-                Matrix::File(path) => {
-                    let file = File::open(&path).map_err(Error::io("read", path.display()))?;
-                    read_measurements(
-                        Input::new(path.display().to_string(), file).with_listener(listener),
-                        self.transpose,
-                    )
-                }
-            }
-        };
-        let matrix = self.matrix.map(read).transpose()?;
-        warn(py, &remarks.borrow())?;
+        let matrix = self.matrix.map(|matrix| matrix.read(py, "the matrix", self.transpose)).transpose()?;
         Ok(Settings {
             channel: self.channel.map(|name| name.parse()).transpose()?,
             magnitude: self.magnitude,
             steps: self.steps,
             wraps: self.wrap,
             leaving: self.p_out.map(Leaving::Fixed),
-            matrix,
+            matrix: matrix.map(|(_, measured)| measured),
             points: self
                 .at
                 .into_iter()
@@ -115,36 +127,5 @@ pub fn simulate(py: Python<'_>, codes: Vec<PyRef<'_, Code>>, noise: Noise, runs:
             Ok(to_json(&run.facts(point)))
         };
         Ok(points.iter().map(row).collect::<Result<Value, Error>>()?.to_string())
-    })
-}
-
-/// The command's other flags for `choose`.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub struct Wishes {
-    levels: Option<usize>,
-    cells: usize,
-    error_rate: f64,
-    floor: Option<f64>,
-    cautious: bool,
-    hardware: bool,
-    threads: usize,
-}
-
-/// The candidates of `choose --json`, and what would help if there are none.
-#[pyfunction]
-pub fn choose(py: Python<'_>, noise: Noise, wishes: Wishes) -> Outcome<(String, Option<String>)> {
-    let Wishes { levels, cells, error_rate, floor, cautious: is_cautious, hardware, threads } = wishes;
-    let question = Question { noise: noise.settings(py)?, levels, cells, error_rate, floor, is_cautious };
-    wait_for(py, move |stop| {
-        let mut search = question.search()?;
-        search.demand.is_stopped = stop.0.clone();
-        Pool::new(threads)?.install(|| {
-            let answer = search.run(&with_cores(hardware, has_cores))?;
-            let rows = answer.choice.candidates.iter().map(|candidate| {
-                to_json(&answer.row(candidate, vec![Fact::flag("hardware", has_cores(&candidate.code))]))
-            });
-            Ok((rows.collect::<Value>().to_string(), answer.help.clone()))
-        })
     })
 }

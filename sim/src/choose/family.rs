@@ -40,7 +40,7 @@ struct Setbacks {
     is_outclassed: bool,
     /// The code that came nearest to the target: how many times too often it fails, and a sentence on it.
     nearest: Option<(f64, String)>,
-    /// Why the family offered nothing for the first view.
+    /// Why the family offered nothing for some view. The longest reason is kept, as the most particular.
     objection: Option<String>,
 }
 
@@ -76,6 +76,7 @@ impl<'a> FamilySearch<'a> {
         for map in views {
             this.try_view(map);
         }
+        this.setbacks.is_outclassed &= to_beat > 0.0;
         let absence = || Absence { family: family.name, reason: this.setbacks.reason(search) };
         Found { best: this.best.ok_or_else(absence), rivals: this.rivals }
     }
@@ -172,12 +173,22 @@ impl<'a> FamilySearch<'a> {
             self.setbacks.object(objection);
             Vec::new()
         });
+        let holds_enough = |code: &Code| code.data_bits() as f64 / code.cells() as f64 > self.to_beat;
+        self.setbacks.is_outclassed |= !offers.iter().all(holds_enough);
+        let prospect = |code: Code| (self.search.rater.most_bits_per_cell(&code, demand), code);
+        let mut prospects: Vec<(f64, Code)> = offers.into_iter().filter(holds_enough).map(prospect).collect();
+        prospects.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+        // With a limit on the decoder, a lesser code may be the best that is allowed.
+        let wants_all = self.search.goal.limits_the_decoder();
         let mut enough: Vec<Draft> = Vec::new();
-        for code in offers {
-            // Pages, and a CRC, can only take bits away.
-            if code.data_bits() as f64 / code.cells() as f64 <= self.to_beat {
+        for (most_bits, code) in prospects {
+            if most_bits <= self.to_beat {
                 self.setbacks.is_outclassed = true;
-                continue;
+                break;
+            }
+            if !wants_all && enough.iter().any(|draft| draft.merit >= most_bits) {
+                break;
             }
             for rated in self.search.rater.rate(code, demand) {
                 enough.extend(self.draft(rated, map, demand));
@@ -260,7 +271,9 @@ impl Setbacks {
     }
 
     fn object(&mut self, reason: String) {
-        self.objection.get_or_insert(reason);
+        if self.objection.as_ref().is_none_or(|earlier| earlier.len() < reason.len()) {
+            self.objection = Some(reason);
+        }
     }
 
     fn miss(&mut self, code: &Code, rate: Rate, target: f64) {
@@ -285,7 +298,7 @@ impl Setbacks {
         let nearest = self.nearest.clone().map(|(_, sentence)| sentence);
         let otherwise = || match search.goal.data_bits {
             Some(bits) => format!("it has no code that holds {bits} bits in few enough cells"),
-            None => format!("it has no code for these levels in {} cells", search.goal.cells),
+            None => format!("none of its codes is known to meet the target in {} cells", search.goal.cells),
         };
         self.refusal.clone().or(outclassed).or(nearest).or(self.objection.clone()).unwrap_or_else(otherwise)
     }

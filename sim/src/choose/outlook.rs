@@ -111,7 +111,7 @@ impl Search {
         };
         let unlimited =
             Self { goal: Goal { most_area: None, most_latency: None, ..self.goal.clone() }, ..self.clone() };
-        let has_limits = self.goal.most_area.or(self.goal.most_latency).is_some();
+        let has_limits = self.goal.limits_the_decoder();
         if let Some(advice) = has_limits
             .then(|| tried("leaving out --max-area and --max-latency".to_owned(), unlimited))
             .flatten()

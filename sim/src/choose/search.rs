@@ -38,6 +38,12 @@ pub struct Goal {
     pub is_stopped: Arc<AtomicBool>,
 }
 
+impl Goal {
+    pub(super) fn limits_the_decoder(&self) -> bool {
+        self.most_latency.is_some() || self.most_area.is_some()
+    }
+}
+
 /// A question that has been checked.
 #[derive(Clone)]
 pub struct Search {

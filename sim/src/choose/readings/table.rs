@@ -329,7 +329,7 @@ impl Table {
             }
         }
         for column in [&reader.target_column, &reader.reading_column] {
-            column.check_marks().map_err(|(line, error)| lines.error(line, error))?;
+            column.check_thousands().map_err(|(line, error)| lines.error(line, error))?;
         }
         reader.note_unused_columns(&lines.input);
         Ok(reader.into_table())

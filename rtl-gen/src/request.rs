@@ -227,7 +227,13 @@ pub fn decoder_figures(code: &Code) -> Option<CoreFigures> {
 /// A spec as a Verilog identifier: `ncc_n13_q8`. One that describes a memory is too long, and goes by its sizes.
 pub fn base_name(code: &Code) -> String {
     if code.readout().is_some() {
-        return format!("{}_q{}_n{}_k{}", code.family(), code.levels(), code.cells(), code.data_bits());
+        return format!(
+            "{}_q{}_n{}_k{}",
+            code.family(),
+            code.bare().levels(),
+            code.cells(),
+            code.data_bits()
+        );
     }
     let mut name = String::new();
     for letter in code.to_string().chars().filter(|&letter| letter != '=').take(64) {

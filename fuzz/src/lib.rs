@@ -5,6 +5,7 @@
 mod image;
 mod link;
 mod nand;
+mod readings;
 mod spec;
 mod text;
 
@@ -19,10 +20,11 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 9] = [
+pub const TARGETS: [Target; 10] = [
     spec::TARGET,
     text::WORDS,
     text::MATRIX,
+    readings::TARGET,
     text::FROZEN,
     text::CHECKS,
     text::PINS,

@@ -20,6 +20,8 @@ fn examples() -> Vec<Vec<u8>> {
         "alm:q=8,l=1,base=bch,n=15,t=2",
         "rs:m=4,n=12,k=7,first=2,erasures=true",
         "integer:q=16",
+        "staged:n=40,radices=2/3,t=2/1,readings=8,cuts=1/3/4/6/7/2/3/5/6",
+        "gray:q=4,n=15,t=2,scramble=true,crc=6,memory=5x9,write=0/1/4/3,thresholds=2/4/7,read=0/1/3/2",
         "polar:n=16,k=4,crc=6,list=2",
         "polar:n=8,frozen=0xe8,llr=5,systematic=true",
         "wom:n=64,writes=2,p=0",

@@ -8,6 +8,8 @@ POLAR, SECTOR, WOM = "polar:n=1024,k=512,frozen=5g", "bch:m=13,t=8,k=4096", "wom
 GRAY, AGED = "gray:q=8,n=1024,t=36", "multilevel:bler=1e-12,matrix=@../examples/cells/rram-q8-10000s.csv"
 RS, BOTH_SIGNS = "rs:m=8,n=255,k=239", "alm:q=8,up=1,down=1,base=bch,n=63,t=3"
 WOM_IN_LEVELS, PAGE = "wom:n=256,writes=2,q=4,crc=8,form=extended", "ncc:n=7,q=8,outer=31/27"
+CHOSEN = "gray:q=4,n=1023,t=22,scramble=true,memory=8x8,write=0/4/6/7,thresholds=3/5/7"
+STAGED = "staged:q=5,n=1024,t=20"
 DENSE = "alm:q=6,base=bch,n=255,t=8,packing=dense"
 VERILOG, FEC = "russdill/bch_verilog bf6b8dd", "dshekhalev/FEC 717a94a"
 MASK, PLAIN = "--mask --memory logic", "--ports plain"
@@ -41,6 +43,10 @@ CORES: list[tuple[str, str, int, str, list[Peer]]] = [
     (f"{RS},erasures=true", "decoder", 1, "", []),
     (GRAY, "encoder", 1, "", []),
     (GRAY, "decoder", 1, "", []),
+    (CHOSEN, "encoder", 1, "", []),
+    (CHOSEN, "decoder", 1, "", []),
+    (STAGED, "encoder", 1, "", []),
+    (STAGED, "decoder", 1, "", []),
     (AGED, "encoder", 1, "", []),
     (AGED, "decoder", 1, "", []),
     ("alm:q=8,l=1,base=bch,n=15,t=3", "corrector", 1, "", []),

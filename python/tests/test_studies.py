@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import cellcode
 import numpy as np
@@ -27,6 +28,29 @@ def test_choose_has_the_commands_rows(root, command):
     rows = cellcode.choose(np.loadtxt(path, delimiter=","), cells=64, error_rate=1e-3)
     assert rows and rows == expected["candidates"]
     assert cellcode.choose(path, 64, 1e-3, cautious=True)[0]["bits_per_cell"] <= rows[0]["bits_per_cell"]
+
+
+def test_choose_has_the_bounds_and_the_absent_families(root, command):
+    paths = [root / "examples/cells/rram-q8-1s.csv", root / "examples/cells/rram-q8-10000s.csv"]
+    flags = ["--data-bits", 100, "--error-rate", 1e-3, "--max-area", 3000, "--json"]
+    expected = json.loads(command("choose", "--matrix", *paths, *flags).stdout)
+    choice = cellcode.choose(paths, error_rate=1e-3, data_bits=100, max_area=3000)
+    assert choice == expected.pop("candidates") and expected.pop("command")
+    assert vars(choice) == expected and choice.absent and choice.confidence == 0.95
+    assert vars(pickle.loads(pickle.dumps(choice))) == expected
+    arrays = np.array([np.loadtxt(path, delimiter=",") for path in paths])
+    assert cellcode.choose(arrays, error_rate=1e-3, data_bits=100, max_area=3000) == choice
+
+
+def test_choose_takes_columns_of_readings(tmp_path):
+    targets = np.repeat([1e-6, 2e-6, 9e-6], 200)
+    columns = {"set": targets, "reading": np.random.default_rng(1).normal(targets, 1e-6)}
+    picture = tmp_path / "levels.svg"
+    best = cellcode.choose(readings=columns, target_column="set", cells=255, max_levels=2, plot_readings=picture)[0]
+    assert best["targets"] == [1e-6, 9e-6] and 4e-6 < best["thresholds"][0] < 6e-6
+    assert "the 2 levels to write" in picture.read_text()
+    with pytest.raises(cellcode.Error, match='no column is named "target"'):
+        cellcode.choose(readings=columns)
 
 
 def test_choose_says_what_would_help():

@@ -127,6 +127,7 @@ fn a_table_is_read_as_people_save_it() {
 #[test]
 fn a_bad_table_names_the_row_or_the_remedy() {
     let (desk, plain) = (Desk::new(), plain_table());
+    let whole_numbers = table("target,reading", |_, target, reading| format!("{target},{reading:.0}"));
     let one_cell = table("cell,target,reading", |_, target, reading| format!("{target},{target},{reading}"));
     for (text, flags, cause) in [
         (
@@ -141,7 +142,8 @@ fn a_bad_table_names_the_row_or_the_remedy() {
         (plain.clone() + "10,NaN\n", "", "line 1502"),
         (plain.clone() + "10,\n", "", "line 1502: it has no value"),
         (plain.clone() + "10,9,5\n", "", "line 1502: it has 3 fields"),
-        (plain.clone() + "10,\"1,234\"\n", "", "line 1502: the reading \"1,234\" has a comma"),
+        (plain.clone() + "10,\"1,234\"\n", "", "line 1502: the reading \"1,234\" has another decimal mark"),
+        (whole_numbers + "10,1.234\n", "", "may be a decimal mark or a thousands separator"),
         (plain.clone() + "50,50\n", "", "target 50 has 1 reading, which is too few"),
         (plain.clone(), "--target-column reading --reading-column target", "more than 256 different targets"),
         (one_cell, "", "are of one cell"),

@@ -1,4 +1,4 @@
-//! How good is the test bench? Plants seeded faults in the cores of each family with yosys's `mutate`,
+//! How good is the test bench? Plants seeded faults in cores of many kinds with yosys's `mutate`,
 //! and runs the bench on each. ABC then compares each survivor with the original. Run it with `make mutation`.
 
 use std::error::Error;
@@ -10,7 +10,7 @@ use cellcode_testbench::{Bench, Plan};
 use cellcode_toolchain::{ABC, YOSYS};
 use rayon::prelude::*;
 
-/// A code of each family and each kind of decoder, with its lanes. The encoder is tried too, unless it is an earlier row's.
+/// The codes, each with its lanes. The encoder is tried too, unless it is an earlier row's.
 const CODES: [(&str, usize, &[Block]); 14] = [
     ("ncc:n=7,q=8", 2, BOTH),
     ("bch:m=5,t=3", 2, BOTH),

@@ -1,8 +1,9 @@
-.PHONY: demo test test-python lint wheel package sweep targets newest fuzz mutation bench figures cores release tools test-tools
+.PHONY: demo test test-python lint wheel package sweep coverage targets newest fuzz mutation bench figures cores release tools test-tools
 
-# Builds the reference code's cores and bitstream.
+# Chooses the code for the shipped cells, and builds its cores and a bitstream.
 demo: tools
-	cargo run --locked --release -- build ncc:n=13,q=8
+	cargo run --locked --release -- choose --matrix examples/cells/rram-q8-10000s.csv --cells 1024 --error-rate 1e-12
+	cargo run --locked --release -- build gray:q=4,base=bch,n=1023,t=22,scramble=true,memory=8x8,write=0/4/6/7,thresholds=3/5/7
 
 test: lint
 	cargo test --locked --workspace --all-features
@@ -37,6 +38,10 @@ package: tools wheel
 # Co-simulates many more specs and lane counts than `test` does, places the larger cores, and solves many more NAND controllers.
 sweep: tools
 	cargo test --locked --workspace --test cores --test flow --test nand -- --ignored
+
+# Runs choose on many samples of known memories, and counts how often its rate is true of the memory.
+coverage:
+	cargo test --locked --workspace --test coverage -- --ignored --nocapture
 
 # Places large cores on the ECP5, and maps every family for Xilinx.
 targets: test-tools

@@ -13,8 +13,6 @@ use crate::{Error, Family, Reads};
 pub(super) const DEGREES: RangeInclusive<usize> = 3..=16;
 pub(crate) const LONGEST: usize = (1 << *DEGREES.end()) - 1;
 pub(crate) const MOST_ERRORS: usize = 256;
-/// The largest m and t of the first release. An n and a k that named a code within these must still name that one.
-const FIRST_RELEASE: (usize, usize) = (15, 64);
 const DEFAULT_DEGREE: usize = 13;
 const DEFAULT_ERRORS: usize = 8;
 const POLY_MEANING: &str =
@@ -52,8 +50,9 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         _ => error,
     };
     let field = keys.take("poly").map(|text| read_poly(&text, degree, data)).transpose()?;
-    let (names_degree, names_errors, sizes) =
-        (degree.is_some(), errors.is_some(), length.zip(data).filter(|_| !is_extended));
+    let names_degree = degree.is_some();
+    let names_errors = errors.is_some();
+    let names_data = data.is_some();
     let degree = degree.or(field.as_ref().map(|field| field.size().ilog2() as usize));
 
     let (degree, errors) = match (errors, length, data) {
@@ -70,18 +69,30 @@ fn build(keys: &mut Keys) -> Result<Box<dyn Model>, Error> {
         }
     };
     let data = data_bits(degree, errors, length, data).map_err(of_inner_code)?;
-    let meant = sizes.filter(|_| !names_degree).and_then(|(length, data)| match field {
-        None => known::of_size(length, data, Some(degree))
-            .or_else(|| known::over_smaller_field(length, data, degree).filter(|_| !names_errors)),
-        Some(_) if errors > 1 => None,
-        Some(_) => {
-            known::over_smaller_field(length, data, degree).map(|usual| format!("{usual}; {POLY_MEANING}"))
-        }
-    });
+    let names_field = field.is_some();
     let field = field.unwrap_or_else(|| Field::binary(degree));
-    if let Some((meant, (length, data))) = meant.zip(sizes) {
-        let taken = format!("bch:m={degree},t={errors},k={data},poly={:#x}", field.polynomial);
-        keys.warn(format!("n={length} and k={data} are taken as {taken}, but {meant}"));
+    if let Some(length) = length.filter(|_| names_data && !names_degree) {
+        let well_known = match names_field {
+            _ if is_extended => None,
+            false => known::of_size(length, data, Some(degree)),
+            // Any primitive polynomial generates a code with t=1, so a generator can pass for a field's.
+            true if errors == 1 => known::over_smaller_field(length, data, degree)
+                .map(|usual| format!("{usual}; {POLY_MEANING}")),
+            true => None,
+        };
+        let extended = if is_extended { ",extended=true" } else { "" };
+        let of_linux = || {
+            let spec = known::within_linux(length, data, degree).filter(|_| !names_errors && !names_field)?;
+            Some(format!("that of Linux's library, which stops at t=64, is {spec}{extended}"))
+        };
+        if let Some(other) = well_known.or_else(of_linux) {
+            let plain = format!("bch:m={degree},t={errors},k={data},poly={:#x}{extended}", field.polynomial);
+            return Err(Error::new(format!(
+                "n={} and k={data} fit more than one code",
+                length + parity_bits
+            ))
+            .with_help(format!("give the full spec: one is {plain}; {other}")));
+        }
     }
     keys.record("m", degree, true);
     keys.record("t", errors, true);
@@ -186,12 +197,8 @@ fn smallest_degree(errors: usize, length: Option<usize>, data: Option<usize>) ->
 fn strongest(degree: Option<usize>, length: usize, data: usize) -> Result<(usize, usize), Error> {
     let degrees = degree.map_or(degree_for_length(length)..=*DEGREES.end(), |degree| degree..=degree);
     let first = *degrees.start();
-    let choices = degrees.flat_map(|degree| (1..=MOST_ERRORS).rev().map(move |errors| (degree, errors)));
-    let fitting: Vec<_> =
-        choices.filter(|&(degree, errors)| data + check_bits(degree, errors) == length).collect();
-    let released =
-        fitting.iter().find(|&&(degree, errors)| degree <= FIRST_RELEASE.0 && errors <= FIRST_RELEASE.1);
-    released.or(fitting.first()).copied().ok_or_else(|| {
+    let mut choices = degrees.flat_map(|degree| (1..=MOST_ERRORS).rev().map(move |errors| (degree, errors)));
+    choices.find(|&(degree, errors)| data + check_bits(degree, errors) == length).ok_or_else(|| {
         let data_with = |errors| length.saturating_sub(check_bits(first, errors));
         let possible = (1..=MOST_ERRORS).rev().filter(|&errors| data_with(errors) > 0);
         let help = match possible.min_by_key(|&errors| data_with(errors).abs_diff(data)) {

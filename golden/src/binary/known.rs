@@ -23,6 +23,9 @@ const DVB_NORMAL: [(usize, usize); 11] = [
 ];
 /// The search for a generator's code grows with the cube of t, so it stops here.
 const MOST_SEARCHED_ERRORS: usize = 64;
+/// The limits of Linux's `lib/bch.c`.
+const LINUX_MOST_DEGREE: usize = 15;
+const LINUX_MOST_ERRORS: usize = 64;
 const GOLAY: &str = "Golay's code has t=3, and this family cannot make it";
 /// Its two generators, each the reverse of the other.
 const GOLAY_GENERATORS: [usize; 2] = [0xae3, 0xc75];
@@ -98,6 +101,17 @@ pub(super) fn over_smaller_field(length: usize, data: usize, taken: usize) -> Op
     let degree = Some(degree_for_length(length)).filter(|&degree| degree < taken)?;
     let (errors, polynomial) = (errors_of(degree, length - data)?, default_polynomial(degree));
     Some(format!("the usual one is bch:m={degree},t={errors},k={data},poly={polynomial:#x}"))
+}
+
+/// The spec of the (n,k) code that Linux's library can make, if it needs a larger field than that of degree `taken`.
+pub(super) fn within_linux(length: usize, data: usize, taken: usize) -> Option<String> {
+    for degree in taken..=LINUX_MOST_DEGREE {
+        let mut strengths = (1..=LINUX_MOST_ERRORS).rev();
+        if let Some(errors) = strengths.find(|&errors| data + check_bits(degree, errors) == length) {
+            return (degree > taken).then(|| format!("bch:m={degree},t={errors},k={data}"));
+        }
+    }
+    None
 }
 
 fn divides(factor: usize, polynomial: &BigUint) -> bool {

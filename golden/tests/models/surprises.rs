@@ -1,13 +1,11 @@
 //! Specs that may not mean what their writer thinks, and what `info` says of a code.
 
-use crate::common::{assert_refused, code, fact};
+use cellcode_golden::{Code, Status};
 
-fn warnings(spec: &str) -> String {
-    code(spec).remarks().iter().map(ToString::to_string).collect()
-}
+use crate::common::{assert_refused, code, correct, fact};
 
 #[test]
-fn sizes_that_pick_another_code_than_the_well_known_one_draw_a_warning() {
+fn sizes_that_fit_two_codes_are_refused_with_both_specs() {
     for (keys, taken, meant) in [
         ("n=32,k=21", "m=11,t=1", "POCSAG's is bch:m=5,t=2,k=21,extended=true"),
         ("n=64,k=16", "m=8,t=6", "bch:m=6,t=11,k=16,extended=true"),
@@ -18,21 +16,28 @@ fn sizes_that_pick_another_code_than_the_well_known_one_draw_a_warning() {
         ("n=32400,k=32208", "m=16,t=12", "bch:m=16,t=12,k=32208,poly=0x1002d"),
         ("n=127,k=113", "m=7,t=2", "bch:m=7,t=2,k=113,poly=0x89"),
         ("n=127,k=113,poly=0x437d", "m=14,t=1", "bch:m=7,t=2,k=113"),
+        ("n=1023,k=423", "m=10,t=75", "bch:m=15,t=40,k=423"),
+        ("n=1024,k=423,extended=true", "m=10,t=75", "bch:m=15,t=40,k=423,extended=true"),
     ] {
-        let (spec, said) = (format!("bch:{keys}"), warnings(&format!("bch:{keys}")));
-        assert!(code(&spec).to_string().contains(taken), "{keys}");
-        assert!(said.starts_with("warning:") && said.contains(taken) && said.contains(meant), "{said}");
-        assert_eq!(warnings(&code(&spec).to_string()), "");
+        let error = format!("bch:{keys}").parse::<Code>().expect_err(keys).to_string();
+        assert!(error.contains(taken) && error.contains(meant), "{error}");
+        // Each spec that is offered names a code of the length that was asked for.
+        for spec in error.split_whitespace().filter(|word| word.starts_with("bch:")) {
+            let cells = code(spec.trim_end_matches([',', ';'])).cells();
+            assert!(keys.starts_with(&format!("n={cells},")), "{spec}");
+        }
     }
-    for keys in [
-        "n=255,k=223",
-        "n=15,k=7",
-        "n=4200,k=4096",
-        "n=10800,k=10632",
-        "n=127,k=113,poly=0x89",
-        "m=11,n=32,k=21",
+    for (keys, spec) in [
+        ("n=255,k=223", "bch:m=8,t=4,k=223"),
+        ("n=10800,k=10632", "bch:m=14,t=12,k=10632"),
+        ("n=127,k=113,poly=0x89", "bch:m=7,t=2,k=113,poly=0x89"),
+        ("m=11,n=32,k=21", "bch:m=11,t=1,k=21"),
+        ("n=1023,k=423,t=40", "bch:m=15,t=40,k=423"),
+        // `choose` offers codes by n and t, which is never in doubt.
+        ("n=127,t=2", "bch:m=7,t=2,k=113"),
+        ("n=32,t=1", "bch:m=6,t=1,k=26"),
     ] {
-        assert_eq!(warnings(&format!("bch:{keys}")), "", "{keys}");
+        assert_eq!(code(&format!("bch:{keys}")).to_string(), spec);
     }
     assert_eq!(code("bch:n=3240,k=3072,t=12").to_string(), "bch:m=14,t=12,k=3072");
     assert_eq!(fact(&code("bch:m=7,t=2,k=113,poly=0x89"), "generator"), "0x4377");
@@ -80,13 +85,16 @@ fn the_limits_of_a_wom_code_follow_its_levels_and_its_eps() {
     assert!(fact(&code("wom:n=256,eps=0.1/0.5"), "theorem_6_bound").starts_with("1.345"));
 }
 
-/// Before t went past 64, some sizes of strong codes named a weaker one over a larger field. Stored data depends on that.
+/// The tables of BCH codes list (1023, 443) with t=73, and (1023, 11) with t=255.
 #[test]
-fn sizes_keep_the_code_that_they_named_in_the_first_release() {
-    let sizes = |errors: usize| 1023 - code(&format!("bch:m=10,t={errors}")).data_bits();
-    let errors = (65..).find(|&errors| sizes(errors) % 12 == 0).unwrap();
-    let spec = format!("bch:n=1023,k={}", 1023 - sizes(errors));
-    assert!(fact(&code(&spec), "guaranteed_errors").parse::<usize>().unwrap() <= 64);
-    assert!(warnings(&spec).contains("the usual one is bch:m=10,"), "{}", warnings(&spec));
+fn sizes_give_all_the_strength_that_their_generator_has() {
+    let strong = code("bch:n=1023,k=443");
+    assert_eq!(strong.to_string(), "bch:m=10,t=73,k=443");
+    assert_eq!(fact(&strong, "generator"), fact(&code("bch:m=10,t=64,k=443"), "generator"));
+    let mut word = vec![0; 1023];
+    for error in 0..73 {
+        word[13 * error] = 1;
+    }
+    assert_eq!(correct(&strong, &word), (vec![0; 1023], Status::Corrected(73)));
     assert_eq!(code("bch:n=1023,k=11").to_string(), "bch:m=10,t=255,k=11");
 }

@@ -1,10 +1,8 @@
 //! Numbers, lists and ranges on the command line.
 
-use cellcode_golden::text::Remark;
-
-use crate::progress::remark;
-
 const MOST_POINTS: usize = 10_000;
+/// The noise of dividing binary fractions.
+const NOISE: f64 = 1e-9;
 
 #[derive(Clone)]
 pub struct Points(pub Vec<f64>);
@@ -22,7 +20,7 @@ pub fn number_in(text: &str, range: std::ops::RangeInclusive<f64>) -> Result<f64
     value.ok_or(format!("give a number from {:?} to {:?}", range.start(), range.end()))
 }
 
-/// Refuses a comma that can only be a decimal mark, and warns of one that may be.
+/// Refuses a comma that is a decimal mark, or may be one.
 fn check_commas(text: &str) -> Result<(), String> {
     let is_digit = |letter: char| letter.is_ascii_digit();
     let with_points = text.replace(',', ".");
@@ -38,19 +36,26 @@ fn check_commas(text: &str) -> Result<(), String> {
             || ["5", "25", "75"].contains(&fraction)
             || (fraction.contains('e') && !whole.contains('e')))
     {
-        remark(&Remark::Warning(format!(
-            "{text} is read as the two points {whole} and {fraction}; for one, write {with_points}"
-        )));
+        return Err(format!(
+            "{text} may be one point or two: for one, write {with_points}; for two, write {whole}.0,{fraction}"
+        ));
     }
     Ok(())
 }
 
-/// The same range with its last two numbers exchanged, if that is a range of several points.
-fn in_matlabs_order(item: &str) -> Option<String> {
+/// The range as MATLAB reads it, which is FROM:STEP:TO.
+struct MatlabRange {
+    steps: f64,
+    /// How to write it here.
+    hint: String,
+}
+
+/// None, unless that reading has several points.
+fn in_matlabs_order(item: &str) -> Option<MatlabRange> {
     let [from, step, to] = item.split(':').collect::<Vec<_>>()[..] else { return None };
     let steps = (number(to).ok()? - number(from).ok()?) / number(step).ok()?;
-    (steps.is_finite() && steps > 1.0)
-        .then(|| format!("a range is FROM:TO:STEP, so MATLAB's {item} is written {from}:{to}:{step}"))
+    let hint = format!("a range is FROM:TO:STEP, so MATLAB's {item} is written {from}:{to}:{step}");
+    (steps.is_finite() && steps > 1.0).then_some(MatlabRange { steps, hint })
 }
 
 pub fn parse_points(text: &str) -> Result<Points, String> {
@@ -66,20 +71,22 @@ fn list(text: &str) -> Result<Points, String> {
             [from, to, step] => (from, to, step),
             _ => return Err("a range is FROM:TO:STEP".to_owned()),
         };
-        let steps = ((to - from) / step + 1e-9).floor();
+        let exact_steps = (to - from) / step;
+        let steps = (exact_steps + NOISE).floor();
         if !(0.0..(MOST_POINTS - points.len()) as f64).contains(&steps) {
             let hint = if text.contains(',') && !text.contains('.') {
                 Some("a decimal mark is a point".to_owned())
             } else {
-                in_matlabs_order(item)
+                in_matlabs_order(item).map(|matlab| matlab.hint)
             };
             let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
             return Err(format!(
                 "the step of {item} must lead from its start to its end, in at most {MOST_POINTS} points{hint}"
             ));
         }
-        if let Some(hint) = in_matlabs_order(item).filter(|_| steps == 0.0) {
-            remark(&Remark::Warning(format!("{item} is read as the one point {from}; {hint}")));
+        let is_odd = steps < 2.0 || exact_steps - steps > NOISE;
+        if let Some(matlab) = in_matlabs_order(item).filter(|matlab| is_odd && matlab.steps > exact_steps) {
+            return Err(format!("{}; if {step} is the step, list the points with commas", matlab.hint));
         }
         // Twelve digits of the step drop the noise of binary fractions.
         let digits = (12.0 - step.abs().log10()).max(0.0) as usize;

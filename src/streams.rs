@@ -95,7 +95,7 @@ pub struct Text {
     /// Text: each binary word is one hexadecimal number, in and out. Words that start with 0x are read without this
     #[arg(long)]
     hex_words: bool,
-    /// Text: the first N lines of IN are headings
+    /// Text: the first N lines of IN are headings. 0 says that a first line 0,1,2,3 is a word
     #[arg(long, value_name = "N")]
     skip_lines: Option<u64>,
 }
@@ -107,6 +107,7 @@ impl Text {
             has_hex_words: self.hex_words,
             is_soft,
             skipped_lines: self.skip_lines.unwrap_or(0),
+            starts_with_data: self.skip_lines == Some(0),
         }
     }
 

@@ -1,23 +1,24 @@
-//! Text as people save it: what is read, and what is said of it.
-
-use std::cell::RefCell;
+//! Text as people save it: what is read, and what is refused as having two readings.
 
 use approx::assert_abs_diff_eq;
 use cellcode_formats::Jobs;
 use cellcode_formats::text::{Options, Row, Rows};
+use cellcode_golden::binary::read_check_matrix;
 use cellcode_golden::polar::read_frozen_set;
-use cellcode_golden::text::{Input, read_matrix};
+use cellcode_golden::text::{Input, measurements_of, read_matrix, read_measurements};
 use cellcode_golden::{Error, Level};
 
-/// The result or the error's text, and every remark.
-fn reading<T>(text: &[u8], read: impl FnOnce(Input) -> Result<T, Error>) -> (Result<T, String>, String) {
-    let said = RefCell::new(String::new());
-    let result =
-        read(Input::new("file", text).with_listener(|remark| *said.borrow_mut() += &format!("{remark}\n")));
-    (result.map_err(|error| error.to_string()), said.into_inner())
+/// The result or the error's text. A reader either reads or refuses, so it has no remark to make.
+fn reading<T>(text: &[u8], read: impl FnOnce(Input) -> Result<T, Error>) -> Result<T, String> {
+    let input = Input::new("file", text).with_listener(|remark| panic!("{remark}"));
+    read(input).map_err(|error| error.to_string())
 }
 
-fn rows<T: Row>(spec: &str, text: &str, options: Options) -> (Result<Vec<T>, String>, String) {
+fn matrix(text: &str) -> Result<Vec<Vec<f64>>, String> {
+    reading(text.as_bytes(), |input| read_matrix(input, false))
+}
+
+fn rows<T: Row>(spec: &str, text: &str, options: Options) -> Result<Vec<T>, String> {
     reading(text.as_bytes(), |input| {
         let mut rows = Rows::<T>::new(input, &spec.parse()?, options)?;
         std::iter::from_fn(|| rows.next_job().transpose()).try_fold(Vec::new(), |mut all, job| {
@@ -27,13 +28,11 @@ fn rows<T: Row>(spec: &str, text: &str, options: Options) -> (Result<Vec<T>, Str
     })
 }
 
-/// `warning` is part of the one warning, or empty if there must be none.
+/// The error must have each of `parts`.
 #[track_caller]
-fn assert_warns(said: &str, warning: &str) {
-    assert!(
-        said.matches("warning:").count() == usize::from(!warning.is_empty()) && said.contains(warning),
-        "{said}"
-    );
+fn assert_refused<T: std::fmt::Debug>(result: Result<T, String>, parts: &[&str]) {
+    let error = result.expect_err(parts[0]);
+    assert!(parts.iter().all(|part| error.contains(part)), "{parts:?}: {error}");
 }
 
 #[test]
@@ -50,80 +49,95 @@ fn words_under_the_headers_of_pandas_and_r() {
         "2026 readings of chip 3 and others\n2 0 0 0 4 // first\n1 1 3 3 7\n,,,,\n",
         "2,0;0,0;0,0;0,0;4,0\n1;1;3;3;7\n",
     ] {
-        let (found, said) = rows::<Level>("ncc:n=5", text, Options::default());
-        assert_eq!(found.as_ref(), Ok(&words), "{text}");
-        assert_warns(&said, "");
+        assert_eq!(rows::<Level>("ncc:n=5", text, Options::default()).as_ref(), Ok(&words), "{text}");
     }
-    let header = "0,1,2,3,4\n2,0,0,0,4\n1,1,3,3,7\n";
-    let (found, said) = rows::<Level>("ncc:n=5", header, Options::default());
-    assert_eq!(found.unwrap().len(), 15);
-    assert_warns(&said, "--skip-lines 1");
+    assert_refused(rows::<Level>("ncc:n=2", "a b\n0 1 1\n2 3 3", Options::default()), &["in place of 1"]);
+}
+
+#[test]
+fn a_first_line_that_counts_from_zero_needs_a_flag() {
+    let text = "0,1,2,3,4\n2,0,0,0,4";
+    let read = |text: &str, options: Options| rows::<Level>("ncc:n=5", text, options);
+    let as_data = Ok(vec![0, 1, 2, 3, 4, 2, 0, 0, 0, 4]);
+    assert_refused(read(text, Options::default()), &["line 1", "--skip-lines 1", "--skip-lines 0"]);
+    assert_eq!(read(text, Options { skipped_lines: 1, ..Options::default() }), Ok(vec![2, 0, 0, 0, 4]));
+    assert_eq!(read(text, Options { starts_with_data: true, ..Options::default() }), as_data);
+    assert_refused(read(&format!("Chip three\n{text}"), Options::default()), &["line 2", "--skip-lines 2"]);
+    // Each of these has one reading.
+    assert_eq!(read(&format!("a,b,c,d,e\n{text}"), Options::default()), as_data);
+    assert_eq!(read(&text.replace(',', " "), Options::default()), as_data);
     assert_eq!(
-        rows("ncc:n=5", header, Options { skipped_lines: 1, ..Options::default() }),
-        (Ok(words), String::new())
-    );
-    assert_eq!(
-        rows::<Level>("ncc:n=5,q=4", "0,1,2,3,4\n2,0,0,0,2", Options::default()).0,
+        rows::<Level>("ncc:n=5,q=4", "0,1,2,3,4\n2,0,0,0,2", Options::default()),
         Ok(vec![2, 0, 0, 0, 2])
-    );
-    assert_warns(&rows::<Level>("ncc:n=2", "1,1\n,\n3,3", Options::default()).1, "line 2: this empty row");
-    assert!(
-        rows::<Level>("ncc:n=2", "a b\n0 1 1\n2 3 3", Options::default())
-            .0
-            .unwrap_err()
-            .contains("in place of 1")
     );
 }
 
 #[test]
-fn messages_in_hex_with_exponents_or_missing() {
-    let read = |text: &str, is_hex: bool| {
-        let (found, said) = rows::<u8>("hamming:k=64", text, Options { is_hex, ..Options::default() });
-        (
-            found.map(|bytes| {
-                bytes.as_chunks().0.iter().map(|&number| u64::from_be_bytes(number)).collect::<Vec<_>>()
-            }),
-            said,
-        )
-    };
-    for (text, is_hex, numbers, warning) in [
-        ("// memory\n0010\n0123", false, vec![10, 123], "--hex"),
-        ("// memory\n0010\n0x123\n1e03", true, vec![0x10, 0x123, 0x1e03], ""),
-        ("0\n1\n2\n10", false, vec![0, 1, 2, 10], ""),
-        ("1.660000000000000000e+03\n0.000000000000000000e+00", false, vec![1660, 0], ""),
-        (",0\n0,1660\n1,7", false, vec![1660, 7], ""),
+fn a_word_that_is_missing_or_unknown_is_not_passed_over() {
+    for (spec, text, cause) in [
+        ("ncc:n=2", "1,1\n,\n3,3", "line 2: this empty row"),
+        ("ncc:n=2", "x x\n3 3", "line 1"),
+        ("ncc:n=3", "z z 1\n3 3 3", "line 1"),
+        ("hamming:k=4", "xxxxxxx\n0000000", "line 1"),
+        ("hamming:k=4", "UUUUUUU\n0000000", "line 1"),
     ] {
-        let (found, said) = read(text, is_hex);
-        assert_eq!(found, Ok(numbers), "{text}");
-        assert_warns(&said, warning);
+        assert_refused(rows::<Level>(spec, text, Options::default()), &[cause]);
+    }
+}
+
+#[test]
+fn messages_in_hex_with_exponents_or_missing() {
+    let read = |text: &str, is_hex: bool| -> Result<Vec<u64>, String> {
+        let bytes = rows::<u8>("hamming:k=64", text, Options { is_hex, ..Options::default() })?;
+        Ok(bytes.as_chunks().0.iter().map(|&number| u64::from_be_bytes(number)).collect())
+    };
+    for (text, is_hex, numbers) in [
+        ("// memory\n0010\n0x123\n1e03", true, vec![0x10, 0x123, 0x1e03]),
+        ("0\n1\n2\n10\n007", false, vec![0, 1, 2, 10, 7]),
+        ("1.660000000000000000e+03\n0.000000000000000000e+00\n7E+00", false, vec![1660, 0, 7]),
+        (",0\n0,1660\n1,7", false, vec![1660, 7]),
+        ("\"x\"\n1660", false, vec![1660]),
+        ("Messages of run 3\n1660", false, vec![1660]),
+        ("A report\n\"\"\nmessage\n1660", false, vec![1660]),
+        ("```csv\n1660\n```", false, vec![1660]),
+    ] {
+        assert_eq!(read(text, is_hex), Ok(numbers), "{text}");
     }
     for (text, cause) in [
         ("1\n\"\"\n2", "line 2: it has an empty field"),
+        ("message\n\"\"\n2", "line 2: it has an empty field"),
         ("NA\n2", "line 1: it has an empty field"),
         ("1.234567890123456768e+18", "may have been rounded"),
         ("1.6605e+03", "not a message"),
         ("12\n12ab", "--hex"),
+        ("7\n0123", "line 2: \"0123\" has a zero in front"),
+        ("(12)", "write 12 or -12"),
+        ("message\nabout 1660\n12", "line 2"),
+        ("l660\n12", "line 1"),
+        ("x\n12", "line 1"),
     ] {
-        assert!(read(text, false).0.unwrap_err().contains(cause), "{text}");
+        assert_refused(read(text, false), &[cause]);
+    }
+    for text in ["xxxx\nxxxx\n067c\n0001", "ZZZZ\n067c", "x0fX\n067c"] {
+        assert_refused(read(text, true), &["line 1", "is not a message"]);
     }
 }
 
 #[test]
 fn llrs_with_decimal_commas_or_parentheses() {
-    for (text, llrs, warning) in [
-        ("2,5;-0,3;1,5;-7,25", [2.5, -0.3, 1.5, -7.25], ""),
-        ("2,5\t-0,3\t1\t-7,25e0", [2.5, -0.3, 1.0, -7.25], ""),
-        ("2,5 -0,3 1,5 -7,25", [2.5, -0.3, 1.5, -7.25], ""),
-        ("\"2,5\",3,4,\"-7,25\"", [2.5, 3.0, 4.0, -7.25], ""),
-        ("(2.5, -0.3, 1, 7)", [2.5, -0.3, 1.0, 7.0], ""),
-        ("2,5,0,3", [2.0, 5.0, 0.0, 3.0], ""),
-        ("2,5 -0,3", [2.0, 5.0, 0.0, 3.0], "decimal commas"),
-        ("(2.5),(2.5),(2.5),1.0", [2.5, 2.5, 2.5, 1.0], "write -2.5"),
+    let read = |text: &str| rows::<f32>("polar:n=4,k=1", text, Options::default());
+    for (text, llrs) in [
+        ("2,5;-0,3;1,5;-7,25", [2.5, -0.3, 1.5, -7.25]),
+        ("2,5\t-0,3\t1\t-7,25e0", [2.5, -0.3, 1.0, -7.25]),
+        ("2,5 -0,3 1,5 -7,25", [2.5, -0.3, 1.5, -7.25]),
+        ("\"2,5\",3,4,\"-7,25\"", [2.5, 3.0, 4.0, -7.25]),
+        ("(2.5, -0.3, 1, 7)", [2.5, -0.3, 1.0, 7.0]),
+        ("2,5,0,3", [2.0, 5.0, 0.0, 3.0]),
     ] {
-        let (found, said) = rows::<f32>("polar:n=4,k=1", text, Options::default());
-        assert_eq!(found, Ok(llrs.to_vec()), "{text}");
-        assert_warns(&said, warning);
+        assert_eq!(read(text), Ok(llrs.to_vec()), "{text}");
     }
+    assert_refused(read("2,5 -0,3"), &["line 1: it has 4 values", "2 if they are decimal commas"]);
+    assert_refused(read("1,1,1,1\n(2.5),1,1,1.0"), &["line 2", "write 2.5 or -2.5"]);
 }
 
 #[test]
@@ -133,38 +147,136 @@ fn a_file_that_is_not_text_is_named() {
         (b"\x93NUMPY\x01\0", ".npy"),
         (b"MATLAB 5.0 MAT-file, Platform", ".mat"),
     ] {
-        assert!(reading(start, |input| read_matrix(input, false)).0.unwrap_err().contains(name));
-        assert!(reading(start, |input| read_frozen_set(input, 8, None)).0.unwrap_err().contains(name));
+        assert!(reading(start, |input| read_matrix(input, false)).unwrap_err().contains(name));
+        assert!(reading(start, |input| read_frozen_set(input, 8, None)).unwrap_err().contains(name));
     }
 }
 
 #[test]
 fn matrices_by_rows_or_columns_with_labels_and_totals() {
     let right = [0.9, 0.1, 0.0, 0.05, 0.9, 0.05, 0.0, 0.2, 0.8];
-    for (text, remark) in [
-        ("0,9;0,1;0\n0,05;0,9;0,05\n0;0,2;0,8", ""),
-        ("0,9 0,1 0\n0,05 0,9 0,05\n0 0,2 0,8", ""),
-        ("Chip 3 after 10000 s\nL0,90,10,0\nLevel 1,5,90,5\nlevel 2 (top),0,20,80", ""),
-        ("Level 1 90% 10% 0%\nLevel 2 5 % 90 % 5 %\nLevel 3 0 20 80", ""),
-        ("read,0,1,2,All\nwritten,,,,\n0,9,1,0,10\n1,1,18,1,20\n2,0,2,8,10\nAll,10,21,9,40", ""),
-        ("\"\",\"1\",\"2\",\"3\"\n\"1\",9,1,0\n\"2\",1,18,1\n\"3\",0,2,8\nSource: our lab", ""),
-        ("0.9,0.05,0\n0.1,0.9,0.2\n0,0.05,0.8", "note: the columns"),
-        ("90,5,0\n10,90,20\n0,5,80", "note: the columns"),
+    for text in [
+        "0,9;0,1;0\n0,05;0,9;0,05\n0;0,2;0,8",
+        "0,9 0,1 0\n0,05 0,9 0,05\n0 0,2 0,8",
+        "Chip 3 after 10000 s\nL0,90,10,0\nLevel 1,5,90,5\nlevel 2 (top),0,20,80",
+        "Level 1 90% 10% 0%\nLevel 2 5 % 90 % 5 %\nLevel 3 0 20 80",
+        "read,0,1,2,All\nwritten,,,,\n0,9,1,0,10\n1,1,18,1,20\n2,0,2,8,10\nAll,10,21,9,40",
+        "level,0,1,2,Total\nL0,9,1,0,10\nL1,1,18,1,20\nL2,0,2,8,10",
+        "\"\",\"1\",\"2\",\"3\"\n\"1\",9,1,0\n\"2\",1,18,1\n\"3\",0,2,8\nSource: our lab",
+        "9,1,0,10\n1,18,1,20\n,,,\n0,2,8,10\n10,21,9,40",
+        "P = [0.9 0.1 0;\n\t0.05 0.9 0.05;\n\t0 0.2 0.8];",
+        "0.9,0.05,0\n0.1,0.9,0.2\n0,0.05,0.8",
+        "90,5,0\n10,90,20\n0,5,80",
     ] {
-        let (found, said) = reading(text.as_bytes(), |input| read_matrix(input, false));
-        assert_abs_diff_eq!(found.expect(text).concat()[..], right[..], epsilon = 1e-12);
-        assert!(said.starts_with(remark) && said.is_empty() == remark.is_empty(), "{text}: {said}");
+        assert_abs_diff_eq!(matrix(text).expect(text).concat()[..], right[..], epsilon = 1e-12);
     }
-    // Rows that are under 1% off used to pass for rounding.
-    let slight = reading(b"0.99609375,0.0078125\n0.00390625,0.9921875", |input| read_matrix(input, false));
-    assert_eq!(slight.0.unwrap()[1], [0.0078125, 0.9921875]);
-    let counts = b"18,1,0\n2,18,4\n0,1,16";
-    assert_warns(&reading(counts, |input| read_matrix(input, false)).1, "--transpose");
-    assert_abs_diff_eq!(
-        reading(counts, |input| read_matrix(input, true)).0.unwrap().concat()[..],
-        right[..],
-        epsilon = 1e-12
-    );
+    // Rows that are under 1% off are not rounded, if the numbers have this many digits.
+    assert_eq!(matrix("0.99609375,0.0078125\n0.00390625,0.9921875").unwrap()[1], [0.0078125, 0.9921875]);
+    let counts = "18,1,0\n2,18,4\n0,1,16";
+    assert_refused(matrix(counts), &["add --transpose", "divide each row by its sum"]);
+    let transposed = reading(counts.as_bytes(), |input| read_matrix(input, true));
+    assert_abs_diff_eq!(transposed.unwrap().concat()[..], right[..], epsilon = 1e-12);
+}
+
+/// The levels have different totals, so that the sums cannot show what is a name.
+const COUNTS: [[u32; 4]; 4] = [[997, 3, 0, 0], [2, 890, 8, 0], [0, 5, 1190, 5], [0, 1, 9, 690]];
+
+/// [`COUNTS`] under a header, each row after its name.
+fn named(header: &str, names: [&str; 4]) -> String {
+    let mut text = format!("{header}\n");
+    for (name, [a, b, c, d]) in names.iter().zip(COUNTS) {
+        text += &format!("{name}{a},{b},{c},{d}\n");
+    }
+    text
+}
+
+fn entries(text: &str) -> Result<Vec<Vec<f64>>, String> {
+    reading(text.as_bytes(), |input| Ok(read_measurements(input, false)?.entries()))
+}
+
+#[test]
+fn numbers_that_name_the_levels_are_not_counted() {
+    let right: Vec<Vec<f64>> = COUNTS.iter().map(|row| row.map(f64::from).to_vec()).collect();
+    for text in [
+        named(",5,10,20,40", ["5,", "10,", "20,", "40,"]),
+        named(",40,20,10,5", ["40,", "20,", "10,", "5,"]),
+        named("5,10,20,40", ["5,", "10,", "20,", "40,"]),
+        named("level,1,2,3,4", ["1,", "2,", "3,", "4,"]),
+        named("state,11,10,00,01", ["11,", "10,", "00,", "01,"]),
+        named("V,0.5,1.5,2.5,3.5", ["0.5,", "1.5,", "2.5,", "3.5,"]),
+        named("V,-1.5,-0.5,0.5,1.5", ["-2,", "-1,", "0,", "1,"]),
+        named("V,0.5,1.5,2.5,3.5", ["L0,", "L1,", "L2,", "L3,"]),
+        named(",5,10,20,40", ["a,", "b,", "c,", "d,"]),
+        named("level,r0,r1,r2,r3", ["40,", "20,", "10,", "5,"]),
+        named("0,0,1,2,3", ["0,", "1,", "2,", "3,"]),
+        named("nan,5,10,20,40", ["5,", "10,", "20,", "40,"]),
+        named("5,10,20,40", ["", "", "", ""]),
+        named("", ["0,", "1,", "2,", "3,"]),
+        named("", ["0.5,", "1.5,", "2.5,", "3.5,"]),
+        named("", ["", "", "", ""]) + "999,899,1207,695",
+        named(",5,10,20,40", ["5,", "10,", "20,", "40,"]) + ",999,899,1207,695",
+    ] {
+        for separator in [",", ";", "\t", " "] {
+            let text = text.replace(',', separator);
+            // Spaces alone cannot show that a header's first word stands over a column.
+            if !text.starts_with("level r0") {
+                assert_eq!(entries(&text).as_ref(), Ok(&right), "{text}");
+            }
+        }
+    }
+    let array = vec![vec![0.0, 0.0, 1.0], vec![0.0, 7.0, 0.0], vec![1.0, 1.0, 9.0]];
+    let measured = reading(b"", |input| measurements_of(array, &input, false));
+    assert_eq!(measured.unwrap().entries(), [[7.0, 0.0], [1.0, 9.0]]);
+}
+
+#[test]
+fn numbers_that_may_be_names_or_counts_are_refused() {
+    for (text, cause) in [
+        (
+            named("", ["5,", "10,", "20,", "40,"]),
+            "line 2: the numbers of the first column may be names or data",
+        ),
+        (named("0,5,10,20,40", ["5,", "10,", "20,", "40,"]), "line 1: the numbers of this row and the first"),
+        ("5,10,20,40\n90,9,1,0\n0,1,9,80".to_owned(), "line 1: the numbers of this row may be"),
+        ("11,97,3,0\n10,2,90,8\n01,0,5,95".to_owned(), "the first column may be"),
+        (named(",5,10,20,40", ["10,", "5,", "20,", "40,"]), "line 1: it names the levels in another order"),
+    ] {
+        assert_refused(matrix(&text), &[cause]);
+    }
+    // Labels, or equal totals, show that a row which rises is data. So does a count in the corner.
+    for text in ["L0,1,9,90\nL1,5,80,5\nL2,60,9,1", "1,9,90\n5,90,5\n90,9,1", "90,1,2\n1,80,3\n2,3,70"] {
+        assert_eq!(matrix(text).expect(text).concat().len(), 9);
+    }
+}
+
+#[test]
+fn counts_with_thousands_separators_or_gaps() {
+    for text in ["\"9,970\",30\n20,\"1,009,980\"", "9,970;30\n20;1,009,980", "L0 9,970 30\nL1 20 1,009,980"] {
+        assert_eq!(entries(text), Ok(vec![vec![9970.0, 30.0], vec![20.0, 1_009_980.0]]), "{text}");
+    }
+    assert_eq!(entries("\"9,970\",30\n20,\"9,980\""), Ok(vec![vec![9970.0, 30.0], vec![20.0, 9980.0]]));
+    for (text, cause) in [
+        ("90,000;10,000\n20,000;80,000", "line 1: its commas may be decimal marks or thousands"),
+        ("9.970;30\n20;9.980", "no point between thousands"),
+        ("n/a,0.003,0\n0.002,0.995,0.003\n0,0.0125,0.9875", "line 1: it has 2 numbers after the label"),
+        ("9 1 0\n0 0 0\n0 1 9", "line 2: it has only zeros"),
+        ("L0,9,1,0\nL1,,,\nL2,0,1,9", "line 2: it stands among the rows"),
+        ("0.997,0.003,\n0.002,0.995,\n0,0.0125,", "3 levels written, and only 2 read"),
+    ] {
+        assert_refused(matrix(text), &[cause]);
+    }
+}
+
+#[test]
+fn a_row_of_parity_checks_with_a_slip_is_no_heading() {
+    let checks = |first: &str| {
+        let text = format!("{first}\n1,1,1,0,1,0,0\n0,1,1,1,0,1,0\n1,1,0,1,0,0,1");
+        reading(text.as_bytes(), read_check_matrix).map(|matrix| matrix.checks)
+    };
+    assert_eq!(checks("a,b,c,d,e,f,g\n-,-,-,-,-,-,-"), Ok(3));
+    for first in ["1,1,l,1,1,1,1", "about 1,1,1,1,1,1,1", "111x111"] {
+        assert_refused(checks(first), &["line 1"]);
+    }
 }
 
 #[test]
@@ -178,17 +290,16 @@ fn matrices_with_more_readings_than_levels() {
         ("0.5 0\n0.3 0\n0.2 0.1\n0 0.4\n0 0.5", false),
         ("5 0\n3 0\n2 1\n0 4\n0 5", true),
     ] {
-        let found = reading(text.as_bytes(), |input| read_matrix(input, is_transposed)).0;
+        let found = reading(text.as_bytes(), |input| read_matrix(input, is_transposed));
         assert_abs_diff_eq!(found.expect(text).concat()[..], right[..], epsilon = 1e-12);
     }
     for (text, cause) in [
         ("5 3 2 0 0\n0 1 4 5\n0 0 0 1 9", "line 2: it has 4 numbers, and other rows have 5"),
         ("9 1\n1 -9", "line 2: \"-9\" is not a chance"),
-        ("9 1 0\n0 0 0\n0 1 9", "line 2: its chances sum to 0"),
         ("5 0\n3 0\n2 1\n0 4\n0 5", "add --transpose"),
         ("", "0 rows"),
     ] {
-        let error = reading(text.as_bytes(), |input| read_matrix(input, false)).0.unwrap_err();
+        let error = reading(text.as_bytes(), |input| read_matrix(input, false)).unwrap_err();
         assert!(error.contains(cause), "{error}");
     }
 }
@@ -203,7 +314,7 @@ fn frozen_sets_of_other_tools() {
         order.iter().rev().map(|position| format!("{position} ")).collect::<String>()
     );
     let frozen = |text: &str, length: usize, free: usize| {
-        let mask = reading(text.as_bytes(), |input| read_frozen_set(input, length, Some(free))).0.unwrap();
+        let mask = reading(text.as_bytes(), |input| read_frozen_set(input, length, Some(free))).unwrap();
         (0..length).filter(|&position| mask[position]).collect::<Vec<_>>()
     };
     for text in [&sionna, &aff3ct, &aff3ct.replace("0.800000", "*")] {
@@ -215,6 +326,7 @@ fn frozen_sets_of_other_tools() {
         "5G frozen bits\nposition\n0\n1\n2\n4",
         ",0\n0,0\n1,1\n2,2\n3,4",
         "0\n0\n1\n2\n4",
+        "A report\n\"\"\nposition\n0\n1\n2\n4",
         "frozen = [0, 1, 2, 4]",
         "[True True True False True False False False]",
     ] {

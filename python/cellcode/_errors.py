@@ -28,7 +28,7 @@ class DataLost(Error):
 
 
 class Remark(UserWarning):
-    """Input was read one way, and might mean another."""
+    """Something to know about a call that succeeded."""
 
 
 def warn(text: str) -> None:

@@ -94,6 +94,14 @@ fn a_first_line_with_a_slip_is_not_taken_for_a_heading() {
 }
 
 #[test]
+fn skip_lines_says_whether_a_line_that_counts_is_a_header() {
+    let run = |flags: &str| Desk::new().pipe(&format!("{CORRECT} {flags}"), "0,1,2,3\n0,0,2,2\n");
+    assert_eq!(run("").fails(2, "line 1").out, "");
+    assert_eq!(run("--skip-lines 1").ok().out, "0 0 2 2  # ok\n");
+    assert_eq!(run("--skip-lines 0").out.lines().count(), 2);
+}
+
+#[test]
 fn bad_text_leaves_the_old_output() {
     let desk = Desk::new();
     desk.write("out", "old");
@@ -119,21 +127,19 @@ fn points_with_decimal_commas_or_in_matlabs_order() {
     analyze("0,001").fails(2, "write 0.001");
     analyze("0,05:0,3:0,05").fails(2, "no decimal mark");
     analyze("0.3:-0.05:0.1").fails(2, "is written 0.3:0.1:-0.05");
-    assert!(
-        analyze("0:0.05:0.3")
-            .ok()
-            .err
-            .contains("warning: 0:0.05:0.3 is read as the one point 0; a range is FROM:TO:STEP")
-    );
-    assert!(analyze("0,1").ok().err.contains("for one, write 0.1"));
+    analyze("0:0.05:0.3").fails(2, "is written 0:0.3:0.05");
+    analyze("-2:0.5:2").fails(2, "is written -2:2:0.5");
+    analyze("0,1").fails(2, "for one, write 0.1; for two, write 0.0,1");
+    assert_eq!(analyze("0.0,1").ok().out, analyze("0:1").ok().out);
     assert_eq!(analyze("0,0.1,0.2:0.3:0.05").ok().err, "");
 }
 
 #[test]
-fn a_bit_reversed_frozen_set_draws_a_warning() {
+fn a_frozen_set_that_seems_bit_reversed_is_refused_with_both_masks() {
     let desk = Desk::new();
     desk.write("f.txt", "0 1 2 4 8 9 10 12");
-    assert!(desk.run("info polar:n=16,frozen=@f.txt").ok().err.contains("use frozen=0xfcc0"));
+    desk.run("info polar:n=16,frozen=@f.txt").fails(2, "use frozen=0xfcc0").fails(2, "use frozen=0xe8e8");
+    assert!(desk.run("info polar:n=16,frozen=0xe8e8").ok().err.contains("seems bit-reversed"));
     assert!(!desk.run("info polar:n=16,frozen=0xfcc0").ok().err.contains("warning"));
 }
 
@@ -150,7 +156,8 @@ fn binary_words_in_hex() {
         "0x7a89c197  # corrected 1\n"
     );
     assert_eq!(desk.pipe(&format!("decode {pocsag} --words --hex"), "7A89C197").ok().out, "0xf5138  # ok\n");
-    assert!(desk.pipe("correct bch:n=31,k=21", "0x769").ok().err.contains("3 hex digits where a word has 8"));
+    desk.pipe("correct bch:n=31,k=21", "0x769").fails(2, "3 hex digits where a word has 8");
+    assert_eq!(desk.pipe("correct bch:n=31,k=21 --hex-words", "0x769").ok().out, "0x00000769  # ok\n");
     desk.pipe("correct bch:n=31,k=21", "0xfcd215d8").fails(2, "it has 32 bits, but a word of");
     desk.pipe("correct ncc:n=5,q=8 --hex-words", "2 0 0 0 4").fails(2, "a word in hex is bits");
 }

@@ -2,7 +2,7 @@
 
 use cellcode_golden::Error;
 use cellcode_golden::text::number::looks_numeric;
-use cellcode_golden::text::{Line, Lines, Remark, quoted};
+use cellcode_golden::text::{Line, Lines};
 
 /// A title and a header row, with one to spare.
 const MOST_HEADINGS: usize = 3;
@@ -26,30 +26,36 @@ pub(super) struct Headings {
 
 impl Headings {
     /// Whether a line that is no row of `width` values may be one more heading. It must not be a row with a
-    /// slip in it, or hex without its `0x`.
+    /// slip in it, a simulator's unknown value, or hex without its `0x`.
     pub(super) fn may_take(&self, line: &Line, width: usize) -> bool {
         let fields = &line.fields;
-        if self.lines.len() == MOST_HEADINGS || line.missing_value().is_some() {
+        if self.lines.len() == MOST_HEADINGS || line.is_damaged_data() {
             return false;
         }
+        if line.missing_value().is_some() {
+            return line.is_empty_quotes();
+        }
         let numbers = fields.iter().filter(|field| looks_numeric(field)).count();
+        // Below the names of the columns, `about 1660` is a value with a word before it.
+        if numbers == width && !line.counts_from(0) && !line.counts_from(1) && self.has_column_names(width) {
+            return false;
+        }
         let is_title =
             !looks_numeric(fields[0]) && 2 * numbers + usize::from(fields.len() == width) <= fields.len();
-        let is_hex = matches!(fields[..], [only] if only.len() > 1 && only.bytes().all(|digit| digit.is_ascii_hexdigit()));
         let numbers_columns = fields.len() == width
             && (width > 2 || line.has_corner())
             && (line.counts_from(0) || line.counts_from(1));
         let is_long_title = line.is_prose() && fields.len() != width && fields.len() > 1;
-        (numbers == 0 || is_title || is_long_title || numbers_columns || names_an_index(line, width))
-            && !is_hex
+        numbers == 0 || is_title || is_long_title || numbers_columns || names_an_index(line, width)
     }
 
     pub(super) fn push(&mut self, number: u64, text: String, error: Error) {
         self.lines.push((number, text, error));
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.lines.is_empty()
+    /// Whether the last heading has a name for each of `width` columns.
+    pub(super) fn has_column_names(&self, width: usize) -> bool {
+        self.lines.last().is_some_and(|(_, text, _)| Line::new(text).fields.len() == width)
     }
 
     /// The index that the last heading shows, for a row that has one value more than `width`.
@@ -65,12 +71,13 @@ impl Headings {
         number.map(Index::Counting)
     }
 
-    /// Data has come, so these were headings.
-    pub(super) fn accept(&mut self, lines: &Lines) {
-        for (number, text, _) in self.lines.drain(..) {
-            lines
-                .input
-                .remark(Remark::Note(format!("line {number} is taken as a heading: {}", quoted(&text))));
+    /// Data has come, so these were headings. An empty row just above the data is a missing value.
+    pub(super) fn accept(&mut self, lines: &Lines) -> Result<(), Error> {
+        match self.lines.drain(..).next_back() {
+            Some((number, text, error)) if Line::new(&text).is_empty_quotes() => {
+                Err(lines.error(number, error))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -81,6 +88,6 @@ impl Headings {
 }
 
 fn names_an_index(header: &Line, width: usize) -> bool {
-    let first = header.fields[0].to_lowercase();
+    let first = header.fields.first().unwrap_or(&"").to_lowercase();
     INDEX_NAMES.contains(&first.as_str()) && header.fields.len() == width + header.first_column().unwrap_or(1)
 }

@@ -28,6 +28,8 @@ pub struct Options {
     pub is_soft: bool,
     /// How many lines at the top are headings, whatever they hold.
     pub skipped_lines: u64,
+    /// Whether a first line `0,1,2,3` is known to be a word, and not the numbers of the columns.
+    pub starts_with_data: bool,
 }
 
 /// Lines of text, and the status of each.

@@ -15,8 +15,8 @@ pub trait Row: Sized + Send {
     /// Its values.
     fn parse(code: &Code, options: Options, fields: &[&str]) -> Result<Vec<Self>, Error>;
 
-    /// What else a line that has been read might mean, and how to say so.
-    fn doubt(_code: &Code, _options: Options, _line: &Line, _fields: &[&str]) -> Option<String> {
+    /// The refusal of a line that can be read, but might mean something else. It names the way to each meaning.
+    fn doubt(_code: &Code, _options: Options, _line: &Line, _fields: &[&str]) -> Option<Error> {
         None
     }
 }
@@ -42,10 +42,17 @@ impl Row for Level {
         }
     }
 
-    fn doubt(code: &Code, options: Options, _: &Line, fields: &[&str]) -> Option<String> {
-        let (digits, whole) = (hex_word(code, options, fields)?.len(), code.cells().div_ceil(4));
-        (digits + 1 < whole).then(|| {
-            format!("it has {} where a word has {whole}, and is read with zeros in front; it may be a message, or cut short", plural(digits, "hex digit"))
+    fn doubt(code: &Code, options: Options, _: &Line, fields: &[&str]) -> Option<Error> {
+        let digits = hex_word(code, options, fields)?.len();
+        let whole = code.cells().div_ceil(4);
+        (digits + 1 < whole && !options.has_hex_words).then(|| {
+            let digits = plural(digits, "hex digit");
+            Error::new(format!(
+                "it has {digits} where a word has {whole}, so it may be a message, or cut short"
+            ))
+            .with_help(
+                "if it is a word, write its zeros in front or add --hex-words; a message is for encode",
+            )
         })
     }
 }
@@ -77,19 +84,24 @@ impl Row for f32 {
         whole_word(code, fields)?.map(number::llr).collect()
     }
 
-    fn doubt(_: &Code, _: Options, line: &Line, fields: &[&str]) -> Option<String> {
+    fn doubt(_: &Code, _: Options, line: &Line, fields: &[&str]) -> Option<Error> {
         if let Some(size) = line.bracketed_number() {
-            return Some(format!(
-                "({size}) is read as positive; if it is a spreadsheet's negative number, write -{size}"
-            ));
+            return Some(bracketed(size));
         }
-        let other = line.with_decimal_commas().filter(|other| other.len() < fields.len())?;
-        Some(format!(
-            "its commas are read as separators, which gives {}; as decimal commas they would give {}, and need semicolons between them",
-            plural(fields.len(), "value"),
-            other.len()
-        ))
+        let with_decimals = line.with_decimal_commas()?.len();
+        (with_decimals < fields.len()).then(|| {
+            let values = plural(fields.len(), "value");
+            Error::new(format!(
+                "it has {values} if its commas separate them, and {with_decimals} if they are decimal commas"
+            ))
+            .with_help("put the same separator between all values, or write decimals with a point")
+        })
     }
+}
+
+fn bracketed(size: &str) -> Error {
+    Error::new(format!("({size}) may be positive, or a spreadsheet's negative number"))
+        .with_help(format!("write {size} or -{size}"))
 }
 
 fn whole_word<'a>(code: &Code, fields: &[&'a str]) -> Result<impl Iterator<Item = &'a str>, Error> {
@@ -118,16 +130,18 @@ impl Row for u8 {
         code.message(&number::message(field, options.is_hex)?)
     }
 
-    fn doubt(_: &Code, options: Options, line: &Line, fields: &[&str]) -> Option<String> {
-        let field = fields[0];
-        let is_padded =
-            field.len() > 1 && field.starts_with('0') && field.bytes().all(|digit| digit.is_ascii_digit());
-        if is_padded && !options.is_hex && field.trim_start_matches('0').len() > 1 {
-            return Some(format!(
-                "{field} is read as decimal; its leading zero suggests hex, as for $readmemh, which needs --hex"
-            ));
+    fn doubt(_: &Code, options: Options, line: &Line, fields: &[&str]) -> Option<Error> {
+        let [field] = fields else { return None };
+        let unpadded = field.trim_start_matches('0');
+        let is_padded = unpadded.len() < field.len() && field.bytes().all(|digit| digit.is_ascii_digit());
+        // One digit has the same value in both bases.
+        if is_padded && !options.is_hex && unpadded.len() > 1 {
+            let error =
+                Error::new(format!("{} has a zero in front, so it may be hex or decimal", quoted(field)));
+            return Some(
+                error.with_help("if it is hex, add --hex; if it is decimal, write it with no zeros in front"),
+            );
         }
-        line.bracketed_number()
-            .map(|size| format!("({size}) is read as positive, but may be a spreadsheet's negative number"))
+        line.bracketed_number().map(bracketed)
     }
 }

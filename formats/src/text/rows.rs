@@ -23,8 +23,6 @@ pub struct Rows<'a, T> {
     waiting: Option<String>,
     /// The line of a spreadsheet's empty row, which matters only if data follows.
     empty_row: Option<u64>,
-    /// A doubt that one line raises, the others would repeat.
-    has_doubted: bool,
     /// An error that waits until the rows before it are done.
     failure: Option<Error>,
     row: PhantomData<T>,
@@ -48,7 +46,6 @@ impl<'a, T: Row> Rows<'a, T> {
             has_data: false,
             waiting: None,
             empty_row: None,
-            has_doubted: false,
             failure: None,
             row: PhantomData,
         })
@@ -68,16 +65,20 @@ impl<'a, T: Row> Rows<'a, T> {
         let row = if !self.has_data && self.heads_wider_rows(&line)? {
             Err(Error::new("it numbers the columns"))
         } else {
-            self.values(&line, number)
+            self.values(&line)
         };
         match row {
             Ok(row) => {
-                self.accept(&line, number);
+                self.accept(&line, number)?;
                 Ok(Some(row))
             }
             Err(error) if !self.has_data && self.headings.may_take(&line, T::width(&self.code)) => {
                 self.headings.push(number, text, error);
                 Ok(Some(Vec::new()))
+            }
+            Err(error) if !self.has_data && error.help().is_none() && line.is_prose() => {
+                let help = format!("if it is a heading, add --skip-lines {number}");
+                Err(self.lines.error(number, error.with_help(help)))
             }
             Err(error) => Err(self.lines.error(number, error)),
         }
@@ -94,17 +95,17 @@ impl<'a, T: Row> Rows<'a, T> {
     }
 
     /// Commas are decimal marks only where the line cannot be read with them as separators.
-    fn values(&mut self, line: &Line, number: u64) -> Result<Vec<T>, Error> {
-        line.check().and_then(|()| self.parse(line, &line.fields, number)).or_else(|error| {
+    fn values(&mut self, line: &Line) -> Result<Vec<T>, Error> {
+        line.check().and_then(|()| self.parse(line, &line.fields)).or_else(|error| {
             let width = T::width(&self.code);
             let other = line
                 .with_decimal_commas()
                 .filter(|fields| width > 1 && (width..=width + 1).contains(&fields.len()));
-            self.parse(line, &other.ok_or(error)?.iter().map(String::as_str).collect::<Vec<_>>(), number)
+            self.parse(line, &other.ok_or(error)?.iter().map(String::as_str).collect::<Vec<_>>())
         })
     }
 
-    fn parse(&mut self, line: &Line, all: &[&str], number: u64) -> Result<Vec<T>, Error> {
+    fn parse(&mut self, line: &Line, all: &[&str]) -> Result<Vec<T>, Error> {
         let width = T::width(&self.code);
         let index = if self.has_data {
             self.index
@@ -113,6 +114,9 @@ impl<'a, T: Row> Rows<'a, T> {
         };
         let fields = &all[usize::from(index.is_some())..];
         let row = T::parse(&self.code, self.options, fields)?;
+        if let Some(doubt) = T::doubt(&self.code, self.options, line, fields) {
+            return Err(doubt);
+        }
         self.index = match index {
             Some(Index::Counting(next)) if all[0].parse() != Ok(next) => {
                 return Err(Error::new(format!(
@@ -123,34 +127,36 @@ impl<'a, T: Row> Rows<'a, T> {
             Some(Index::Counting(next)) => Some(Index::Counting(next + 1)),
             other => other,
         };
-        if !self.has_doubted
-            && let Some(doubt) = T::doubt(&self.code, self.options, line, fields)
-        {
-            self.lines.warn(number, &doubt);
-            self.has_doubted = true;
-        }
         Ok(row)
     }
 
-    fn accept(&mut self, line: &Line, number: u64) {
-        let may_be_header = !self.has_data && self.headings.is_empty() && self.options.skipped_lines == 0;
-        if may_be_header
-            && line.first_column() == Some(1)
-            && line.is_bare()
-            && line.fields.len() > 2
-            && line.counts_from(0)
-        {
-            let doubt = format!(
-                "it is read as data, but counts from 0 as pandas' header does; if it is one, add --skip-lines {number}"
-            );
-            self.lines.warn(number, &doubt);
+    /// Takes a line as data, unless it or a line above it may be something else.
+    fn accept(&mut self, line: &Line, number: u64) -> Result<(), Error> {
+        if let Some(empty) = self.empty_row {
+            let error = Error::new("this empty row may stand for missing data")
+                .with_help("give its values, or delete the line");
+            return Err(self.lines.error(empty, error));
         }
-        if let Some(empty) = self.empty_row.take().filter(|_| !std::mem::replace(&mut self.has_doubted, true))
-        {
-            self.lines.warn(empty, "this empty row is passed over; if it stands for missing data, the lines after it are out of step");
+        if !self.has_data && self.may_number_the_columns(line) {
+            let error = Error::new("it may be data, or the numbers of the columns, as pandas writes them")
+                .with_help(format!(
+                    "if it is a header, add --skip-lines {number}; if it is data, add --skip-lines {}",
+                    number - 1
+                ));
+            return Err(self.lines.error(number, error));
         }
-        self.headings.accept(&self.lines);
+        self.headings.accept(&self.lines)?;
         self.has_data = true;
+        Ok(())
+    }
+
+    /// Whether the first line of data is `0,1,2` and so on, and nothing has said where the data starts.
+    fn may_number_the_columns(&self, line: &Line) -> bool {
+        let is_settled = self.options.starts_with_data
+            || self.options.skipped_lines > 0
+            || self.headings.has_column_names(T::width(&self.code));
+        let is_csv = line.first_column() == Some(1) && line.is_bare();
+        !is_settled && is_csv && line.fields.len() > 2 && line.counts_from(0)
     }
 }
 

@@ -50,7 +50,7 @@ fn rows_of(texts: &[(u64, String)]) -> Result<Vec<Vec<bool>>, String> {
                 Some(row) => row.extend(bits.concat()),
                 None => rows.push(bits.concat()),
             },
-            Err(_) if rows.is_empty() && headings < MOST_HEADINGS && text.contains(char::is_alphabetic) => {
+            Err(_) if rows.is_empty() && headings < MOST_HEADINGS && is_heading(&line) => {
                 headings += 1;
                 continue;
             }
@@ -59,6 +59,15 @@ fn rows_of(texts: &[(u64, String)]) -> Result<Vec<Vec<bool>>, String> {
         runs_on = is_nested && !text.contains(']');
     }
     Ok(rows)
+}
+
+/// A line that is mostly bits is a row with a slip in it. Without that row, the matrix would be another code's.
+fn is_heading(line: &Line) -> bool {
+    let bits = line.fields.iter().filter_map(|field| bits_of(field)).flatten().count();
+    let is_mostly_bits = bits > 2 && 2 * bits > line.fields.len() && !line.is_prose();
+    let has_words = line.fields.iter().any(|field| field.contains(char::is_alphabetic));
+    let has_digits = line.fields.iter().any(|field| field.contains(char::is_numeric));
+    (has_words || !has_digits) && !is_mostly_bits && !line.is_damaged_data()
 }
 
 fn bits_of(field: &str) -> Option<Vec<bool>> {

@@ -41,13 +41,15 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
     // With no channel to go by, a hard bit gets the LLR 4, that of a bit which is wrong once in 55 reads.
     let mut design = Design { erases: false, hard_llr: 4.0, block_error: None };
     let wanted = data_bits.map(|bits| bits + crc_bits);
-    let given =
-        match keys.read_file("frozen", "the frozen set", |input| read_frozen_set(input, length, wanted))? {
-            Some(frozen) => Some(Ok(frozen)),
-            None => {
-                keys.take_if("frozen", |text| text.starts_with("0x")).map(|text| from_hex(&text[2..], length))
-            }
-        };
+    let from_file =
+        keys.read_file("frozen", "the frozen set", |input| read_frozen_set(input, length, wanted))?;
+    let is_from_file = from_file.is_some();
+    let given = match from_file {
+        Some(frozen) => Some(Ok(frozen)),
+        None => {
+            keys.take_if("frozen", |text| text.starts_with("0x")).map(|text| from_hex(&text[2..], length))
+        }
+    };
     if let Some(frozen) = given.transpose()? {
         check_mask(&frozen, length)?;
         let free = frozen.iter().filter(|&&frozen| !frozen).count();
@@ -61,6 +63,15 @@ pub(super) fn read(keys: &mut Keys, length: usize, crc_bits: usize) -> Result<(V
         if let Some(reversed) = mask::likelier_reversed(&frozen)
             && check_mask(&reversed, length).is_ok()
         {
+            if is_from_file {
+                return Err(Error::new("the frozen set seems bit-reversed, so it may be for either order of the transform")
+                    .with_help(format!(
+                        "if it was made for a transform with bit reversal, use frozen={}; to take it as it is, use frozen={}",
+                        to_hex(&reversed),
+                        to_hex(&frozen)
+                    )));
+            }
+            // A mask is a full spec, which images hold, so it must keep its meaning.
             let remedy = if length <= LONGEST_SHOWN {
                 format!("frozen={}", to_hex(&reversed))
             } else {

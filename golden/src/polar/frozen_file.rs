@@ -63,10 +63,15 @@ fn position(field: &str, line: u64) -> Result<Entry, String> {
 fn entries(rows: &[(u64, Line)], length: usize) -> Result<Vec<Vec<Entry>>, String> {
     let is_heading = |(_, line): &&(u64, Line)| {
         let is_data = line.fields.iter().all(|field| position(field, 0).is_ok());
-        (line.is_prose() && !is_data && line.missing_value().is_none())
+        (line.is_prose() && !is_data && line.missing_value().is_none() && !line.is_damaged_data())
+            || line.is_empty_quotes()
             || (line.has_corner() && line.fields == ["0"])
     };
-    let headings = rows.iter().take(MOST_HEADINGS).take_while(is_heading).count();
+    let mut headings = rows.iter().take(MOST_HEADINGS).take_while(is_heading).count();
+    // An empty row is harmless above a heading. Below the last one, it is a missing value.
+    while headings > 0 && rows[headings - 1].1.is_empty_quotes() {
+        headings -= 1;
+    }
     let is_mask = |field: &str| {
         length > 2 && fits_as_mask(field.len(), length) && field.bytes().all(|bit| b"01".contains(&bit))
     };

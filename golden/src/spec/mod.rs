@@ -130,7 +130,7 @@ impl Keys {
         read(Input::new(path, file).with_listener(move |remark| remarks.borrow_mut().push(remark))).map(Some)
     }
 
-    /// Says that the spec was read one way and might mean another.
+    /// Says that the spec names a code that its writer probably does not want.
     pub(crate) fn warn(&mut self, text: String) {
         self.spec.remarks.push(Remark::Warning(text));
     }

@@ -10,6 +10,8 @@ const SPREADSHEET_ERRORS: [&str; 14] = [
 ];
 /// What R, pandas and databases write for a missing value.
 const MISSING: [&str; 7] = ["NA", "N/A", "n/a", "<NA>", "None", "NULL", "null"];
+/// What Verilog and VHDL simulators write for a bit that has no value.
+const UNKNOWN_BITS: &str = "xXzZU";
 
 /// Spaces, brackets, quotes, and what editors leave unseen: byte-order marks, zero-width spaces, Ctrl-Z.
 pub fn is_gap(letter: char) -> bool {
@@ -34,9 +36,9 @@ pub struct Line<'a> {
 }
 
 impl<'a> Line<'a> {
-    /// A comment starts with `#` or `//`.
+    /// A comment starts with `#` or `//`. The fence around a block of Markdown is one too.
     pub fn new(text: &'a str) -> Self {
-        let start = [text.find('#'), text.find("//")].into_iter().flatten().min();
+        let start = [text.find('#'), text.find("//"), text.find("```")].into_iter().flatten().min();
         let (content, comment) = text.split_at(start.unwrap_or(text.len()));
         Self { fields: words_of(content).collect(), content: content.trim_start_matches('\u{feff}'), comment }
     }
@@ -87,6 +89,29 @@ impl<'a> Line<'a> {
             || (2 * others >= self.fields.len() && self.fields.iter().any(|field| is_word(field)))
     }
 
+    /// Whether it is data that cannot be read, and so no heading: a simulator's `xxxx`, or a slip such as `l660`.
+    pub fn is_damaged_data(&self) -> bool {
+        let is_unknown = |letter: char| UNKNOWN_BITS.contains(letter);
+        let [only] = self.fields[..] else {
+            let is_unknown_value = |field: &&str| field.chars().all(is_unknown);
+            return self.fields.iter().any(is_unknown_value)
+                && self.fields.iter().all(|field| is_unknown_value(field) || is_number(field));
+        };
+        // R heads a single column with "x", in quotes.
+        if self.content.contains('"') && only.len() == 1 {
+            return false;
+        }
+        let is_hex = only.chars().all(|letter| letter.is_ascii_hexdigit() || is_unknown(letter));
+        let digits = only.bytes().filter(u8::is_ascii_digit).count();
+        let is_mostly_digits = digits > 1 && 2 * digits >= only.len();
+        (is_hex && (only.len() > 1 || only.contains(is_unknown))) || is_mostly_digits
+    }
+
+    /// Whether it is `""` alone, which is how an empty row of one column is saved.
+    pub fn is_empty_quotes(&self) -> bool {
+        ["\"\"", "''"].contains(&self.content.trim())
+    }
+
     /// A number that stands alone in parentheses, as a spreadsheet may show a negative one.
     pub fn bracketed_number(&self) -> Option<&'a str> {
         let is_lone_number = |inside: &&str| {
@@ -98,14 +123,7 @@ impl<'a> Line<'a> {
 
     /// A column such as `1 265`, on a line whose columns something other than spaces sets apart.
     pub fn spaced_number(&self) -> Option<&'a str> {
-        let is_spaced = |column: &&str| {
-            let groups: Vec<&str> = words_of(column).collect();
-            let has_digits =
-                |group: &&str| group.len() <= 3 && group.bytes().all(|digit| digit.is_ascii_digit());
-            groups.len() > 1
-                && groups.iter().all(has_digits)
-                && groups[1..].iter().all(|group| group.len() == 3)
-        };
+        let is_spaced = |column: &&str| are_thousands(&words_of(column).collect::<Vec<_>>());
         let content = self.trimmed();
         content.split([',', ';', '\t']).filter(|column| column.len() < content.len()).find(is_spaced)
     }
@@ -118,7 +136,7 @@ impl<'a> Line<'a> {
                     .with_help("mend that cell, and export again"),
             );
         }
-        let is_missing = ["\"\"", "''"].contains(&self.content.trim())
+        let is_missing = self.is_empty_quotes()
             || (!self.fields.is_empty() && self.fields.iter().all(|field| MISSING.contains(field)));
         is_missing.then(|| {
             Error::new("it has an empty field").with_help("give the missing value, or delete the line")
@@ -147,6 +165,32 @@ impl<'a> Line<'a> {
 
     /// Its fields if commas are decimal marks, each with a point in that place, where it can be read so.
     pub fn with_decimal_commas(&self) -> Option<Vec<String>> {
+        let fields = self.fields_with_commas()?;
+        let fits = |field: &String| match field.split_once(',') {
+            Some((whole, fraction)) => {
+                whole.ends_with(|last: char| last.is_ascii_digit())
+                    && fraction.starts_with(|first: char| first.is_ascii_digit())
+                    && is_number(field.replace(',', ".").trim_end_matches('%'))
+            }
+            None => !(field.contains('.') && is_number(field)),
+        };
+        fields.iter().all(fits).then(|| fields.iter().map(|field| field.replace(',', ".")).collect())
+    }
+
+    /// Its fields if commas set thousands apart, each without them, where it can be read so.
+    pub fn with_thousands_commas(&self) -> Option<Vec<String>> {
+        let fields = self.fields_with_commas()?;
+        let fits = |field: &String| {
+            let groups: Vec<&str> = field.split(',').collect();
+            groups.len() == 1 || (are_thousands(&groups) && !field.starts_with('0'))
+        };
+        let numbers = fields.iter().filter(|field| looks_numeric(field)).count();
+        (numbers > 1 && fields.iter().all(fits))
+            .then(|| fields.iter().map(|field| field.replace(',', "")).collect())
+    }
+
+    /// Its fields with their commas in them, if it has such commas and something else sets the fields apart.
+    fn fields_with_commas(&self) -> Option<Vec<String>> {
         let content = self.trimmed();
         if !content.contains(',') || content.matches(['[', '{']).count() > 2 || self.missing_value().is_some()
         {
@@ -161,19 +205,16 @@ impl<'a> Line<'a> {
         if content.split(';').skip(1).any(|column| column.chars().all(is_gap)) {
             return None;
         }
-        let fields: Vec<&str> = content
-            .split(|letter| is_gap(letter) || letter == ';')
-            .filter(|field| !field.is_empty())
-            .collect();
-        let fits = |field: &&str| match field.split_once(',') {
-            Some((whole, fraction)) => {
-                whole.ends_with(|last: char| last.is_ascii_digit())
-                    && fraction.starts_with(|first: char| first.is_ascii_digit())
-                    && is_number(field.replace(',', ".").trim_end_matches('%'))
-            }
-            None => !(field.contains('.') && is_number(field)),
-        };
-        (fields.len() > 1 && content.contains(',') && fields.iter().all(fits))
-            .then(|| fields.iter().map(|field| field.replace(',', ".")).collect())
+        let fields =
+            content.split(|letter| is_gap(letter) || letter == ';').filter(|field| !field.is_empty());
+        let fields: Vec<String> = fields.map(str::to_owned).collect();
+        (fields.len() > 1 && content.contains(',')).then_some(fields)
     }
+}
+
+/// Whether these are the groups of digits of one large number, such as 1 and 265.
+fn are_thousands(groups: &[&str]) -> bool {
+    let has_digits =
+        |group: &&str| (1..=3).contains(&group.len()) && group.bytes().all(|digit| digit.is_ascii_digit());
+    groups.len() > 1 && groups.iter().all(has_digits) && groups[1..].iter().all(|group| group.len() == 3)
 }

@@ -4,7 +4,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::foreign::check_is_text;
-use super::{Input, Remark, is_gap};
+use super::{Input, is_gap};
 use crate::{Error, ErrorKind};
 
 const LONGEST_LINE: usize = 1 << 20;
@@ -87,11 +87,6 @@ impl<'a> Lines<'a> {
     /// Places an error on a line.
     pub fn error(&self, line: u64, error: Error) -> Error {
         error.at(format!("{}, line {line}", self.input.name)).of_kind(ErrorKind::Format)
-    }
-
-    /// Says that a line was read one way and might mean another.
-    pub fn warn(&self, line: u64, text: &str) {
-        self.input.remark(Remark::Warning(format!("{}, line {line}: {text}", self.input.name)));
     }
 }
 

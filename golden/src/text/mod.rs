@@ -24,7 +24,7 @@ const CHARACTERS_SHOWN: usize = 40;
 pub enum Remark {
     /// What was done with it.
     Note(String),
-    /// It was read one way, and might mean another.
+    /// It has one meaning, which is probably not the one that its writer wants.
     Warning(String),
 }
 

@@ -83,7 +83,12 @@ pub fn message(field: &str, is_hex: bool) -> Result<BigUint, Error> {
 /// Such as `1.660000e+03`, if it shows every digit, and cannot have been rounded before it was printed.
 fn with_exponent(field: &str) -> Option<BigUint> {
     let (mantissa, exponent) = field.split_once(['e', 'E'])?;
-    let (first, fraction) = mantissa.split_once('.')?;
+    let (first, fraction) = match mantissa.split_once('.') {
+        Some(parts) => parts,
+        // With neither a point nor a sign, it may be hex.
+        None if exponent.starts_with('+') => (mantissa, ""),
+        None => return None,
+    };
     let (rest, zeros) = fraction.split_at_checked(exponent.parse().ok()?)?;
     let number = BigUint::parse_bytes(format!("{first}{rest}").as_bytes(), 10)?;
     (zeros.bytes().all(|digit| digit == b'0') && number.bits() <= EXACT_BITS).then_some(number)

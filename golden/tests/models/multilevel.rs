@@ -151,7 +151,6 @@ fn the_canonical_spec_needs_no_file_and_names_the_same_code() {
         first.to_string(),
         "multilevel:q=2,n=64,bler=1e-2,floor=1e-5,matrix=0.912346/0.0876543/0.2/0.8"
     );
-    assert!(first.remarks()[0].to_string().contains("read by columns"));
     let second = Code::parse_without_files(&first.full_spec()).unwrap();
     assert_eq!(fact(&first, "block_error_bound"), fact(&second, "block_error_bound"));
     assert_eq!(encode(&first, 1_u8), encode(&second, 1_u8));

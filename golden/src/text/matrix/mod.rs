@@ -1,19 +1,25 @@
 //! Reads a transition matrix: a row for each level written, and a column for each reading.
+//!
+//! `row` reads the lines, `table` drops the `names` and `totals` among them, and `measure` gives the chances.
 
+mod grid;
+mod measure;
+mod names;
+mod row;
 mod table;
+mod totals;
 
-use table::{MOST_LEVELS, Table};
+use measure::measure;
+use row::{Commas, Row, Sheet};
+use table::Table;
 
-use super::{Input, Line, Lines, Remark};
+use super::{Input, Line, Lines};
 use crate::{Error, ErrorKind};
 
 const MOST_BYTES: usize = 1 << 25;
-/// How far rounding may take a sum of chances from 1, or from 100.
-const SLACK: f64 = 0.02;
+const MOST_LEVELS: usize = 1024;
 /// How finely a program's own numbers are taken to have been rounded.
 const ROUNDED_TO: f64 = 1e-3;
-/// The noise of adding up binary fractions.
-const NOISE: f64 = 1e-9;
 
 /// What a matrix file holds. It has at least as many readings as levels.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,23 +52,41 @@ pub fn read_matrix(input: Input, is_transposed: bool) -> Result<Vec<Vec<f64>>, E
 pub fn read_measurements(input: Input, is_transposed: bool) -> Result<Measurements, Error> {
     let mut lines = Lines::new(input)?;
     let texts = lines.rest(MOST_BYTES)?;
-    let mut table = Table::read(&lines, &texts, false);
-    if !table.as_ref().is_ok_and(Table::is_square)
-        && texts.iter().any(|(_, text)| Line::new(text).with_decimal_commas().is_some())
+    let source = Source { name: &lines.input.name, unit: "line", is_transposed };
+    let read = |commas| measure(&Table::new(Sheet::read(&lines, &texts, commas)?, &source)?, &source);
+
+    let with_inner_commas = |(_, text): &&(u64, String)| {
+        let line = Line::new(text);
+        line.with_decimal_commas().is_some() || line.with_thousands_commas().is_some()
+    };
+    let marked: Vec<&(u64, String)> = texts.iter().filter(with_inner_commas).collect();
+    let Some(&&(first_marked, _)) = marked.first() else { return read(Commas::Separators) };
+    // `L0 90,10` has no decimal comma, as the shape of its table shows.
+    if !marked.iter().any(|(_, text)| text.contains('"'))
+        && let Ok(found) = read(Commas::Separators)
+        && found.chances.len() == found.chances[0].len()
     {
-        table = Table::read(&lines, &texts, true);
+        return Ok(found);
     }
-    let place = |line: u64, error: Error| lines.error(line, error);
-    measure(&lines.input, &table?, is_transposed, place)
+    let all_have = |commas: Commas| marked.iter().all(|(_, text)| commas.inside(&Line::new(text)).is_some());
+    if !all_have(Commas::Thousands) {
+        return read(Commas::DecimalMarks);
+    }
+    if all_have(Commas::DecimalMarks) && read(Commas::DecimalMarks).is_ok() {
+        let error = Error::new("its commas may be decimal marks or thousands separators")
+            .with_help("write decimals with a point, and counts with no separators");
+        return Err(source.error(Fault { line: first_marked, error }));
+    }
+    read(Commas::Thousands)
 }
 
-/// The same for a program's own rows. `source` names them, and hears any remark.
+/// The same for a program's own rows, which `source` names.
 pub fn measurements_of(
     rows: Vec<Vec<f64>>,
     source: &Input,
     is_transposed: bool,
 ) -> Result<Measurements, Error> {
-    let place = |row: u64, error: Error| error.at(format!("{}, row {row}", source.name));
+    let source = Source { name: &source.name, unit: "row", is_transposed };
     let width = rows.first().map_or(0, Vec::len);
     if [rows.len(), width].iter().any(|size| !(2..=MOST_LEVELS).contains(size)) {
         return Err(Error::new(format!("{} has {} rows and {width} columns", source.name, rows.len()))
@@ -71,94 +95,34 @@ pub fn measurements_of(
     let is_sound =
         |row: &Vec<f64>| row.len() == width && row.iter().all(|entry| entry.is_finite() && *entry >= 0.0);
     if let Some(row) = rows.iter().position(|row| !is_sound(row)) {
-        return Err(place(
-            row as u64,
-            Error::new(format!("it must be {width} numbers, none of them negative or infinite")),
-        ));
+        let error = Error::new(format!("it must be {width} numbers, none of them negative or infinite"));
+        return Err(source.error(Fault { line: row as u64, error }));
     }
-    measure(source, &Table { rows: (0..).zip(rows).collect(), last_place: ROUNDED_TO }, is_transposed, place)
+    let rows = (0..).zip(rows).map(|(line, numbers)| Row { line, numbers, ..Row::default() }).collect();
+    let sheet = Sheet { rows, wordy_lines: Vec::new(), headed_width: None, last_place: ROUNDED_TO };
+    measure(&Table::new(sheet, &source)?, &source)
 }
 
-/// `place` says which row an error is of.
-fn measure(
-    input: &Input,
-    table: &Table,
+/// Where a matrix comes from, and what the user has said of it.
+struct Source<'a> {
+    name: &'a str,
+    /// What its rows are counted in: lines of a file, or rows of an array.
+    unit: &'static str,
     is_transposed: bool,
-    place: impl Fn(u64, Error) -> Error,
-) -> Result<Measurements, Error> {
-    let rows: Vec<Vec<f64>> = table.rows.iter().map(|(_, row)| row.clone()).collect();
-    let columns: Vec<Vec<f64>> =
-        (0..rows[0].len()).map(|column| rows.iter().map(|row| row[column]).collect()).collect();
-    let are_counts = rows.iter().flatten().all(|value| value.fract() == 0.0);
-    let is_by_columns = is_transposed
-        || (rows.len() >= columns.len()
-            && columns_are_levels_written(input, table, [&rows, &columns], are_counts));
-    let (levels, readings) = if is_by_columns { (columns, rows.len()) } else { (rows, columns.len()) };
-    if readings < levels.len() {
-        let cause = format!("{} has {} levels written, and only {readings} read", input.name, levels.len());
-        let help = match is_by_columns {
-            true => "if each row is one level written, leave out --transpose",
-            false => {
-                "give a column for each level read; if each column is one level written, add --transpose"
-            }
-        };
-        return Err(Error::new(cause).with_help(help).of_kind(ErrorKind::Format));
-    }
-
-    let totals: Vec<f64> = levels.iter().map(|level| level.iter().sum()).collect();
-    let is_sound = |sum: f64| misfit(sum) <= SLACK || (are_counts && sum > 0.0 && sum.is_finite());
-    if let Some(level) = totals.iter().position(|&sum| !is_sound(sum)) {
-        let (row, which) = match is_by_columns {
-            true => (0, format!("the chances of column {}", level + 1)),
-            false => (level, "its chances".to_owned()),
-        };
-        let help = "a row is of one level written: its chances, percentages or counts of each level read";
-        let cause = format!("{which} sum to {:.4}, not 1", totals[level]);
-        return Err(place(table.rows[row].0, Error::new(cause).with_help(help)));
-    }
-    let shares = |(level, sum): (&Vec<f64>, &f64)| level.iter().map(|value| value / sum).collect();
-    let chances = levels.iter().zip(&totals).map(shares).collect();
-    // Rows of zeros and a one are chances, not a single cell each.
-    Ok(Measurements {
-        chances,
-        is_by_columns,
-        totals: Some(totals).filter(|totals| are_counts && totals.iter().any(|&sum| sum > 1.0)),
-    })
 }
 
-/// How far a sum is from 1 or from 100, in proportion.
-fn misfit(sum: f64) -> f64 {
-    (sum - 1.0).abs().min((sum / 100.0 - 1.0).abs())
+/// What is wrong with one row.
+struct Fault {
+    line: u64,
+    error: Error,
 }
 
-/// Rows are the levels written unless that is plainly wrong. Where it is only doubtful, there is a warning.
-fn columns_are_levels_written(
-    input: &Input,
-    table: &Table,
-    sides: [&[Vec<f64>]; 2],
-    are_counts: bool,
-) -> bool {
-    let sums = sides.map(|side| side.iter().map(|chances| chances.iter().sum()).collect::<Vec<f64>>());
-    let [by_rows, by_columns] =
-        sums.each_ref().map(|sums| sums.iter().copied().map(misfit).fold(0.0, f64::max));
-    let entries =
-        sides[0].iter().map(|row| row.iter().filter(|&&value| value > 0.0).count()).max().unwrap_or(0);
-    let rounding = entries as f64 * table.last_place / 2.0 / sums[0][0].max(1.0);
+impl Source<'_> {
+    fn error(&self, Fault { line, error }: Fault) -> Error {
+        error.at(format!("{}, {} {line}", self.name, self.unit)).of_kind(ErrorKind::Format)
+    }
+}
 
-    let columns_fit = by_columns <= if are_counts { NOISE } else { SLACK };
-    if columns_fit && (by_rows > SLACK || by_rows > rounding.max(10.0 * by_columns) + NOISE) {
-        input.remark(Remark::Note(format!(
-            "the columns of {} sum to 1 and its rows do not, so it is read by columns: each is one level written",
-            input.name
-        )));
-        return true;
-    }
-    let [rows_agree, columns_agree] = sums.map(|sums| sums.iter().all(|sum| (sum - sums[0]).abs() <= NOISE));
-    if table.is_square() && columns_agree && !rows_agree {
-        input.remark(Remark::Warning(format!(
-            "{} is read by rows, but it is the columns whose sums are equal; if each column is one level written, add --transpose",
-            input.name
-        )));
-    }
-    false
+fn too_large() -> Error {
+    Error::new(format!("a matrix has at most {MOST_LEVELS} levels and readings"))
 }

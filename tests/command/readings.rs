@@ -144,7 +144,7 @@ fn a_bad_table_names_the_row_or_the_remedy() {
         (plain.clone() + "10,9,5\n", "", "line 1502: it has 3 fields"),
         (plain.clone() + "10,\"1,234\"\n", "", "line 1502: the reading \"1,234\" has another decimal mark"),
         (whole_numbers + "10,1.234\n", "", "may be a decimal mark or a thousands separator"),
-        (plain.clone() + "50,50\n", "", "target 50 has 1 reading, which is too few"),
+        (plain.clone() + "50,50.000\n", "", "target 50 has 1 reading, which is too few"),
         (plain.clone(), "--target-column reading --reading-column target", "more than 256 different targets"),
         (one_cell, "", "are of one cell"),
         ("target,reading\n".to_owned(), "", "two write targets or more"),

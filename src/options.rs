@@ -81,6 +81,9 @@ pub struct Cores {
     /// Make a corrector that gives the error pattern in place of the cells, and holds no word
     #[arg(long)]
     mask: bool,
+    /// With --ports plain: add an output, syndrome, to the corrector and the decoder
+    #[arg(long)]
+    syndrome: bool,
 }
 
 fn memory_style(name: String) -> MemoryStyle {
@@ -115,6 +118,8 @@ impl Cores {
                 .fold(Request::new(block).lanes(self.lanes).memory(self.memory), Request::timescale);
             let request =
                 stages.into_iter().fold(request.reset(self.reset).mask(self.mask), Request::plain_ports);
+            let is_one_of_all = self.block.is_none();
+            let request = request.syndrome(self.syndrome && !(is_one_of_all && block == Block::Encoder));
             match &self.name {
                 Some(name) if self.block.is_some() => request.name(name),
                 Some(name) => request.name(format!("{name}_{block}")),

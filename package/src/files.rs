@@ -72,16 +72,24 @@ fn stream_bench(core: &Core, words: usize) -> Bench {
 
 fn plain_bench(core: &Core, words: usize) -> Bench {
     let (vectors, data_bits) = (cellcode_testbench::plain_vectors(core, words), core.output.symbols);
-    let widths = [core.input.symbols, data_bits + core.port_bits("lost") + core.port_bits("corrected")];
+    let below_syndrome = data_bits + core.port_bits("lost") + core.port_bits("corrected");
+    let widths = [core.input.symbols, below_syndrome + core.port_bits("syndrome")];
     let lines = |side: usize| {
         let marker = BigUint::from(1_u8) << widths[side];
         vectors.iter().map(|vector| format!("{:x}\n", &marker | &vector[side])).collect()
     };
     let clock = if core.latency() > 0 { ".clk(clk), .enable(enable), " } else { "" };
-    let status = match core.block {
+    let mut status = match core.block {
         Block::Encoder => String::new(),
-        _ => format!(", .lost(answer[{data_bits}]), .corrected(answer[OUT-1:{}])", data_bits + 1),
+        _ => format!(
+            ", .lost(answer[{data_bits}]), .corrected(answer[{}:{}])",
+            below_syndrome - 1,
+            data_bits + 1
+        ),
     };
+    if core.port_bits("syndrome") > 0 {
+        status += &format!(", .syndrome(answer[OUT-1:{below_syndrome}])");
+    }
     let fields = vec![
         ("WORDS", words.to_string()),
         ("STAGES", core.latency().to_string()),

@@ -76,11 +76,13 @@ fn manifest(bytes: &[u8]) -> Option<Value> {
 fn vector_bits(folder: &Path, name: &str) -> Option<u64> {
     let (core, end) = name.rsplit_once('_')?;
     let manifest = manifest(&read(&folder.join(format!("{core}.json")))?)?;
+    let has_syndrome = manifest["ports"].as_array()?.iter().any(|port| port["name"] == "syndrome");
     let (ports, is_plain): (&[&str], _) = match (end == "in.hex", manifest["interface"] == "plain") {
         (true, false) => (&["s_axis_tdata"], false),
         (false, false) => (&["m_axis_tdata", "m_axis_tuser"], false),
         (true, true) => (&["data_in"], true),
         (false, true) if manifest["block"] == "encoder" => (&["data_out"], true),
+        (false, true) if has_syndrome => (&["data_out", "lost", "corrected", "syndrome"], true),
         (false, true) => (&["data_out", "lost", "corrected"], true),
     };
     let width = |name: &&str| {

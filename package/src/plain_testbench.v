@@ -9,7 +9,8 @@ module @NAME@_tb;
     parameter EXPECTED_FILE = "@NAME@_out.hex";
     localparam WORDS = @WORDS@, STAGES = @STAGES@, IN = @IN@, OUT = @OUT@;
 
-    // A line is a 1, then data_in, or {corrected, lost, data_out} as far as the core has them. The 1 shows that it was read.
+    // A line is a 1, then data_in, or {syndrome, corrected, lost, data_out} as far as the core has them.
+    // The 1 shows that it was read.
     reg [IN:0] sent [0:WORDS-1];
     reg [OUT:0] expected [0:WORDS-1];
 

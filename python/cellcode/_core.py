@@ -52,6 +52,7 @@ def generate(
     stages: int | None = None,
     reset: Literal["high", "low"] = "high",
     mask: bool = False,
+    syndrome: bool = False,
     timescale: str | None = None,
 ) -> Core:
     """One core of a code: by default the decoder, or for a `mask` the corrector.
@@ -68,6 +69,7 @@ def generate(
         "stages": maybe_count("stages", stages),
         "reset": reset,
         "mask": mask,
+        "syndrome": syndrome,
         "timescale": timescale,
     }
     return Core(code, _native.Core(code._native, flags))

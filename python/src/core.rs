@@ -26,6 +26,7 @@ struct Flags {
     stages: Option<usize>,
     reset: String,
     mask: bool,
+    syndrome: bool,
     timescale: Option<String>,
 }
 
@@ -49,8 +50,12 @@ impl Flags {
             choice("ports", &self.ports, &[("stream", false), ("plain", true)])?,
             self.stages,
         )?;
-        let request =
-            Request::new(self.block.parse()?).lanes(self.lanes).memory(memory).reset(reset).mask(self.mask);
+        let request = Request::new(self.block.parse()?)
+            .lanes(self.lanes)
+            .memory(memory)
+            .reset(reset)
+            .mask(self.mask)
+            .syndrome(self.syndrome);
         let request =
             self.name.into_iter().fold(stages.into_iter().fold(request, Request::plain_ports), Request::name);
         Ok(self.timescale.into_iter().fold(request, Request::timescale))

@@ -132,6 +132,7 @@ impl Core {
             (self.memory != MemoryStyle::Auto).then(|| format!("--memory {}", self.memory)),
             (self.reset != Reset::High).then(|| format!("--reset {}", self.reset.level())),
             self.is_mask.then(|| "--mask".to_owned()),
+            (self.port_bits("syndrome") > 0).then(|| "--syndrome".to_owned()),
         ];
         flags.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
@@ -189,6 +190,9 @@ impl Core {
             "data_in" => word(self.input, self.block == Block::Encoder),
             "data_out" => word(self.output, self.block == Block::Decoder),
             "corrected" => "how many cells were corrected, check bits included".to_owned(),
+            "syndrome" => {
+                "the parity-check matrix times the word as read, with the first check on top".to_owned()
+            }
             "lost" => "1 if the word is uncorrectable; data_out is then as it was read, and corrected is 0"
                 .to_owned(),
             _ => String::new(),

@@ -17,6 +17,7 @@ pub struct Request {
     /// The registers of a core with plain ports.
     stages: Option<usize>,
     mask: bool,
+    syndrome: bool,
 }
 
 impl Request {
@@ -31,6 +32,7 @@ impl Request {
             reset: Reset::High,
             stages: None,
             mask: false,
+            syndrome: false,
         }
     }
 
@@ -87,6 +89,13 @@ impl Request {
         Self { mask, ..self }
     }
 
+    /// Whether a corrector or decoder with plain ports has one more output, `syndrome`: the parity-check matrix times
+    /// the word as read.
+    #[must_use]
+    pub fn syndrome(self, syndrome: bool) -> Self {
+        Self { syndrome, ..self }
+    }
+
     /// The argument of [`Self::plain_ports`] that the flags `--ports` and `--stages` give, if any.
     #[doc(hidden)]
     pub fn plain_stages(is_plain: bool, stages: Option<usize>) -> Result<Option<usize>, Error> {
@@ -120,6 +129,10 @@ impl Request {
             return Err(
                 Error::new(format!("the {block} cannot give an error mask")).with_help("use the corrector")
             );
+        }
+        if self.syndrome && (self.stages.is_none() || block == Block::Encoder) {
+            return Err(Error::new("only a corrector or decoder with plain ports gives its syndrome")
+                .with_help("use one of those with --ports plain, or leave the syndrome out"));
         }
         let job = if self.mask { "mask".to_owned() } else { block.to_string() };
         let name = self.name.clone().unwrap_or_else(|| format!("{}_{job}", base_name(code)));
@@ -196,7 +209,8 @@ impl Request {
         if self.reset != Reset::High {
             return Err(Error::new("a core with plain ports has no reset").with_help("leave the reset out"));
         }
-        plain::build(code, self.block, stages).map(|(ports, module)| (ports, module, 1, stages))
+        plain::build(code, self.block, stages, self.syndrome)
+            .map(|(ports, module)| (ports, module, 1, stages))
     }
 }
 

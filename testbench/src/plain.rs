@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use cellcode_golden::binary::Binary;
 use cellcode_golden::{BigUint, Level, Status};
 use cellcode_rtl_gen::{Block, Core};
 use rand::RngExt;
@@ -13,14 +14,31 @@ use crate::simulator::{Simulation, Simulator};
 use crate::stimulus::{Answer, Stimulus};
 use crate::{Error, Scenario};
 
-/// `count` values of `data_in`, each with the model's `{corrected, lost, data_out}`, or an encoder's `data_out`.
+/// `count` values of `data_in`, each with the model's `{syndrome, corrected, lost, data_out}`, as far as
+/// the core has those.
 pub fn plain_vectors(core: &Core, count: usize) -> Vec<[BigUint; 2]> {
     let mut stimulus = Stimulus::new(core, 0);
     let vector = |_| {
         let (input, (output, status)) = stimulus.answered();
-        [number(&input), BigUint::from(to_user(status)) << output.len() | number(&output)]
+        let syndrome = syndrome_of(core, &input) << (1 + core.port_bits("corrected"));
+        let above_data = syndrome | BigUint::from(to_user(status));
+        [number(&input), above_data << output.len() | number(&output)]
     };
     (0..count).map(vector).collect()
+}
+
+/// What the `syndrome` port must show for a word, or 0 if the core has none.
+fn syndrome_of(core: &Core, word: &[Level]) -> BigUint {
+    let mut syndrome = BigUint::ZERO;
+    if let Some(binary) = core.code.model::<Binary>().filter(|_| core.port_bits("syndrome") > 0) {
+        let inverted = binary.inverted_cells();
+        for (cell, column) in binary.syndrome_columns().into_iter().enumerate() {
+            if word[cell] != inverted[cell] {
+                syndrome ^= column;
+            }
+        }
+    }
+    syndrome
 }
 
 /// The first bit is on top.
@@ -36,6 +54,8 @@ pub(crate) struct PlainDriver<'a> {
     simulation: Simulation<'a>,
     stimulus: Stimulus<'a>,
     under_way: VecDeque<Vec<Level>>,
+    /// The `syndrome` port just before the latest edge of the clock, or 0 if the core has none.
+    syndrome: BigUint,
     pub words: usize,
     pub clocks: usize,
 }
@@ -43,7 +63,16 @@ pub(crate) struct PlainDriver<'a> {
 impl<'a> PlainDriver<'a> {
     pub(crate) fn start(simulator: &'a Simulator, core: &'a Core, seed: u64) -> Result<Self, Error> {
         let (simulation, stimulus) = (simulator.start(seed)?, Stimulus::new(core, seed));
-        Ok(Self { core, simulator, simulation, stimulus, under_way: VecDeque::new(), words: 0, clocks: 0 })
+        Ok(Self {
+            core,
+            simulator,
+            simulation,
+            stimulus,
+            under_way: VecDeque::new(),
+            syndrome: BigUint::ZERO,
+            words: 0,
+            clocks: 0,
+        })
     }
 
     /// Plays `scenario` with about `count` words. One that is about packets or resets has nothing to send.
@@ -96,6 +125,11 @@ impl<'a> PlainDriver<'a> {
             if case.expected.as_ref() != Some(&beats) {
                 return Err(explain(core, &case, &beats));
             }
+            let expected = syndrome_of(core, &self.under_way[0]);
+            if self.syndrome != expected {
+                let word = number(&self.under_way[0]);
+                return Err(format!("the syndrome of {word:#x} is {:#x}, not {expected:#x}", self.syndrome));
+            }
         }
         if !enable {
             self.under_way.pop_back();
@@ -127,6 +161,9 @@ impl<'a> PlainDriver<'a> {
             Block::Encoder => 0,
             _ => simulation.number(port("corrected")) << 1 | simulation.number(port("lost")),
         };
+        if core.port_bits("syndrome") > 0 {
+            self.syndrome = BigUint::from_bytes_le(simulation.bytes(port("syndrome")));
+        }
         if core.latency() > 0 {
             simulation.clock(true);
         }

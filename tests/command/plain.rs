@@ -34,6 +34,10 @@ fn each_form_has_a_bench_a_manifest_and_a_datasheet_that_fit() {
             "bch:m=5,t=2,k=8,extended=true --block corrector --ports plain --stages 2",
             "clk enable data_in data_out",
         ),
+        (
+            "hamming:k=4,h=0x55/0x33/0xf --block decoder --ports plain --syndrome",
+            "data_in data_out corrected lost syndrome",
+        ),
         ("hamming:k=8,secded=true --block decoder --ports plain", "data_in data_out corrected lost"),
     ] {
         // Each run replaces the files of the one before, and so must know them for its own.

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::systematic;
 use crate::text::number::{hex_digits, whole};
 use crate::text::{Input, Line, Lines, plural, quoted};
 use crate::{BigUint, Error};
@@ -9,18 +10,22 @@ use crate::{BigUint, Error};
 /// A matrix is written into its spec, which bounds its size.
 pub(super) const MOST_DATA_BITS: usize = 2048;
 const MOST_CHECKS: usize = 16;
+/// Some rows may be sums of others.
+const MOST_ROWS: usize = 64;
 const MOST_BYTES: usize = 1 << 21;
 const MOST_HEADINGS: usize = 8;
-const FORM: &str = "the matrix has a row of 0s and 1s for each check and a column for each cell, with the identity first or last";
+const FORM: &str = "the matrix has a row of 0s and 1s for each check and a column for each cell";
 
 /// The parity checks of a systematic code that corrects one error.
 pub struct CheckMatrix {
-    /// The column of each data bit, with the first check on top.
+    /// The column of each data bit once the checks are the identity, with the first check on top.
     pub data_columns: Vec<usize>,
-    /// How many rows it has.
+    /// How many independent rows it has.
     pub checks: usize,
-    /// Whether the identity, and so the check bits, come before the data.
-    pub checks_first: bool,
+    /// The cell of each data bit, and then of each check.
+    pub cells: Vec<usize>,
+    /// Each cell's column as it was given, with the row of the first check on top.
+    pub given_columns: Vec<usize>,
 }
 
 /// Reads a row of 0s and 1s for each check, below any headings.
@@ -78,15 +83,22 @@ fn bits_of(field: &str) -> Option<Vec<bool>> {
 }
 
 impl CheckMatrix {
-    /// The rows may come in any order: the identity's columns say which check each is.
+    /// The matrix of these columns and then the identity.
+    pub(super) fn with_checks_last(data_columns: Vec<usize>, checks: usize) -> Self {
+        let cells = (0..data_columns.len() + checks).collect();
+        let matrix = Self { data_columns, checks, cells, given_columns: Vec::new() };
+        Self { given_columns: matrix.columns().collect(), ..matrix }
+    }
+
+    /// The rows may come in any order.
     fn from_rows(rows: &[Vec<bool>]) -> Result<Self, String> {
-        let (checks, length) = (rows.len(), rows.first().map_or(0, Vec::len));
-        if !(2..=MOST_CHECKS).contains(&checks) {
+        if !(2..=MOST_ROWS).contains(&rows.len()) {
             return Err(format!(
                 "it has {}, and a code has from 2 to {MOST_CHECKS} checks",
-                plural(checks, "row")
+                plural(rows.len(), "row")
             ));
         }
+        let length = rows[0].len();
         if let Some(row) = rows.iter().position(|row| row.len() != length) {
             return Err(format!(
                 "row {} has {}, and the first has {length}",
@@ -94,14 +106,21 @@ impl CheckMatrix {
                 plural(rows[row].len(), "column")
             ));
         }
-        if !(checks + 1..=checks + MOST_DATA_BITS).contains(&length) {
+        let rows = systematic::independent_rows(rows);
+        let checks = rows.len();
+        if checks > MOST_CHECKS {
             return Err(format!(
-                "it has {checks} rows and {length} columns, which must leave from 1 to {MOST_DATA_BITS} data bits"
+                "it has {checks} independent rows, and a code has at most {MOST_CHECKS} checks"
             ));
         }
-        let column = |cell: usize| rows.iter().fold(0, |column, row| column << 1 | usize::from(row[cell]));
-        let (columns, mut places): (Vec<usize>, _) = ((0..length).map(column).collect(), HashMap::new());
-        for (place, &column) in (1..).zip(&columns) {
+        if !(checks + 1..=checks + MOST_DATA_BITS).contains(&length) {
+            return Err(format!(
+                "it has {checks} independent rows and {length} columns, which must leave from 1 to {MOST_DATA_BITS} data bits"
+            ));
+        }
+        let mut places = HashMap::new();
+        for place in 1..=length {
+            let column = systematic::column(&rows, place - 1);
             if column == 0 {
                 return Err(format!("column {place} is all zeros, so an error there would go unseen"));
             }
@@ -109,17 +128,7 @@ impl CheckMatrix {
                 return Err(format!("columns {first} and {place} are equal, so errors there look alike"));
             }
         }
-        let is_identity = |columns: &[usize]| columns.iter().all(|column| column.is_power_of_two());
-        let checks_first = is_identity(&columns[..checks]);
-        let (first, last) = columns.split_at(if checks_first { checks } else { length - checks });
-        let (identity, data) = if checks_first { (first, last) } else { (last, first) };
-        if !is_identity(identity) {
-            return Err(format!("neither its first nor its last {checks} columns are an identity matrix"));
-        }
-        let in_order = |column: &usize| {
-            identity.iter().fold(0, |sorted, row| sorted << 1 | usize::from(column & row != 0))
-        };
-        Ok(Self { data_columns: data.iter().map(in_order).collect(), checks, checks_first })
+        Ok(systematic::reduce(rows))
     }
 
     /// From [`Self::to_text`]. Zeros in front are lost in a number, so the spec must give a size.
@@ -140,14 +149,13 @@ impl CheckMatrix {
             }
             Ok((0..length as u64).rev().map(|bit| number.bit(bit)).collect())
         };
-        let rows = text.split('/').take(MOST_CHECKS + 1).map(row).collect::<Result<Vec<_>, _>>();
+        let rows = text.split('/').take(MOST_ROWS + 1).map(row).collect::<Result<Vec<_>, _>>();
         rows.and_then(|rows| Self::from_rows(&rows)).map_err(refuse)
     }
 
     /// Each row as a number, with the first cell on top.
     pub(super) fn to_text(&self) -> String {
-        let mut columns: Vec<usize> = self.columns().collect();
-        columns.rotate_right(if self.checks_first { self.checks } else { 0 });
+        let columns = &self.given_columns;
         let row = |row: usize| {
             columns.iter().fold(BigUint::ZERO, |bits, column| (bits << 1_u8) + (column >> row & 1))
         };

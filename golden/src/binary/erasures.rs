@@ -34,7 +34,7 @@ impl Binary {
     /// Whether each bit of the code's own word is erased. The padding is left out.
     fn erased_places(&self, cells: &[Level]) -> Vec<bool> {
         let mut places: Vec<bool> = cells.iter().map(|&cell| cell == ERASED).collect();
-        places.rotate_left(self.data_cells().start);
+        self.gather(&mut places);
         self.order.reorder(&mut places);
         places.truncate(cells.len() - self.padding);
         places

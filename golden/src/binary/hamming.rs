@@ -126,11 +126,7 @@ fn of_hsiao(sizes: Sizes) -> Result<Binary, Error> {
             .with_help(format!("use k={} or less, or leave form out", check_matrix::MOST_DATA_BITS)));
     }
     let checks = degree_of(data) + 1;
-    Ok(with_matrix(&CheckMatrix {
-        data_columns: hsiao::data_columns(data, checks),
-        checks,
-        checks_first: false,
-    }))
+    Ok(with_matrix(&CheckMatrix::with_checks_last(hsiao::data_columns(data, checks), checks)))
 }
 
 fn of_matrix(keys: &mut Keys, sizes: Sizes, matrix: &CheckMatrix) -> Result<Binary, Error> {
@@ -155,7 +151,8 @@ fn of_matrix(keys: &mut Keys, sizes: Sizes, matrix: &CheckMatrix) -> Result<Bina
 fn with_matrix(matrix: &CheckMatrix) -> Binary {
     Binary {
         detects: 1 + usize::from(matrix.detects_two()),
-        checks_first: matrix.checks_first,
+        placement: (!matrix.cells.is_sorted()).then(|| matrix.cells.clone()),
+        given_columns: Some(matrix.given_columns.clone()),
         ..Binary::new(Linear::of_binary_columns(matrix.columns(), matrix.checks))
     }
 }

@@ -13,8 +13,8 @@ mod hsiao;
 mod known;
 mod line_parity;
 mod order;
+mod systematic;
 
-use std::ops::Range;
 use std::sync::OnceLock;
 
 pub use bch::check_bits;
@@ -52,8 +52,10 @@ pub struct Binary {
     pub erases: bool,
     /// Its form, if it is the Hamming code of NAND sectors.
     pub line_parity: Option<LineParity>,
-    /// Whether the check bits come before the data.
-    pub checks_first: bool,
+    /// The cell of each data bit and then of each check, unless that is simply their order.
+    placement: Option<Vec<usize>>,
+    /// Each cell's column in the user's own matrix.
+    given_columns: Option<Vec<usize>>,
     /// Whether a last cell, after the code's own, makes the word's parity even.
     pub is_extended: bool,
     /// How many errors never go unnoticed, even while t are corrected.
@@ -77,7 +79,8 @@ impl Binary {
             erases: false,
             line_parity: None,
             reads_erasures: false,
-            checks_first: false,
+            placement: None,
+            given_columns: None,
             is_extended: false,
             raw: None,
             sectors: OnceLock::new(),
@@ -90,9 +93,21 @@ impl Binary {
     }
 
     /// The cells that hold the data.
-    pub fn data_cells(&self) -> Range<usize> {
-        let first = if self.checks_first { self.checks() } else { 0 };
-        first..first + self.code.data
+    pub fn data_cells(&self) -> Vec<usize> {
+        match &self.placement {
+            Some(placement) => placement[..self.code.data].to_vec(),
+            None => (0..self.code.data).collect(),
+        }
+    }
+
+    /// Of something for each cell, what belongs to the data.
+    pub fn of_data_cells<T: Clone>(&self, cells: &[T]) -> Vec<T> {
+        self.data_cells().into_iter().map(|cell| cells[cell].clone()).collect()
+    }
+
+    /// Whether all the data comes before the checks.
+    pub fn has_checks_last(&self) -> bool {
+        self.placement.is_none()
     }
 
     /// A 1 for each cell that is stored inverted.
@@ -126,20 +141,44 @@ impl Binary {
                 .iter_mut()
                 .for_each(|column| *column = (&*column << 1_u8) + (column.count_ones() + 1) % 2);
         }
-        columns.rotate_right(self.data_cells().start);
+        self.place(&mut columns);
         columns
+    }
+
+    /// The columns that a decoder sums. They are those of the user's own matrix, if there is one.
+    pub fn syndrome_columns(&self) -> Vec<BigUint> {
+        match &self.given_columns {
+            Some(columns) => columns.iter().map(|&column| column.into()).collect(),
+            None => self.columns(),
+        }
+    }
+
+    /// Moves what belongs to each data bit, and then to each check, to its cell.
+    pub fn place<T: Clone>(&self, bits: &mut [T]) {
+        let Some(placement) = &self.placement else { return };
+        let in_order = bits.to_vec();
+        for (bit, &cell) in in_order.into_iter().zip(placement) {
+            bits[cell] = bit;
+        }
+    }
+
+    /// The inverse.
+    fn gather<T: Copy>(&self, cells: &mut [T]) {
+        let Some(placement) = &self.placement else { return };
+        let in_order: Vec<T> = placement.iter().map(|&cell| cells[cell]).collect();
+        cells.copy_from_slice(&in_order);
     }
 
     /// Turns a word of the linear code into the cells that hold it.
     fn store(&self, cells: &mut [Level]) {
         self.order.reorder(cells);
         self.invert(cells);
-        cells.rotate_right(self.data_cells().start);
+        self.place(cells);
     }
 
     /// The inverse.
     fn load(&self, cells: &mut [Level]) {
-        cells.rotate_left(self.data_cells().start);
+        self.gather(cells);
         self.invert(cells);
         self.order.reorder(cells);
     }
@@ -214,6 +253,10 @@ impl Model for Binary {
             Fact::count("detected_errors", self.detects),
         ];
         facts.extend(self.raw.map(|raw| Fact::count("ecc_bytes", raw.bytes - self.code.data / 8)));
+        if let Some(placement) = &self.placement {
+            let counted_from_1 = placement[self.code.data..].iter().map(|cell| cell + 1);
+            facts.push(Fact::counts("check_cells", counted_from_1.collect()));
+        }
         facts.extend(self.generator().map(|generator| Fact::text("generator", format!("{generator:#x}"))));
         facts
     }
@@ -237,8 +280,9 @@ impl Model for Binary {
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
-        bits::unpack(message, 8 * message.len() - self.code.data, &mut cells[self.data_cells()]);
-        self.load(cells);
+        bits::unpack(message, 8 * message.len() - self.code.data, &mut cells[..self.code.data]);
+        self.invert(cells);
+        self.order.reorder(cells);
         cells[self.code.data..].fill(0);
         let (word, rest) = cells.split_at_mut(self.code.length);
         match self.multiplier() {
@@ -263,8 +307,12 @@ impl Model for Binary {
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
         let padding = 8 * message.len() - self.code.data;
+        if let Some(placement) = &self.placement {
+            let data: Vec<Level> = placement[..self.code.data].iter().map(|&cell| cells[cell]).collect();
+            return bits::pack(&data, message, padding);
+        }
         let Some(generator) = self.multiplier() else {
-            return bits::pack(&cells[self.data_cells()], message, padding);
+            return bits::pack(&cells[..self.code.data], message, padding);
         };
         // Long division, which leaves each bit of the quotient in its place.
         let flip = |cell: &Level| cell & 1 ^ Level::from(self.inverted);

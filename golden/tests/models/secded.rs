@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use cellcode_golden::{BigUint, Code, Level, Status};
+use rand::seq::index;
 
 use crate::common::*;
 
@@ -79,6 +80,62 @@ fn a_matrix_is_read_as_people_save_it() {
     }
 }
 
+const TEXTBOOK: &str = "1010101\n0110011\n0001111";
+const LITEX: &str = "0101010101010\n0110011001100\n1000011110000\n1111100000000\n1111111111111";
+
+#[test]
+fn checks_may_stand_among_the_data() {
+    let textbook = from_file(TEXTBOOK, "").unwrap();
+    assert_eq!(textbook.to_string(), "hamming:k=4,h=0x55/0x33/0xf");
+    assert_eq!(decode(&textbook, &[0, 1, 1, 0, 0, 1, 1]), (0b1011_u8.into(), Status::Ok));
+    let with_a_sum_of_rows = from_file(&format!("{TEXTBOOK}\n1100110"), "").unwrap();
+    assert_eq!(with_a_sum_of_rows.to_string(), textbook.to_string());
+
+    let litex = from_file(LITEX, "secded=true").unwrap();
+    assert_eq!([litex.cells(), litex.data_bits()], [13, 8]);
+    assert_corrects_and_detects(&litex);
+}
+
+/// OpenTitan's `prim_secded_inv_hamming_22_16_enc`.
+#[test]
+fn a_matrix_may_end_with_a_row_of_ones() {
+    let mut text = String::new();
+    for (check, mask) in [0xAD5B, 0x366D, 0xC78E, 0x07F0, 0xF800].into_iter().enumerate() {
+        text += &format!("{:022b}\n", 1 << (16 + check) | mask);
+    }
+    let code = from_file(&(text + &"1".repeat(22)), "invert=0x2a").unwrap();
+    assert_eq!(number(&encode(&code, 0x1234_u16)), 0x33_1234);
+    assert_corrects_and_detects(&code);
+}
+
+#[test]
+fn the_codewords_of_any_matrix_are_the_words_that_its_rows_accept() {
+    const CELLS: usize = 9;
+    let mut rng = seeded(2);
+    for _ in 0..40 {
+        let columns: Vec<usize> =
+            index::sample(&mut rng, 31, CELLS).iter().map(|column| column + 1).collect();
+        let row =
+            |row: usize| columns.iter().map(|column| (column >> row & 1).to_string()).collect::<String>();
+        let mut rows: Vec<String> = (0..5).map(row).collect();
+        let code = from_file(&rows.join("\n"), "").unwrap();
+        let is_accepted = |word: &Vec<Level>| {
+            word.iter().zip(&columns).fold(0, |sum, (&bit, column)| sum ^ (usize::from(bit) * column)) == 0
+        };
+        let accepted: HashSet<Vec<Level>> = all_words(CELLS, 2).filter(is_accepted).collect();
+        let again = Code::parse_without_files(&code.to_string()).unwrap();
+        assert_eq!(again.to_string(), code.to_string());
+        let written = (0..1_u32 << code.data_bits()).map(|message| encode(&again, message));
+        assert_eq!(written.collect::<HashSet<_>>(), accepted, "{code}");
+        assert_random_errors_are_undone(&code.to_string(), 20);
+
+        if code.data_bits() == CELLS - rows.len() {
+            rows.reverse();
+            assert_eq!(from_file(&rows.join("\n"), "").unwrap().to_string(), code.to_string());
+        }
+    }
+}
+
 #[test]
 fn a_matrix_that_is_no_code_is_refused_with_the_cause() {
     let good = "1110100\n0111010\n1101001";
@@ -88,7 +145,6 @@ fn a_matrix_that_is_no_code_is_refused_with_the_cause() {
         ("110\n1 2 1", "", "line 2 has \"2\""),
         ("1110\n1101", "", "columns 1 and 2 are equal"),
         ("0110\n0101", "", "column 1 is all zeros"),
-        ("1010101\n0110011\n0001111", "", "neither its first nor its last 3 columns"),
         ("10\n01", "", "from 1 to 2048 data bits"),
         (good, "k=5", "has k=4, not 5"),
         (good, "secded=true", "cannot detect two errors"),
@@ -178,6 +234,9 @@ fn mappings_are_pinned() {
         ("hamming:k=64,form=hsiao", 0x38f6_fcb5_5905_63cd),
         ("hamming:k=32,form=hsiao,invert=0x2a", 0xe874_a02a_9035_529f),
         ("hamming:k=1000,form=hsiao", 0x332b_f7c5_425c_49f1),
+        ("hamming:k=8,h=0x1f00/0x10f0/0xccc/0xaaa/0x1fff,invert=0x5", 0x6519_6044_0cd1_efd9),
+        ("hamming:k=4,h=0xff/0xf0/0xcc/0xaa", 0x283e_567e_f08b_cba5),
+        ("hamming:k=4,h=0xb4/0xda/0x6d/0x1f", 0x682f_0639_2e14_c465),
         ("bch:t=2,k=64,extended=true", 0x162b_a8bc_7b94_e8ad),
     ]);
 }

@@ -28,7 +28,7 @@ impl Generator for Binary {
 
     fn build(&self, m: &Module, block: Block, ports: Ports, input: &Beats) -> Corrected {
         in_code_order(m, self, input, |input| match block {
-            Block::Encoder if self.checks_first => encode_checks_first(m, self, input, ports.output),
+            Block::Encoder if !self.has_checks_last() => encode_at_once(m, self, input, ports.output),
             Block::Encoder => {
                 let padding = &m.stage(
                     "padding",
@@ -63,7 +63,7 @@ impl Promise for Binary {
     }
 
     fn covers(&self, _: &Module, code: &Code, cells: &[Signal], errors: &Signal) -> Signal {
-        let codeword = codeword(code, &cells[self.data_cells()]);
+        let codeword = codeword(code, &self.of_data_cells(cells));
         Signal::concat(cells.to_vec()).equals(&codeword) & !errors.at_least(code.faults().guaranteed + 1)
     }
 }
@@ -141,16 +141,25 @@ fn encode(m: &Module, binary: &Binary, word: &Beats) -> Beats {
     word.leaving(&pipe, pipe.stage_of([&bits]), &bits).export(m, "coded")
 }
 
-fn encode_checks_first(m: &Module, binary: &Binary, message: &Beats, format: Format) -> Corrected {
-    let m = &m.stage("check_bits", "Collects the whole message, since its check bits must leave before it.");
+fn encode_at_once(m: &Module, binary: &Binary, message: &Beats, format: Format) -> Corrected {
+    let m = &m.stage("check_bits", "Collects the whole message, since check bits must leave before its end.");
     let cut = Cut { head_beats: 0, head: message.data.clone(), needed: binary.code.data, format };
     let word = replace_tail(m, &message.clone().into(), cut, |words, data| {
-        let (data, mut columns) = (data?, binary.columns().split_off(binary.checks()));
+        let data = data?;
+        let mut columns = binary.of_data_cells(&binary.columns());
         columns.reverse();
         let checks = words.parities("checks", terms_of(&data, &columns, binary.checks()), STAGE_INPUTS);
-        Some((&checks ^ checks.like(binary.inverted_checks.clone())).append(&data))
+        let checks = &checks ^ checks.like(binary.inverted_checks.clone());
+        Some(in_their_cells(binary, &data, &checks))
     });
     word.export(m, "coded")
+}
+
+/// The word that has these data bits and check bits.
+pub(crate) fn in_their_cells(binary: &Binary, data: &Signal, checks: &Signal) -> Signal {
+    let mut bits = data.append(checks).split(1);
+    binary.place(&mut bits);
+    Signal::concat(bits)
 }
 
 /// A word's errors. `find` finds those of a cyclic code that is not extended.
@@ -164,7 +173,7 @@ fn errors_of(
     let of_code = |bits: &Beats| match binary.generator() {
         _ if binary.is_extended => extended::find_errors(m, &binary.code, bits),
         Some(_) => find(m, &binary.code, bits),
-        None => columns::find_error(m, &binary.columns(), binary.code.checks(), bits),
+        None => columns::find_error(m, &binary.syndrome_columns(), binary.code.checks(), bits),
     };
     if binary.padding == 0 {
         return of_code(bits);
@@ -213,7 +222,7 @@ fn message_of(m: &Module, binary: &Binary, word: &Corrected, format: Format) -> 
     let dropping =
         &m.stage("drop_checks", "Drops the check bits. The last beat of data waits for the word's status.");
     let bits = word.beats.with_data(word.beats.data.resize(word.beats.format.lanes));
-    let data: Vec<Option<usize>> = binary.data_cells().map(Some).collect();
+    let data: Vec<Option<usize>> = binary.data_cells().into_iter().map(Some).collect();
     let data = regroup(dropping, &Corrected { beats: bits, count: word.count.clone() }, format, &data)
         .export(dropping, "message");
     match binary.generator().filter(|_| !binary.is_systematic) {

@@ -10,6 +10,7 @@ mod sums;
 use cellcode_golden::binary::Binary;
 use cellcode_golden::{Code, Error, ErrorKind};
 
+use crate::binary::in_their_cells;
 use crate::hdl::{Module, Signal};
 use crate::parts::Ports;
 use crate::{Block, Format};
@@ -21,7 +22,7 @@ const MOST_STAGES: usize = 8;
 
 /// What is wrong with a word.
 struct Verdict {
-    /// The cells that the block gives out, as they were read.
+    /// The cells that the block gives out, as they were read. The syndrome is above them, if it is a port.
     read: Signal,
     /// For every cell, the first first: whether to flip it. A lost word has none.
     errors: Vec<Signal>,
@@ -30,7 +31,12 @@ struct Verdict {
 }
 
 /// The block's module, and what its ports carry.
-pub(crate) fn build(code: &Code, block: Block, stages: usize) -> Result<(Ports, Module), Error> {
+pub(crate) fn build(
+    code: &Code,
+    block: Block,
+    stages: usize,
+    gives_syndrome: bool,
+) -> Result<(Ports, Module), Error> {
     let binary = check(code, stages)?;
     let (cells, message) = (Format::cells(code, code.cells()), Format::message(code, code.message_bits()));
     let ports = Ports::of_block(block, cells, message, binary.code.errors);
@@ -44,23 +50,43 @@ pub(crate) fn build(code: &Code, block: Block, stages: usize) -> Result<(Ports, 
         m.assign(&data_out, encode(&m, binary, &Stages::new(&enable, stages, &[]), &data_in));
         return Ok((ports, m));
     }
-    let (corrected, lost) = (m.output("corrected", ports.count_bits), m.output("lost", 1));
-    let given = if block == Block::Decoder { binary.data_cells() } else { 0..code.cells() };
-    let (word, read) =
-        (&data_in ^ inverted_cells(binary), Signal::concat(data_in.split(1)[given.clone()].to_vec()));
+    let corrected = m.output("corrected", ports.count_bits);
+    let lost = m.output("lost", 1);
+    let syndrome = gives_syndrome.then(|| m.output("syndrome", binary.checks()));
+    let given = |cells: &[Signal]| match block {
+        Block::Decoder => Signal::concat(binary.of_data_cells(cells)),
+        _ => Signal::concat(cells.to_vec()),
+    };
+    let word = &data_in ^ inverted_cells(binary);
+    let read = given(&data_in.split(1));
     let is_single = binary.code.errors == 1;
     let stages = Stages::new(&enable, stages, if is_single { &single::CUTS } else { &peterson::CUTS });
-    let find_errors = if is_single { single::find_errors } else { peterson::find_errors };
-    let verdict = find_errors(&m, binary, &stages, &word, read);
+    let verdict = if is_single {
+        single::find_errors(&m, binary, &stages, &word, read, gives_syndrome)
+    } else {
+        let read = if gives_syndrome { remainder(&m, binary, &word).append(&read) } else { read };
+        peterson::find_errors(&m, binary, &stages, &word, read)
+    };
 
     let flipping = &m.stage("flip_bits", "Flips the bits that are wrong.");
-    let fixed = verdict.read ^ Signal::concat(verdict.errors[given].to_vec());
+    let fixed = &verdict.read ^ given(&verdict.errors).resize(verdict.read.width());
     let results = [("fixed", fixed), ("fixed_count", verdict.count), ("fixed_lost", verdict.is_lost)];
-    for (port, value) in [data_out, corrected, lost].iter().zip(stages.leave(flipping, Cut::Output, results))
-    {
-        m.assign(port, value);
+    let [fixed, count, is_lost] = stages.leave(flipping, Cut::Output, results);
+    m.assign(&data_out, fixed.resize(data_out.width()));
+    m.assign(&corrected, count);
+    m.assign(&lost, is_lost);
+    if let Some(syndrome) = syndrome {
+        m.assign(&syndrome, fixed.slice(data_out.width(), syndrome.width()));
     }
     Ok((ports, m))
+}
+
+/// The syndrome that a BCH core shows. Its own search works from the word's values at the roots.
+fn remainder(m: &Module, binary: &Binary, word: &Signal) -> Signal {
+    let m =
+        &m.stage("remainder_sum", "The syndrome port: the checks as read, plus those of the data as read.");
+    m.timing("Combinational.");
+    m.export("remainder", &sums::sum_columns(m, word, &binary.syndrome_columns(), binary.checks()))
 }
 
 fn check(code: &Code, stages: usize) -> Result<&Binary, Error> {
@@ -97,9 +123,9 @@ fn encode(m: &Module, binary: &Binary, stages: &Stages, data: &Signal) -> Signal
         "Each check bit is the parity of the data bits that its row of the matrix names.",
     );
     let data = if binary.inverted { !data } else { data.clone() };
-    let checks = sums::sum_columns(m, &data, &binary.columns()[binary.data_cells()], binary.checks());
+    let checks = sums::sum_columns(m, &data, &binary.of_data_cells(&binary.columns()), binary.checks());
     let checks = m.wire("checks", checks);
-    let word = if binary.checks_first { checks.append(&data) } else { data.append(&checks) };
+    let word = in_their_cells(binary, &data, &checks);
     let [word] = stages.leave(m, Cut::Output, [("codeword", word ^ inverted_cells(binary))]);
     word
 }

@@ -17,19 +17,21 @@ pub(super) fn find_errors(
     stages: &Stages,
     word: &Signal,
     read: Signal,
+    gives_syndrome: bool,
 ) -> Verdict {
     let summing = &m
         .stage("syndrome_sum", "The syndrome: the sum of the columns of the bits that are set.")
         .kept_apart();
-    let syndrome = sums::sum_columns(summing, word, &binary.columns(), binary.checks());
+    let syndrome = sums::sum_columns(summing, word, &binary.syndrome_columns(), binary.checks());
     let [syndrome, read] =
         stages.leave(summing, Cut::Syndrome, [("syndrome", syndrome), ("summed_word", read)]);
+    let read = if gives_syndrome { syndrome.append(&read) } else { read };
 
     let decoding = &m
         .stage("syndrome_decoder", "Decodes each four bits of the syndrome, for all the columns to share.")
         .kept_apart();
     decoding.timing("Combinational.");
-    let columns: Vec<usize> = binary.columns().iter().filter_map(ToPrimitive::to_usize).collect();
+    let columns: Vec<usize> = binary.syndrome_columns().iter().filter_map(ToPrimitive::to_usize).collect();
     let decode = |low: usize| {
         let part = syndrome.slice(low, LUT_INPUTS.min(syndrome.width() - low));
         let is = |value: usize| {

@@ -43,7 +43,8 @@ fn around_plain_ports(m: &Module, core: &Core, pins: usize) {
         m.assign(&m.output("status_pins", status.width()), m.register("status", status));
     }
     let pins_left = pins.saturating_sub(3 + core.port_bits("corrected"));
-    outputs.drive(m, core, data_registers(m, core.input.symbols, outputs.data.clone(), pins_left), enable);
+    let observed = Signal::concat(outputs.syndrome.iter().chain([&outputs.data]).cloned());
+    outputs.drive(m, core, data_registers(m, core.input.symbols, observed, pins_left), enable);
 }
 
 /// Registers `observed`, and returns a register of `data_bits` for the core to read.

@@ -16,12 +16,15 @@ pub(super) struct Outputs {
     pub data: Signal,
     /// `corrected` and `lost`, unless it is an encoder.
     pub status: Option<[Signal; 2]>,
+    pub syndrome: Option<Signal>,
 }
 
 impl Outputs {
     pub(super) fn declare(m: &Module, core: &Core) -> Self {
         let status = || [m.forward("corrected", core.port_bits("corrected")), m.forward("lost", 1)];
+        let syndrome_bits = core.port_bits("syndrome");
         Self {
+            syndrome: (syndrome_bits > 0).then(|| m.forward("syndrome", syndrome_bits)),
             data: m.forward("data_out", core.output.symbols),
             status: (core.block != Block::Encoder).then(status),
         }
@@ -31,7 +34,8 @@ impl Outputs {
     pub(super) fn drive(&self, m: &Module, core: &Core, data: Signal, enable: Signal) {
         let clocked = [("clk", m.clock()), ("enable", enable)].into_iter().filter(|_| core.latency() > 0);
         let status = ["corrected", "lost"].into_iter().zip(self.status.iter().flatten().cloned());
-        let outputs = [("data_out", self.data.clone())].into_iter().chain(status);
+        let syndrome = self.syndrome.clone().map(|syndrome| ("syndrome", syndrome));
+        let outputs = [("data_out", self.data.clone())].into_iter().chain(status).chain(syndrome);
         m.instance(core.name(), clocked.chain([("data_in", data)]).collect(), outputs.collect());
     }
 }
@@ -99,12 +103,12 @@ pub fn proof(core: &Core) -> Result<Design, Error> {
 
     let outputs = Outputs::declare(&m, core);
     outputs.drive(&m, core, if core.block == Block::Encoder { message } else { read }, Signal::flag(true));
-    let given = if core.block == Block::Decoder { model(core).data_cells() } else { 0..cells.len() };
+    let given = if core.block == Block::Decoder { model(core).of_data_cells(&cells) } else { cells };
     let status = outputs
         .status
         .iter()
         .map(|[corrected, _]| count.only_if(&!&is_lost).resize(corrected.width()).append(&is_lost));
-    let right = Signal::concat(cells[given].iter().cloned().chain(status));
+    let right = Signal::concat(given.into_iter().chain(status));
     let found =
         Signal::concat([outputs.data.clone()].into_iter().chain(outputs.status.iter().flatten().cloned()));
 

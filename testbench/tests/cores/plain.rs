@@ -3,13 +3,20 @@
 use cellcode_golden::{Level, Status};
 use cellcode_rtl_gen::{Block, Core, Request, Reset};
 use cellcode_testbench::formal::{Verdict, prove};
-use cellcode_testbench::{Bench, Plan, Report};
+use cellcode_testbench::{Bench, Plan, Report, plain_vectors};
 
 use crate::common::{check, check_all_blocks, check_in_four_states, exhausted, lint};
 
 /// OpenTitan's `prim_secded_inv_39_32`, with its checks first.
 const OPENTITAN: &str = "hamming:k=32,invert=0x2a,\
     h=0x4098505586/0x202dcc624c/0x10c2c1323b/0x831234ed1/0x4413d89aa/0x2deba8050/0x12606bd25";
+
+/// LiteX's SECDED code, whose checks stand among the data, and whose last row is all ones.
+const LITEX: &str = "hamming:k=8,invert=0x5,h=0x1f00/0x10f0/0xccc/0xaaa/0x1fff";
+
+fn with_syndrome(spec: &str, block: Block, stages: usize) -> Core {
+    Request::new(block).plain_ports(stages).syndrome(true).generate(&spec.parse().unwrap()).unwrap()
+}
 
 fn plain(spec: &str, block: Block, stages: usize) -> Core {
     Request::new(block).plain_ports(stages).generate(&spec.parse().unwrap()).unwrap()
@@ -111,6 +118,39 @@ fn streams_of_any_matrix() {
     check("hamming:k=64,form=hsiao", Block::Decoder, 72);
     check(OPENTITAN, Block::Encoder, 8);
     check(OPENTITAN, Block::Decoder, 8);
+}
+
+#[test]
+fn checks_among_the_data() {
+    check(LITEX, Block::Encoder, 3);
+    assert_eq!(exhausted(&verify(&with_syndrome(LITEX, Block::Decoder, 3))), 1 << 13);
+}
+
+/// LiteX's syndrome is the place of the wrong bit, counted from the last, and then the word's parity.
+#[test]
+fn the_syndrome_is_that_of_the_matrix_as_it_was_given() {
+    let core = with_syndrome(&LITEX.replace("invert=0x5,", ""), Block::Decoder, 0);
+    for [word, answer] in plain_vectors(&core, 200) {
+        let ones = (0..13).filter(|&place| word.bit(place));
+        let expected = ones.fold(0, |syndrome, place| syndrome ^ (place << 1 | 1));
+        let data_and_status = 8 + 2_u8;
+        assert_eq!(answer >> data_and_status, expected.into());
+    }
+    assert_eq!(plain(LITEX, Block::Decoder, 0).port_bits("syndrome"), 0);
+    let refusal = Request::new(Block::Decoder).syndrome(true).generate(&core.code).unwrap_err();
+    assert!(refusal.cause().contains("with plain ports"));
+}
+
+#[test]
+#[ignore = "make sweep"]
+fn more_matrices_and_syndromes() {
+    check(LITEX, Block::Decoder, 3);
+    check("hamming:k=4,h=0x55/0x33/0xf", Block::Decoder, 1);
+    check("hamming:k=4,h=0xb4/0xda/0x6d/0x1f", Block::Corrector, 8);
+    verify(&plain(LITEX, Block::Encoder, 0));
+    verify(&with_syndrome("bch:m=5,t=2,k=8,extended=true,erased=true", Block::Corrector, 3));
+    let verdicts = prove(&with_syndrome(LITEX, Block::Decoder, 1)).unwrap();
+    assert!(matches!(verdicts[..], [(_, Verdict::EveryInput)]), "{verdicts:?}");
 }
 
 #[test]

@@ -56,6 +56,16 @@ pub(crate) trait Model: Any + Send + Sync {
         None
     }
 
+    /// The bits in a cell, if a cell is a symbol that other tools write in hex and send bit by bit.
+    fn bits_in_a_symbol(&self) -> Option<usize> {
+        None
+    }
+
+    /// Another spec that a lost word fits, as advice to the user.
+    fn advice_on_loss(&self, _cells: &[Level]) -> Option<String> {
+        None
+    }
+
     /// The optional traits that this code implements.
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities::default()

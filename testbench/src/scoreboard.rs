@@ -140,8 +140,11 @@ impl<'a> Scoreboard<'a> {
             return Ok(());
         }
         let (code, errors) = (&self.core.code, self.stimulus.single_errors());
-        let words =
-            [self.stimulus.codeword(), vec![0; code.cells()], vec![code.levels() as Level - 1; code.cells()]];
+        let words = [
+            self.stimulus.codeword(),
+            vec![0; code.cells()],
+            vec![(code.levels() - 1) as Level; code.cells()],
+        ];
         let stride = (words.len() * errors * code.cells()).div_ceil(SINGLE_ERROR_CELLS) | 1;
         for index in (0..words.len() * errors).step_by(stride) {
             let word = self.stimulus.with_single_error(&words[index / errors], index % errors);

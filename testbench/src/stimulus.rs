@@ -237,10 +237,11 @@ impl<'a> Stimulus<'a> {
     }
 
     fn any_cells(&mut self) -> Vec<Level> {
-        let (cells, levels, promised) =
-            (self.code.cells(), self.code.levels() as Level, self.faults.guaranteed);
+        let cells = self.code.cells();
+        let highest = (self.code.levels() - 1) as Level;
+        let promised = self.faults.guaranteed;
         let errors = match self.random.random_range(0..12) {
-            0 => return (0..cells).map(|_| self.random.random_range(0..levels)).collect(),
+            0 => return (0..cells).map(|_| self.random.random_range(0..=highest)).collect(),
             1 => return self.crowded_word(),
             2 => 0,
             3 => self.random.random_range(0..=cells),
@@ -253,7 +254,7 @@ impl<'a> Stimulus<'a> {
         if self.faults.effect == Effect::Erases && self.random.random() {
             // Wrong cells beside the erased ones, up to just past what the rest of the checks can mend.
             for _ in 0..self.random.random_range(0..=promised.saturating_sub(errors) / 2 + 1) {
-                word[self.random.random_range(..cells)] = self.random.random_range(0..levels);
+                word[self.random.random_range(..cells)] = self.random.random_range(0..=highest);
             }
         }
         word
@@ -304,10 +305,10 @@ impl<'a> Stimulus<'a> {
 
     /// A word of a few neighbouring levels, often at either end of the range.
     fn crowded_word(&mut self) -> Vec<Level> {
-        let levels = self.code.levels() as Level;
-        let span = self.random.random_range(1..=levels.min(8));
-        let low =
-            [0, levels - span, self.random.random_range(0..=levels - span)][self.random.random_range(0..3)];
+        let levels = self.code.levels();
+        let span = self.random.random_range(1..=levels.min(8) as Level);
+        let room = (levels - usize::from(span)) as Level;
+        let low = [0, room, self.random.random_range(0..=room)][self.random.random_range(0..3)];
         (0..self.code.cells()).map(|_| low + self.random.random_range(0..span)).collect()
     }
 

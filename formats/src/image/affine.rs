@@ -100,7 +100,9 @@ impl Affine {
             cells_to_bytes(code, &cells)
         };
         let extract = |word: &[u8]| {
-            let levels = bytes_to_cells(code, word).into_iter().map(|level| level % code.levels() as Level);
+            let levels = bytes_to_cells(code, word)
+                .into_iter()
+                .map(|level| (usize::from(level) % code.levels()) as Level);
             code.extract(&levels.collect::<Vec<_>>())
         };
         Some(Self {

@@ -146,7 +146,7 @@ impl Code {
             #[inline(always)]
             || cells.iter().fold(0, |highest: Level, &level| highest.max(level)),
         );
-        if highest <= self.erasure().unwrap_or(self.readings() as Level - 1)
+        if highest <= self.erasure().unwrap_or((self.readings() - 1) as Level)
             && cells.len().is_multiple_of(self.cells())
         {
             return Ok(());

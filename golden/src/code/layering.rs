@@ -1,10 +1,10 @@
 //! Wrapping a code: in pages, and in the layers that suit it to its data and its memory.
 
 use super::Code;
-use crate::Error;
 use crate::layers::{Framed, Layers, Mapped};
 use crate::page::Page;
 use crate::spec::OUTER;
+use crate::{Error, Level};
 
 /// For the other cellcode crates.
 #[doc(hidden)]
@@ -31,6 +31,19 @@ impl Code {
     /// The code within its layers.
     pub fn bare(&self) -> &Self {
         self.capabilities().layer.map_or(self, |layer| layer.inner().bare())
+    }
+
+    /// The bits in a cell, if its cells are the symbols of a Reed-Solomon code.
+    pub fn symbol_bits(&self) -> Option<usize> {
+        self.bare().parts.model.bits_in_a_symbol().filter(|_| self.readout().is_none())
+    }
+
+    /// Another spec that a lost word fits, as advice to the user.
+    pub fn advice_on_loss(&self, cells: &[Level]) -> Option<String> {
+        if self.readout().is_some() || self.check_word(cells).is_err() {
+            return None;
+        }
+        self.bare().parts.model.advice_on_loss(cells)
     }
 
     /// The layers around it.

@@ -6,6 +6,7 @@ use super::{Field, Pattern};
 use crate::Level;
 
 /// The roots of a code: consecutive powers of alpha.
+#[derive(Clone)]
 pub struct Bch {
     /// The field of the roots.
     pub field: Field,

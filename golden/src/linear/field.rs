@@ -12,6 +12,8 @@ pub struct Field {
     /// Twice round, so that a sum of logarithms needs no reduction.
     powers: Vec<Level>,
     logarithms: Vec<Level>,
+    /// The logarithm of the polynomial x. It is 1 unless the field is [`Self::stepped`].
+    logarithm_of_x: usize,
 }
 
 /// The prime of which `size` is a power.
@@ -40,7 +42,13 @@ impl Field {
     /// The field of a monic polynomial, if that is primitive.
     pub(crate) fn new(characteristic: usize, polynomial: usize) -> Option<Self> {
         let size = characteristic.pow(polynomial.ilog(characteristic));
-        let mut field = Self { characteristic, polynomial, powers: Vec::new(), logarithms: vec![0; size] };
+        let mut field = Self {
+            characteristic,
+            polynomial,
+            powers: Vec::new(),
+            logarithms: vec![0; size],
+            logarithm_of_x: 1,
+        };
         let mut power = 1;
         for exponent in 0..size - 1 {
             if exponent > 0 && power <= 1 {
@@ -54,6 +62,27 @@ impl Field {
         }
         field.powers.extend_from_within(..);
         (power == 1).then_some(field)
+    }
+
+    /// The same elements and arithmetic, with alpha^`step` in the role of alpha, if that has as many powers.
+    pub(crate) fn stepped(&self, step: usize) -> Option<Self> {
+        let mut field = self.clone();
+        for exponent in 0..self.order() {
+            let power = self.power(exponent as i64 * step as i64);
+            if exponent > 0 && power == 1 {
+                return None;
+            }
+            field.powers[exponent] = power;
+            field.powers[exponent + self.order()] = power;
+            field.logarithms[usize::from(power)] = exponent as Level;
+        }
+        field.logarithm_of_x = field.logarithm(self.power_of_x(1));
+        Some(field)
+    }
+
+    /// A power of x, reduced by the field's polynomial.
+    pub fn power_of_x(&self, exponent: usize) -> Level {
+        self.power(exponent as i64 * self.logarithm_of_x as i64)
     }
 
     /// How many elements there are.

@@ -117,23 +117,27 @@ impl ReedSolomon {
 
 impl FastPath for ReedSolomon {
     fn encode_many(&self, messages: &[u8], cells: &mut [Level]) -> Vec<Status> {
+        let fill_checks = |codeword: &mut [Level]| {
+            let checks = self.checks_of(codeword);
+            codeword[self.code.data..].copy_from_slice(&checks);
+        };
         for (message, word) in
-            messages.chunks(self.data_bits().div_ceil(8)).zip(cells.chunks_mut(self.code.length))
+            messages.chunks(self.data_bits().div_ceil(8)).zip(cells.chunks_mut(self.cells()))
         {
-            self.place_data(message, word);
-            let checks = self.checks_of(word);
-            word[self.code.data..].copy_from_slice(&checks);
+            self.encode_each(message, word, fill_checks);
         }
-        vec![Status::Ok; cells.len() / self.code.length]
+        vec![Status::Ok; cells.len() / self.cells()]
     }
 
     fn correct_many(&self, cells: &mut [Level]) -> Vec<Status> {
-        cells.chunks_mut(self.code.length).map(|word| self.correct_by_tables(word)).collect()
+        let correct =
+            |word: &mut [Level]| self.correct_each(word, |codeword| self.correct_by_tables(codeword));
+        cells.chunks_mut(self.cells()).map(correct).collect()
     }
 
     fn decode_many(&self, cells: &mut [Level], messages: &mut [u8]) -> Vec<Status> {
         let statuses = self.correct_many(cells);
-        let words = cells.chunks(self.code.length).zip(messages.chunks_mut(self.data_bits().div_ceil(8)));
+        let words = cells.chunks(self.cells()).zip(messages.chunks_mut(self.data_bits().div_ceil(8)));
         words.for_each(|(word, message)| self.extract(word, message));
         statuses
     }

@@ -2,12 +2,16 @@
 //!
 //! I. Reed and G. Solomon, "Polynomial codes over certain finite fields", J. SIAM 8(2), 1960.
 
+mod advice;
+mod basis;
 mod fast;
 mod search;
 mod spec;
+mod storage;
 
 use std::sync::OnceLock;
 
+pub use basis::DualBasis;
 pub(crate) use spec::FAMILY;
 
 use crate::capabilities::{Capabilities, CountsErrors, Erasures};
@@ -19,8 +23,14 @@ use crate::{BigUint, ErrorCount, Fact, Level, Status};
 
 /// One code.
 pub struct ReedSolomon {
-    /// The code.
+    /// The code of one codeword.
     pub code: Linear,
+    /// How many codewords are interleaved in a word.
+    pub depth: usize,
+    /// The basis of the stored symbols, unless it is the powers of alpha.
+    pub dual_basis: Option<DualBasis>,
+    /// The bits of each check of a codeword that are stored inverted. It is empty if none are.
+    inverted_checks: Vec<Level>,
     /// Whether it is made for erasures, which its cores and its images then hold.
     pub erases: bool,
     divider: OnceLock<fast::Divider>,
@@ -38,8 +48,16 @@ impl ReedSolomon {
         self.code.symbols.ilog2() as usize
     }
 
+    fn data_symbols(&self) -> usize {
+        self.code.data * self.depth
+    }
+
     fn data_bits(&self) -> usize {
-        self.code.data * self.symbol_bits()
+        self.data_symbols() * self.symbol_bits()
+    }
+
+    fn highest_symbol(&self) -> Level {
+        (self.code.symbols - 1) as Level
     }
 
     fn padding(&self) -> usize {
@@ -47,14 +65,14 @@ impl ReedSolomon {
     }
 
     fn place_data(&self, message: &[u8], cells: &mut [Level]) {
-        let data = &mut cells[..self.code.data];
+        let data = &mut cells[..self.data_symbols()];
         match self.symbol_bits() {
             8 => data.iter_mut().zip(message).for_each(|(cell, &byte)| *cell = byte.into()),
             width => FieldReader::new(message, self.padding()).take_each(width, data),
         }
     }
 
-    /// An erased cell reads as 0 until it is corrected. `divide` gives a word's remainder by the generator,
+    /// Corrects one codeword. An erased cell reads as 0 until then. `divide` gives the remainder by the generator,
     /// and `search` is that of [`Bch::locate_by`].
     fn correct_by(
         &self,
@@ -62,7 +80,7 @@ impl ReedSolomon {
         divide: impl FnOnce(&[Level]) -> Vec<Level>,
         search: impl FnOnce(&[Level]) -> Option<Vec<Level>>,
     ) -> Status {
-        let mask = self.code.symbols as Level - 1;
+        let mask = self.highest_symbol();
         let mut word: Vec<Level> = cells.iter().map(|cell| cell & mask).collect();
         let (remainder, has_erasures) = (divide(&word), word != cells);
         if !has_erasures && remainder.iter().all(|&symbol| symbol == 0) {
@@ -80,7 +98,7 @@ impl ReedSolomon {
 
 impl Model for ReedSolomon {
     fn cells(&self) -> usize {
-        self.code.length
+        self.code.length * self.depth
     }
 
     fn levels(&self) -> usize {
@@ -100,9 +118,13 @@ impl Model for ReedSolomon {
 
     fn facts(&self) -> Vec<Fact> {
         let checks = self.code.checks();
+        let each = if self.depth > 1 { " in each codeword" } else { "" };
         vec![
             Fact::count("minimum_distance", checks + 1),
-            Fact::text("corrects", format!("e wrong and f erased cells, where 2e + f is at most {checks}")),
+            Fact::text(
+                "corrects",
+                format!("e wrong and f erased cells{each}, where 2e + f is at most {checks}"),
+            ),
             Fact::counts("generator", self.parts().1.iter().map(|&symbol| usize::from(symbol)).collect()),
         ]
     }
@@ -115,6 +137,15 @@ impl Model for ReedSolomon {
         self.code.undetected_share()
     }
 
+    fn bits_in_a_symbol(&self) -> Option<usize> {
+        Some(self.symbol_bits())
+    }
+
+    fn advice_on_loss(&self, cells: &[Level]) -> Option<String> {
+        let first = self.fitting_first(cells)?;
+        Some(format!("a lost word has no errors at all with first={first}, so try that in the spec"))
+    }
+
     fn capabilities(&self) -> Capabilities<'_> {
         Capabilities {
             erasures: Some(self),
@@ -125,42 +156,46 @@ impl Model for ReedSolomon {
     }
 
     fn encode(&self, message: &[u8], cells: &mut [Level]) {
-        self.place_data(message, cells);
-        self.code.encode(cells);
+        self.encode_each(message, cells, |codeword| self.code.encode(codeword));
     }
 
     fn correct(&self, cells: &mut [Level]) -> Status {
         let Kind::Checked(checked) = &self.code.kind else { unreachable!("it has checks") };
-        self.correct_by(cells, |word| checked.checks.syndrome(&checked.field, word), |_| None)
+        let divide = |codeword: &[Level]| checked.checks.syndrome(&checked.field, codeword);
+        self.correct_each(cells, |codeword| self.correct_by(codeword, divide, |_| None))
     }
 
     fn extract(&self, cells: &[Level], message: &mut [u8]) {
         if self.symbol_bits() == 8 {
             return message
                 .iter_mut()
-                .zip(&cells[..self.code.data])
+                .zip(&cells[..self.data_symbols()])
                 .for_each(|(byte, &cell)| *byte = cell as u8);
         }
-        let (mut fields, mask) = (FieldWriter::new(message), self.code.symbols as Level - 1);
+        let mut fields = FieldWriter::new(message);
+        let mask = self.highest_symbol();
         fields.put(0, self.padding());
-        fields.put_each(self.symbol_bits(), &cells[..self.code.data], |cell| cell & mask);
+        fields.put_each(self.symbol_bits(), &cells[..self.data_symbols()], |cell| cell & mask);
     }
 }
 
 impl Erasures for ReedSolomon {
+    /// The widest symbols leave no value of a level to mark an erasure.
     fn reads_erasures(&self) -> bool {
-        true
+        self.highest_symbol() < Level::MAX
     }
 
     /// Any k cells settle the message.
     fn open_bits(&self, cells: &[Level]) -> usize {
         let erased = cells.iter().filter(|&&cell| usize::from(cell) == self.code.symbols).count();
-        erased.saturating_sub(self.code.checks()) * self.symbol_bits()
+        erased.saturating_sub(self.code.checks() * self.depth) * self.symbol_bits()
     }
 }
 
 impl CountsErrors for ReedSolomon {
     fn error_counts(&self) -> Vec<ErrorCount<'_>> {
-        vec![ErrorCount::of_wrong_cells(self.code.symbols, self.code.length, self.code.errors)]
+        let of_codeword =
+            |_| ErrorCount::of_wrong_cells(self.code.symbols, self.code.length, self.code.errors);
+        (0..self.depth).map(of_codeword).collect()
     }
 }

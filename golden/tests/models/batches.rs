@@ -218,7 +218,14 @@ fn alm_over_a_binary_base() {
 
 #[test]
 fn reed_solomon_by_tables() {
-    for keys in ["m=8,n=255,k=239", "m=3,n=7,k=2", "m=6,n=60,k=30", "m=11,n=90,k=50,first=9,erasures=true"] {
+    for keys in [
+        "m=8,n=255,k=239",
+        "m=3,n=7,k=2",
+        "m=6,n=60,k=30",
+        "m=11,n=90,k=50,first=9,erasures=true",
+        "n=30,k=22,poly=0x187,first=112,prim=11,basis=dual,interleave=3,invert=0x96",
+        "m=16,n=40,k=32,prim=7",
+    ] {
         assert_batches_agree(
             &format!("rs:{keys}"),
             200,

@@ -219,7 +219,7 @@ impl Galois<'_> {
             .digits(&unreduced)
             .into_iter()
             .enumerate()
-            .map(|(power, digit)| (digit, self.0.power(power as i64)));
+            .map(|(power, digit)| (digit, self.0.power_of_x(power)));
         self.weighted(m, name, &terms.rev().collect::<Vec<_>>())
     }
 

@@ -56,7 +56,7 @@ pub fn of_code(code: &Code, question: &Question) -> Result<Vec<Table>, Error> {
                 .plotting_rates(&["at", "word_error_bound"]),
         );
     }
-    if code.levels() > MOST_MATRIX_LEVELS && code.erasure().is_some() {
+    if code.levels() > MOST_MATRIX_LEVELS && (code.erasure().is_some() || code.symbol_bits().is_some()) {
         if !is_own_channel {
             return Err(Error::new(format!("{code} has too many levels for another channel's tables"))
                 .with_help(format!(

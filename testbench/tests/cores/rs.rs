@@ -27,3 +27,31 @@ fn every_word_of_errors_and_erasures() {
     let refusal = Request::new(Block::Decoder).lanes(2).generate(&"rs:erasures=true".parse().unwrap());
     assert!(refusal.unwrap_err().cause().contains("has one lane"));
 }
+
+#[test]
+fn every_convention_of_ccsds_at_once() {
+    let spec = "rs:n=14,k=10,poly=0x187,first=112,prim=11,basis=dual,interleave=3,invert=0x96a501";
+    check(spec, Block::Encoder, 2);
+    check(spec, Block::Decoder, 1);
+    let refusal = Request::new(Block::Decoder).lanes(2).generate(&spec.parse().unwrap());
+    assert!(refusal.unwrap_err().cause().contains("has one lane"));
+}
+
+#[test]
+fn symbols_of_16_bits() {
+    check("rs:m=16,n=9,k=7,prim=7,invert=0xffff0001", Block::Corrector, 1);
+}
+
+#[test]
+#[ignore = "make sweep"]
+fn more_conventions() {
+    let ccsds = "rs:n=255,k=223,poly=0x187,first=112,prim=11,basis=dual,interleave=5";
+    check("rs:m=3,n=5,k=2,prim=3,interleave=2,invert=0x53,erasures=true", Block::Corrector, 1);
+    check("rs:m=2,n=2,k=1,interleave=4", Block::Decoder, 1);
+    check("rs:n=12,k=7,poly=0x187,basis=dual,invert=0x969696", Block::Decoder, 5);
+    check("rs:m=16,n=9,k=5,invert=1", Block::Encoder, 9);
+    check("rs:m=4,n=7,k=3,interleave=2,scramble=true", Block::Decoder, 1);
+    check_in_four_states("rs:m=4,n=7,k=3,prim=7,interleave=3,invert=0x1234", 1);
+    check(ccsds, Block::Encoder, 1);
+    check(ccsds, Block::Decoder, 1);
+}

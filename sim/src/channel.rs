@@ -6,6 +6,7 @@ use rand::seq::index;
 use rand::{Rng, RngExt};
 use rand_distr::{Exp1, StandardNormal};
 
+use crate::symbol_bits::BitFlips;
 use crate::{Amount, Noise};
 
 const MOST_DECIBELS: f64 = 100.0;
@@ -43,6 +44,8 @@ enum Hits {
     Gaussian {
         deviation: f32,
     },
+    /// The bits of symbols are hit, and not whole cells.
+    Bits(BitFlips),
 }
 
 impl Channel {
@@ -72,16 +75,21 @@ impl Channel {
         }
         let hits = match (noise, amount) {
             (Noise::Gaussian, Amount::Rate(decibels)) => {
-                code.check_binary()?;
+                if code.symbol_bits().is_none() {
+                    code.check_binary()?;
+                }
                 if !(-MOST_DECIBELS..=MOST_DECIBELS).contains(&decibels) {
                     return Err(Error::new(format!(
                         "an Eb/N0 of {decibels} is not from -{MOST_DECIBELS} to {MOST_DECIBELS} dB"
                     )));
                 }
-                Hits::Gaussian {
-                    deviation: (2.0 * code.rate() * 10_f64.powf(decibels / 10.0)).powf(-0.5) as f32,
+                let deviation = (2.0 * code.rate() * 10_f64.powf(decibels / 10.0)).powf(-0.5);
+                match code.symbol_bits() {
+                    Some(bits) => Hits::Bits(BitFlips::of_gaussian(bits, deviation)),
+                    None => Hits::Gaussian { deviation: deviation as f32 },
                 }
             }
+            (Noise::SymbolBits, _) => Hits::Bits(bit_flips(code, amount)?),
             (_, Amount::Exactly(errors)) if errors > code.cells() => {
                 return Err(Error::new(format!(
                     "a word of {code} has {} cells, too few for {errors} errors",
@@ -121,7 +129,10 @@ impl Channel {
 
     /// Whether it never changes a cell.
     pub fn is_silent(&self) -> bool {
-        matches!(self.hits, Hits::Exactly(0) | Hits::Random { mean_gap: f64::INFINITY, .. })
+        match &self.hits {
+            Hits::Bits(flips) => flips.is_silent(),
+            hits => matches!(hits, Hits::Exactly(0) | Hits::Random { mean_gap: f64::INFINITY, .. }),
+        }
     }
 
     /// Adds errors to whole words, and returns how many cells changed. Soft readings become their signs.
@@ -150,6 +161,7 @@ impl Channel {
                         .count();
                 }
             }
+            Hits::Bits(flips) => changed = flips.corrupt(cells, self.cells, random),
             Hits::Gaussian { .. } => {
                 for (llr, cell) in self.llrs(cells, random).unwrap_or_default().into_iter().zip(&mut *cells) {
                     changed += usize::from(std::mem::replace(cell, (llr < 0.0).into()) != *cell);
@@ -186,6 +198,23 @@ impl Channel {
             }
         };
         std::mem::replace(cell, read) != read
+    }
+}
+
+/// Refuses an amount that the bits of the code's symbols cannot take.
+fn bit_flips(code: &Code, amount: Amount) -> Result<BitFlips, Error> {
+    let bits = code.symbol_bits().ok_or_else(|| {
+        Error::new(format!("the cells of {code} are not symbols of bits")).with_help("use another channel")
+    })?;
+    let word_bits = code.cells() * bits;
+    match amount {
+        Amount::Exactly(errors) if errors > word_bits => {
+            Err(Error::new(format!("a word of {code} has {word_bits} bits, too few for {errors} errors")))
+        }
+        Amount::Exactly(_) => Ok(BitFlips { bits, amount }),
+        Amount::Rate(chance) => {
+            Noise::SymbolBits.chances(code.levels(), chance).map(|_| BitFlips { bits, amount })
+        }
     }
 }
 

@@ -38,7 +38,7 @@ pub enum ChannelKind {
         /// Whether a step past one end comes back at the other.
         wraps: bool,
     },
-    /// The binary symmetric channel: a bit flips.
+    /// The binary symmetric channel: a bit flips. A symbol of a Reed-Solomon code goes as its bits, as it does in [`Self::Awgn`].
     Bsc,
     /// The binary erasure channel: a bit is erased, or a symbol of a code that reads erasures.
     Bec,
@@ -67,6 +67,7 @@ impl ChannelKind {
             Self::Awgn => "Eb/N0 in dB",
             Self::Matrix(_) => "factor on the matrix's errors",
             Self::OfCode if code.design_matrix().is_some() => "factor on the matrix's errors",
+            Self::Bsc if code.symbol_bits().is_some() => "chance that a bit flips",
             _ => "chance that a cell is hit",
         }
     }
@@ -86,6 +87,8 @@ impl ChannelKind {
             (Self::OfCode, Some(matrix)) => Ok(Noise::Matrix(matrix.rows().to_vec())),
             (Self::OfCode, None) => Ok(Noise::even(code.faults())),
             (Self::Bec, _) if code.erasure().is_some() => self.noise(2),
+            (Self::Bsc, _) if code.symbol_bits().is_some() => Ok(Noise::SymbolBits),
+            (Self::Awgn, _) if code.symbol_bits().is_some() => Ok(Noise::Gaussian),
             _ => self.noise(code.levels()),
         }
     }

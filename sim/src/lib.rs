@@ -44,6 +44,7 @@ mod seeded;
 #[doc(hidden)]
 pub mod settings;
 mod simulation;
+mod symbol_bits;
 mod trial;
 
 #[doc(hidden)]

@@ -27,6 +27,8 @@ pub enum Noise {
     Matrix(Vec<Vec<f64>>),
     /// Plus or minus 1 in Gaussian noise. Its rate is Eb/N0 in dB.
     Gaussian,
+    /// Each bit of a symbol flips by itself. Its rate is the chance for one bit.
+    SymbolBits,
 }
 
 /// The chance that level 0 is hit.
@@ -103,6 +105,8 @@ impl Noise {
                 };
                 (0..levels).map(|level| rate * (1.0 - right(level)).max(0.0)).collect()
             }
+            Self::SymbolBits if !(0.0..=1.0).contains(&rate) => vec![rate],
+            Self::SymbolBits => vec![1.0 - (1.0 - rate).powi(levels.ilog2() as i32); levels],
             Self::Gaussian => {
                 return Err(Error::new("awgn is not a discrete channel")
                     .with_help("give it Eb/N0 with --at, in sim or corrupt"));
@@ -127,7 +131,7 @@ impl Noise {
                     .zip(weights.iter().copied())
                     .collect(),
                 Self::Matrix(rows) => readings_of(&rows[level], |read| decisions[read] != level).collect(),
-                Self::Gaussian => Vec::new(),
+                Self::Gaussian | Self::SymbolBits => Vec::new(),
             };
             normalised(outcomes)
         };
@@ -171,6 +175,9 @@ impl Noise {
     /// For each level written, each value that can be read and its chance.
     pub fn transitions(&self, levels: usize, rate: f64) -> Result<Vec<Vec<(usize, f64)>>, Error> {
         let chances = self.chances(levels, rate)?;
+        if *self == Self::SymbolBits {
+            return Ok(crate::symbol_bits::transitions(levels, rate));
+        }
         let of_level = |(hit, (right, wrong)): (f64, (Vec<_>, Vec<_>))| {
             let mut row = std::collections::BTreeMap::new();
             for (share, readings) in [(1.0 - hit, right), (hit, wrong)] {

@@ -63,7 +63,7 @@ impl SeededChannel {
     }
 
     /// The readings of such words as LLRs, for [`Code::decode_all_llrs`]. `None` unless the channel is
-    /// [`ChannelKind::Awgn`].
+    /// [`ChannelKind::Awgn`] and the cells are binary.
     pub fn llrs(&mut self, cells: &[Level]) -> Option<Vec<f32>> {
         let llrs = self.channel.llrs(cells, &mut self.random)?;
         self.seen += cells.len() as u64;

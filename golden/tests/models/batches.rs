@@ -91,8 +91,9 @@ fn assert_batches_agree(spec: &str, words: usize, expected: Expected) {
             }
         }
     }
+    let refuses_the_highest_value = code.correct_all(vec![Level::MAX; code.cells()]).is_err();
     assert!(
-        code.correct_all(vec![9999; code.cells()]).is_err()
+        refuses_the_highest_value == (code.levels() <= usize::from(Level::MAX))
             && code.decode_all(vec![0; code.cells() + 1]).is_err()
     );
 }

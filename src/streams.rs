@@ -92,7 +92,7 @@ pub struct Text {
     /// Text: messages are hexadecimal, with or without 0x, in and out
     #[arg(long)]
     hex: bool,
-    /// Text: each binary word is one hexadecimal number, in and out. Words that start with 0x are read without this
+    /// Text: each binary word is one hexadecimal number, and the symbols of rs are hexadecimal, in and out. Words that start with 0x are read without this
     #[arg(long)]
     hex_words: bool,
     /// Text: the first N lines of IN are headings. 0 says that a first line 0,1,2,3 is a word
@@ -105,6 +105,7 @@ impl Text {
         Options {
             is_hex: self.hex,
             has_hex_words: self.hex_words,
+            has_symbols: false,
             is_soft,
             skipped_lines: self.skip_lines.unwrap_or(0),
             starts_with_data: self.skip_lines == Some(0),

@@ -3,6 +3,7 @@
 //! [`image`] stores a file in cells, and gets it back. Items hidden from this documentation serve the
 //! `cellcode` command, and may change.
 
+mod advice;
 mod engine;
 #[doc(hidden)]
 pub mod facts;

@@ -19,6 +19,8 @@ pub struct Tally {
     pub(crate) corrected_cells: u64,
     failed_words: u64,
     is_of_writes: bool,
+    /// What to try about the lost words.
+    pub(crate) advice: Option<String>,
 }
 
 impl Tally {
@@ -43,7 +45,7 @@ impl Tally {
                 );
                 Err(Error::new(cause).of_kind(ErrorKind::Lost))
             }
-            _ => Err(lost(self.summary("word"))),
+            _ => Err(self.advice.iter().fold(lost(self.summary("word")), Error::with_help)),
         }
     }
 

@@ -11,7 +11,7 @@
 
 from . import cocotb, nand
 from ._choose import Choice, choose
-from ._code import Code, Corrected, Decoded, DecodedSectors, Written, decode_image
+from ._code import Code, Corrected, Decoded, DecodedSectors, DecodedSymbols, Written, decode_image
 from ._core import Core, generate
 from ._errors import DataLost, Error, Remark
 from ._native import VERSION
@@ -26,6 +26,7 @@ __all__ = [
     "DataLost",
     "Decoded",
     "DecodedSectors",
+    "DecodedSymbols",
     "Error",
     "Remark",
     "Written",

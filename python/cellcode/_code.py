@@ -54,6 +54,14 @@ class DecodedSectors(NamedTuple):
     lost: NDArray[np.bool_]
 
 
+class DecodedSymbols(NamedTuple):
+    """Messages of an `rs` code, as their symbols. Those of `lost` words are only guesses."""
+
+    symbols: NDArray[Any]
+    corrected: NDArray[np.int64]
+    lost: NDArray[np.bool_]
+
+
 class Written(NamedTuple):
     """Cells after a write. A word that could not take its message is `lost`, and is as it was."""
 
@@ -166,6 +174,30 @@ class Code:
         rows, shape = whole_rows("the sectors", sectors)
         return DecodedSectors(*_shaped(self._native.decode_sectors(rows, thread_count(threads)), shape))
 
+    def encode_symbols(self, symbols: ArrayLike, *, threads: int | None = None) -> NDArray[Any]:
+        """`encode` for an `rs` code, of messages that are given as their k symbols."""
+        width = self._native.symbol_bits()
+        length = self.data_bits // width
+        rows, shape = whole_rows("the symbols", symbols)
+        if rows.shape[1] != length:
+            raise Error(f"a message of {self} has {length} symbols, not {rows.shape[1]}")
+        wide = rows.astype(np.int64)
+        outside = wide[(wide < 0) | (wide >= self.levels)]
+        if outside.size:
+            raise Error(f"symbol {outside[0]} is out of range: symbols go from 0 to {self.levels - 1}")
+        bits = (wide[..., None] >> np.arange(width)[::-1] & 1).astype(np.uint8)
+        return self.encode(bits.reshape(*shape, self.data_bits), threads=threads)
+
+    def decode_symbols(
+        self, cells: ArrayLike, *, erased: ArrayLike | None = None, threads: int | None = None
+    ) -> DecodedSymbols:
+        """`decode` for an `rs` code, which gives each message as its k symbols."""
+        width = self._native.symbol_bits()
+        bits, corrected, lost = self.decode(cells, erased=erased, threads=threads)
+        by_symbol = bits.reshape(*bits.shape[:-1], self.data_bits // width, width)
+        symbols = by_symbol @ (1 << np.arange(width)[::-1])
+        return DecodedSymbols(symbols.astype(np.uint8 if width <= 8 else np.uint16), corrected, lost)
+
     def corrupt(
         self,
         cells: ArrayLike,
@@ -179,7 +211,7 @@ class Code:
     ) -> NDArray[Any]:
         """The cells as read through a channel, which is named as for `simulate`.
 
-        Through "awgn" they are LLRs. If the channel has erased any, they are a masked array.
+        Through "awgn" binary cells are LLRs. If the channel has erased any, they are a masked array.
         """
         rows, shape = whole_rows("the cells", cells)
         seed = secrets.randbits(32) if seed is None else count("seed", seed)

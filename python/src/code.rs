@@ -65,6 +65,15 @@ impl Code {
         self.0.data_bits()
     }
 
+    /// The bits in each symbol of a message.
+    fn symbol_bits(&self) -> Outcome<usize> {
+        let bits = self.0.symbol_bits().filter(|&bits| self.0.data_bits().is_multiple_of(bits));
+        Ok(bits.ok_or_else(|| {
+            Error::new(format!("a message of {} is not made of symbols, as one of rs is", self.0))
+                .with_help("use encode and decode, which take bits")
+        })?)
+    }
+
     fn info(&self, py: Python<'_>) -> Outcome<String> {
         let code = self.0.clone();
         wait_for(py, move |_| Ok(to_json(&code.facts()).to_string()))

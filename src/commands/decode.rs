@@ -3,6 +3,7 @@ use std::time::Duration;
 
 use cellcode_formats::image::{self, Decoded, Reader};
 use cellcode_formats::raw;
+use cellcode_formats::text::Options;
 use cellcode_golden::Code;
 use cellcode_rtl_gen::Block;
 
@@ -34,6 +35,12 @@ pub struct Arguments {
     llr: bool,
     #[command(flatten)]
     text: Text,
+    /// With --words: write each message of rs as its symbols
+    #[arg(long, requires = "words", conflicts_with_all = ["llr", "raw"])]
+    symbols: bool,
+    /// With --raw: the file is complete, so a last word of rs that is too short is a shortened one
+    #[arg(long, requires = "raw", conflicts_with = "words")]
+    shorten: bool,
     /// Write OUT even if parts of the image are lost
     #[arg(long, conflicts_with_all = ["raw", "words"])]
     salvage: bool,
@@ -67,11 +74,14 @@ pub fn run(arguments: &Arguments) -> Outcome {
         code.ok_or_else(|| Failure::usage("only a cell image names its own code", "give the spec first"))?;
     let engine = &arguments.workers.engine(code, &[Block::Decoder])?;
     if is_text {
-        return streams
-            .transcribe(engine, arguments.text.options(arguments.llr), |lines, input| lines.decode(input));
+        let options = Options { has_symbols: arguments.symbols, ..arguments.text.options(arguments.llr) };
+        return streams.transcribe(engine, options, |lines, input| lines.decode(input));
     }
     let (mut input, mut output) = (streams.open()?, streams.checked_output()?);
     let mut decoder = raw::Decoder::new(engine, arguments.pages.layout(), &mut input)?;
+    if arguments.shorten {
+        decoder.expect_shortened()?;
+    }
     until_closed(decoder.run(input, &mut output))?;
     output.commit()?;
     say(decoder.summary());

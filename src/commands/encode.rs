@@ -28,6 +28,9 @@ pub struct Arguments {
     form: Form,
     #[command(flatten)]
     text: Text,
+    /// With --raw: shorten the last word of rs, in place of padding its data
+    #[arg(long, requires = "raw", conflicts_with_all = ["words", "over"])]
+    shorten: bool,
     /// Write over the cells in FILE, by only raising them: an image, or with --words a word for each message
     #[arg(long, value_name = "FILE", conflicts_with = "raw")]
     over: Option<PathBuf>,
@@ -51,7 +54,9 @@ pub fn run(arguments: &Arguments) -> Outcome {
         return streams.transcribe(engine, text.options(false), |lines, input| lines.encode(input));
     }
     let (input, mut output) = (streams.open()?, Output::create_binary(streams.output.as_deref())?);
-    let (bytes, padding) = if form.raw {
+    let (bytes, padding) = if arguments.shorten {
+        (raw::encode_shortened(engine, input, &mut output)?, 0)
+    } else if form.raw {
         raw::encode(engine, input, &mut output)?
     } else {
         (image::encode_with(engine, input, &mut output)?, 0)

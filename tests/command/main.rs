@@ -21,6 +21,7 @@ mod simulation;
 mod soft;
 mod stopping;
 mod studies;
+mod symbols;
 mod text;
 mod tools;
 mod tutorial;

@@ -1,11 +1,13 @@
 //! Bare codewords: end to end, or in the pages of a NAND dump.
 
 mod masks;
+mod shortened;
 mod stream;
 
 use cellcode_golden::binary::Sectors;
 use cellcode_golden::text::{Input, starts_like_an_image};
 use cellcode_golden::{Batch, Code, Error, Level, RawLayout, bits};
+pub use shortened::encode_shortened;
 pub use stream::{Decoder, SectorBytes, age, encode};
 
 use crate::packing::{bytes_to_cells, cells_to_bytes, whole_word_bytes, word_bytes, words_for};

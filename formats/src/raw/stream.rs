@@ -6,7 +6,9 @@ use cellcode_golden::text::Input;
 use cellcode_golden::{Batch, Code, Coder, Error, Level};
 
 use super::masks::{Evidence, Masks};
+use super::shortened::{self, Shortened};
 use super::{Pages, Raw};
+use crate::advice::Advice;
 use crate::packing::{bytes_to_cells, from_messages, to_messages, word_bytes, words_for};
 use crate::{Chunks, Engine, Jobs, LostBytes, Tally, lost, put};
 
@@ -46,6 +48,9 @@ pub struct Decoder<'a> {
     tally: Tally,
     lost: LostBytes,
     evidence: Evidence,
+    advice: Advice,
+    /// Whether the user has said that the last word is shortened.
+    is_shortened: bool,
 }
 
 impl<'a> Decoder<'a> {
@@ -61,19 +66,41 @@ impl<'a> Decoder<'a> {
             tally: Tally::default(),
             lost: LostBytes::default(),
             evidence: Evidence::default(),
+            advice: Advice::default(),
+            is_shortened: false,
         })
+    }
+
+    /// Takes a last word that is too short as a shortened one, however many corrections that needs.
+    pub fn expect_shortened(&mut self) -> Result<(), Error> {
+        self.is_shortened = true;
+        shortened::check_code(&self.raw.code)
     }
 
     /// Writes the data of every word.
     pub fn run(&mut self, input: Input, output: &mut dyn Write) -> Result<(), Error> {
         let (engine, raw) = (self.engine, &self.raw);
         let bits = raw.code.data_bits() as u64;
-        let decode = |(offset, bytes): (u64, Vec<u8>)| decode_chunk(&*engine.coder, raw, offset, &bytes);
+        let decode = |(offset, mut bytes): (u64, Vec<u8>)| {
+            let last_word = Shortened::lengthen(&raw.code, &mut bytes);
+            let (mut batch, evidence) = decode_chunk(&*engine.coder, raw, offset, &bytes)?;
+            if let Some(last_word) = last_word {
+                last_word.shorten(&mut batch);
+                if !self.is_shortened {
+                    last_word
+                        .check_corrections(batch.1.last().map_or(0, |status| status.corrected_cells()))?;
+                }
+            }
+            self.advice.examine(&raw.code, &batch.1, || raw.read(offset, &bytes).unwrap_or_default());
+            Ok((batch, evidence))
+        };
         engine.pool.pump(&mut raw.chunks(input)?, decode, |((data, statuses), evidence)| {
             self.evidence.add(evidence);
+            let start = self.tally.words * bits / 8;
+            let end = start + data.len() as u64;
             for (_, word) in statuses.iter().zip(self.tally.words..).filter(|(status, _)| status.is_failure())
             {
-                self.lost.add(word * bits / 8..((word + 1) * bits).div_ceil(8));
+                self.lost.add(word * bits / 8..((word + 1) * bits).div_ceil(8).min(end));
             }
             self.tally.add(&statuses);
             put(output, &data)
@@ -93,7 +120,7 @@ impl<'a> Decoder<'a> {
             false => lost(&self.lost),
         };
         let advice = Masks::of(&self.raw.code).and_then(|masks| masks.advice(self.evidence));
-        Err(advice.into_iter().fold(error, Error::with_help))
+        Err(advice.or_else(|| self.advice.text()).into_iter().fold(error, Error::with_help))
     }
 }
 

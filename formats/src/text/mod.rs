@@ -3,6 +3,7 @@
 mod headings;
 mod row;
 mod rows;
+mod symbols;
 
 use std::fmt::Write as _;
 use std::io::Write;
@@ -11,7 +12,9 @@ use cellcode_golden::text::Input;
 use cellcode_golden::{Batch, BigUint, Code, Error, Level, Status};
 pub use row::{Row, check_cell_count};
 pub use rows::Rows;
+use symbols::Symbols;
 
+use crate::advice::Advice;
 use crate::{Engine, Jobs, Tally, put};
 
 /// Stands for an erased cell.
@@ -22,14 +25,23 @@ const ERASED: &str = "?";
 pub struct Options {
     /// Whether messages are hexadecimal, with or without `0x`.
     pub is_hex: bool,
-    /// Whether binary words are written as hex numbers.
+    /// Whether binary words are written as hex numbers, and symbols are in hex.
     pub has_hex_words: bool,
+    /// Whether messages are written as their symbols.
+    pub has_symbols: bool,
     /// Whether words are read as LLRs.
     pub is_soft: bool,
     /// How many lines at the top are headings, whatever they hold.
     pub skipped_lines: u64,
     /// Whether a first line `0,1,2,3` is known to be a word, and not the numbers of the columns.
     pub starts_with_data: bool,
+}
+
+impl Options {
+    /// Whether the symbols of a message are in hex.
+    fn has_hex_symbols(self) -> bool {
+        self.is_hex || self.has_hex_words
+    }
 }
 
 /// Lines of text, and the status of each.
@@ -63,19 +75,45 @@ impl Transcript<'_> {
                 Ok(format_words(code, options, coder.correct_llrs(&llrs)?))
             });
         }
-        self.transform(input, |cells| Ok(format_words(code, options, coder.correct(cells)?)))
+        self.transform_words(input, |cells| Ok(format_words(code, options, coder.correct(cells)?)))
     }
 
     /// Words to messages.
     pub fn decode(&mut self, input: Input) -> Result<(), Error> {
         let (Engine { code, coder, .. }, is_hex) = (self.engine, self.options.is_hex);
+        if self.options.has_symbols {
+            let options = self.options;
+            let symbols = Symbols::of_messages(code).ok_or_else(|| {
+                Error::new(format!("a message of {code} is not made of symbols, as one of rs is"))
+                    .with_help("leave out --symbols")
+            })?;
+            return self
+                .transform_words(input, |cells| Ok(symbols.format_messages(options, coder.decode(cells)?)));
+        }
         if self.options.is_soft {
             code.check_binary()?;
             return self.transform(input, |llrs: Vec<f32>| {
                 Ok(format_messages(code, is_hex, coder.decode_llrs(&llrs)?))
             });
         }
-        self.transform(input, |cells| Ok(format_messages(code, is_hex, coder.decode(cells)?)))
+        self.transform_words(input, |cells| Ok(format_messages(code, is_hex, coder.decode(cells)?)))
+    }
+
+    /// [`Self::transform`] of words as read, with advice on one that is lost.
+    fn transform_words(
+        &mut self,
+        input: Input,
+        work: impl Fn(Vec<Level>) -> Result<Answers, Error> + Sync,
+    ) -> Result<(), Error> {
+        let code = &self.engine.code;
+        let advice = Advice::default();
+        let outcome = self.transform(input, |cells: Vec<Level>| {
+            let (text, statuses) = work(cells.clone())?;
+            advice.examine(code, &statuses, || cells);
+            Ok((text, statuses))
+        });
+        self.tally.advice = advice.text();
+        outcome
     }
 
     fn transform<T: Row>(
@@ -102,8 +140,10 @@ impl Transcript<'_> {
 pub fn format_words(code: &Code, options: Options, (cells, statuses): Batch<Level>) -> Answers {
     let mut text = String::new();
     for (word, status) in cells.chunks(code.cells()).zip(&statuses) {
-        // A hex digit cannot show an erasure.
-        if options.has_hex_words && word.iter().all(|&cell| cell < 2) {
+        if let Some(symbols) = Symbols::of_words(code).filter(|_| options.has_hex_words) {
+            symbols.format_hex(word, &mut text);
+        } else if options.has_hex_words && word.iter().all(|&cell| cell < 2) {
+            // A hex digit cannot show an erasure.
             let digit = |bits: &[Level]| bits.iter().fold(0, |digit, bit| digit << 1 | bit);
             text += "0x";
             word.rchunks(4).rev().for_each(|bits| _ = write!(text, "{:x}", digit(bits)));

@@ -3,6 +3,7 @@
 use cellcode_golden::text::{Line, number, plural, quoted};
 use cellcode_golden::{BigUint, Code, Error, Level};
 
+use super::symbols::Symbols;
 use super::{ERASED, Options};
 
 /// What a line is made of: [`Level`] for words, `f32` for LLRs, `u8` for messages.
@@ -23,6 +24,9 @@ pub trait Row: Sized + Send {
 
 impl Row for Level {
     fn parse(code: &Code, options: Options, fields: &[&str]) -> Result<Vec<Self>, Error> {
+        if let Some(word) = Symbols::of_words(code).and_then(|symbols| symbols.hex_word(options, fields)) {
+            return word;
+        }
         let cell = |field: &str| match code.erasure() {
             Some(erasure) if field == ERASED => Ok(erasure),
             None if field == ERASED => {
@@ -123,6 +127,10 @@ impl Row for u8 {
     }
 
     fn parse(code: &Code, options: Options, fields: &[&str]) -> Result<Vec<Self>, Error> {
+        if let Some(message) = Symbols::of_messages(code).and_then(|symbols| symbols.message(options, fields))
+        {
+            return message;
+        }
         let [field] = fields else {
             return Err(Error::new(format!("it has {} values, but a message is one number", fields.len()))
                 .with_help("put one on each line, with no thousands separators"));

@@ -31,9 +31,11 @@ pub struct Rows<'a, T> {
 impl<'a, T: Row> Rows<'a, T> {
     /// Rows for `code`.
     pub fn new(input: Input<'a>, code: &Code, options: Options) -> Result<Self, Error> {
-        if options.has_hex_words && code.readings() != 2 {
-            return Err(Error::new(format!("a word in hex is bits, and the cells of {code} are not"))
-                .with_help("leave out --hex-words"));
+        if options.has_hex_words && code.readings() != 2 && code.symbol_bits().is_none() {
+            return Err(Error::new(format!(
+                "a word in hex is bits or the symbols of rs, and the cells of {code} are not"
+            ))
+            .with_help("leave out --hex-words"));
         }
         let mut lines = Lines::new(input)?;
         while lines.number < options.skipped_lines && lines.next_line()?.is_some() {}

@@ -38,6 +38,7 @@ fn every_convention_of_ccsds_at_once() {
 }
 
 #[test]
+#[ignore = "make sweep"]
 fn symbols_of_16_bits() {
     check("rs:m=16,n=9,k=7,prim=7,invert=0xffff0001", Block::Corrector, 1);
 }

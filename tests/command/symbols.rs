@@ -76,6 +76,9 @@ fn a_stream_that_was_cut_short_is_not_taken_for_a_shortened_one() {
     *stream.last_mut().unwrap() ^= 1;
     desk.pipe("decode rs:n=255,k=253 --raw", &stream).fails(2, "add --shorten");
     assert_eq!(desk.pipe("decode rs:n=255,k=253 --raw --shorten", &stream).ok().bytes, data);
+
+    desk.pipe("decode rs:n=255,k=253 --raw", [0; 300]).fails(2, "add --shorten");
+    assert_eq!(desk.pipe("decode rs:n=255,k=253 --raw --shorten", [0; 300]).ok().bytes, [0; 296]);
 }
 
 /// A word of RS(15,11) is lost if more than two symbols have a wrong bit.

@@ -89,21 +89,27 @@ impl Shortened {
         data.drain(self.zeros.clone());
     }
 
-    /// Refuses a word with so many corrections that it could as well be the start of a whole word.
-    pub(super) fn check_corrections(&self, corrected: usize) -> Result<(), Error> {
+    /// Whether so many corrections could turn the start of a whole word into a shortened one.
+    fn may_be_chance(&self, corrected: usize) -> bool {
         let mut ln_chance = -(self.checks as f64) * BYTE_VALUES.ln();
         for error in 0..corrected {
             let places = (self.stored.len() - error) as f64;
             ln_chance += (places * (BYTE_VALUES - 1.0) / (error + 1) as f64).ln();
         }
-        if corrected == 0 || ln_chance <= MOST_CHANCE.ln() {
+        corrected > 0 && ln_chance > MOST_CHANCE.ln()
+    }
+
+    /// Refuses a word that could as well be the start of a whole one. `batch` has been shortened.
+    pub(super) fn check_not_cut(&self, (data, statuses): &Batch<u8>) -> Result<(), Error> {
+        let corrected = statuses.last().map_or(0, |status| status.corrected_cells());
+        // Any run of zeros is a codeword, so a file that is cut within one looks complete.
+        let is_zeros = data[self.zeros.start..].iter().all(|&byte| byte == 0);
+        if !is_zeros && !self.may_be_chance(corrected) {
             return Ok(());
         }
         let length = self.stored.len();
         Err(malformed(
-            format!(
-                "the last {length} bytes may be a shortened word with errors, or a word that was cut short"
-            ),
+            format!("the last {length} bytes may be a shortened word, or a word that was cut short"),
             "add --shorten if the file is complete",
         ))
     }

@@ -87,8 +87,7 @@ impl<'a> Decoder<'a> {
             if let Some(last_word) = last_word {
                 last_word.shorten(&mut batch);
                 if !self.is_shortened {
-                    last_word
-                        .check_corrections(batch.1.last().map_or(0, |status| status.corrected_cells()))?;
+                    last_word.check_not_cut(&batch)?;
                 }
             }
             self.advice.examine(&raw.code, &batch.1, || raw.read(offset, &bytes).unwrap_or_default());

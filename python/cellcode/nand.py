@@ -2,7 +2,8 @@
 
 An input is bytes, or the path of a file, which is streamed. A layout is a name of `layouts()`, or "@FILE". Its other
 keywords are the command's flags, with underscores: `page_size`, `spare_size`, `block_pages`, `sector_size`,
-`strength`, `variant`, `code`, `poly`, `bit_order`, `mask`, `places`, `ecc_offset`, `sectors`, `swap` and `scrambler`.
+`strength`, `byte_order`, `variant`, `code`, `poly`, `bit_order`, `mask`, `places`, `ecc_offset`, `sectors`, `share`,
+`swap` and `scrambler`.
 
 >>> from cellcode import nand
 >>> image = nand.write(bytes(range(256)) * 16, "omap", page_size=2048, spare_size=64)
@@ -12,7 +13,8 @@ keywords are the command's flags, with underscores: `page_size`, `spare_size`, `
 
 import json
 import os
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
 
 from . import _native
 from ._arguments import Bytes, Path, as_bytes, count, maybe_count, thread_count
@@ -59,6 +61,7 @@ def detect(
     block_pages: int | None = None,
     sector_size: int | None = None,
     strength: int | None = None,
+    byte_order: int | None = None,
     offset: int = 0,
     length: int | None = None,
     threads: int | None = None,
@@ -73,6 +76,7 @@ def detect(
         "block_pages": block_pages,
         "sector_size": sector_size,
         "strength": strength,
+        "byte_order": byte_order,
     }
     found = dict(json.loads(_native.nand_detect(_source(dump), _flags(None, sizes, offset, length, threads, False))))
     for part in [found, *found["regions"]]:
@@ -90,6 +94,7 @@ def read(
     *,
     output: Path | None = None,
     keep_spare: bool = False,
+    bad_blocks: Literal["keep", "skip", "blank"] = "keep",
     salvage: bool = False,
     offset: int = 0,
     length: int | None = None,
@@ -99,9 +104,10 @@ def read(
     """Corrects a dump, and gives its data or writes it to `output`. With no layout, that is detected.
 
     If sectors are lost, it raises `DataLost`, which has the data and the report, unless `salvage` is set.
+    A block that is marked bad gives its data, nothing, or 0xff, as `bad_blocks` says.
     """
     data, text, error = _native.nand_read(
-        _source(dump), output, _flags(layout, keys, offset, length, threads, keep_spare)
+        _source(dump), output, _flags(layout, keys, offset, length, threads, keep_spare), bad_blocks
     )
     report = json.loads(text)
     if isinstance(error, DataLost):
@@ -118,10 +124,16 @@ def write(
     *,
     output: Path | None = None,
     keep_spare: bool = False,
+    skip_blocks: Iterable[int] = (),
     offset: int = 0,
     length: int | None = None,
     threads: int | None = None,
     **keys: int | str | bytes | None,
 ) -> bytes:
-    """Makes the raw image of some data, and gives it or writes it to `output`. A page of all 0xff is left blank."""
-    return _native.nand_write(_source(data), output, _flags(layout, keys, offset, length, threads, keep_spare)) or b""
+    """Makes the raw image of some data, and gives it or writes it to `output`. A page of all 0xff is left blank.
+
+    The data steps over the blocks of `skip_blocks`, which are left blank but for the mark of a bad block.
+    """
+    flags = _flags(layout, keys, offset, length, threads, keep_spare)
+    skipped = [count("skip_blocks", block) for block in skip_blocks]
+    return _native.nand_write(_source(data), output, flags, skipped) or b""

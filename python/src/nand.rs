@@ -74,15 +74,15 @@ pub fn nand_read(
     source: Source,
     output: Option<PathBuf>,
     flags: Flags,
+    bad_blocks: String,
 ) -> Outcome<Reading<'_>> {
     let ((report, data), notes) = wait_for(py, move |stop| {
         let ((description, hints), mut dump) = (flags.description()?, source.open(flags.region(), stop)?);
-        let (plan, notes) = match description {
-            Some(description) => (description.layout()?.into(), Vec::new()),
-            None => nand::detect(&mut dump, hints, flags.threads, &|| stop.is_set())
-                .map(|found| (found.plan(), found.notes))
-                .map_err(not_found)?,
-        };
+        let bad_blocks = bad_blocks.parse()?;
+        let planned = nand::plan(&mut dump, description.as_ref(), hints, flags.threads, &|| stop.is_set());
+        let (mut plan, detection) = planned.map_err(not_found)?;
+        plan.bad_blocks = bad_blocks;
+        let notes = detection.map(|found| found.notes).unwrap_or_default();
         Ok((
             source.convert(output.as_deref(), |output| nand::read(&plan, dump, output, flags.options()))?,
             notes,
@@ -102,11 +102,16 @@ pub fn nand_write(
     source: Source,
     output: Option<PathBuf>,
     flags: Flags,
+    skip_blocks: Vec<u64>,
 ) -> Outcome<Option<Vec<u8>>> {
     wait_for(py, move |stop| {
         let missing = || Error::new("write needs a layout").with_help("layouts() lists them");
         let (layout, data) =
             (flags.description()?.0.ok_or_else(missing)?.layout()?, source.open(flags.region(), stop)?);
-        Ok(source.convert(output.as_deref(), |output| nand::write(&layout, data, output, flags.options()))?.1)
+        Ok(source
+            .convert(output.as_deref(), |output| {
+                nand::write_around(&layout, data, &skip_blocks, output, flags.options())
+            })?
+            .1)
     })
 }

@@ -49,3 +49,17 @@ def test_what_cannot_be_done(tmp_path):
     with pytest.raises(FileNotFoundError):
         nand.read(tmp_path / "nothing", "omap")
     assert [path.name for path in tmp_path.iterdir()] == ["dump"] and len(nand.layouts()) == 12
+
+
+def test_bad_blocks_and_swapped_bytes(rng):
+    data = rng.bytes(12 * 2048)
+    dump = nand.write(data, "omap", block_pages=4, skip_blocks=[1], byte_order=16)
+    assert dump[:2] == data[1::-1] and len(dump) == 16 * 2112
+    reading = nand.read(dump, "omap", block_pages=4, byte_order=16, bad_blocks="skip")
+    assert reading.data == data and reading.report["marked_blocks"] == [1]
+    assert nand.detect(dump)["keywords"]["byte_order"] == 16
+
+
+def test_a_dump_with_no_ecc_loses_only_its_spare_bytes(rng):
+    data = rng.bytes(2048)
+    assert nand.read(data + rng.bytes(64), code="none", page_size=2048, spare_size=64).data == data

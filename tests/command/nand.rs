@@ -92,3 +92,19 @@ fn a_printed_layout_is_a_file_of_ones_own() {
     desk.write("own.txt", desk.run("nand layouts mediatek").ok().out);
     assert!(desk.run("nand write data --layout @own.txt").ok().bytes == desk.read("dump"));
 }
+
+#[test]
+fn bad_blocks_and_swapped_bytes_are_written_and_read_back() {
+    let (desk, data) = desk_with("--layout omap --block-pages 4 --skip-blocks 1,3 --byte-order 32", 16);
+    assert_eq!(desk.read("dump")[..4], [data[3], data[2], data[1], data[0]]);
+    let ran = desk.run("nand read dump --block-pages 4 --bad-blocks skip -o -").ok();
+    assert!(ran.bytes == data && ran.err.contains("marked bad: 1, 3"), "{}", ran.err);
+}
+
+#[test]
+fn a_dump_with_no_ecc_is_named_as_such_and_stripped() {
+    let (desk, data) = desk_with("--code none", 16);
+    desk.run("nand detect dump").fails(1, "--code none --page-size 2048 --spare-size 64");
+    assert!(desk.run("nand read dump --code none -o -").ok().bytes == data);
+    desk.run("nand read data --code none -o -").fails(2, "give --page-size and --spare-size");
+}

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use cellcode_golden::text::{Input, number, quoted, read_all};
 use cellcode_golden::{Error, ErrorKind};
@@ -26,7 +27,7 @@ pub const NAMED: [(&str, &str); 12] = [
 pub(super) const CUSTOM: &str = "custom";
 
 /// The keys. Each is a flag too, but for the lists of what a controller has.
-pub const KEYS: [&str; 18] = [
+pub const KEYS: [&str; 21] = [
     "variant",
     "page-size",
     "spare-size",
@@ -40,11 +41,14 @@ pub const KEYS: [&str; 18] = [
     "places",
     "ecc-offset",
     "sectors",
+    "share",
     "swap",
     "scrambler",
+    "byte-order",
     "sector-sizes",
     "strengths",
     "shares",
+    "usual-shares",
 ];
 const MOST_FILE_BYTES: usize = 1 << 16;
 
@@ -61,7 +65,7 @@ struct Section {
 pub struct Description {
     /// A name of [`NAMED`], or `@FILE`.
     pub name: String,
-    sections: Vec<Section>,
+    sections: Arc<Vec<Section>>,
     given: Vec<Setting>,
 }
 
@@ -100,13 +104,14 @@ impl Description {
             let place = given.iter().position(|(known, value)| *known == key && value != "most");
             place.map(|place| whole_number(key, &given.remove(place).1, &limits)).transpose()
         });
-        let [page_size, spare_size, block_pages, sector_size, strength] = sizes;
+        let [page_size, spare_size, block_pages, sector_size, strength, byte_order] = sizes;
         let sizes = Hints {
             page_size: page_size?,
             spare_size: spare_size?,
             block_pages: block_pages?,
             sector_size: sector_size?,
             strength: strength?,
+            byte_order: byte_order?,
         };
         Ok((Self::of(name, given, sizes)?, sizes))
     }
@@ -131,7 +136,7 @@ impl Description {
         let mut description = Self::named(base.as_deref().unwrap_or(CUSTOM)).map_err(in_file)?;
         // Over a named layout the first values act as flags do, so that its sections see them.
         let given = if base.is_some() { sections.remove(0).settings } else { Vec::new() };
-        description.sections.extend(sections);
+        Arc::make_mut(&mut description.sections).extend(sections);
         Ok(given.into_iter().fold(description, |description, (key, value)| description.with(key, value)))
     }
 
@@ -146,7 +151,7 @@ impl Description {
         let sections = [NAMED[NAMED.len() - 1].1, text]
             .into_iter()
             .flat_map(|text| parse(text).expect("it is tested").1);
-        Ok(Self { name: (*name).to_owned(), sections: sections.collect(), given: Vec::new() })
+        Ok(Self { name: (*name).to_owned(), sections: Arc::new(sections.collect()), given: Vec::new() })
     }
 
     /// The same, with a value for one of [`KEYS`] that holds whatever the description says.
@@ -183,14 +188,21 @@ impl Description {
     /// A section holds if its conditions are met by the values so far.
     pub(super) fn values(&self) -> Values {
         let mut values = Values(self.given.clone());
-        for Section { conditions, settings } in &self.sections {
-            let is_met =
-                |(key, wanted): &Setting| values.text(key).is_some_and(|value| is_same(value, wanted));
+        for Section { conditions, settings } in self.sections.iter() {
+            let is_met = |(key, wanted): &Setting| values.text(key).is_some_and(|value| meets(value, wanted));
             if conditions.iter().all(is_met) {
                 values.0.extend(settings.iter().filter(|(key, _)| !self.is_given(key)).cloned());
             }
         }
         values
+    }
+}
+
+/// Whether a value meets a heading's condition, which is a value or `>` and a number.
+fn meets(value: &str, wanted: &str) -> bool {
+    match wanted.strip_prefix('>').and_then(number::whole) {
+        Some(limit) => number::whole(value).is_some_and(|value| value > limit),
+        None => is_same(value, wanted),
     }
 }
 
@@ -205,6 +217,7 @@ fn parse(text: &str) -> Result<(Option<String>, Vec<Section>), Error> {
         let line = line.split('#').next().unwrap_or_default().trim();
         let at_line = |error: Error| error.at(format!("line {number}"));
         if let Some(heading) = line.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) {
+            let heading = heading.split('>').map(str::trim).collect::<Vec<_>>().join("=>");
             let heading = heading.split('=').map(str::trim).collect::<Vec<_>>().join("=");
             let conditions = heading.split([' ', '\t', ',']).filter(|pair| !pair.is_empty()).map(setting);
             let conditions = conditions.collect::<Result<_, _>>().map_err(at_line)?;

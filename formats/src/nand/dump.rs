@@ -72,6 +72,17 @@ impl<'a> Dump<'a> {
         Ok(())
     }
 
+    /// Starts the region this much later.
+    pub(super) fn skip(&mut self, bytes: u64) -> Result<(), Error> {
+        if let Source::Stream(input) = &mut self.source {
+            let skipped = io::copy(&mut input.by_ref().take(bytes), &mut io::sink());
+            skipped.map_err(Error::io("read", &self.name))?;
+        }
+        self.region.offset += bytes;
+        self.region.length = self.region.length.map(|length| length.saturating_sub(bytes));
+        Ok(())
+    }
+
     /// The region's length, if it is known.
     pub(super) fn length(&self) -> Option<u64> {
         self.region.length.or(self.size.map(|size| size - self.region.offset))

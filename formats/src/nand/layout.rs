@@ -40,6 +40,8 @@ pub struct Layout {
     pub sector_size: usize,
     /// The bits that a sector can lose.
     pub strength: usize,
+    /// The bytes of each word that the programmer has saved in reverse. It is 1 if there are none.
+    pub(super) word_bytes: usize,
     pub(super) code: Ecc,
     pub(super) sectors: Vec<Sector>,
     pub(super) spans: Vec<Span>,
@@ -58,11 +60,34 @@ pub(super) struct Ecc {
     spec: [String; 2],
     pub order: BitOrder,
     pub is_hamming: bool,
+    /// The field's polynomial, if it is a BCH code.
+    pub polynomial: Option<usize>,
+    /// Whether a blank sector is a codeword.
+    pub is_inverted: bool,
     /// The check bits that the controller has room for, and those that the code has.
     pub room: usize,
     pub checks: usize,
     /// The bits of a mask that fall on padding which the spec does not have.
     pub padding_mask: u8,
+}
+
+/// The values of the key `code`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Family {
+    Bch,
+    /// Linux's code, with the `form` of its spec.
+    Hamming(&'static str),
+    /// The chip corrects its own errors.
+    None,
+}
+
+impl Family {
+    const CHOICES: [(&str, Self); 4] = [
+        ("bch", Self::Bch),
+        ("hamming", Self::Hamming("linux")),
+        ("smartmedia", Self::Hamming("smartmedia")),
+        ("none", Self::None),
+    ];
 }
 
 /// One codeword's part of a page.
@@ -154,8 +179,8 @@ impl Layout {
     fn new(description: &Description, values: &Values) -> Result<Self, Error> {
         let (page_size, spare_size) =
             (values.number("page-size", PAGE_SIZES)?, values.number("spare-size", SPARE_SIZES)?);
-        let (sector_size, strength) =
-            (values.number("sector-size", SECTOR_SIZES)?, values.number("strength", STRENGTHS)?);
+        let sector_size = values.number("sector-size", SECTOR_SIZES)?;
+        let strength = values.number("strength", STRENGTHS)?;
         description.check_listed(values, "sector-size", sector_size)?;
         description.check_listed(values, "strength", strength)?;
         if !page_size.is_multiple_of(sector_size) || page_size / sector_size > MOST_SECTORS {
@@ -166,7 +191,10 @@ impl Layout {
             .text("sectors")
             .map_or(Ok(page_size / sector_size), |_| values.number("sectors", 1..=MOST_SECTORS))?;
         let shares = values.numbers("shares", SPARE_SIZES)?.into_iter();
-        let share = shares.filter(|share| share * count <= spare_size).max().unwrap_or(spare_size / count);
+        let share = match values.text("share") {
+            Some(_) => values.number("share", 1..=(spare_size / count).max(1))?,
+            None => shares.filter(|share| share * count <= spare_size).max().unwrap_or(spare_size / count),
+        };
         // Small pages have it in their sixth spare byte.
         let marker = page_size + if page_size == 512 && spare_size > 5 { 5 } else { 0 };
         let code = Ecc::new(values, sector_size, strength)?;
@@ -188,7 +216,9 @@ impl Layout {
         let sectors =
             (0..count).map(|sector| Sector::new(&spans, sector, &code)).collect::<Result<Vec<_>, _>>()?;
 
-        let ends = [("none", None), ("first", Some(0)), ("last", Some(count - 1))];
+        let on_marker = spans.iter().find(|span| span.bits.contains(&(8 * marker)));
+        let marked = on_marker.and_then(|span| span.sector).unwrap_or(count - 1);
+        let ends = [("none", None), ("first", Some(0)), ("last", Some(count - 1)), ("marker", Some(marked))];
         let swapped = values.choice("swap", &ends)?;
         let in_a_variant =
             || description.all_values("swap").find_map(|name| ends.iter().find(|end| end.0 == name)?.1);
@@ -204,7 +234,8 @@ impl Layout {
             spare_size,
             block_pages: values.number("block-pages", BLOCK_PAGES)?,
             sector_size,
-            strength,
+            strength: if code.checks == 0 { 0 } else { strength },
+            word_bytes: values.choice("byte-order", &[("8", 1), ("16", 2), ("32", 4)])?,
             code,
             sectors,
             marker,
@@ -221,6 +252,15 @@ impl Layout {
             return Err(Error::new("a swap needs a user byte, and the marker must not fall on the ECC")
                 .with_help("check the sizes, or use --swap none"));
         }
+        if !self.raw_size().is_multiple_of(self.word_bytes) {
+            let bits = 8 * self.word_bytes;
+            let cause =
+                format!("a page of {} bytes is not a whole number of {bits}-bit words", self.raw_size());
+            return Err(Error::new(cause).with_help("check --byte-order and --spare-size"));
+        }
+        if self.scrambler.is_some() && !self.has_code() {
+            return Err(Error::new("a scrambler needs a code").with_help("use --scrambler none"));
+        }
         let is_whole = |span: &Span| (span.bits.start | span.bits.end).is_multiple_of(8);
         if self.scrambler.is_some() && !self.spans.iter().all(is_whole) {
             return Err(Error::new("a scrambler needs fields of whole bytes")
@@ -236,6 +276,11 @@ impl Layout {
         })
     }
 
+    /// Whether the host keeps any ECC.
+    pub(super) fn has_code(&self) -> bool {
+        self.code.checks > 0
+    }
+
     /// The bytes of a page in a dump.
     pub fn raw_size(&self) -> usize {
         self.page_size + self.spare_size
@@ -243,7 +288,7 @@ impl Layout {
 
     /// The spec of each sector's code. Its message is the sector's data and user bytes, as they lie in the page.
     pub fn specs(&self) -> Vec<&str> {
-        self.sectors.iter().map(|sector| sector.spec.as_str()).collect()
+        self.sectors.iter().filter(|_| self.has_code()).map(|sector| sector.spec.as_str()).collect()
     }
 }
 
@@ -299,10 +344,21 @@ impl Ecc {
             values.choice("bit-order", &BitOrder::CHOICES)?,
             values.text("mask").unwrap_or_default().to_ascii_lowercase(),
         );
-        if let Some(form) = values.choice(
-            "code",
-            &[("bch", None), ("hamming", Some("linux")), ("smartmedia", Some("smartmedia"))],
-        )? {
+        let family = values.choice("code", &Family::CHOICES)?;
+        if family == Family::None {
+            let spec = Default::default();
+            return Ok(Self {
+                spec,
+                order,
+                is_hamming: false,
+                polynomial: None,
+                is_inverted: false,
+                room: 0,
+                checks: 0,
+                padding_mask: 0,
+            });
+        }
+        if let Family::Hamming(form) = family {
             if strength != 1 || order != BitOrder::High || mask != "none" || values.text("poly").is_some() {
                 return Err(Error::new(
                     "the Hamming code has a strength of 1, and no poly, bit-order or mask to choose",
@@ -311,7 +367,16 @@ impl Ecc {
             }
             let (spec, checks) =
                 (["hamming:".to_owned(), format!(",form={form}")], 2 * (8 * sector_size).ilog2() as usize);
-            return Ok(Self { spec, order, is_hamming: true, room: 24, checks, padding_mask: 0 });
+            return Ok(Self {
+                spec,
+                order,
+                is_hamming: true,
+                polynomial: None,
+                is_inverted: true,
+                room: 24,
+                checks,
+                padding_mask: 0,
+            });
         }
         let polynomial = values
             .text("poly")
@@ -341,6 +406,8 @@ impl Ecc {
             spec: [format!("bch:m={degree},t={strength},"), keys],
             order,
             is_hamming: false,
+            polynomial: Some(own.unwrap_or(Field::usual_polynomial(degree))),
+            is_inverted: mask == "erased",
             room,
             checks,
             padding_mask,

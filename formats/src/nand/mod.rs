@@ -3,6 +3,7 @@
 //! A [`Description`] is a few lines of text. With a chip's sizes it gives a [`Layout`], which has the place of every
 //! bit of a page. No controller has code of its own. docs/nand.md has the keys.
 
+mod blocks;
 mod description;
 mod detect;
 mod dump;
@@ -12,13 +13,15 @@ mod places;
 mod report;
 mod scrambler;
 mod stream;
+mod swap;
 
+pub use blocks::BadBlocks;
 pub use description::{Description, KEYS, NAMED};
-pub use detect::{Detection, Hints, Part, detect};
+pub use detect::{Detection, Hints, Part, detect, plan};
 pub use dump::{Dump, Region};
 pub use layout::Layout;
 pub use report::{Patch, Report};
-pub use stream::{Options, Plan, Written, read, write};
+pub use stream::{Options, Plan, Written, read, write, write_around};
 
 /// What an erased cell holds.
 const BLANK: u8 = 0xff;
@@ -30,4 +33,13 @@ fn count_zeros(bytes: &[u8], most: usize) -> Option<usize> {
     let add = |zeros: usize, more: u32| Some(zeros + more as usize).filter(|&zeros| zeros <= most);
     let zeros = words.try_fold(0, |zeros, word| add(zeros, word.count_zeros()))?;
     rest.iter().try_fold(zeros, |zeros, byte| add(zeros, byte.count_zeros()))
+}
+
+/// Reverses the bytes of each word, which also undoes that.
+fn reverse_words(bytes: &mut [u8], word_bytes: usize) {
+    if word_bytes > 1 {
+        for word in bytes.chunks_exact_mut(word_bytes) {
+            word.reverse();
+        }
+    }
 }

@@ -20,14 +20,32 @@ pub(super) enum Outcome {
     /// It had not, and had this many.
     Erased(u16),
     Lost,
+    /// It had been written, and the layout has no code.
+    Unchecked,
+    /// Its whole page is zeros, marker and all, as makers leave a bad block.
+    Zeroed,
 }
 
 /// What a page shows beyond its sectors.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Signs {
     pub is_marked: bool,
-    /// In a page that was read whole: whether the marker is blank, and whether the other byte of a swap is.
-    pub blank_ends: Option<[bool; 2]>,
+    /// Only a page that was read whole has these, and only under a layout that has a swap in some variant.
+    pub ends: Option<SwapEnds>,
+}
+
+/// The two bytes that a swap exchanges, as they are on the chip.
+#[derive(Clone, Copy)]
+pub(super) struct SwapEnds {
+    pub marker: u8,
+    pub user: u8,
+}
+
+impl SwapEnds {
+    /// A swap keeps the marker blank, and moves its data to the user byte.
+    pub(super) fn look_swapped(self) -> bool {
+        self.marker == BLANK && self.user != BLANK
+    }
 }
 
 /// A layout with its codes.
@@ -41,6 +59,8 @@ pub(super) struct Pages {
     padding: Vec<u8>,
     /// Whether a written page has data or ECC on the marker.
     overruns_marker: bool,
+    /// Whether data of zeros makes a page of zeros, which is then no sign of a bad block.
+    writes_zeroed_pages: bool,
 }
 
 /// Room for one sector.
@@ -52,25 +72,37 @@ pub(super) struct Word {
 
 impl Pages {
     pub(super) fn new(layout: Layout) -> Result<Self, Error> {
+        Self::with_codes(layout, Code::parse_without_files)
+    }
+
+    /// The same, where `code_of` makes the code of a spec.
+    pub(super) fn with_codes(
+        layout: Layout,
+        code_of: impl Fn(&str) -> Result<Code, Error>,
+    ) -> Result<Self, Error> {
         let mut codes: Vec<Code> = Vec::new();
-        for sector in &layout.sectors {
+        for sector in layout.sectors.iter().filter(|_| layout.has_code()) {
             let earlier = layout.sectors.iter().zip(&codes).find(|(other, _)| other.spec == sector.spec);
-            let code =
-                earlier.map_or_else(|| Code::parse_without_files(&sector.spec), |(_, code)| Ok(code.clone()));
+            let code = earlier.map_or_else(|| code_of(&sector.spec), |(_, code)| Ok(code.clone()));
             codes.push(code.map_err(|error| error.at(format!("the code of {}", layout.description.name)))?);
         }
         let mut padding = vec![0; layout.code.room.div_ceil(8)];
         (layout.code.checks..8 * padding.len())
             .for_each(|bit| bits::set(&mut padding, layout.code.order.place(bit), true));
-        Ok(Self {
+        let mut pages = Self {
             codes,
+            writes_zeroed_pages: false,
             data: runs(&layout.spans, |span| span.kind == Kind::Data),
             spare: runs(&layout.spans, |span| span.kind != Kind::Data),
             padding,
             overruns_marker: !layout.swaps
                 && (layout.marker_holds(Kind::Data) || layout.marker_holds(Kind::Ecc)),
             layout,
-        })
+        };
+        let mut page = vec![BLANK; pages.layout.raw_size()];
+        pages.encode(&vec![0; pages.layout.page_size], 0, &mut page, &mut Word::default());
+        pages.writes_zeroed_pages = is_zeroed(&page);
+        Ok(pages)
     }
 
     fn coder(&self, sector: usize) -> &Sectors {
@@ -156,25 +188,33 @@ impl Pages {
         mends_ecc: bool,
         mut each: impl FnMut(Outcome, &mut Word),
     ) -> Signs {
-        let (layout, mark) = (&self.layout, page[self.layout.marker]);
-        let (mut read, mut lost) = (0, 0);
+        let layout = &self.layout;
+        if is_zeroed(page) && !self.writes_zeroed_pages {
+            for _ in &layout.sectors {
+                each(Outcome::Zeroed, word);
+            }
+            return Signs { is_marked: true, ends: None };
+        }
+        let mark = page[layout.marker];
+        let mut read = 0;
+        let mut lost = 0;
         for (index, sector) in layout.sectors.iter().enumerate() {
             let outcome = self.correct_sector(page, number, index, word);
             if mends_ecc && matches!(outcome, Outcome::Read(1..)) {
                 self.compute_ecc(index, word);
                 self.scatter(page, &sector.ecc, &word.ecc, 0);
             }
-            read += usize::from(matches!(outcome, Outcome::Read(_)));
+            read += usize::from(matches!(outcome, Outcome::Read(_) | Outcome::Unchecked));
             lost += usize::from(outcome == Outcome::Lost);
             each(outcome, word);
         }
         let other = layout.swap_byte.filter(|_| read == layout.sectors.len());
-        let blank_ends = other.map(|other| [page[layout.marker] == BLANK, page[other] == BLANK]);
+        let ends = other.map(|other| SwapEnds { marker: page[layout.marker], user: page[other] });
         // One flipped bit is no mark, and where data may lie on the marker, only a page without data can show one.
         let is_marked =
             mark.count_zeros() > 1 && (!self.overruns_marker || (read == 0 && (lost == 0 || mark == 0)));
         self.swap(page);
-        Signs { is_marked, blank_ends }
+        Signs { is_marked, ends }
     }
 
     fn swap(&self, page: &mut [u8]) {
@@ -184,7 +224,22 @@ impl Pages {
             .inspect(|&other| page.swap(self.layout.marker, other));
     }
 
-    fn correct_sector(&self, page: &mut [u8], number: u64, index: usize, word: &mut Word) -> Outcome {
+    /// With no code, a sector is only blank or not.
+    fn unchecked_sector(&self, page: &[u8], sector: &Sector) -> Outcome {
+        let is_blank = |run: &Range<usize>| count_zeros(&page[run.start / 8..run.end / 8], 0).is_some();
+        if sector.data.iter().all(is_blank) { Outcome::Erased(0) } else { Outcome::Unchecked }
+    }
+
+    pub(super) fn correct_sector(
+        &self,
+        page: &mut [u8],
+        number: u64,
+        index: usize,
+        word: &mut Word,
+    ) -> Outcome {
+        if !self.layout.has_code() {
+            return self.unchecked_sector(page, &self.layout.sectors[index]);
+        }
         let (sector, coder) = (&self.layout.sectors[index], self.coder(index));
         self.load(page, index, word);
         if let Some(zeros) = self.erased_with(page, index, word) {
@@ -303,6 +358,9 @@ impl Pages {
             zeros.for_each(|bit| bits::set(page, layout.code.order.place(bit), false));
         }
         self.swap(page);
+        if !layout.has_code() {
+            return;
+        }
         let stream = self.stream(number);
         for (index, sector) in layout.sectors.iter().enumerate() {
             if let Some(([_, place], stream)) = self.scrambled_marker(sector).zip(stream) {
@@ -326,7 +384,19 @@ impl Pages {
     }
 }
 
-fn scramble(page: &mut [u8], sector: &Sector, mut stream: &[u8]) {
+/// Whether a page is all zeros, but for a stray bit in every 512 bytes.
+pub(super) fn is_zeroed(page: &[u8]) -> bool {
+    let mut ones = 0;
+    for byte in page {
+        ones += byte.count_ones() as usize;
+        if ones > page.len() / 512 {
+            return false;
+        }
+    }
+    true
+}
+
+pub(super) fn scramble(page: &mut [u8], sector: &Sector, mut stream: &[u8]) {
     for run in &sector.stored {
         page[run.start / 8..run.end / 8].iter_mut().zip(stream).for_each(|(byte, mask)| *byte ^= mask);
         stream = &stream[run.len() / 8..];

@@ -37,6 +37,8 @@ enum Length {
     Bits,
     /// What is left of the sector's share of the spare area or, outside brackets, of the page.
     Rest,
+    /// The same, but no more than this many bytes.
+    RestUpTo(usize),
     /// Up to an even number of bytes from the page's start.
     Even,
 }
@@ -148,13 +150,17 @@ impl Field {
             "marker" => Kind::Marker,
             _ => return Err(refuse()),
         };
+        let bytes = |text: &str| whole_number(&format!("the length of {name}"), text, &(0..=1 << 16));
         let length = match (kind, length) {
             (Kind::Data | Kind::Ecc | Kind::Marker, "") => Length::Usual,
             (Kind::Ecc, "bits") => Length::Bits,
             (Kind::User | Kind::Free | Kind::Zero, "*") => Length::Rest,
+            (Kind::User | Kind::Free | Kind::Zero, _) if length.starts_with('*') => {
+                Length::RestUpTo(bytes(&length[1..])?)
+            }
             (Kind::Free | Kind::Zero, "even") => Length::Even,
             (Kind::Marker, _) | (_, "") => return Err(refuse()),
-            _ => Length::Bytes(whole_number(&format!("the length of {name}"), length, &(0..=1 << 16))?),
+            _ => Length::Bytes(bytes(length)?),
         };
         Ok(Self { kind, length, in_first_only: first.is_some(), in_last_only: last.is_some() })
     }
@@ -226,7 +232,7 @@ impl Cursor {
         match (field.kind, field.length) {
             (_, Length::Bytes(bytes)) => 8 * bytes,
             (_, Length::Bits) => self.sizes.ecc_bits,
-            (_, Length::Rest | Length::Even) => 0,
+            (_, Length::Rest | Length::RestUpTo(_) | Length::Even) => 0,
             (Kind::Data, Length::Usual) => (8 * self.sizes.sector).min(self.data_left),
             (Kind::Marker, Length::Usual) => 8,
             (_, Length::Usual) => self.sizes.ecc_bits.next_multiple_of(8),
@@ -236,6 +242,11 @@ impl Cursor {
     fn field(&mut self, field: &Field, sector: Option<usize>, rest: &mut usize) {
         let bits = match field.length {
             Length::Rest => std::mem::take(rest),
+            Length::RestUpTo(bytes) => {
+                let taken = (8 * bytes).min(*rest);
+                *rest -= taken;
+                taken
+            }
             Length::Even => self.at.next_multiple_of(16) - self.at,
             _ => self.fixed_bits(field),
         };

@@ -4,9 +4,11 @@ use cellcode_golden::Error;
 use cellcode_golden::text::plural;
 use serde_json::{Value, json};
 
-use super::Layout;
+use super::blocks::PageRead;
 use super::layout::{length, offset_in};
-use super::page::{Outcome, Signs};
+use super::page::Outcome;
+use super::swap::SwapCheck;
+use super::{BadBlocks, Layout};
 use crate::lost;
 
 /// Lists are cut here, so that memory does not grow with the dump.
@@ -71,32 +73,11 @@ pub struct Report {
     marked_count: u64,
     marked: Vec<u64>,
     latest_marked: Option<u64>,
-    swap: SwapEvidence,
-}
-
-/// The code cannot see a swap. But a swap keeps the marker blank, and moves the byte that varies.
-#[derive(Clone, Copy, Default)]
-pub(super) struct SwapEvidence {
-    pages: u64,
-    /// Pages in which the marker alone is blank, and those in which the other byte alone is.
-    moved: u64,
-    unmoved: u64,
-}
-
-impl SwapEvidence {
-    pub(super) fn add(&mut self, signs: Signs) {
-        let Some([marker, other]) = signs.blank_ends else { return };
-        self.pages += 1;
-        self.moved += u64::from(marker && !other);
-        self.unmoved += u64::from(other && !marker);
-    }
-
-    /// Whether the pages were swapped, if they show it in at least `fewest` of them.
-    pub(super) fn shows_swap(self, fewest: u64) -> Option<bool> {
-        let outweighs = |one: u64, other: u64| one >= fewest && one > 8 * other;
-        let is_unmoved = outweighs(self.unmoved, self.moved) && self.unmoved * 16 > self.pages;
-        if outweighs(self.moved, self.unmoved) { Some(true) } else { is_unmoved.then_some(false) }
-    }
+    swap: SwapCheck,
+    unchecked: u64,
+    /// The sectors of marked blocks that were zeroed, skipped or blanked.
+    bad: u64,
+    skipped_pages: u64,
 }
 
 impl Report {
@@ -116,15 +97,30 @@ impl Report {
             marked_count: 0,
             marked: Vec::new(),
             latest_marked: None,
-            swap: SwapEvidence::default(),
+            swap: SwapCheck::default(),
+            unchecked: 0,
+            bad: 0,
+            skipped_pages: 0,
         }
     }
 
-    /// Adds the next page, which has this layout.
-    pub(super) fn add(&mut self, layout: &Layout, outcomes: &[Outcome], signs: Signs) {
-        let mut patch = Patch::default();
+    /// Adds the next page, which the output has kept, skipped or blanked.
+    pub(super) fn add(&mut self, page: &PageRead, treatment: BadBlocks) {
+        let PageRead { number, layout, outcomes, signs } = page;
+        let block = number / self.layout.block_pages as u64;
+        let mut patch = Patch { is_marked: page.marks_its_block(), ..Patch::default() };
+        if patch.is_marked {
+            self.add_mark(block);
+        }
+        let is_kept = treatment == BadBlocks::Keep;
         for (sector, &outcome) in outcomes.iter().enumerate() {
             match outcome {
+                _ if !is_kept => self.bad += 1,
+                Outcome::Zeroed if self.latest_marked == Some(block) => self.bad += 1,
+                Outcome::Unchecked => {
+                    self.unchecked += 1;
+                    patch.is_written = true;
+                }
                 Outcome::Read(errors) => {
                     self.by_errors.resize(self.by_errors.len().max(usize::from(errors) + 1), 0);
                     self.by_errors[usize::from(errors)] += 1;
@@ -135,16 +131,16 @@ impl Report {
                     self.erased_bits += u64::from(errors);
                     patch.errors = patch.errors.max(errors.into());
                 }
-                Outcome::Lost => {
+                Outcome::Lost | Outcome::Zeroed => {
                     self.add_lost(layout, sector);
                     patch.has_loss = true;
                 }
             }
         }
-        patch.is_marked = signs.is_marked && self.add_mark();
-        if layout.swaps == self.layout.swaps {
-            self.swap.add(signs);
+        if let Some(ends) = signs.ends.filter(|_| is_kept) {
+            self.swap.add(ends, layout.swaps, layout.may_be_marked(*number));
         }
+        self.skipped_pages += u64::from(treatment == BadBlocks::Skip);
         self.add_patch(patch);
         self.pages += 1;
     }
@@ -155,7 +151,7 @@ impl Report {
             return;
         }
         let start = |sector: usize| {
-            self.pages * self.page_bytes as u64
+            (self.pages - self.skipped_pages) * self.page_bytes as u64
                 + layout.sectors[..sector].iter().map(|sector| length(&sector.data) as u64 / 8).sum::<u64>()
         };
         let holds_swap = layout.swaps
@@ -173,15 +169,11 @@ impl Report {
         self.lost.push(LostSector { page, sector, offset: start(sector), length, swapped });
     }
 
-    /// Makers mark the first, the second or the last page of a block. Returns whether this is one of those.
-    fn add_mark(&mut self) -> bool {
-        let (page, size) = (self.first_page + self.pages, self.layout.block_pages as u64);
-        let counts = [0, 1, size - 1].contains(&(page % size));
-        if counts && self.latest_marked.replace(page / size) != Some(page / size) {
+    fn add_mark(&mut self, block: u64) {
+        if self.latest_marked.replace(block) != Some(block) {
             self.marked_count += 1;
-            self.marked.extend((self.marked.len() < MOST_LISTED).then_some(page / size));
+            self.marked.extend((self.marked.len() < MOST_LISTED).then_some(block));
         }
-        counts
     }
 
     fn add_patch(&mut self, patch: Patch) {
@@ -204,7 +196,7 @@ impl Report {
     }
 
     fn sectors(&self) -> u64 {
-        self.by_errors[0] + self.corrected() + self.erased + self.lost_count
+        self.by_errors[0] + self.corrected() + self.erased + self.lost_count + self.unchecked + self.bad
     }
 
     /// The counts, and any marked blocks, in a line each.
@@ -214,8 +206,14 @@ impl Report {
         } else {
             String::new()
         };
+        let mut others = String::new();
+        for (count, what) in [(self.unchecked, "unchecked"), (self.bad, "in bad blocks")] {
+            if count > 0 {
+                others += &format!(", {count} {what}");
+            }
+        }
         let mut lines = vec![format!(
-            "{}, {}: {} clean, {} corrected ({}), {} erased{flipped}, {} lost",
+            "{}, {}: {} clean, {} corrected ({}), {} erased{flipped}, {} lost{others}",
             plural(self.pages, "page"),
             plural(self.sectors(), "sector"),
             self.by_errors[0],
@@ -242,17 +240,7 @@ impl Report {
         if self.lost_count > 0 {
             return Err(self.loss());
         }
-        match (self.swap.shows_swap(4), self.layout.swaps) {
-            (Some(false), true) => {
-                Err(lost("one byte of each page is wrong, since these pages were written with no swap")
-                    .with_help("add --swap none"))
-            }
-            (Some(true), false) if self.swap.moved * 2 > self.swap.pages => {
-                Err(lost("one byte of each page is wrong, since these pages were written with a swap")
-                    .with_help("use the layout that swaps, which `cellcode nand detect` names"))
-            }
-            _ => Ok(()),
-        }
+        self.swap.verdict()
     }
 
     fn loss(&self) -> Error {
@@ -300,6 +288,9 @@ impl Report {
                 "erased_sectors": self.erased,
                 "erased_bits": self.erased_bits,
                 "lost_sectors": self.lost_count,
+                "unchecked_sectors": self.unchecked,
+                "bad_sectors": self.bad,
+                "skipped_pages": self.skipped_pages,
                 "sectors_by_errors": self.by_errors,
                 "lost": lost.collect::<Value>(),
                 "marked_blocks": self.marked,
@@ -343,6 +334,7 @@ impl Layout {
         ];
         sizes
             .into_iter()
+            .filter(|&(_, size)| size > 0)
             .fold(self.description.clone(), |description, (key, size)| description.with(key, size))
             .arguments()
     }
@@ -350,6 +342,9 @@ impl Layout {
     /// A line for its sizes, and one for each code.
     pub fn summary(&self) -> Vec<String> {
         let Self { page_size, spare_size, sector_size, strength, .. } = self;
+        if !self.has_code() {
+            return vec![format!("layout: {page_size}+{spare_size}, with no ECC")];
+        }
         let values = self.description.values();
         let variant = values.text("variant").map(|name| format!(" ({name})")).unwrap_or_default();
         let mut lines = vec![format!(

@@ -4,9 +4,10 @@ use std::io::Write;
 
 use cellcode_golden::Error;
 
+use super::blocks::{Blocks, PageRead};
 use super::dump::{check_whole_pages, past_the_end};
-use super::page::{Outcome, Pages, Signs, Word};
-use super::{BLANK, Dump, Layout, Region, Report};
+use super::page::{Pages, Word};
+use super::{BLANK, BadBlocks, Dump, Layout, Region, Report, reverse_words};
 use crate::engine::Pool;
 use crate::{Chunks, malformed, put};
 
@@ -29,11 +30,15 @@ pub struct Plan {
     pub main: Layout,
     /// The others, each with its pages.
     pub(super) others: Vec<(std::ops::Range<u64>, Layout)>,
+    /// What is given for a block that is marked bad.
+    pub bad_blocks: BadBlocks,
+    /// The bytes before the first page that detection has found.
+    pub(super) header: u64,
 }
 
 impl From<Layout> for Plan {
     fn from(main: Layout) -> Self {
-        Self { main, others: Vec::new() }
+        Self { main, others: Vec::new(), bad_blocks: BadBlocks::Keep, header: 0 }
     }
 }
 
@@ -42,7 +47,8 @@ fn page_bytes(layout: &Layout, options: Options) -> usize {
 }
 
 /// Writes the data of every page, lost sectors too. [`Report::verdict`] says whether there were any.
-pub fn read(plan: &Plan, dump: Dump, output: &mut dyn Write, options: Options) -> Result<Report, Error> {
+pub fn read(plan: &Plan, mut dump: Dump, output: &mut dyn Write, options: Options) -> Result<Report, Error> {
+    dump.skip(plan.header)?;
     dump.check_pages(&plan.main)?;
     let main = Pages::new(plan.main.clone())?;
     let others = plan.others.iter().map(|(numbers, layout)| Ok((numbers, Pages::new(layout.clone())?)));
@@ -56,34 +62,29 @@ pub fn read(plan: &Plan, dump: Dump, output: &mut dyn Write, options: Options) -
     let first = region.offset / raw as u64;
     let correct = |(offset, mut bytes): (u64, Vec<u8>)| {
         check_whole_pages(&name, offset + bytes.len() as u64, &plan.main)?;
-        let (mut outcomes, mut signs, mut word) = (Vec::new(), Vec::new(), Word::default());
+        reverse_words(&mut bytes, plan.main.word_bytes);
+        let mut results = Vec::new();
+        let mut word = Word::default();
         // A page's data is never longer than the page, so it can close up in the same buffer.
         let (mut page, count) = (vec![0; raw], bytes.len() / raw);
         for (index, number) in (0..count).zip(first + offset / raw as u64..) {
             let pages = pages_at(number);
             page.copy_from_slice(&bytes[index * raw..][..raw]);
-            signs.push(pages.correct(&mut page, number, &mut word, options.keeps_spare, |outcome, _| {
-                outcomes.push(outcome)
-            }));
+            let mut outcomes = Vec::with_capacity(pages.layout.sectors.len());
+            let note = |outcome, _: &mut Word| outcomes.push(outcome);
+            let signs = pages.correct(&mut page, number, &mut word, options.keeps_spare, note);
+            results.push(PageRead { number, layout: &pages.layout, outcomes, signs });
             pages.unpack(&page, &mut bytes[index * size..][..size]);
         }
         bytes.truncate(count * size);
-        Ok((bytes, outcomes, signs))
+        Ok((results, bytes))
     };
-    let mut report = Report::new(plan.main.clone(), first, size);
-    let note = |(data, outcomes, signs): (Vec<u8>, Vec<Outcome>, Vec<Signs>)| {
-        let mut rest = &outcomes[..];
-        for signs in signs {
-            let (layout, own);
-            layout = &pages_at(first + report.pages).layout;
-            (own, rest) = rest.split_at(layout.sectors.len());
-            report.add(layout, own, signs);
-        }
-        put(output, &data)
-    };
+    let mut blocks = Blocks::new(plan.bad_blocks, Report::new(plan.main.clone(), first, size), output);
+    let note = |(pages, data): (Vec<_>, Vec<u8>)| blocks.add(pages, &data);
     let mut chunks = Chunks::new(dump.into_input()?, JOB_BYTES.div_ceil(raw) * raw);
     Pool::new(options.threads)?.pump(&mut chunks, correct, note)?;
-    check_length(&name, chunks.offset, region).map(|()| report)
+    check_length(&name, chunks.offset, region)?;
+    blocks.finish()
 }
 
 /// A stream's length is known only at its end.
@@ -113,6 +114,17 @@ pub fn write(
     output: &mut dyn Write,
     options: Options,
 ) -> Result<Written, Error> {
+    write_around(layout, data, &[], output, options)
+}
+
+/// The same, but the data steps over some blocks, which are left blank but for their marks.
+pub fn write_around(
+    layout: &Layout,
+    data: Dump,
+    skipped_blocks: &[u64],
+    output: &mut dyn Write,
+    options: Options,
+) -> Result<Written, Error> {
     let (pages, raw, size) = (Pages::new(layout.clone())?, layout.raw_size(), page_bytes(layout, options));
     let (name, region) = (data.name.clone(), data.region);
     if options.keeps_spare {
@@ -131,17 +143,41 @@ pub fn write(
         {
             pages.encode(from, number, page, &mut word);
         }
+        reverse_words(&mut image, layout.word_bytes);
         Ok(image)
     };
     let mut written = Written::default();
+    let first = region.offset / size as u64;
+    let is_skipped = |page: u64| skipped_blocks.contains(&(page / layout.block_pages as u64));
+    let blank = vec![BLANK; raw];
+    let marked = marked_page(layout);
     let note = |image: Vec<u8>| {
-        written.pages += (image.len() / raw) as u64;
-        written.blank_pages +=
-            image.chunks(raw).filter(|page| super::count_zeros(page, 0).is_some()).count() as u64;
-        put(output, &image)
+        // The bytes of the image that are in the output already.
+        let mut done = 0;
+        for (index, page) in image.chunks(raw).enumerate() {
+            while is_skipped(first + written.pages) {
+                put(output, &image[done..index * raw])?;
+                done = index * raw;
+                let is_marked = layout.may_be_marked(first + written.pages);
+                put(output, if is_marked { &marked } else { &blank })?;
+                written.pages += 1;
+                written.blank_pages += 1;
+            }
+            written.pages += 1;
+            written.blank_pages += u64::from(page == blank);
+        }
+        put(output, &image[done..])
     };
     let mut chunks = Chunks::new(data.into_input()?, JOB_BYTES.div_ceil(size) * size);
     Pool::new(options.threads)?.pump(&mut chunks, encode, note)?;
     check_length(&name, chunks.offset, region)?;
-    Ok(Written { padding: (written.pages * size as u64 - chunks.offset) as usize, ..written })
+    Ok(Written { padding: (chunks.offset.next_multiple_of(size as u64) - chunks.offset) as usize, ..written })
+}
+
+/// A blank page with the mark of a bad block.
+fn marked_page(layout: &Layout) -> Vec<u8> {
+    let mut page = vec![BLANK; layout.raw_size()];
+    page[layout.marker] = 0;
+    reverse_words(&mut page, layout.word_bytes);
+    page
 }

@@ -86,8 +86,9 @@ pub fn wear(chip: &Chip, page: &mut [u8], sector: usize, count: usize, rng: &mut
         || chip.variant == "boot0"
     {
         let overhead = match (chip.name, chip.t, chip.sector) {
-            ("imx", t, _) => 13 * t / 8,
+            ("imx", t, size) => (12 + size / 512) * t / 8,
             ("qualcomm", t, _) => 12 + t,
+            ("marvell", ..) if chip.page == 8192 => 30,
             ("marvell", _, size) => 30 + size / 2048 * 32,
             ("mediatek", ..) if chip.variant == "mt7622" => 28,
             ("amlogic", ..) => 16,

@@ -114,6 +114,7 @@ impl Chip {
             ("omap", variant) => (0x201b, HIGH, variant == "software"),
             ("broadcom", "v4") | ("qualcomm", _) => (0x201b, HIGH, false),
             ("broadcom", _) => (0x5803, HIGH, false),
+            ("mediatek", "mt2701") => (0x4443, LOW, false),
             ("pmecc" | "imx" | "mediatek", variant) => (by_size(0x201b, 0x4443), LOW, variant == "sama5d4"),
             ("marvell", _) => (0x8003, NIBBLE, false),
             ("sunxi", _) => (0x5803, LOW, false),
@@ -147,7 +148,8 @@ impl Chip {
             ("broadcom", _) => {
                 page = data.to_vec();
                 for sector in sectors {
-                    let length = 8 * self.spare / count - code.checks;
+                    let share = if self.variant == "v4" { 16 } else { self.spare / count };
+                    let length = 8 * share - code.checks;
                     let free: Vec<bool> = (0..length).map(|bit| bit < length / 8 * 8).collect();
                     let checks = code.checks(&[to_bits(sector, HIGH), free.clone()].concat());
                     page.extend(to_bytes(&[free, checks].concat(), HIGH, true));
@@ -155,12 +157,13 @@ impl Chip {
             }
             ("imx", variant) => {
                 let mut message = to_bits(&[&blank(10), data].concat(), LOW);
-                let on_marker = 8 * self.page - code.checks * ((8 * self.page - 80) / (4096 + code.checks));
+                let on_marker =
+                    8 * self.page - code.checks * ((8 * self.page - 80) / (8 * self.sector + code.checks));
                 (0..8).filter(|_| variant != "no-swap").for_each(|bit| message.swap(bit, on_marker + bit));
-                let (first, rest) = message.split_at(80 + 4096);
+                let (first, rest) = message.split_at(80 + 8 * self.sector);
                 let words = [first]
                     .into_iter()
-                    .chain(rest.chunks(4096))
+                    .chain(rest.chunks(8 * self.sector))
                     .map(|word| [word, &code.checks(word)].concat());
                 page = to_bytes(&words.collect::<Vec<_>>().concat(), LOW, true);
             }
@@ -175,6 +178,8 @@ impl Chip {
             ("marvell", _) => {
                 let mut chunks: Vec<Vec<u8>> = sectors.map(<[u8]>::to_vec).collect();
                 match (self.sector, self.page) {
+                    (2048, 8192) => {}
+                    (_, 8192) => chunks.push(blank(160)),
                     (2048, _) => chunks.iter_mut().for_each(|chunk| chunk.extend(blank(32))),
                     (_, 2048) => chunks[1].extend(blank(32)),
                     _ => chunks.push(blank(64)),
@@ -198,15 +203,16 @@ impl Chip {
                 page.extend(spare);
             }
             ("mediatek", variant) => {
-                let share = (self.spare / count).min(if variant.is_empty() { 64 } else { 28 });
+                let share = (self.spare / count).min(if variant.starts_with("mt76") { 28 } else { 128 });
+                let user = (share - code.checks.div_ceil(8)).min(8);
                 let (stride, protected) = (self.sector + share, if variant == "mt7621" { 8 } else { 1 });
                 sectors.for_each(|sector| page.extend([sector, &blank(share)].concat()));
-                if variant != "mt7621" {
-                    page.swap(self.page, count * stride - share);
+                if variant != "mt7621" && self.page > 512 {
+                    page.swap(self.page, self.page / stride * stride + self.sector);
                 }
                 for sector in page.chunks_mut(stride) {
                     let ecc = code.ecc(&sector[..self.sector + protected]);
-                    sector[self.sector + 8..][..ecc.len()].copy_from_slice(&ecc);
+                    sector[self.sector + user..][..ecc.len()].copy_from_slice(&ecc);
                 }
             }
             _ => sectors
@@ -262,6 +268,14 @@ pub fn chips() -> Vec<Chip> {
         ("mediatek", "mt7621", 2048, 64, 512, 4),
         ("mediatek", "mt7622", 2048, 128, 512, 12),
         ("amlogic", "", 2048, 128, 512, 8),
+        ("marvell", "", 8192, 448, 2048, 16),
+        ("marvell", "", 8192, 448, 1024, 16),
+        ("mediatek", "", 16384, 1280, 1024, 40),
+        ("mediatek", "", 2048, 64, 512, 8),
+        ("mediatek", "mt2701", 2048, 64, 512, 4),
+        ("broadcom", "v4", 2048, 128, 512, 4),
+        ("broadcom", "", 4096, 224, 1024, 24),
+        ("imx", "", 8192, 744, 1024, 52),
     ];
     rows.map(|(name, variant, page, spare, sector, t)| Chip { name, variant, page, spare, sector, t })
         .to_vec()

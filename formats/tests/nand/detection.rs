@@ -6,7 +6,7 @@ use rand::{Rng, RngExt};
 use crate::common::*;
 use crate::controllers::{Bch, Chip, HIGH, LOW, NIBBLE, chips, to_bits, to_bytes};
 
-fn detect(raw: &[u8]) -> Result<Detection, Error> {
+pub fn detect(raw: &[u8]) -> Result<Detection, Error> {
     nand::detect(&mut dump(raw), Hints::default(), 0, &|| false)
 }
 
@@ -30,7 +30,7 @@ fn worn(chip: &Chip, data: &[u8], share: f64, rng: &mut impl Rng) -> Vec<u8> {
 }
 
 #[track_caller]
-fn assert_reads(detection: &Detection, raw: &[u8], data: &[u8]) {
+pub fn assert_reads(detection: &Detection, raw: &[u8], data: &[u8]) {
     let (found, report) = read_with(&detection.plan(), raw, false);
     assert!(found == data && report.verdict().is_ok(), "{:?}", detection.arguments());
 }
@@ -210,7 +210,9 @@ fn sizes_that_the_pages_cannot_tell_apart_are_both_named() {
     let found =
         detect(&image(&chip("mediatek", "mt7621"), &random_bytes(16 * 2048, &mut seeded(6)))).unwrap();
     assert!(
-        found.layout.page_size == 2048 && found.notes[0].starts_with("pages of 4096+128 fit as well"),
+        found.layout.page_size == 2048
+            && found.notes[0].starts_with("pages of 4096+128")
+            && found.to_json()["confidence"] == "likely",
         "{found:?}"
     );
 }

@@ -1,5 +1,7 @@
 //! NAND pages, against the controllers as `controllers` has them.
 
+mod blind;
+mod blocks;
 mod common;
 mod controllers;
 mod descriptions;

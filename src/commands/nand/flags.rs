@@ -9,7 +9,7 @@ use crate::failure::Outcome;
 use crate::files;
 
 /// A count in decimal or `0x` hex.
-fn count<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
+pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
     let number = hex_digits(text).map_or_else(|| text.parse(), |digits| u64::from_str_radix(digits, 16));
     number
         .ok()
@@ -58,7 +58,7 @@ pub struct Sizes {
     /// Spare (out-of-band) bytes in a page
     #[arg(long, value_name = "BYTES", value_parser = count::<usize>)]
     spare_size: Option<usize>,
-    /// Pages in an erase block [default: 64, or 128 under a scrambler]
+    /// Pages in an erase block [default: 64; 32 for 512-byte pages; 128 under a scrambler]
     #[arg(long, value_name = "PAGES", value_parser = count::<usize>)]
     block_pages: Option<usize>,
     /// Data bytes in a sector
@@ -67,12 +67,15 @@ pub struct Sizes {
     /// The bits that the ECC corrects in a sector
     #[arg(long, value_name = "BITS", value_parser = count::<usize>)]
     strength: Option<usize>,
+    /// 16 or 32, if the programmer swaps the bytes of each word of that many bits
+    #[arg(long, value_name = "BITS", value_parser = count::<usize>)]
+    byte_order: Option<usize>,
 }
 
 impl Sizes {
     pub fn hints(&self) -> Hints {
-        let Self { page_size, spare_size, block_pages, sector_size, strength } = *self;
-        Hints { page_size, spare_size, block_pages, sector_size, strength }
+        let Self { page_size, spare_size, block_pages, sector_size, strength, byte_order } = *self;
+        Hints { page_size, spare_size, block_pages, sector_size, strength, byte_order }
     }
 }
 
@@ -86,7 +89,7 @@ pub struct Layout {
     /// One of that layout's variants
     #[arg(long, value_name = "NAME", requires = "layout")]
     variant: Option<String>,
-    /// bch, hamming (Linux's) or smartmedia
+    /// bch, hamming (Linux's), smartmedia, or none if the chip corrects its own errors
     #[arg(long)]
     code: Option<String>,
     /// The field's primitive polynomial, such as 0x201b
@@ -107,7 +110,10 @@ pub struct Layout {
     /// The sectors in a page, if there are more than its data needs
     #[arg(long, value_name = "COUNT")]
     sectors: Option<String>,
-    /// The sector whose first user byte changes places with the marker: none, first or last
+    /// A sector's share of the spare area, if the controller does not use it all
+    #[arg(long, value_name = "BYTES")]
+    share: Option<String>,
+    /// The sector whose first user byte changes places with the marker: none, first, last, or marker for its own
     #[arg(long, value_name = "SECTOR")]
     swap: Option<String>,
     /// none, sunxi or sunxi-boot
@@ -133,6 +139,7 @@ impl Layout {
             ("places", &self.places),
             ("ecc-offset", &self.ecc_offset),
             ("sectors", &self.sectors),
+            ("share", &self.share),
             ("swap", &self.swap),
             ("scrambler", &self.scrambler),
         ];

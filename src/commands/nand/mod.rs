@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::Duration;
 
-use cellcode_formats::nand::{self, Detection, Dump, NAMED, Options, Plan};
+use cellcode_formats::nand::{self, BadBlocks, Detection, NAMED, Options};
 use cellcode_golden::Error;
 
 use crate::failure::{Failure, Outcome};
@@ -54,6 +54,9 @@ struct Read {
     /// Put each page's spare bytes after its data, corrected where the code covers them
     #[arg(long)]
     keep_spare: bool,
+    /// What a block that is marked bad gives: its data, nothing, or 0xff
+    #[arg(long, value_name = "CHOICE", default_value = "keep", value_parser = ["keep", "skip", "blank"])]
+    bad_blocks: String,
     /// Print the report as JSON. Without -o, no data is written
     #[arg(long)]
     json: bool,
@@ -79,6 +82,9 @@ struct Program {
     /// The input has each page's spare bytes after its data, as read --keep-spare gives them. Only the ECC is made anew
     #[arg(long)]
     keep_spare: bool,
+    /// Write around these blocks, such as 3,17. They are left blank, with the mark of a bad block
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = flags::count::<u64>)]
+    skip_blocks: Vec<u64>,
     #[command(flatten)]
     layout: Layout,
 }
@@ -88,7 +94,7 @@ struct Program {
 #[command(after_help = "Example:
   cellcode nand detect dump.bin --json
 
-Any sizes that you give narrow the search. If nothing fits, the exit status is 1.")]
+Any sizes that you give narrow the search. If nothing fits, or two layouts do that give different data, the exit status is 1.")]
 struct Detect {
     #[command(flatten)]
     source: Source,
@@ -108,10 +114,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
 }
 
-fn find(dump: &mut Dump, source: &Source, sizes: &Sizes) -> Outcome<Detection> {
-    Ok(nand::detect(dump, sizes.hints(), source.threads(), &|| false)?)
-}
-
 fn shell_words(arguments: &[String]) -> String {
     arguments.iter().map(|argument| shell_word(argument)).collect::<Vec<_>>().join(" ")
 }
@@ -120,7 +122,7 @@ fn shell_words(arguments: &[String]) -> String {
 fn remarks(detection: &Detection) -> Vec<String> {
     let mut lines = vec![detection.reason()];
     lines.extend(detection.notes.iter().map(|note| format!("note: {note}")));
-    lines.extend((!detection.parts.is_empty()).then(|| "note: its regions differ".to_owned()));
+    lines.extend((!detection.parts.is_empty()).then(|| "regions:".to_owned()));
     lines.extend(detection.parts.iter().map(|part| {
         let flags = detection
             .arguments_of(part)
@@ -131,7 +133,7 @@ fn remarks(detection: &Detection) -> Vec<String> {
 }
 
 fn detect(Detect { source, json, sizes }: &Detect) -> Outcome {
-    let detection = find(&mut source.open()?, source, sizes)?;
+    let detection = nand::detect(&mut source.open()?, sizes.hints(), source.threads(), &|| false)?;
     if *json {
         return files::print(&format!("{:#}\n", detection.to_json()));
     }
@@ -141,7 +143,7 @@ fn detect(Detect { source, json, sizes }: &Detect) -> Outcome {
 
 fn read(arguments: &Read) -> Outcome {
     let Read { source, output, json, .. } = arguments;
-    let given = arguments.layout.description()?.map(|description| description.layout()).transpose()?;
+    let given = arguments.layout.description()?;
     let mut dump = source.open()?;
     let picture = arguments.map.as_deref().map(Picture::create).transpose()?;
     let mut output = match (json, files::named(output.as_deref())) {
@@ -154,12 +156,12 @@ fn read(arguments: &Read) -> Outcome {
         (true, None) => None,
         _ => Some(create(output)?.outlasting_its_reader(Duration::MAX)),
     };
-    let (plan, said): (Plan, _) = match given {
-        Some(layout) => (layout.into(), Vec::new()),
-        None => find(&mut dump, source, &arguments.layout.sizes)
-            .map(|detection| (detection.plan(), remarks(&detection)))?,
-    };
-    plan.main.summary().into_iter().chain(said).for_each(say);
+    let hints = arguments.layout.sizes.hints();
+    let (mut plan, detection) = nand::plan(&mut dump, given.as_ref(), hints, source.threads(), &|| false)?;
+    plan.bad_blocks = arguments.bad_blocks.parse::<BadBlocks>()?;
+    for line in plan.main.summary().into_iter().chain(detection.iter().flat_map(remarks)) {
+        say(line);
+    }
 
     let options = Options { keeps_spare: arguments.keep_spare, threads: source.threads() };
     let nowhere = &mut io::sink();
@@ -184,14 +186,15 @@ fn create(path: &Option<PathBuf>) -> Outcome<Output> {
     Output::create(path.as_deref())
 }
 
-fn write(Program { source, output, keep_spare, layout }: &Program) -> Outcome {
+fn write(Program { source, output, keep_spare, skip_blocks, layout }: &Program) -> Outcome {
     let missing =
         || Error::new("write needs a layout").with_help("give --layout; `cellcode nand layouts` lists them");
     let layout = layout.description()?.ok_or_else(missing)?.layout()?;
     let (data, mut output) = (source.open()?, create(output)?);
-    let written = nand::write(
+    let written = nand::write_around(
         &layout,
         data,
+        skip_blocks,
         &mut output,
         Options { keeps_spare: *keep_spare, threads: source.threads() },
     )?;
@@ -199,7 +202,7 @@ fn write(Program { source, output, keep_spare, layout }: &Program) -> Outcome {
     layout.summary().into_iter().for_each(say);
     say(format!("{}, {} of them left blank", plural(written.pages, "page"), written.blank_pages));
     if written.padding > 0 {
-        say(format!("note: the last page is filled up with {} of 0xff", plural(written.padding, "byte")));
+        say(format!("the last page is filled up with {} of 0xff", plural(written.padding, "byte")));
     }
     Ok(())
 }

@@ -1,71 +1,107 @@
-//! Chooses among layouts that decode alike. The code sees neither a swap, nor where pages end if sectors run on.
+//! Chooses among page sizes. The code does not see where pages end if their sectors run on, so several may fit.
 
-use super::Search;
+use cellcode_golden::{Error, ErrorKind};
+
+use super::cover::Cover;
 use super::evidence::Fit;
 use super::named::MOST_PAGES;
-use super::sample::{Geometry, is_blank, spread};
-use crate::nand::description::CUSTOM;
+use super::sample::{Geometry, Page, Sample, is_blank, spread};
+use crate::nand::page::{Outcome, Word};
 
-/// Sums of the same terms in another order differ by less.
-const ROUNDING: f64 = 1e-6;
+/// Sizes stay in the running with this share of the most evidence.
+const CLOSE_SHARE: f64 = 0.9;
+/// They may lose this much more of the data than the best, since their pages end at other places.
+const LOSS_SLACK: f64 = 0.02;
+/// With fewer changes between blank and written pages, their places say little.
+const FEWEST_CHANGES: usize = 3;
 
-/// Those with the most evidence, of some fits on the same pages.
-pub(super) fn best(fits: Vec<Fit>) -> Option<Vec<Fit>> {
-    let most = fits.iter().map(|fit| fit.bits).reduce(f64::max)?;
-    Some(fits.into_iter().filter(|fit| fit.bits >= most - ROUNDING).collect())
+/// The cover that is believed.
+pub(super) struct Choice<'a> {
+    pub cover: Cover<'a>,
+    /// Other sizes that fit as well, and give the same data.
+    pub other_sizes: Vec<Geometry>,
 }
 
-/// Adds the same layouts in other geometries, where they fit as well.
-pub(super) fn with_other_sizes(search: &Search, mut fits: Vec<Fit>) -> Vec<Fit> {
-    let (first, mut others) = (&fits[0], Vec::new());
-    // No named controller whose sectors run on takes small pages.
-    let is_other = |geometry: &&Geometry| {
-        geometry.raw() != first.layout().raw_size()
-            && (geometry.page >= 2048 || first.layout().description.name == CUSTOM)
-    };
-    let is_as_whole = |geometry: &&Geometry| {
-        search.sample.divides(**geometry) || !search.sample.divides(geometry_of(first))
-    };
-    for &geometry in search.geometries.iter().filter(is_other).filter(is_as_whole) {
-        let pages = spread(&search.sample.written(geometry), MOST_PAGES);
-        let resized = fits.iter().filter_map(|fit| {
-            Fit::of(search.sized(fit.layout().description.clone(), geometry).places().ok()?, &pages)
-        });
-        others.extend(resized.filter(|fit| fit.share_read() >= 0.9 * first.share_read()));
-    }
-    fits.extend(others);
-    fits
+/// The evidence for each byte that was looked at. Large pages leave more of a sample's edges unseen.
+pub(super) fn density(sample: &Sample, cover: &Cover) -> f64 {
+    cover.bits() / (sample.pages(cover.geometry).len() * cover.geometry.raw()) as f64
 }
 
-pub(super) fn geometry_of(fit: &Fit) -> Geometry {
-    Geometry { page: fit.layout().page_size, spare: fit.layout().spare_size }
-}
+/// Fails if two layouts fit alike and give different data. There is at least one cover.
+pub(super) fn choose<'a>(sample: &Sample, mut covers: Vec<Cover<'a>>) -> Result<Choice<'a>, Error> {
+    let most = covers.iter().map(|cover| density(sample, cover)).fold(f64::MIN, f64::max);
+    covers.retain(|cover| density(sample, cover) >= most - (1.0 - CLOSE_SHARE) * most.abs());
 
-/// The layout whose swap the pages show, then that whose pages are blank or written as wholes, then the first.
-/// Also returns the other geometries that are as good.
-pub(super) fn choose(search: &Search, mut fits: Vec<Fit>) -> (Fit, Vec<Geometry>) {
-    let unit = fits.iter().map(|fit| fit.layout().raw_size()).min().unwrap_or(1);
-    let pages = search.sample.pages(unit);
-    let changes = pages
-        .windows(2)
-        .filter(|pair| pair[1].0 == pair[0].0 + 1 && is_blank(pair[0].1) != is_blank(pair[1].1));
-    let changes: Vec<u64> = changes.map(|pair| pair[1].0 * unit as u64).collect();
+    let loss = |cover: &Cover| cover.lost_bytes() as f64 / cover.written_bytes() as f64;
+    let least = covers.iter().map(loss).fold(f64::MAX, f64::min);
+    covers.retain(|cover| loss(cover) <= least + LOSS_SLACK);
+
+    let fewest = covers.iter().map(Cover::wrong_markers).min().unwrap_or(0);
+    covers.retain(|cover| cover.wrong_markers() <= fewest + fewest / 2);
+
+    keep_least(&mut covers, |cover| cover.fits.len());
+    keep_least(&mut covers, |cover| !sample.ends_with_a_page(cover.geometry));
+    keep_least(&mut covers, |cover| cover.geometry.header > 0);
+    let changes = blank_edges(sample, &covers);
     let is_aligned = |raw: usize| changes.iter().all(|offset| offset.is_multiple_of(raw as u64));
-    let rank = |fit: &Fit| {
-        let (layout, raw) = (fit.layout(), fit.layout().raw_size());
-        let swap = match fit.swap.shows_swap(1) {
-            Some(shown) if shown != layout.swaps => 2,
-            shown => usize::from(shown.is_none()),
-        };
-        // Whole blocks are aligned with any size, so only the finest alignment speaks for one.
-        let is_finest = changes.len() >= 3 && !is_aligned(2 * raw);
-        (swap, !is_aligned(raw), !is_finest)
-    };
-    fits.sort_by_cached_key(rank);
-    let first = fits.remove(0);
-    let mut others: Vec<Geometry> =
-        fits.iter().filter(|fit| rank(fit) == rank(&first)).map(geometry_of).collect();
-    others.retain(|&geometry| geometry != geometry_of(&first));
-    others.dedup();
-    (first, others)
+    keep_least(&mut covers, |cover| !is_aligned(cover.geometry.raw()));
+    // Whole blocks are aligned with any size, so only the finest alignment speaks for one.
+    keep_least(&mut covers, |cover| changes.len() < FEWEST_CHANGES || is_aligned(2 * cover.geometry.raw()));
+
+    let cover = covers.remove(0);
+    for rival in &cover.rivals {
+        check_agreement(&cover.fits[rival.of], &rival.fit, &cover.pages)?;
+    }
+    for other in &covers {
+        let larger = if other.geometry.raw() > cover.geometry.raw() { other } else { &cover };
+        check_agreement(&cover.fits[0], &other.fits[0], &larger.pages)?;
+    }
+    Ok(Choice { cover, other_sizes: covers.iter().map(|other| other.geometry).collect() })
+}
+
+fn keep_least<Key: Ord>(covers: &mut Vec<Cover>, key: impl Fn(&Cover) -> Key) {
+    let least = covers.iter().map(&key).min();
+    covers.retain(|cover| Some(key(cover)) == least);
+}
+
+/// The offsets at which the smallest pages change between blank and written. A page is written as a whole.
+fn blank_edges(sample: &Sample, covers: &[Cover]) -> Vec<u64> {
+    let smallest = covers.iter().map(|cover| cover.geometry).min_by_key(|geometry| geometry.raw());
+    let Some(geometry) = smallest else { return Vec::new() };
+    let pages = sample.pages(geometry);
+    let mut edges = Vec::new();
+    for (&(number, before), &(next, after)) in pages.iter().zip(&pages[1..]) {
+        if next == number + 1 && is_blank(before) != is_blank(after) {
+            edges.push(next * geometry.raw() as u64);
+        }
+    }
+    edges
+}
+
+/// Fails if two layouts both read one of these pages, which are of the larger, and give different data.
+fn check_agreement(one: &Fit, other: &Fit, pages: &[Page]) -> Result<(), Error> {
+    let differs = |page: Page| data_of(one, page).zip(data_of(other, page)).is_some_and(|(a, b)| a != b);
+    if !spread(pages, 8 * MOST_PAGES).into_iter().any(differs) {
+        return Ok(());
+    }
+    let [one, other] = [one, other].map(|fit| fit.layout().arguments().join(" "));
+    let cause = format!("two layouts fit the dump alike, and give different data:\n  {one}\n  {other}");
+    let help = "give the flags of the right one; the datasheets of the chip and the controller can tell";
+    Err(Error::new(cause).with_help(help).of_kind(ErrorKind::Lost))
+}
+
+/// The data of a page, which may be several of this layout's. There is none if a sector is lost.
+fn data_of(fit: &Fit, (number, bytes): Page) -> Option<Vec<u8>> {
+    let layout = fit.layout();
+    let count = bytes.len() / layout.raw_size();
+    let mut data = vec![0; count * layout.page_size];
+    let mut is_whole = true;
+    let parts = bytes.chunks_exact(layout.raw_size()).zip(data.chunks_mut(layout.page_size));
+    for (number, (page, data)) in (number * count as u64..).zip(parts) {
+        let mut page = page.to_vec();
+        let note = |outcome, _: &mut Word| is_whole &= outcome != Outcome::Lost;
+        fit.pages.correct(&mut page, number, &mut Word::default(), false, note);
+        fit.pages.unpack(&page, data);
+    }
+    is_whole.then_some(data)
 }

@@ -6,37 +6,63 @@
 
 use std::collections::HashSet;
 
-use super::sample::Page;
-use crate::nand::Layout;
+use super::sample::{Page, spread};
 use crate::nand::layout::length;
 use crate::nand::page::{Outcome, Pages, Word};
-use crate::nand::report::SwapEvidence;
+use crate::nand::{BLANK, Layout};
 
 /// A layout is named only with this much. Some thousands are tried, so noise reaches it once in a million dumps.
-const ENOUGH_BITS: f64 = 32.0;
+pub(super) const ENOUGH_BITS: f64 = 32.0;
 /// A page with this much is of the layout.
 const PAGE_BITS: f64 = 4.0;
 /// A layout that is right loses at most half of the sectors that are looked at.
-const LOST_BITS: f64 = -1.0;
+pub(super) const LOST_BITS: f64 = -1.0;
+/// A controller that swaps never leaves data on the marker, so one such page is enough for a region.
+const DATA_ON_MARKER_BITS: f64 = -40.0;
+/// A page may look swapped by chance, if it uses its user byte and has 0xff on the marker.
+const LOOKS_SWAPPED_BITS: f64 = -12.0;
+/// A layout is weighed only if a sector of one of this many pages speaks for it.
+const PROBES: usize = 16;
 
-/// What one page says.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Finding {
-    Fits,
-    /// It is blank, or would fit many layouts.
-    Nothing,
-    Lost,
+/// What one page says of a layout.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Finding {
+    /// The evidence of its sectors.
+    code_bits: f64,
+    /// That of its marker, which is never for the layout.
+    marker_bits: f64,
+    pub lost: usize,
 }
 
-/// A layout, and what pages have said of it so far.
+impl Finding {
+    pub(super) fn bits(self) -> f64 {
+        self.code_bits + self.marker_bits
+    }
+
+    pub(super) fn fits(self) -> bool {
+        self.code_bits >= PAGE_BITS
+    }
+
+    pub(super) fn is_lost(self) -> bool {
+        self.lost > 0 && !self.fits()
+    }
+
+    pub(super) fn has_wrong_marker(self) -> bool {
+        self.marker_bits < 0.0
+    }
+}
+
+/// A layout, and what some pages have said of it.
 pub(super) struct Fit {
     pub pages: Pages,
+    /// The evidence of the sectors.
     pub bits: f64,
+    /// That of the markers.
+    marker_bits: f64,
     /// The sectors that told something, those of them that had no errors, and the lost ones.
     pub read: usize,
     pub clean: usize,
     pub lost: usize,
-    pub swap: SwapEvidence,
     /// The ECCs so far. A sector that comes again is no new evidence.
     seen: HashSet<Vec<u8>>,
     /// The evidence for each place in a page, from the pages that fit.
@@ -44,27 +70,25 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    pub(super) fn new(layout: Layout) -> Option<Self> {
-        let by_sector = vec![0.0; layout.sectors.len()];
-        let pages = Pages::new(layout).ok()?;
-        Some(Self {
+    /// The fit on all of `sampled`, if a few of them give it a chance.
+    pub(super) fn of(pages: Pages, sampled: &[Page]) -> Option<Self> {
+        let mut probes = spread(sampled, PROBES).into_iter().enumerate();
+        if !probes.any(|(turn, page)| probe(&pages, page, turn)) {
+            return None;
+        }
+        let mut fit = Self {
+            by_sector: vec![0.0; pages.layout.sectors.len()],
             pages,
             bits: 0.0,
+            marker_bits: 0.0,
             read: 0,
             clean: 0,
             lost: 0,
-            swap: SwapEvidence::default(),
             seen: HashSet::new(),
-            by_sector,
-        })
-    }
-
-    /// The fit on all of `pages`, if a few of them give it a chance.
-    pub(super) fn of(layout: Layout, pages: &[Page]) -> Option<Self> {
-        let mut fit = Self::new(layout)?;
-        let probes = super::sample::spread(pages, 12);
-        probes.iter().any(|&page| weigh(&fit.pages, page, |_, _, _| ()).0 == Finding::Fits).then_some(())?;
-        pages.iter().for_each(|&page| fit.add(page));
+        };
+        for &page in sampled {
+            fit.add(page);
+        }
         Some(fit).filter(Self::is_good)
     }
 
@@ -74,20 +98,23 @@ impl Fit {
 
     fn add(&mut self, page: Page) {
         let mut by_sector = Vec::new();
-        let (finding, signs) = weigh(&self.pages, page, |outcome, ecc, bits| {
+        let finding = weigh_sectors(&self.pages, page, |outcome, ecc, bits| {
             by_sector.push(bits);
-            match outcome {
-                Outcome::Lost => (self.lost, self.bits) = (self.lost + 1, self.bits + bits),
-                Outcome::Read(errors) if bits != 0.0 => {
-                    (self.read, self.clean) = (self.read + 1, self.clean + usize::from(errors == 0));
-                    self.bits += if self.seen.insert(ecc.to_vec()) { bits } else { 0.0 };
-                }
-                _ => {}
+            if let Outcome::Read(errors) = outcome
+                && bits != 0.0
+            {
+                self.read += 1;
+                self.clean += usize::from(errors == 0);
+                self.bits += if self.seen.insert(ecc.to_vec()) { bits } else { 0.0 };
             }
         });
-        if finding == Finding::Fits {
-            self.swap.add(signs);
-            self.by_sector.iter_mut().zip(by_sector).for_each(|(sum, bits)| *sum += bits);
+        self.lost += finding.lost;
+        self.bits += LOST_BITS * finding.lost as f64;
+        self.marker_bits += finding.marker_bits;
+        if finding.fits() {
+            for (sum, bits) in self.by_sector.iter_mut().zip(by_sector) {
+                *sum += bits;
+            }
         }
     }
 
@@ -96,41 +123,70 @@ impl Fit {
         self.bits >= ENOUGH_BITS && self.by_sector.iter().all(|&bits| bits > 2.5 * LOST_BITS)
     }
 
+    /// The evidence of the sectors and the markers together.
+    pub(super) fn score(&self) -> f64 {
+        self.bits + self.marker_bits
+    }
+
     /// How many different sectors speak for it.
     pub(super) fn witnesses(&self) -> usize {
         self.seen.len()
     }
 
-    pub(super) fn share_read(&self) -> f64 {
-        self.read as f64 / (self.read + self.lost) as f64
+    pub(super) fn weigh(&self, page: Page) -> Finding {
+        weigh(&self.pages, page)
     }
 }
 
+pub(super) fn weigh(pages: &Pages, page: Page) -> Finding {
+    weigh_sectors(pages, page, |_, _, _| ())
+}
+
+/// Whether the first sector that tells anything speaks for the layout. Each turn starts at another.
+fn probe(pages: &Pages, (number, bytes): Page, turn: usize) -> bool {
+    let count = pages.layout.sectors.len();
+    let mut page = bytes.to_vec();
+    let mut word = Word::default();
+    for index in (turn..turn + count).map(|index| index % count) {
+        let outcome = pages.correct_sector(&mut page, number, index, &mut word);
+        let bits = sector_bits(pages, index, outcome, &word.ecc);
+        if bits != 0.0 {
+            return bits >= PAGE_BITS;
+        }
+    }
+    false
+}
+
 /// Tells `each` of every sector: its outcome, its corrected ECC, and its evidence.
-pub(super) fn weigh(
-    pages: &Pages,
-    (number, bytes): Page,
-    mut each: impl FnMut(Outcome, &[u8], f64),
-) -> (Finding, crate::nand::page::Signs) {
-    let (mut total, mut has_loss, mut sectors) = (0.0, false, pages.layout.sectors.iter());
+fn weigh_sectors(pages: &Pages, (number, bytes): Page, mut each: impl FnMut(Outcome, &[u8], f64)) -> Finding {
+    let mut finding = Finding::default();
+    let mut index = 0;
     let signs = pages.correct(&mut bytes.to_vec(), number, &mut Word::default(), true, |outcome, word| {
-        let message = sectors.next().map_or(0, |sector| length(&sector.message));
-        let bits = match outcome {
-            Outcome::Read(errors) if !pages.is_flat(&word.ecc) => {
-                bits_of(&pages.layout, message, errors.into())
-            }
-            Outcome::Lost => LOST_BITS,
-            _ => 0.0,
-        };
-        (total, has_loss) = (total + bits.max(0.0), has_loss | (outcome == Outcome::Lost));
+        let bits = sector_bits(pages, index, outcome, &word.ecc);
+        finding.code_bits += bits;
+        finding.lost += usize::from(outcome == Outcome::Lost);
         each(outcome, &word.ecc, bits);
+        index += 1;
     });
-    let finding = match total >= PAGE_BITS {
-        true => Finding::Fits,
-        false if has_loss => Finding::Lost,
-        false => Finding::Nothing,
+    let is_mark = |marker: u8| marker == 0 && pages.layout.may_be_marked(number);
+    finding.marker_bits = match signs.ends {
+        Some(ends) if !pages.layout.swaps && ends.look_swapped() => LOOKS_SWAPPED_BITS,
+        // A zero here may as well be the mark of a block that has worn out.
+        Some(ends) if pages.layout.swaps && is_mark(ends.marker) => LOOKS_SWAPPED_BITS,
+        Some(ends) if pages.layout.swaps && ends.marker != BLANK => DATA_ON_MARKER_BITS,
+        _ => 0.0,
     };
-    (finding, signs)
+    finding
+}
+
+fn sector_bits(pages: &Pages, index: usize, outcome: Outcome, ecc: &[u8]) -> f64 {
+    match outcome {
+        Outcome::Read(errors) if !pages.is_flat(ecc) => {
+            bits_of(&pages.layout, length(&pages.layout.sectors[index].message), errors.into())
+        }
+        Outcome::Lost => LOST_BITS,
+        _ => 0.0,
+    }
 }
 
 /// The evidence of a sector of `message` bits that is `errors` from a codeword.

@@ -1,17 +1,22 @@
 //! Finds a dump's sizes and layout from the dump alone.
 //!
 //! ```text
-//! sample -> geometries -> named layouts, or else the solver -> choice among equals -> other regions
+//! sample -> search: the layouts that fit at each size -> a cover for each size -> choice of one -> regions
 //! ```
 
 mod choice;
+mod cover;
 mod evidence;
 mod generator;
+mod glance;
 mod named;
+mod placed;
 mod regions;
 mod sample;
+mod search;
 mod sieve;
 mod solve;
+mod stages;
 
 use std::ops::{Range, RangeInclusive};
 
@@ -19,16 +24,20 @@ use cellcode_golden::text::plural;
 use cellcode_golden::{Error, ErrorKind};
 use serde_json::{Value, json};
 
-use super::description::whole_number;
+use super::description::{CUSTOM, whole_number};
+use super::page::Pages;
 use super::report::joined;
 use super::{Description, Dump, Layout, Plan, layout};
 use crate::engine::Pool;
-use evidence::Fit;
+use choice::Choice;
+use cover::Cover;
 use sample::{Geometry, Sample};
+use search::Search;
+use stages::{Found, Searches};
 
-const MOST_LAYOUTS: usize = 4;
-/// With this many different sectors for it, and this much evidence, a layout is certain.
-const CERTAIN: (usize, f64) = (8, 128.0);
+/// A layout is certain with this many different sectors for it, this much evidence, and no rival.
+const CERTAIN_SECTORS: usize = 8;
+const CERTAIN_BITS: f64 = 128.0;
 
 /// What the user knows already.
 #[derive(Clone, Copy, Debug, Default)]
@@ -43,13 +52,8 @@ pub struct Hints {
     pub sector_size: Option<usize>,
     /// The bits that a sector can lose.
     pub strength: Option<usize>,
-}
-
-struct Search<'a> {
-    sample: Sample,
-    geometries: Vec<Geometry>,
-    hints: Hints,
-    is_stopped: &'a (dyn Fn() -> bool + Sync),
+    /// The bits in a word whose bytes the programmer has reversed: 16 or 32, or 8 for none.
+    pub byte_order: Option<usize>,
 }
 
 /// Pages that have one layout, or none that was found.
@@ -78,164 +82,203 @@ pub struct Detection {
     region: Vec<String>,
     /// The bytes before page 0, such as a programmer's header.
     header: u64,
+    /// How many were found before the first page of the region.
+    found_header: u64,
 }
 
-/// Fails with [`ErrorKind::Lost`] if nothing fits. Once `is_stopped` it gives up soon, and its answer means nothing.
+/// Fails with [`ErrorKind::Lost`] if nothing fits, or if two layouts do that give different data.
+/// Once `is_stopped` it gives up soon, and its answer means nothing.
 pub fn detect(
     dump: &mut Dump,
     hints: Hints,
     threads: usize,
     is_stopped: &(dyn Fn() -> bool + Sync),
 ) -> Result<Detection, Error> {
-    for (key, size, limits) in hints.each() {
-        size.map(|size| whole_number(key, &size.to_string(), &limits)).transpose()?;
-    }
-    let sample = Sample::of(dump)?;
-    let search = Search {
-        geometries: sample.geometries(hints.page_size, hints.spare_size),
-        sample,
-        hints,
-        is_stopped,
-    };
-    let pool = Pool::new(threads)?;
-    let (main, other_sizes) =
-        pool.install(|| search.main_layout()).ok_or_else(|| search.failure(&dump.name))?;
-    let (fits, has_strangers) = pool.install(|| search.with_other_layouts(main));
-
-    let runs = if has_strangers { regions::runs(dump, &fits)? } else { Vec::new() };
-    let written = |index: usize| {
-        runs.iter().filter(|run| run.layout == Some(index)).map(|run| run.written).sum::<u64>()
-    };
-    let main = &fits[(0..fits.len()).rev().max_by_key(|&index| written(index)).unwrap_or(0)];
-    let part = |run: &regions::Run| Part {
-        pages: run.pages.clone(),
-        layout: run.layout.map(|index| fits[index].layout().clone()),
-    };
-    let (raw, offset) = (main.layout().raw_size() as u64, dump.region.offset);
-    let cut = dump.length().filter(|length| !length.is_multiple_of(raw));
-    let region = [
-        ("--offset", Some(offset).filter(|&offset| offset > 0)),
-        ("--length", cut.map(|length| length / raw * raw).or(dump.region.length)),
-    ];
-
-    let mut notes: Vec<String> = cut
-        .iter()
-        .map(|length| {
-            format!("the dump ends in the middle of a page, {} into it", plural(length % raw, "byte"))
-        })
-        .collect();
-    notes.extend(other_sizes.iter().map(|sizes| {
-        format!("pages of {}+{} fit as well; the chip's datasheet can tell", sizes.page, sizes.spare)
-    }));
-    if main.layout().swap_byte.is_some() && main.swap.shows_swap(1).is_none() {
-        notes.push(
-            "the pages do not show whether the controller swaps a byte with the bad-block marker".to_owned(),
-        );
-    }
-    if dump.length().is_none_or(|length| length > dump.visible()) {
-        notes.push(format!("only the first {} of the stream were looked at", plural(dump.visible(), "byte")));
-    }
-    Ok(Detection {
-        layout: main.layout().clone(),
-        parts: if runs.len() > 1 { runs.iter().map(part).collect() } else { Vec::new() },
-        notes,
-        is_certain: is_certain(main),
-        bits: main.bits,
-        sectors: [main.read, main.clean, main.lost],
-        region: region
-            .into_iter()
-            .filter_map(|(flag, bytes)| Some([flag.to_owned(), bytes?.to_string()]))
-            .flatten()
-            .collect(),
-        header: offset % raw,
-    })
+    find(dump, None, hints, threads, is_stopped)
 }
 
-fn is_certain(fit: &Fit) -> bool {
-    fit.witnesses() >= CERTAIN.0 && fit.bits >= CERTAIN.1
+/// How to read a dump: by its description if that is whole, and else by a detection, which is returned too.
+pub fn plan(
+    dump: &mut Dump,
+    description: Option<&Description>,
+    hints: Hints,
+    threads: usize,
+    is_stopped: &(dyn Fn() -> bool + Sync),
+) -> Result<(Plan, Option<Detection>), Error> {
+    let detection = match description {
+        None => detect(dump, hints, threads, is_stopped)?,
+        Some(places) if placed::lacks_its_code(places) => {
+            placed::check(places)?;
+            if let Ok(usual) = places.layout()
+                && reads_most(dump, &usual)?
+            {
+                return Ok((usual.into(), None));
+            }
+            find(dump, description, hints, threads, is_stopped)?
+        }
+        Some(description) => {
+            let layout = description.layout()?;
+            let has_sizes = description.name != CUSTOM || hints.page_size.and(hints.spare_size).is_some();
+            if layout.has_code() || has_sizes {
+                return Ok((layout.into(), None));
+            }
+            return Ok((sized_by_blank_spare(dump, description, hints)?.into(), None));
+        }
+    };
+    Ok((detection.plan(), Some(detection)))
+}
+
+/// Whether a layout loses a sector in at most half of the written pages.
+fn reads_most(dump: &mut Dump, layout: &Layout) -> Result<bool, Error> {
+    let sample = Sample::of(dump)?.with_words_reversed(layout.word_bytes);
+    let geometry = Geometry { page: layout.page_size, spare: layout.spare_size, header: 0 };
+    let sampled = sample::spread(&sample.written(geometry), named::MOST_PAGES);
+    let pages = Pages::new(layout.clone())?;
+    let lost = sampled.iter().filter(|&&page| evidence::weigh(&pages, page).lost > 0).count();
+    Ok(2 * lost <= sampled.len())
+}
+
+/// No code would show that the sizes are wrong, so a layout with none has no default ones.
+fn sized_by_blank_spare(dump: &mut Dump, description: &Description, hints: Hints) -> Result<Layout, Error> {
+    let search = Search::new(&Sample::of(dump)?, hints, 1, &|| false);
+    match search.blank_spare().filter(|geometry| geometry.header == 0) {
+        Some(geometry) => search.sized(description.clone(), geometry).layout(),
+        None => Err(Error::new(format!("with no ECC, nothing in {} shows its page size", dump.name))
+            .with_help("give --page-size and --spare-size")),
+    }
+}
+
+/// With `places`, only the code is looked for.
+fn find(
+    dump: &mut Dump,
+    places: Option<&Description>,
+    hints: Hints,
+    threads: usize,
+    is_stopped: &(dyn Fn() -> bool + Sync),
+) -> Result<Detection, Error> {
+    hints.check()?;
+    let sample = Sample::of(dump)?;
+    let pool = Pool::new(threads)?;
+    let searches = Searches::new(&sample, hints, is_stopped);
+    let name = dump.name.clone();
+    let (search, choice) = pool.install(|| {
+        let Found { search, covers } = match places {
+            Some(places) => {
+                Found { search: searches.plain(), covers: placed::covers(searches.plain(), places) }
+            }
+            None => searches.run(),
+        };
+        if covers.is_empty() {
+            return Err(failure(search, &name, places.is_some()));
+        }
+        let mut choice = choice::choose(&search.sample, covers)?;
+        search.add_harder_regions(&mut choice.cover);
+        Ok((search, choice))
+    })?;
+    Detection::of(dump, &choice, search.word_bytes, &pool)
+}
+
+fn failure(search: &Search, name: &str, has_places: bool) -> Error {
+    let error = if search.sample.is_blank() {
+        Error::new(format!("{name} has no written page, and blank ones fit every layout"))
+            .with_help("check the dump, and its region")
+    } else if let Some(Geometry { page, spare, header }) = search.blank_spare() {
+        let offset = if header > 0 { format!(" --offset {header}") } else { String::new() };
+        Error::new(format!("the spare area of {name} is blank in pages of {page}+{spare}, so it has no ECC"))
+            .with_help(format!(
+                "if the chip corrects its own errors, read it with --code none --page-size {page} --spare-size {spare}{offset}"
+            ))
+    } else if has_places {
+        Error::new(format!("no BCH code fits those places in {name}")).with_help(
+            "check --places and the sizes; the search needs a few different sectors with no errors",
+        )
+    } else {
+        Error::new(format!("no layout fits {name}")).with_help(
+            "a dump needs its spare bytes, in the chip's own order, and some sectors with no errors. Give --places if \
+             you know them, or --code none if the chip corrects its own errors. An unknown scrambler hides any layout",
+        )
+    };
+    error.of_kind(ErrorKind::Lost)
 }
 
 impl Hints {
     /// Each size with its key and its limits.
-    pub(super) fn each(self) -> [(&'static str, Option<usize>, RangeInclusive<usize>); 5] {
+    pub(super) fn each(self) -> [(&'static str, Option<usize>, RangeInclusive<usize>); 6] {
         [
             ("page-size", self.page_size, layout::PAGE_SIZES),
             ("spare-size", self.spare_size, layout::SPARE_SIZES),
             ("block-pages", self.block_pages, layout::BLOCK_PAGES),
             ("sector-size", self.sector_size, layout::SECTOR_SIZES),
             ("strength", self.strength, layout::STRENGTHS),
+            ("byte-order", self.byte_order, 8..=32),
         ]
     }
-}
 
-impl Search<'_> {
-    fn sized(&self, description: Description, geometry: Geometry) -> Description {
-        let description = description.with("page-size", geometry.page).with("spare-size", geometry.spare);
-        self.hints
-            .block_pages
-            .into_iter()
-            .fold(description, |description, pages| description.with("block-pages", pages))
-    }
-
-    fn allows(&self, layout: &Layout) -> bool {
-        self.hints.sector_size.is_none_or(|size| size == layout.sector_size)
-            && self.hints.strength.is_none_or(|strength| strength == layout.strength)
-    }
-
-    fn main_layout(&self) -> Option<(Fit, Vec<Geometry>)> {
-        let pages = self.geometries.iter().map(|&geometry| (geometry, self.sample.written(geometry)));
-        let (whole, cut): (Vec<_>, Vec<_>) = pages.partition(|&(geometry, _)| self.sample.divides(geometry));
-        // The solver is slow, so a named layout that is certain comes before it, even in a dump that was cut short.
-        let fits = (self.best_named(&whole))
-            .or_else(|| self.best_named(&cut).filter(|fits| fits.iter().any(is_certain)))
-            .or_else(|| choice::best(solve::fits(self, whole)))
-            .or_else(|| self.best(cut))?;
-        Some(choice::choose(self, choice::with_other_sizes(self, fits)))
-    }
-
-    /// The best named layouts of the first of these geometries that has any.
-    fn best_named(&self, cases: &[(Geometry, Vec<sample::Page>)]) -> Option<Vec<Fit>> {
-        cases.iter().find_map(|(geometry, pages)| choice::best(named::fits(self, *geometry, pages)))
-    }
-
-    fn best(&self, cases: Vec<(Geometry, Vec<sample::Page>)>) -> Option<Vec<Fit>> {
-        self.best_named(&cases).or_else(|| choice::best(solve::fits(self, cases)))
-    }
-
-    /// Adds the layouts of the pages that do not fit `main`, and says whether there are such pages.
-    fn with_other_layouts(&self, main: Fit) -> (Vec<Fit>, bool) {
-        let geometry = choice::geometry_of(&main);
-        let (mut fits, mut pages, mut has_strangers) = (vec![main], self.sample.written(geometry), false);
-        while fits.len() < MOST_LAYOUTS {
-            pages.retain(|&page| regions::classify(&fits[fits.len() - 1..], page) == Some(None));
-            has_strangers |= !pages.is_empty();
-            let Some(found) =
-                (!pages.is_empty()).then(|| self.best(vec![(geometry, pages.clone())])).flatten()
-            else {
-                break;
-            };
-            fits.push(choice::choose(self, found).0);
+    fn check(self) -> Result<(), Error> {
+        for (key, size, limits) in self.each() {
+            size.map(|size| whole_number(key, &size.to_string(), &limits)).transpose()?;
         }
-        (fits, has_strangers)
-    }
-
-    fn failure(&self, name: &str) -> Error {
-        let (cause, help) = match self.sample.is_blank() {
-            true => (
-                format!("{name} has no written page, and blank ones fit every layout"),
-                "check the dump, and its region",
-            ),
-            false => (
-                format!("no layout fits {name}"),
-                "a dump needs its spare bytes, in the chip's own order, and some sectors with no errors; give --page-size and \
-                 --spare-size if it is cut short, or --offset if it has a header. An unknown scrambler hides any layout",
-            ),
-        };
-        Error::new(cause).with_help(help).of_kind(ErrorKind::Lost)
+        match self.byte_order {
+            Some(bits) if !bits.is_power_of_two() => {
+                Err(Error::new(format!("byte-order cannot be {bits}")).with_help("the choices are 8, 16, 32"))
+            }
+            _ => Ok(()),
+        }
     }
 }
 
 impl Detection {
+    /// Finds the borders of the regions, if the sample shows that there may be any.
+    fn of(dump: &mut Dump, choice: &Choice, word_bytes: usize, pool: &Pool) -> Result<Self, Error> {
+        let Cover { geometry, fits, .. } = &choice.cover;
+        let header = geometry.header as u64;
+        let has_regions = fits.len() > 1 || !choice.cover.lost_pages().is_empty();
+        let runs =
+            if has_regions { regions::runs(dump, fits, header, word_bytes, pool)? } else { Vec::new() };
+        let written = |index: usize| {
+            runs.iter().filter(|run| run.layout == Some(index)).map(|run| run.written).sum::<u64>()
+        };
+        let main = (0..fits.len()).rev().max_by_key(|&index| written(index)).unwrap_or(0);
+
+        let mut layouts = Vec::new();
+        for fit in fits {
+            layouts.push(match word_bytes {
+                1 => fit.layout().clone(),
+                _ => fit.layout().description.clone().with("byte-order", 8 * word_bytes).places()?,
+            });
+        }
+        let part = |run: &regions::Run| Part {
+            pages: run.pages.clone(),
+            layout: run.layout.map(|index| layouts[index].clone()),
+        };
+
+        let raw = geometry.raw() as u64;
+        let offset = dump.region.offset + header;
+        let length = dump.length().map(|length| length - header);
+        let left_over = length.map_or(0, |length| length % raw);
+        let mut region = Vec::new();
+        if offset > 0 {
+            region.extend(["--offset".to_owned(), offset.to_string()]);
+        }
+        if let Some(length) = length.filter(|_| left_over > 0 || dump.region.length.is_some()) {
+            region.extend(["--length".to_owned(), (length - left_over).to_string()]);
+        }
+
+        let fit = &fits[main];
+        let has_enough = fit.witnesses() >= CERTAIN_SECTORS && fit.bits >= CERTAIN_BITS;
+        Ok(Self {
+            layout: layouts[main].clone(),
+            parts: if runs.len() > 1 { runs.iter().map(part).collect() } else { Vec::new() },
+            notes: notes(dump, choice, word_bytes, left_over),
+            is_certain: has_enough && choice.other_sizes.is_empty() && choice.cover.explains_most(),
+            bits: fit.bits,
+            sectors: [fit.read, fit.clean, fit.lost],
+            region,
+            header: offset % raw,
+            found_header: header,
+        })
+    }
+
     /// The flags that make `read` work.
     pub fn arguments(&self) -> Vec<String> {
         [self.layout.arguments(), self.region.clone()].concat()
@@ -260,11 +303,16 @@ impl Detection {
 
     /// Reads each part by its own layout.
     pub fn plan(&self) -> Plan {
-        let others = self.parts.iter().filter_map(|part| Some((part.pages.clone(), part.layout.clone()?)));
-        Plan {
-            main: self.layout.clone(),
-            others: others.filter(|(_, layout)| layout.arguments() != self.layout.arguments()).collect(),
+        let mut plan = Plan { header: self.found_header, ..self.layout.clone().into() };
+        let mut layout = &self.layout;
+        for part in &self.parts {
+            // Pages that fit nothing are most likely a damaged stretch of the region before them.
+            layout = part.layout.as_ref().unwrap_or(layout);
+            if layout.arguments() != self.layout.arguments() {
+                plan.others.push((part.pages.clone(), layout.clone()));
+            }
         }
+        plan
     }
 
     fn confidence(&self) -> &'static str {
@@ -306,4 +354,31 @@ impl Detection {
             }),
         )
     }
+}
+
+/// What the dump has shown besides its layout, and what it leaves open.
+fn notes(dump: &Dump, choice: &Choice, word_bytes: usize, left_over: u64) -> Vec<String> {
+    let mut notes = Vec::new();
+    let header = choice.cover.geometry.header;
+    if header > 0 {
+        notes.push(format!("the pages start after a header of {}", plural(header, "byte")));
+    }
+    if left_over > 0 {
+        notes.push(format!("the dump ends in the middle of a page, {} into it", plural(left_over, "byte")));
+    }
+    if word_bytes > 1 {
+        notes.push(format!(
+            "the bytes of each {}-bit word are swapped, and reading undoes that",
+            8 * word_bytes
+        ));
+    }
+    if !choice.other_sizes.is_empty() {
+        let sizes: Vec<_> =
+            choice.other_sizes.iter().map(|size| format!("{}+{}", size.page, size.spare)).collect();
+        notes.push(format!("pages of {} fit as well, and give the same data", sizes.join(" or ")));
+    }
+    if dump.length().is_none_or(|length| length > dump.visible()) {
+        notes.push(format!("only the first {} of the stream were looked at", plural(dump.visible(), "byte")));
+    }
+    notes
 }

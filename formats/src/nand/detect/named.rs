@@ -1,75 +1,169 @@
-//! Tries every named layout, with each of its variants and strengths.
+//! Tries every named layout, with each of its variants, sector sizes, shares and strengths.
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Search;
 use super::evidence::Fit;
-use super::sample::{Geometry, Page, distinct, spread, steady_columns};
+use super::glance::may_have_a_clean_sector;
+use super::sample::{Geometry, Page, distinct, has_a_constant_byte, spread, steady_columns};
+use super::search::Search;
 use crate::nand::description::CUSTOM;
+use crate::nand::layout::{SPARE_SIZES, Sector};
 use crate::nand::places::Kind;
 use crate::nand::{BLANK, Description, Layout, NAMED};
 
 /// The pages that a layout is weighed on.
 pub(super) const MOST_PAGES: usize = 128;
+/// Those in which a quick search looks for a clean sector.
+const GLANCED_PAGES: usize = 12;
+/// After this many strengths in a row that have no room, no greater one has.
+const MOST_MISFITS: usize = 3;
+/// An ECC's first and last bytes may have so few of its bits that they seem steady.
+const MOST_STEADY_BYTES: usize = 2;
+/// The blocks that are tried under a scrambler, after its own.
+const SHORTER_BLOCKS: [usize; 2] = [64, 32];
 
-/// Every named layout that has room in these sizes.
-fn layouts(search: &Search, geometry: Geometry) -> Vec<Layout> {
+/// Which layouts are weighed. Making a code's tables takes far longer than a look at the pages' bytes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Effort {
+    /// Those under which some sector is clean.
+    Quick,
+    /// Those whose unused bytes are blank, or whose every ECC varies.
+    Thorough,
+    /// All that have room, and whose first ECC varies.
+    Exhaustive,
+}
+
+/// A layout and then its variants.
+pub(super) fn with_variants(plain: &Description) -> Vec<Description> {
+    let variants = plain.variants().into_iter().map(|variant| plain.clone().with("variant", variant));
+    [plain.clone()].into_iter().chain(variants).collect()
+}
+
+/// A layout at each of its sector sizes, with each share of the spare area that boards are known to set.
+fn with_sector_sizes(description: &Description, geometry: Geometry) -> Vec<Description> {
+    let mut all = Vec::new();
+    for size in description.sector_sizes().unwrap_or_default() {
+        let sized = description.clone().with("sector-size", size);
+        let shares = sized.values().numbers("usual-shares", SPARE_SIZES).unwrap_or_default();
+        let smaller = shares.into_iter().filter(|&share| share < geometry.spare * size / geometry.page);
+        all.push(sized.clone());
+        all.extend(smaller.map(|share| sized.clone().with("share", share)));
+    }
+    all
+}
+
+fn with_strengths(description: &Description) -> Vec<Layout> {
     let mut layouts = Vec::new();
-    for plain in
-        NAMED.iter().filter(|(name, _)| *name != CUSTOM).filter_map(|(name, _)| Description::named(name).ok())
-    {
-        let plain = search.sized(plain, geometry);
-        let variants = plain.variants().into_iter().map(|variant| plain.clone().with("variant", variant));
-        for description in [plain.clone()].into_iter().chain(variants) {
-            for size in description.sector_sizes().unwrap_or_default() {
-                let strengths = description.strengths().unwrap_or_default().into_iter();
-                let sized = strengths
-                    .map(|strength| description.clone().with("sector-size", size).with("strength", strength));
-                layouts.extend(
-                    sized
-                        .map_while(|description| description.places().ok())
-                        .filter(|layout| search.allows(layout)),
-                );
+    let mut misfits = 0;
+    for strength in description.strengths().unwrap_or_default() {
+        match description.clone().with("strength", strength).places() {
+            Ok(layout) => {
+                layouts.push(layout);
+                misfits = 0;
             }
+            Err(_) if misfits + 1 == MOST_MISFITS => break,
+            Err(_) => misfits += 1,
         }
     }
+    layouts
+}
+
+/// Every named layout that has room in these sizes.
+pub(super) fn layouts(search: &Search, geometry: Geometry) -> Vec<Layout> {
+    let names = NAMED.iter().filter(|(name, _)| *name != CUSTOM);
+    let mut layouts = Vec::new();
+    for plain in names.filter_map(|(name, _)| Description::named(name).ok()) {
+        for variant in with_variants(&search.sized(plain, geometry)) {
+            layouts.extend(with_sector_sizes(&variant, geometry).iter().flat_map(with_strengths));
+        }
+    }
+    layouts.retain(|layout| search.allows(layout));
     let is_seeded_by_block = |layout: &&Layout| {
         layout.scrambler.is_some() && layout.block_pages > 64 && !layout.description.is_given("block-pages")
     };
-    let shorter_blocks: Vec<Layout> = (layouts.iter().filter(is_seeded_by_block))
-        .flat_map(|layout| {
-            [64, 32].map(|pages| layout.description.clone().with("block-pages", pages).places().ok())
-        })
-        .flatten()
-        .collect();
+    let mut shorter_blocks = Vec::new();
+    for layout in layouts.iter().filter(is_seeded_by_block) {
+        for pages in SHORTER_BLOCKS {
+            shorter_blocks.extend(layout.description.clone().with("block-pages", pages).places());
+        }
+    }
     layouts.extend(shorter_blocks);
     layouts
 }
 
+/// The whole bytes of a run of bits.
+fn bytes_of(bits: &Range<usize>) -> Range<usize> {
+    bits.start.div_ceil(8)..bits.end / 8
+}
+
+/// What each byte of a page is like, over many pages.
+struct Columns {
+    is_steady: Vec<bool>,
+    is_often_blank: Vec<bool>,
+}
+
+impl Columns {
+    fn of(pages: &[Page], raw: usize) -> Self {
+        let sampled = spread(pages, MOST_PAGES);
+        let mut blanks = vec![0_u16; raw];
+        for (_, page) in &sampled {
+            for (count, &byte) in blanks.iter_mut().zip(*page) {
+                *count += u16::from(byte == BLANK);
+            }
+        }
+        Self {
+            is_steady: steady_columns(&distinct(pages, 64), raw),
+            is_often_blank: blanks.iter().map(|&count| 3 * usize::from(count) > sampled.len()).collect(),
+        }
+    }
+
+    fn ecc_varies(&self, sector: &Sector) -> bool {
+        sector.ecc.iter().flat_map(bytes_of).filter(|&byte| self.is_steady[byte]).count() <= MOST_STEADY_BYTES
+    }
+
+    fn spare_is_unused(&self, layout: &Layout) -> bool {
+        let mut spare = layout.spans.iter().filter(|span| layout.is_plain_spare(span.kind));
+        let is_unused = |byte: usize| self.is_often_blank[byte] || Some(byte) == layout.swap_byte;
+        spare.all(|span| bytes_of(&span.bits).all(is_unused))
+    }
+
+    fn give_a_chance(&self, layout: &Layout, effort: Effort) -> bool {
+        let is_overrun = !layout.swaps && (layout.marker_holds(Kind::Data) || layout.marker_holds(Kind::Ecc));
+        let may_be_marker = is_overrun || layout.scrambler.is_some() || self.is_often_blank[layout.marker];
+        // The pages were chosen to differ at their starts, so only the first ECC is sure to vary.
+        if !may_be_marker || !self.ecc_varies(&layout.sectors[0]) {
+            return false;
+        }
+        let is_full = || {
+            layout
+                .sectors
+                .iter()
+                .filter(|sector| !sector.data.is_empty())
+                .all(|sector| self.ecc_varies(sector))
+        };
+        effort != Effort::Thorough || self.spare_is_unused(layout) || is_full()
+    }
+}
+
+impl Layout {
+    /// Whether fields of this kind are blank unless the host has a use for them. A scrambler makes user bytes vary.
+    pub(super) fn is_plain_spare(&self, kind: Kind) -> bool {
+        kind == Kind::Free || (kind == Kind::User && self.scrambler.is_none())
+    }
+}
+
 /// The layouts that fit these pages, in the order of [`NAMED`].
-pub(super) fn fits(search: &Search, geometry: Geometry, pages: &[Page]) -> Vec<Fit> {
-    let steady = steady_columns(&distinct(pages, 64), geometry.raw());
-    let (is_doubtful, pages) = (
-        !(search.sample.divides(geometry) && geometry.is_common()) && search.geometries.len() > 1,
-        spread(pages, MOST_PAGES),
-    );
-    let is_mostly_blank =
-        |byte: usize| 2 * pages.iter().filter(|(_, page)| page[byte] == BLANK).count() > pages.len();
-    // Making a code's tables takes far longer than these looks at the columns.
-    let has_a_chance = |layout: &Layout| {
-        let first = &layout.sectors[0].ecc[0];
-        let ecc = steady.get(first.start.div_ceil(8)..first.end / 8).unwrap_or_default();
-        let free = layout.spans.iter().rfind(|span| span.kind == Kind::Free && span.bits.len() >= 8);
-        let unused = free
-            .map(|span| span.bits.end / 8 - 1)
-            .or(layout.marker_holds(Kind::User).then_some(layout.marker));
-        ecc.iter().filter(|&&is_steady| is_steady).count() <= ecc.len() / 2 + 1
-            && (!is_doubtful || unused.is_none_or(is_mostly_blank))
-    };
-    let layouts: Vec<Layout> = layouts(search, geometry).into_iter().filter(has_a_chance).collect();
-    layouts
-        .into_par_iter()
-        .filter(|_| !(search.is_stopped)())
-        .filter_map(|layout| Fit::of(layout, &pages))
-        .collect()
+pub(super) fn fits(search: &Search, geometry: Geometry, pages: &[Page], effort: Effort) -> Vec<Fit> {
+    if pages.is_empty() || (effort != Effort::Exhaustive && !has_a_constant_byte(pages)) {
+        return Vec::new();
+    }
+    let columns = Columns::of(pages, geometry.raw());
+    let pages = spread(pages, MOST_PAGES);
+    let glanced = spread(&pages, GLANCED_PAGES);
+    let layouts = search.named_layouts(geometry);
+    let likely = layouts.par_iter().filter(|layout| columns.give_a_chance(layout, effort));
+    let likely = likely.filter(|layout| effort != Effort::Quick || may_have_a_clean_sector(layout, &glanced));
+    likely.filter_map(|layout| search.fit(layout.clone(), &pages)).collect()
 }

@@ -1,16 +1,23 @@
 //! Where in a dump each of its layouts holds.
+//!
+//! Every page is weighed under every layout, and a border costs evidence. Viterbi's algorithm then finds the regions
+//! with the most in all. So a sector that another layout "corrects" by chance moves no border.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use cellcode_golden::Error;
+use rayon::prelude::*;
 
-use super::evidence::{Finding, Fit, weigh};
-use super::sample::Page;
-use crate::nand::Dump;
+use super::evidence::{ENOUGH_BITS, Finding, Fit, LOST_BITS};
+use crate::nand::{Dump, reverse_words};
 
+/// A region in the middle of another has two borders, and so needs as much evidence as a layout does.
+const BORDER_BITS: f64 = ENOUGH_BITS / 2.0;
 /// Fewer pages that fit nothing are damage, and no region.
-const FEWEST_UNKNOWN: u64 = 4;
-const MOST_RUNS: usize = 256;
+const FEWEST_UNKNOWN: f64 = 4.0;
+/// A dump that changes more often has no regions to speak of, and memory must not grow with it.
+const MOST_RUNS: usize = 1 << 10;
 const CHUNK_BYTES: usize = 1 << 20;
 
 /// Pages of one layout, or of none, with the blank ones after them.
@@ -21,42 +28,93 @@ pub(super) struct Run {
     pub written: u64,
 }
 
-/// The first layout that a page fits. The outer `None` is a page that says nothing.
-pub(super) fn classify(fits: &[Fit], page: Page) -> Option<Option<usize>> {
-    let mut is_lost = true;
-    for (index, fit) in fits.iter().enumerate() {
-        match weigh(&fit.pages, page, |_, _, _| ()).0 {
-            Finding::Fits => return Some(Some(index)),
-            finding => is_lost &= finding == Finding::Lost,
-        }
-    }
-    is_lost.then_some(None)
+/// The start of a run, with the runs before it.
+struct Border {
+    page: u64,
+    /// How many written pages come before it.
+    written: u64,
+    state: usize,
+    runs: usize,
+    earlier: Option<Rc<Border>>,
 }
 
-/// Goes through every page. A dump that changes too often is taken as one run from there on.
-pub(super) fn runs(dump: &mut Dump, fits: &[Fit]) -> Result<Vec<Run>, Error> {
+/// The best way to cut the pages so far, of those that end in one state.
+#[derive(Clone)]
+struct Path {
+    bits: f64,
+    last: Rc<Border>,
+}
+
+/// The first of the paths with the most evidence.
+fn best(paths: &[Path]) -> &Path {
+    paths.iter().fold(&paths[0], |best, path| if path.bits > best.bits { path } else { best })
+}
+
+/// A page's evidence for each state: each layout, and then none.
+fn evidence(findings: &[Finding]) -> Vec<f64> {
+    let is_unknown = findings.iter().all(|finding| finding.is_lost());
+    let for_none = if is_unknown { 2.0 * BORDER_BITS / FEWEST_UNKNOWN } else { 2.0 * LOST_BITS };
+    // A lost page counts as one loss, however many sectors it has.
+    let for_layout = |finding: &Finding| if finding.is_lost() { LOST_BITS } else { finding.bits() };
+    let layouts = findings.iter().map(for_layout);
+    let worst = layouts.clone().fold(0.0, f64::min);
+    layouts.chain([if is_unknown { for_none } else { for_none + worst }]).collect()
+}
+
+/// Goes through every page.
+pub(super) fn runs(
+    dump: &mut Dump,
+    fits: &[Fit],
+    header: u64,
+    word_bytes: usize,
+    pool: &rayon::ThreadPool,
+) -> Result<Vec<Run>, Error> {
     let raw = fits[0].layout().raw_size();
-    let (first, size, mut runs) =
-        (dump.region.offset / raw as u64, CHUNK_BYTES / raw * raw, Vec::<Run>::new());
-    for at in (0..dump.visible()).step_by(size) {
-        for (number, bytes) in (first + at / raw as u64..).zip(dump.look(at, size)?.chunks_exact(raw)) {
-            let found = classify(fits, (number, bytes));
-            if let Some(layout) = found.filter(|&layout| {
-                runs.len() < MOST_RUNS && runs.last().is_none_or(|run| run.layout != layout)
-            }) {
-                let damage = runs.pop_if(|run| run.layout.is_none() && run.written < FEWEST_UNKNOWN);
-                if runs.last().is_none_or(|run| run.layout != layout) {
-                    let start =
-                        if runs.is_empty() { first } else { damage.map_or(number, |run| run.pages.start) };
-                    runs.push(Run { pages: start..number, layout, written: 0 });
-                }
+    let size = CHUNK_BYTES / raw * raw;
+    let mut page = (dump.region.offset + header) / raw as u64;
+    let mut written = 0;
+    let start =
+        |state| Path { bits: 0.0, last: Rc::new(Border { page, written, state, runs: 1, earlier: None }) };
+    let mut paths: Vec<Path> = (0..=fits.len()).map(start).collect();
+    for at in (header..dump.visible()).step_by(size) {
+        let mut chunk = dump.look(at, size)?;
+        reverse_words(&mut chunk, word_bytes);
+        let weigh = |(index, bytes): (usize, &[u8])| {
+            fits.iter().map(|fit| fit.weigh((page + index as u64, bytes))).collect::<Vec<_>>()
+        };
+        let weighed: Vec<_> = pool.install(|| chunk.par_chunks_exact(raw).enumerate().map(weigh).collect());
+        for findings in weighed {
+            // A blank page stays with the region before it.
+            if findings.iter().any(|finding| finding.bits() != 0.0) {
+                advance(&mut paths, &evidence(&findings), page, written);
+                written += 1;
             }
-            if let Some(run) = runs.last_mut() {
-                (run.pages.end, run.written) = (number + 1, run.written + u64::from(found.is_some()));
-            }
+            page += 1;
         }
     }
-    let damage = runs.pop_if(|run| run.layout.is_none() && run.written < FEWEST_UNKNOWN);
-    runs.last_mut().zip(damage).into_iter().for_each(|(run, damage)| run.pages.end = damage.pages.end);
+
+    let mut runs = Vec::new();
+    let mut next = Some(&best(&paths).last);
+    while let Some(border) = next {
+        let layout = Some(border.state).filter(|&state| state < fits.len());
+        runs.push(Run { pages: border.page..page, layout, written: written - border.written });
+        page = border.page;
+        written = border.written;
+        next = border.earlier.as_ref();
+    }
+    runs.reverse();
     Ok(runs)
+}
+
+/// Each path goes on, or gives way to the best one with a border before this page.
+fn advance(paths: &mut [Path], evidence: &[f64], page: u64, written: u64) {
+    let leader = best(paths).clone();
+    let runs = leader.last.runs + 1;
+    for (state, path) in paths.iter_mut().enumerate() {
+        if leader.bits - BORDER_BITS > path.bits && runs <= MOST_RUNS {
+            let border = Border { page, written, state, runs, earlier: Some(leader.last.clone()) };
+            *path = Path { bits: leader.bits - BORDER_BITS, last: Rc::new(border) };
+        }
+        path.bits += evidence[state];
+    }
 }

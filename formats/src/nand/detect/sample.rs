@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use cellcode_golden::Error;
 
-use crate::nand::{Dump, count_zeros};
+use crate::nand::page::is_zeroed;
+use crate::nand::{Dump, count_zeros, reverse_words};
 
 /// A dump this small is taken whole.
 const WHOLE_BYTES: u64 = 8 << 20;
@@ -39,11 +40,17 @@ const COMMON: [(usize, usize); 20] = [
     (512, 16),
 ];
 
-/// The data bytes and the spare bytes of a page.
+/// A programmer's header is often a power of two between these.
+const USUAL_HEADERS: std::ops::RangeInclusive<u32> = 4..=16;
+/// A window starts on a word of this many bytes.
+const WIDEST_WORD: u64 = 4;
+
+/// The data bytes and the spare bytes of a page, and the bytes before the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Geometry {
     pub page: usize,
     pub spare: usize,
+    pub header: usize,
 }
 
 impl Geometry {
@@ -59,6 +66,7 @@ impl Geometry {
 /// A page's number, and its bytes.
 pub(super) type Page<'a> = (u64, &'a [u8]);
 
+#[derive(Clone)]
 pub(super) struct Sample {
     /// Each with its offset in the region.
     windows: Vec<(u64, Vec<u8>)>,
@@ -88,6 +96,7 @@ impl Sample {
                         dump.look(start, WINDOW_BYTES)?.chunks(1024).position(|bytes| !is_blank(bytes))
                     {
                         let start = (start + 1024 * written as u64).saturating_sub(LEAD);
+                        let start = start - start % WIDEST_WORD;
                         windows.push((start, dump.look(start, WINDOW_BYTES)?));
                         break;
                     }
@@ -101,43 +110,88 @@ impl Sample {
         self.windows.iter().all(|(_, bytes)| bytes.chunks(1024).all(is_blank))
     }
 
-    /// Every whole page of `raw` bytes, once.
-    pub(super) fn pages(&self, raw: usize) -> Vec<Page<'_>> {
+    /// The same, with the bytes of each word reversed.
+    pub(super) fn with_words_reversed(&self, word_bytes: usize) -> Self {
+        let mut sample = self.clone();
+        for (_, bytes) in &mut sample.windows {
+            reverse_words(bytes, word_bytes);
+        }
+        sample
+    }
+
+    /// Every whole page, once.
+    pub(super) fn pages(&self, geometry: Geometry) -> Vec<Page<'_>> {
+        let raw = geometry.raw() as u64;
+        let header = geometry.header as u64;
         let mut pages: Vec<Page> = Vec::new();
         for (start, bytes) in &self.windows {
-            let skipped = (start.next_multiple_of(raw as u64) - start) as usize;
-            let numbers = self.offset / raw as u64 + start.div_ceil(raw as u64)..;
-            pages.extend(numbers.zip(bytes.get(skipped..).unwrap_or_default().chunks_exact(raw)));
+            let earlier_pages = start.saturating_sub(header).div_ceil(raw);
+            let skipped = (header + earlier_pages * raw - start) as usize;
+            let numbers = (self.offset + header) / raw + earlier_pages..;
+            pages.extend(numbers.zip(bytes.get(skipped..).unwrap_or_default().chunks_exact(geometry.raw())));
         }
         pages.sort_by_key(|page| page.0);
         pages.dedup_by_key(|page| page.0);
         pages
     }
 
+    /// The pages that are neither blank nor zeroed.
     pub(super) fn written(&self, geometry: Geometry) -> Vec<Page<'_>> {
-        self.pages(geometry.raw()).into_iter().filter(|(_, bytes)| !bytes.chunks(512).all(is_blank)).collect()
+        let mut pages = self.pages(geometry);
+        pages.retain(|(_, bytes)| !bytes.chunks(512).all(is_blank) && !is_zeroed(bytes));
+        pages
     }
 
-    /// The sizes to try, the likeliest first: those that divide the dump, then common ones in case it was cut short.
+    /// The sizes to try, the likeliest first: those that divide the dump, then common ones in case it was cut short,
+    /// and then those again with what is left over as a header.
     pub(super) fn geometries(&self, page: Option<usize>, spare: Option<usize>) -> Vec<Geometry> {
         let pages = page.map_or(PAGE_SIZES.to_vec(), |page| vec![page]);
         let spares = |page: usize| spare.map_or((page / 64).max(16)..=page / 4, |spare| spare..=spare);
         let mut all: Vec<Geometry> = pages
             .into_iter()
-            .flat_map(|page| spares(page).map(move |spare| Geometry { page, spare }))
+            .flat_map(|page| spares(page).map(move |spare| Geometry { page, spare, header: 0 }))
             .collect();
         let rank =
             |geometry: &Geometry| COMMON.iter().position(|&sizes| sizes == (geometry.page, geometry.spare));
         let is_sole = page.and(spare).is_some();
         all.retain(|geometry| is_sole || self.divides(*geometry) || rank(geometry).is_some());
-        all.retain(|geometry| !self.written(*geometry).is_empty());
         all.sort_by_key(|geometry| (!self.divides(*geometry), rank(geometry).unwrap_or(COMMON.len())));
+        let with_headers: Vec<Geometry> = all.iter().filter_map(|&plain| self.with_header(plain)).collect();
+        all.extend(with_headers);
+        all.retain(|geometry| !self.written(*geometry).is_empty());
         all
     }
 
-    pub(super) fn divides(&self, geometry: Geometry) -> bool {
-        self.length.is_some_and(|length| length.is_multiple_of(geometry.raw() as u64))
+    /// The same sizes after a header that leaves whole pages, if the dump has bytes left over.
+    fn with_header(&self, geometry: Geometry) -> Option<Geometry> {
+        let left_over = (self.length? % geometry.raw() as u64) as usize;
+        let usual = usual_headers(geometry).find(|usual| usual.header % geometry.raw() == left_over);
+        (left_over > 0).then(|| usual.unwrap_or(Geometry { header: left_over, ..geometry }))
     }
+
+    /// Whether the dump is whole pages and nothing else.
+    pub(super) fn divides(&self, geometry: Geometry) -> bool {
+        geometry.header == 0 && self.ends_with_a_page(geometry)
+    }
+
+    pub(super) fn ends_with_a_page(&self, geometry: Geometry) -> bool {
+        let length = self.length.and_then(|length| length.checked_sub(geometry.header as u64));
+        length.is_some_and(|length| length.is_multiple_of(geometry.raw() as u64))
+    }
+}
+
+/// These sizes after each usual header.
+pub(super) fn usual_headers(geometry: Geometry) -> impl Iterator<Item = Geometry> {
+    USUAL_HEADERS.map(move |power| Geometry { header: 1 << power, ..geometry })
+}
+
+/// Whether some byte is the same in a third of the pages. Under the true size, a marker or a free byte is.
+pub(super) fn has_a_constant_byte(pages: &[Page]) -> bool {
+    let pages = spread(pages, 32);
+    let is_constant_in = |model: &[u8], column: usize| {
+        3 * pages.iter().filter(|(_, bytes)| bytes[column] == model[column]).count() > pages.len()
+    };
+    spread(&pages, 4).iter().any(|(_, model)| (0..model.len()).any(|column| is_constant_in(model, column)))
 }
 
 /// With fewer pages, nothing is said of their columns.
@@ -155,8 +209,8 @@ pub(super) fn spread<'a>(pages: &[Page<'a>], most: usize) -> Vec<Page<'a>> {
 pub(super) fn distinct<'a>(pages: &[Page<'a>], most: usize) -> Vec<Page<'a>> {
     let mut seen = HashSet::new();
     let is_new = |(_, bytes): &&Page<'a>| {
-        let start: &'a [u8] = &bytes[..START_BYTES];
-        start.iter().filter(|&&byte| byte != start[START_BYTES / 2]).count() > 4 && seen.insert(start)
+        let start: &'a [u8] = &bytes[..START_BYTES.min(bytes.len())];
+        start.iter().filter(|&&byte| byte != start[start.len() / 2]).count() > 4 && seen.insert(start)
     };
     spread(&pages.iter().filter(is_new).copied().collect::<Vec<_>>(), most)
 }

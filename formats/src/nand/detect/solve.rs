@@ -8,23 +8,23 @@ use cellcode_golden::binary::{BitOrder, check_bits};
 use cellcode_golden::linear::Field;
 use rayon::prelude::*;
 
-use super::Search;
 use super::evidence::Fit;
 use super::generator::{MOST_ERRORS, covering_exponents, strongest_code};
-use super::named::MOST_PAGES;
+use super::named::{MOST_PAGES, with_variants};
 use super::sample::{Geometry, Page, distinct, spread, steady_columns};
+use super::search::Search;
 use super::sieve::{LANES, Probe, Sieve};
 use crate::nand::description::CUSTOM;
 use crate::nand::page::Pages;
 use crate::nand::{Description, NAMED};
 
 /// The commonest first.
-const DEGREES: [usize; 6] = [13, 14, 15, 12, 11, 16];
-const SECTOR_SIZES: [usize; 6] = [128, 256, 512, 1024, 2048, 4096];
+pub(super) const DEGREES: [usize; 6] = [13, 14, 15, 12, 11, 16];
+pub(super) const SECTOR_SIZES: [usize; 6] = [128, 256, 512, 1024, 2048, 4096];
 const MOST_USER_BYTES: usize = 16;
 const MOST_GEOMETRIES: usize = 3;
 /// These make enough pairs.
-const FEWEST_PAGES: usize = 9;
+pub(super) const FEWEST_PAGES: usize = 9;
 /// So many words do not agree by chance.
 const FEWEST_CLEAN: usize = 4;
 /// The differences whose common divisor is taken.
@@ -53,27 +53,24 @@ struct Sighting<'a> {
 }
 
 /// The layouts that fit, of the first code that is found in any of these geometries and their pages.
-pub(super) fn fits(search: &Search, geometries: Vec<(Geometry, Vec<Page>)>) -> Vec<Fit> {
+pub(super) fn fits(search: &Search, geometries: Vec<(Geometry, Vec<Page>)>, degrees: &[usize]) -> Vec<Fit> {
     let cases = plausible(
         search,
         geometries.into_iter().filter_map(|(geometry, pages)| Case::new(geometry, &pages)).collect(),
     );
+    if cases.is_empty() {
+        return Vec::new();
+    }
     // Wear may favour one place in the page, so the second sector gets a turn.
-    for (sector, degree) in [0, 1].into_iter().flat_map(|sector| DEGREES.map(|degree| (sector, degree))) {
+    for (sector, degree) in
+        [0, 1].into_iter().flat_map(|sector| degrees.iter().map(move |&degree| (sector, degree)))
+    {
         let field = Field::binary(degree);
         let exponents = covering_exponents(&field);
         for case in &cases {
             let probes = case.probes(search, degree, sector);
             for (_, order) in BitOrder::CHOICES.into_iter().filter(|_| !probes.is_empty()) {
-                let sieve = Sieve::new(&field, order, &case.differences, &probes);
-                let sighting = exponents.par_iter().filter(|_| !(search.is_stopped)()).find_map_first(
-                    |&(exponent, errors)| {
-                        let mut hits = sieve.hits(exponent, degree * errors).into_iter();
-                        hits.find_map(|(probe, end)| {
-                            case.examine(&sieve, &field, order, exponent, probe, end)
-                        })
-                    },
-                );
+                let sighting = case.sight(search, &field, &exponents, order, &probes);
                 let fits = sighting.map(|sighting| case.fits(search, &sighting)).unwrap_or_default();
                 if !fits.is_empty() {
                     return fits;
@@ -140,7 +137,7 @@ impl<'a> Case<'a> {
 
     /// Every place that the first or the second sector of a code over this field may have.
     fn probes(&self, search: &Search, degree: usize, sector: usize) -> Vec<Probe> {
-        let (Geometry { page, spare }, mut probes) = (self.geometry, Vec::new());
+        let (Geometry { page, spare, .. }, mut probes) = (self.geometry, Vec::new());
         let is_possible = |size: &usize| {
             page.is_multiple_of(*size)
                 && page / size > sector
@@ -189,6 +186,23 @@ impl<'a> Case<'a> {
             .map(move |errors| degree * errors)
             .take_while(move |&checks| checks <= most)
             .map(move |checks| 8 * start + checks)
+    }
+
+    /// The first code that is found at any of these places.
+    fn sight(
+        &self,
+        search: &Search,
+        field: &Field,
+        exponents: &[(usize, usize)],
+        order: BitOrder,
+        probes: &[Probe],
+    ) -> Option<Sighting<'a>> {
+        let degree = field.size().ilog2() as usize;
+        let sieve = Sieve::new(field, order, &self.differences, probes);
+        exponents.par_iter().filter(|_| !(search.is_stopped)()).find_map_first(|&(exponent, errors)| {
+            let mut hits = sieve.hits(exponent, degree * errors).into_iter();
+            hits.find_map(|(probe, end)| self.examine(&sieve, field, order, exponent, probe, end))
+        })
     }
 
     /// Looks at a hit in all the pages. Those whose words have the commonest value are the clean ones.
@@ -260,14 +274,9 @@ impl<'a> Case<'a> {
             .with("poly", format!("{:#x}", sighting.polynomial));
         let base = base.with("bit-order", sighting.order);
         let fit = |places: String| {
-            Fit::of(
-                sighting
-                    .with_mask(base.clone().with("places", places))?
-                    .places()
-                    .ok()
-                    .filter(|layout| search.allows(layout))?,
-                &self.pages,
-            )
+            let sector = usize::from(sighting.data.start > 0);
+            let masked = with_mask(base.clone().with("places", places), sighting.clean, sector)?;
+            search.fit(masked.places().ok().filter(|layout| search.allows(layout))?, &self.pages)
         };
         let fits: Vec<Fit> = sighting.places(self.geometry).into_par_iter().filter_map(fit).collect();
         self.at_another_offset(search, sighting).into_iter().chain(fits).collect()
@@ -285,13 +294,8 @@ impl<'a> Case<'a> {
                 .with("sector-size", sighting.data.len())
                 .with("strength", sighting.errors)
                 .with("ecc-offset", offset);
-            let variants = plain.variants().into_iter().map(|variant| plain.clone().with("variant", variant));
-            fits.extend(
-                [plain.clone()]
-                    .into_iter()
-                    .chain(variants)
-                    .filter_map(|description| Fit::of(description.places().ok()?, &self.pages)),
-            );
+            let layouts = with_variants(&plain).into_iter().filter_map(|variant| variant.places().ok());
+            fits.extend(layouts.filter_map(|layout| search.fit(layout, &self.pages)));
         }
         fits
     }
@@ -307,7 +311,7 @@ impl Sighting<'_> {
     }
 
     /// Each value of `places` that has this sector where it was seen.
-    fn places(&self, Geometry { page, spare }: Geometry) -> Vec<String> {
+    fn places(&self, Geometry { page, spare, .. }: Geometry) -> Vec<String> {
         let field =
             |name: &str, bytes: usize| if bytes == 0 { String::new() } else { format!(" {name}:{bytes}") };
         let (size, sector, own) =
@@ -350,20 +354,53 @@ impl Sighting<'_> {
         }
         places
     }
+}
 
-    /// The mask is what a clean sector's ECC differs by.
-    fn with_mask(&self, description: Description) -> Option<Description> {
-        let sector = usize::from(self.data.start > 0);
-        let difference = |description: &Description| {
-            Some(Pages::new(description.places().ok()?).ok()?.ecc_difference(self.clean, sector))
-        };
-        let (mask, erased) = (difference(&description)?, description.clone().with("mask", "erased"));
-        Some(match mask.iter().all(|&byte| byte == 0) {
-            true => description,
-            false if difference(&erased)?.iter().all(|&byte| byte == 0) => erased,
-            false => {
-                description.with("mask", mask.iter().map(|byte| format!("{byte:02x}")).collect::<String>())
-            }
-        })
+/// The mask is what the ECC of a sector differs by, in a page where that has no errors.
+pub(super) fn with_mask(description: Description, clean: &[u8], sector: usize) -> Option<Description> {
+    let difference = |description: &Description| {
+        Some(Pages::new(description.places().ok()?).ok()?.ecc_difference(clean, sector))
+    };
+    let mask = difference(&description)?;
+    let erased = description.clone().with("mask", "erased");
+    Some(match mask.iter().all(|&byte| byte == 0) {
+        true => description,
+        false if difference(&erased)?.iter().all(|&byte| byte == 0) => erased,
+        false => description.with("mask", mask.iter().map(|byte| format!("{byte:02x}")).collect::<String>()),
+    })
+}
+
+/// The code that some words share.
+pub(super) struct SharedCode {
+    pub order: BitOrder,
+    pub polynomial: usize,
+    pub errors: usize,
+    /// The place of a word that has no errors.
+    pub clean: usize,
+}
+
+/// The code over this field of words that are a message, an ECC, and maybe more bytes.
+pub(super) fn code_of_words(
+    search: &Search,
+    words: &[Vec<u8>],
+    message_bytes: usize,
+    degree: usize,
+) -> Option<SharedCode> {
+    let room = words.first()?.len() - message_bytes;
+    let pages: Vec<Page> = (0..).zip(words.iter().map(Vec::as_slice)).collect();
+    let case = Case::new(Geometry { page: message_bytes, spare: room, header: 0 }, &pages)?;
+    let mut ends: Vec<usize> = case.ends(degree, message_bytes, message_bytes, room).collect();
+    // Where user bytes fill the rest, an ECC of any length ends with the word.
+    ends.extend(ends.last().filter(|&&end| end < 8 * words[0].len()).map(|_| 8 * words[0].len()));
+    if ends.is_empty() {
+        return None;
     }
+    let probes = [Probe { data: 0..8 * message_bytes, start: 8 * message_bytes, ends, most_user: 8 * room }];
+    let field = Field::binary(degree);
+    let exponents = covering_exponents(&field);
+    let sighting = BitOrder::CHOICES
+        .into_iter()
+        .find_map(|(_, order)| case.sight(search, &field, &exponents, order, &probes))?;
+    let Sighting { order, polynomial, errors, clean, .. } = sighting;
+    Some(SharedCode { order, polynomial, errors, clean: words.iter().position(|word| word == clean)? })
 }

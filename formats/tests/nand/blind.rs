@@ -1,0 +1,240 @@
+//! Dumps that are read with nothing known of them give their data, byte for byte.
+
+use cellcode_formats::nand::{self, Description, Hints, Layout, NAMED};
+use rand::seq::IndexedRandom;
+use rand::{Rng, RngExt};
+
+use crate::common::*;
+use crate::controllers::{Bch, Chip, LOW};
+use crate::detection::{assert_reads, detect};
+
+fn sized(name: &str, variant: &str, page: usize, spare: usize) -> Option<Layout> {
+    let plain = Description::named(name).unwrap().with("page-size", page).with("spare-size", spare);
+    if variant.is_empty() { plain } else { plain.with("variant", variant) }.layout().ok()
+}
+
+#[track_caller]
+fn assert_reads_blind(raw: &[u8], data: &[u8]) {
+    assert_reads(&detect(raw).unwrap(), raw, data);
+}
+
+#[test]
+fn the_true_page_size_beats_one_that_fits_a_part() {
+    for (name, page, spare) in [
+        ("amlogic", 4096, 256),
+        ("imx", 4096, 128),
+        ("marvell", 4096, 128),
+        ("marvell", 8192, 448),
+        ("amlogic", 8192, 448),
+        ("mediatek", 512, 16),
+    ] {
+        let data = random_bytes(1 << 17, &mut seeded(1));
+        assert_reads_blind(&write(&sized(name, "", page, spare).unwrap(), &data, false), &data);
+    }
+}
+
+#[test]
+fn a_chance_correction_moves_no_border() {
+    let mut rng = seeded(2);
+    let boot = sized("omap", "", 512, 16).unwrap();
+    let main = sized("linux-bch", "", 512, 16).unwrap();
+    let data = random_bytes(4096 * 512, &mut rng);
+    let (first, second) = data.split_at(1536 * 512);
+    let raw = [write(&boot, first, false), write(&main, second, false)].concat();
+    assert!(read(&main, &raw[..1536 * 528]).1.to_json()["corrected_sectors"] != 0);
+    let found = detect(&raw).unwrap();
+    assert_eq!(found.parts.iter().map(|part| part.pages.clone()).collect::<Vec<_>>(), [0..1536, 1536..4096]);
+    assert_reads(&found, &raw, &data);
+}
+
+#[test]
+fn a_few_pages_with_no_swap_are_a_region() {
+    let swapping = chip("imx", "");
+    let plain = Chip { variant: "no-swap", ..swapping.clone() };
+    let data = random_bytes(300 * 2048, &mut seeded(3));
+    for pages in [1, 3] {
+        let (first, second) = data.split_at(pages * 2048);
+        assert_reads_blind(&[image(&plain, first), image(&swapping, second)].concat(), &data);
+    }
+}
+
+#[test]
+fn a_header_and_a_cut_end_are_found() {
+    let mut rng = seeded(4);
+    for name in ["imx", "omap"] {
+        let data = random_bytes(64 * 2048, &mut rng);
+        let clean = image(&chip(name, ""), &data);
+        for header in [512, 77, 4096] {
+            assert_reads_blind(&[random_bytes(header, &mut rng), clean.clone()].concat(), &data);
+        }
+        let cut = &clean[..clean.len() - 1000];
+        let flags = layout(&chip(name, "")).arguments().join(" ");
+        assert_eq!(detect(cut).unwrap().arguments().join(" "), format!("{flags} --length 133056"));
+        let both = detect(&[&[0x11; 512], cut].concat()).unwrap();
+        assert_eq!(both.arguments().join(" "), format!("{flags} --offset 512 --length 133056"));
+    }
+}
+
+#[test]
+fn swapped_bytes_are_found_and_undone() {
+    for (name, word_bytes) in [("omap", 2), ("qualcomm", 4), ("linux-hamming", 2)] {
+        let data = random_bytes(32 * 2048, &mut seeded(5));
+        let raw: Vec<u8> = image(&chip(name, ""), &data)
+            .chunks(word_bytes)
+            .flat_map(|word| word.iter().rev().copied())
+            .collect();
+        let found = detect(&raw).unwrap();
+        assert_reads(&found, &raw, &data);
+        assert!(write(&found.layout, &data, false) == raw && found.notes[0].contains("swapped"));
+    }
+}
+
+#[test]
+fn a_weaker_named_code_does_not_hide_an_unknown_one() {
+    let code = Bch::new(0x4443, 16, LOW, false);
+    for seed in 0..2 {
+        let data = random_bytes(32 * 2048, &mut seeded(seed));
+        let mut raw = Vec::new();
+        for page in data.chunks(2048) {
+            for sector in page.chunks(1024) {
+                let message = [sector, &[0xff; 4]].concat();
+                raw.extend([message.clone(), code.ecc(&message)].concat());
+            }
+            raw.extend([0xff; 64]);
+        }
+        let found = detect(&raw).unwrap();
+        assert_eq!([found.layout.page_size, found.layout.strength], [2048, 16]);
+        assert_reads(&found, &raw, &data);
+    }
+}
+
+/// HiSilicon's sectors, as its users describe them.
+#[test]
+fn known_places_are_enough_to_find_the_code() {
+    let code = Bch::new(0x4443, 8, LOW, true);
+    let data = random_bytes(32 * 2048, &mut seeded(6));
+    let mut raw = Vec::new();
+    for page in data.chunks(2048) {
+        let (first, second) = page.split_at(1040);
+        let fields = [first, &code.ecc(first), &second[..994], &[0xff; 2], &second[994..], &code.ecc(second)];
+        raw.extend([&fields.concat()[..], &[0xff; 34]].concat());
+    }
+    let fields = "[first:data:1040 last:data:994 last:free:2 last:data:14 ecc]";
+    let places = Description::named("custom").unwrap().with("places", fields);
+    let (plan, _) = nand::plan(&mut dump(&raw), Some(&places), Hints::default(), 0, &|| false).unwrap();
+    assert_eq!(plan.main.specs()[0], "bch:m=14,t=8,k=8320,poly=0x4443,erased=true,order=low");
+    assert!(read_with(&plan, &raw, false).0 == data);
+}
+
+#[test]
+fn broadcom_may_use_a_part_of_the_spare_area() {
+    let narrow = Chip { page: 4096, spare: 8 * 27, ..chip("broadcom", "") };
+    let data = random_bytes(16 * 4096, &mut seeded(7));
+    let raw: Vec<u8> =
+        image(&narrow, &data).chunks(narrow.raw()).flat_map(|page| [page, &[0xff; 8]].concat()).collect();
+    let found = detect(&raw).unwrap();
+    assert!(found.arguments().join(" ").ends_with("--share 27"));
+    assert_reads(&found, &raw, &data);
+}
+
+#[test]
+fn layouts_that_fit_alike_and_give_different_data_are_refused() {
+    // With 0xff where half a page has its marker, the swapped byte could be of either size of page.
+    let chip = Chip { page: 4096, spare: 128, ..chip("mediatek", "") };
+    let mut data = random_bytes(16 * 4096, &mut seeded(8));
+    for page in data.chunks_mut(4096) {
+        page[2000] = 0xff;
+        page[2048 + 2000] = 0xff;
+    }
+    let error = detect(&image(&chip, &data)).unwrap_err().to_string();
+    assert!(error.contains("--page-size 2048") && error.contains("--page-size 4096"), "{error}");
+}
+
+const COMMON_SIZES: [[usize; 2]; 9] = [
+    [512, 16],
+    [2048, 64],
+    [2048, 128],
+    [4096, 128],
+    [4096, 224],
+    [4096, 256],
+    [8192, 448],
+    [8192, 640],
+    [16384, 1280],
+];
+const SWEPT_PAGES: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Content {
+    Random,
+    /// Pages are blank, zeros, or written only at their start.
+    Sparse,
+    /// Half of the pages have a wrong bit.
+    Worn,
+}
+
+/// Some data, and its dump.
+fn swept(layout: &Layout, content: Content, rng: &mut impl Rng) -> (Vec<u8>, Vec<u8>) {
+    let mut data = random_bytes(SWEPT_PAGES * layout.page_size, rng);
+    for page in data.chunks_mut(layout.page_size).filter(|_| content == Content::Sparse) {
+        let kept = if rng.random() { rng.random_range(0..page.len()) } else { 0 };
+        page[kept..].fill(if rng.random() { 0xff } else { 0 });
+    }
+    let mut raw = write(layout, &data, false);
+    for page in raw.chunks_mut(layout.raw_size()).filter(|_| content == Content::Worn) {
+        page[rng.random_range(0..page.len())] ^= u8::from(rng.random::<bool>()) << rng.random_range(0..8);
+    }
+    (data, raw)
+}
+
+fn every_layout(page: usize, spare: usize) -> Vec<Layout> {
+    let mut layouts = Vec::new();
+    for (name, _) in NAMED.iter().filter(|(name, _)| *name != "custom") {
+        for variant in [""].into_iter().chain(Description::named(name).unwrap().variants()) {
+            layouts.extend(sized(name, variant, page, spare));
+        }
+    }
+    layouts
+}
+
+/// What is wrong with a blind read, if anything is.
+fn fault_of(raw: &[u8], data: &[u8]) -> Option<String> {
+    let found = match detect(raw) {
+        Ok(found) => found,
+        Err(error) => return Some(error.cause().to_owned()),
+    };
+    let (read, report) = read_with(&found.plan(), raw, false);
+    let verdict = report.verdict().is_ok();
+    (read != data || !verdict).then(|| format!("read as {}, passed: {verdict}", found.arguments().join(" ")))
+}
+
+#[test]
+#[ignore = "make sweep"]
+fn every_layout_at_every_size_reads_back_alone_and_in_pairs() {
+    let mut rng = seeded(9);
+    let mut faults = 0;
+    for [page, spare] in COMMON_SIZES {
+        let layouts = every_layout(page, spare);
+        for layout in &layouts {
+            for content in [Content::Random, Content::Sparse, Content::Worn] {
+                let (data, raw) = swept(layout, content, &mut rng);
+                let first = layouts.choose(&mut rng).unwrap();
+                let (first_data, first_raw) = swept(first, content, &mut rng);
+                let name = layout.arguments().join(" ");
+                let mut report = |what: &str, fault: Option<String>| {
+                    if let Some(fault) = fault {
+                        println!("{content:?} {name} {what}: {fault}");
+                        faults += 1;
+                    }
+                };
+                report("alone", fault_of(&raw, &data));
+                // A scrambler goes by the page's place in its block, so the second region starts a block.
+                let blank = 128 - SWEPT_PAGES;
+                let raw = [first_raw, vec![0xff; blank * (page + spare)], raw].concat();
+                let data = [first_data, vec![0xff; blank * page], data].concat();
+                report(&format!("after {}", first.arguments().join(" ")), fault_of(&raw, &data));
+            }
+        }
+        println!("{page}+{spare} is swept");
+    }
+    assert_eq!(faults, 0);
+}

@@ -1,0 +1,83 @@
+//! Bad blocks, dumps with no ECC, and what only the markers can show.
+
+use cellcode_formats::nand::{self, BadBlocks, Description, Options, Plan};
+use serde_json::json;
+
+use crate::common::*;
+use crate::controllers::Chip;
+use crate::detection::{assert_reads, detect};
+
+#[test]
+fn a_block_of_zeros_is_bad_and_neither_lost_nor_clean() {
+    for name in ["omap", "imx", "linux-bch", "amlogic", "linux-hamming"] {
+        let chip = chip(name, "");
+        let data = random_bytes(64 * chip.page, &mut seeded(1));
+        let raw = [vec![0; 64 * chip.raw()], image(&chip, &data)].concat();
+        let found = detect(&raw).unwrap();
+        assert!(found.parts.is_empty(), "{name}");
+        assert_reads(&found, &raw, &[vec![0; data.len()], data].concat());
+        let report = read(&layout(&chip), &raw).1.to_json();
+        let sectors = 64 * chip.page / chip.sector;
+        assert_eq!([&report["bad_sectors"], &report["clean_sectors"]], [sectors; 2], "{name}");
+        assert_eq!(report["marked_blocks"], json!([0]), "{name}");
+    }
+}
+
+#[test]
+fn a_page_of_zeros_in_a_good_block_is_lost() {
+    let chip = chip("omap", "");
+    let mut raw = image(&chip, &random_bytes(8 * 2048, &mut seeded(2)));
+    raw[5 * 2112..][..2112].fill(0);
+    assert_eq!(read(&layout(&chip), &raw).1.to_json()["lost_sectors"], 4);
+}
+
+#[test]
+fn data_that_is_written_around_bad_blocks_closes_up_again() {
+    for name in ["omap", "imx", "amlogic", "sunxi"] {
+        let chip = chip(name, if name == "sunxi" { "scrambled" } else { "" });
+        let layout = description(&chip).with("block-pages", 4).layout().unwrap();
+        let data = random_bytes(10 * chip.page, &mut seeded(3));
+        let mut raw = Vec::new();
+        nand::write_around(&layout, dump(&data), &[2, 0, 3, 9], &mut raw, Options::default()).unwrap();
+        let plain = image(&chip, &data);
+        let block = 4 * chip.raw();
+        assert!(raw[block..2 * block] == plain[..block] && raw[4 * block..] == plain[block..], "{name}");
+
+        // A bad block may hold anything.
+        raw[2 * block + 2 * chip.raw()..][..300].fill(0x12);
+        let mut plan = Plan::from(layout);
+        plan.bad_blocks = BadBlocks::Skip;
+        let (skipped, report) = read_with(&plan, &raw, false);
+        assert!(skipped == data && report.verdict().is_ok(), "{name}");
+        assert_eq!(report.to_json()["marked_blocks"], json!([0, 2, 3]));
+
+        plan.bad_blocks = BadBlocks::Blank;
+        let blank = vec![0xff; 4 * chip.page];
+        let (first, rest) = data.split_at(blank.len());
+        assert!(read_with(&plan, &raw, false).0 == [&blank, first, &blank, &blank, rest].concat(), "{name}");
+    }
+}
+
+#[test]
+fn with_no_code_only_the_spare_bytes_go() {
+    let data = random_bytes(16 * 4096, &mut seeded(4));
+    let raw: Vec<u8> = data.chunks(4096).flat_map(|page| [page, &[0xff; 256]].concat()).collect();
+    assert!(detect(&raw).unwrap_err().to_string().contains("--code none --page-size 4096 --spare-size 256"));
+
+    let none = Description::named("custom").unwrap().with("code", "none");
+    let (plan, _) = nand::plan(&mut dump(&raw), Some(&none), Default::default(), 1, &|| false).unwrap();
+    let (found, report) = read_with(&plan, &raw, false);
+    assert!(found == data && write(&plan.main, &data, false) == raw);
+    assert_eq!([&report.to_json()["unchecked_sectors"], &report.to_json()["clean_sectors"]], [128, 0]);
+}
+
+#[test]
+fn a_swap_at_the_wrong_page_size_is_not_passed_as_good() {
+    let small = Chip { spare: 128, ..chip("mediatek", "") };
+    let large = Chip { page: 4096, spare: 256, ..small.clone() };
+    let data = random_bytes(8 * 4096, &mut seeded(5));
+    for (writer, reader) in [(&small, &large), (&large, &small)] {
+        let error = read(&layout(reader), &image(writer, &data)).1.verdict().unwrap_err();
+        assert!(error.cause().contains("one byte is wrong"), "{error}");
+    }
+}

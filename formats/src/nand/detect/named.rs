@@ -17,6 +17,9 @@ use crate::nand::{BLANK, Description, Layout, NAMED};
 pub(super) const MOST_PAGES: usize = 128;
 /// Those in which a quick search looks for a clean sector.
 const GLANCED_PAGES: usize = 12;
+/// Larger pages are tried only if they divide the dump, or if it has this many of them.
+const LARGEST_USUAL_PAGE: usize = 4096;
+const FEWEST_LARGE_PAGES: usize = 4;
 /// After this many strengths in a row that have no room, no greater one has.
 const MOST_MISFITS: usize = 3;
 /// An ECC's first and last bytes may have so few of its bits that they seem steady.
@@ -27,7 +30,7 @@ const SHORTER_BLOCKS: [usize; 2] = [64, 32];
 /// Which layouts are weighed. Making a code's tables takes far longer than a look at the pages' bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Effort {
-    /// Those under which some sector is clean.
+    /// Those under which some sector is clean. At an unlikely size, their unused bytes must be blank too.
     Quick,
     /// Those whose unused bytes are blank, or whose every ECC varies.
     Thorough,
@@ -159,11 +162,20 @@ pub(super) fn fits(search: &Search, geometry: Geometry, pages: &[Page], effort: 
     if pages.is_empty() || (effort != Effort::Exhaustive && !has_a_constant_byte(pages)) {
         return Vec::new();
     }
+    // Odd sizes are many, and a few large pages have constant bytes by chance.
+    let is_odd = !search.sample.divides(geometry) && geometry.page > LARGEST_USUAL_PAGE;
+    if is_odd && search.geometries.len() > 2 && pages.len() < FEWEST_LARGE_PAGES {
+        return Vec::new();
+    }
     let columns = Columns::of(pages, geometry.raw());
     let pages = spread(pages, MOST_PAGES);
     let glanced = spread(&pages, GLANCED_PAGES);
+    let is_likely_size = geometry.is_common() && search.sample.divides(geometry);
+    let is_worth_a_glance = |layout: &Layout| is_likely_size || columns.spare_is_unused(layout);
     let layouts = search.named_layouts(geometry);
     let likely = layouts.par_iter().filter(|layout| columns.give_a_chance(layout, effort));
-    let likely = likely.filter(|layout| effort != Effort::Quick || may_have_a_clean_sector(layout, &glanced));
+    let likely = likely.filter(|layout| {
+        effort != Effort::Quick || (is_worth_a_glance(layout) && may_have_a_clean_sector(layout, &glanced))
+    });
     likely.filter_map(|layout| search.fit(layout.clone(), &pages)).collect()
 }

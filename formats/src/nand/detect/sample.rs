@@ -185,11 +185,15 @@ pub(super) fn usual_headers(geometry: Geometry) -> impl Iterator<Item = Geometry
     USUAL_HEADERS.map(move |power| Geometry { header: 1 << power, ..geometry })
 }
 
+/// Among thousands of bytes, some are the same in fewer pages by chance.
+const FEWEST_ALIKE: usize = 5;
+
 /// Whether some byte is the same in a third of the pages. Under the true size, a marker or a free byte is.
 pub(super) fn has_a_constant_byte(pages: &[Page]) -> bool {
     let pages = spread(pages, 32);
     let is_constant_in = |model: &[u8], column: usize| {
-        3 * pages.iter().filter(|(_, bytes)| bytes[column] == model[column]).count() > pages.len()
+        let alike = pages.iter().filter(|(_, bytes)| bytes[column] == model[column]).count();
+        3 * alike > pages.len() && alike >= FEWEST_ALIKE.min(pages.len())
     };
     spread(&pages, 4).iter().any(|(_, model)| (0..model.len()).any(|column| is_constant_in(model, column)))
 }

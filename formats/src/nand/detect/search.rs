@@ -9,9 +9,7 @@ use super::Hints;
 use super::cover::Cover;
 use super::evidence::Fit;
 use super::named::{self, Effort, MOST_PAGES};
-use super::sample::{
-    Geometry, Page, Sample, distinct, has_a_constant_byte, is_blank, spread, steady_columns, usual_headers,
-};
+use super::sample::{Geometry, Page, Sample, distinct, is_blank, spread, steady_columns, usual_headers};
 use super::solve::{self, DEGREES};
 use crate::nand::page::Pages;
 use crate::nand::{Description, Layout};
@@ -108,6 +106,10 @@ impl<'a> Search<'a> {
         Rated { geometry, fits: named::fits(self, geometry, &self.sample.written(geometry), effort) }
     }
 
+    fn has_steady_bytes(&self, geometry: Geometry) -> bool {
+        steady_columns(&distinct(&self.sample.written(geometry), 64), geometry.raw()).contains(&true)
+    }
+
     /// The covers by named layouts that have a clean sector, at each size that comes near the best.
     pub(super) fn quick_covers(&self) -> Vec<Cover<'_>> {
         self.covers(self.geometries.iter().map(|&geometry| self.rate(geometry, Effort::Quick)).collect())
@@ -117,13 +119,11 @@ impl<'a> Search<'a> {
     pub(super) fn thorough_covers(&self) -> Vec<Cover<'_>> {
         let mut rated = Vec::new();
         for (place, &geometry) in self.geometries.iter().enumerate() {
-            let has_steady_bytes = || {
-                let pages = distinct(&self.sample.written(geometry), 64);
-                steady_columns(&pages, geometry.raw()).contains(&true)
-            };
             let effort = match place {
                 0 if self.word_bytes == 1 => Effort::Exhaustive,
-                _ if geometry.is_common() && (self.sample.divides(geometry) || has_steady_bytes()) => {
+                _ if geometry.is_common()
+                    && (self.sample.divides(geometry) || self.has_steady_bytes(geometry)) =>
+                {
                     Effort::Thorough
                 }
                 _ => Effort::Quick,
@@ -136,9 +136,7 @@ impl<'a> Search<'a> {
     /// The same for a dump that has a header and is cut short too, so that its length tells neither.
     pub(super) fn covers_after_usual_headers(&self) -> Vec<Cover<'_>> {
         let is_likely = |geometry: &&Geometry| {
-            geometry.header == 0
-                && geometry.is_common()
-                && has_a_constant_byte(&self.sample.written(**geometry))
+            geometry.header == 0 && geometry.is_common() && self.has_steady_bytes(**geometry)
         };
         let geometries = self.geometries.iter().filter(is_likely).flat_map(|&plain| usual_headers(plain));
         self.covers(geometries.map(|geometry| self.rate(geometry, Effort::Quick)).collect())

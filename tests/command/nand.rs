@@ -105,6 +105,6 @@ fn bad_blocks_and_swapped_bytes_are_written_and_read_back() {
 fn a_dump_with_no_ecc_is_named_as_such_and_stripped() {
     let (desk, data) = desk_with("--code none", 16);
     desk.run("nand detect dump").fails(1, "--code none --page-size 2048 --spare-size 64");
-    assert!(desk.run("nand read dump --code none -o -").ok().bytes == data);
+    assert!(desk.run("nand read dump --code none -o - --map map.svg").ok().bytes == data);
     desk.run("nand read data --code none -o -").fails(2, "give --page-size and --spare-size");
 }

@@ -30,9 +30,14 @@ pub(crate) trait Model: Any + Send + Sync {
     /// What `info` shows beyond the sizes.
     fn facts(&self) -> Vec<Fact>;
 
-    /// Whether a word that it cannot correct has a fair chance of being flagged.
-    fn notices_failures(&self) -> bool {
+    /// Whether every bit of the message is under a check that can fail.
+    fn checks_every_bit(&self) -> bool {
         true
+    }
+
+    /// The share of all words that the decoder accepts, if there is a formula for it. Otherwise it is measured.
+    fn accepted_share(&self) -> Option<f64> {
+        None
     }
 
     /// The most of its failures, as a share, that come out as wrong data with no flag.

@@ -261,6 +261,10 @@ impl Model for Binary {
         facts
     }
 
+    fn accepted_share(&self) -> Option<f64> {
+        Some(self.code.accepted_share())
+    }
+
     fn undetected_share(&self) -> f64 {
         self.code.undetected_share()
     }

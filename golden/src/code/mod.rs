@@ -2,14 +2,16 @@
 
 mod batches;
 mod layering;
+mod noticing;
 mod rates;
 mod rewriting;
 mod soft;
 
 use std::any::Any;
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use batches::Batch;
 pub use soft::OpenWords;
@@ -46,6 +48,7 @@ struct Parts {
     erasure: Option<Level>,
     readout: Option<Readout>,
     reads_finely: bool,
+    heavy_errors_passed: OnceLock<f64>,
 }
 
 impl FromStr for Code {
@@ -95,6 +98,7 @@ impl Code {
             last_message: last.to_bytes_be(),
             erasure: reads_erasures.then_some(model.levels() as Level),
             reads_finely: readout.as_ref().is_some_and(Readout::is_fine),
+            heavy_errors_passed: OnceLock::new(),
             readout,
             messages,
             model,
@@ -278,6 +282,11 @@ impl Code {
         &self.parts.spec.remarks
     }
 
+    /// The files that its spec named as `@FILE`.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.parts.spec.files
+    }
+
     /// The spec with every default written out.
     pub fn full_spec(&self) -> String {
         self.parts.spec.text(true)
@@ -388,6 +397,7 @@ impl Code {
             Fact::real("bits_per_cell", self.data_bits() as f64 / self.cells() as f64),
             Fact::count("guaranteed_errors", self.faults().guaranteed),
             Fact::flag("notices_failures", self.notices_failures()),
+            Fact::real("heavy_errors_passed", self.heavy_errors_passed()),
         ];
         facts.extend(self.own_facts());
         facts

@@ -43,11 +43,6 @@ impl Code {
         self.capabilities().error_counts.map(|model| model.error_counts())
     }
 
-    /// Whether a word that it cannot correct has a fair chance of being flagged.
-    pub fn notices_failures(&self) -> bool {
-        self.parts.model.notices_failures()
-    }
-
     /// The most of its failures, as a share, that come out as wrong data with no flag.
     pub fn undetected_share(&self) -> f64 {
         self.parts.model.undetected_share()

@@ -13,12 +13,12 @@ impl Code {
         self.capabilities().fixed_point.map(|model| model.llr_steps(llrs))
     }
 
-    /// What a core makes of such bytes: it neither scales them nor looks for erasures.
+    /// What a core makes of such bytes: it does not scale them, and it only counts their erasures.
     pub fn decode_steps(&self, steps: &[i8]) -> Option<Batch<u8>> {
         self.capabilities().fixed_point.map(|model| model.decode_steps(steps))
     }
 
-    /// [`Self::decode`] as a core does it, which does not ask whether erasures let several messages fit.
+    /// [`Self::decode`] as a core does it, which counts erasures but does not ask where they lie.
     pub fn decode_as_core(&self, cells: &mut [Level], message: &mut [u8]) -> Result<Status, Error> {
         self.check_word(cells)?;
         Ok(self.parts.model.decode(cells, message))

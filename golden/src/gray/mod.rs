@@ -91,8 +91,12 @@ impl Model for Gray {
         ]
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.base.is_some()
+    }
+
+    fn accepted_share(&self) -> Option<f64> {
+        self.base.as_ref().map_or(Some(1.0), Binary::accepted_share)
     }
 
     fn undetected_share(&self) -> f64 {

@@ -163,7 +163,7 @@ impl Model for Framed {
         self.inner.own_facts()
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.crc.is_some() || self.inner.notices_failures()
     }
 

@@ -65,7 +65,7 @@ impl Model for Mapped {
         facts
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.inner.notices_failures()
     }
 

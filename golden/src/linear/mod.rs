@@ -83,12 +83,19 @@ impl Linear {
     /// Such a word's syndrome is about equally likely to be any, so this is the share of syndromes that the decoder
     /// takes for a pattern of t errors or fewer. It is doubled, for codes whose low weights use only half of them.
     pub(crate) fn undetected_share(&self) -> f64 {
+        (2.0 * self.accepted_share()).min(1.0)
+    }
+
+    /// The share of all words that lie within t errors of a codeword. It is 1 for a perfect code.
+    pub(crate) fn accepted_share(&self) -> f64 {
+        const ROUNDING_ERROR: f64 = 1e-9;
         let symbols = self.symbols as f64;
         let share_of_weight = |weight: usize| {
             let ln_patterns = ln_choose(self.length, weight) + weight as f64 * libm::log(symbols - 1.0);
             libm::exp(ln_patterns - self.checks() as f64 * libm::log(symbols))
         };
-        (2.0 * (0..=self.errors).map(share_of_weight).sum::<f64>()).min(1.0)
+        let share: f64 = (0..=self.errors).map(share_of_weight).sum();
+        if share > 1.0 - ROUNDING_ERROR { 1.0 } else { share }
     }
 
     /// `a + b`: in the code's field, or else modulo the alphabet's size.

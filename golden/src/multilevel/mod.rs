@@ -118,7 +118,7 @@ impl Model for Multilevel {
         if self.levels() == 2 { Faults::binary(false, 0) } else { Faults::new(Effect::Stops, vec![-1, 1], 0) }
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.crc.bits() > 0
     }
 
@@ -142,11 +142,16 @@ impl Model for Multilevel {
 
     fn facts(&self) -> Vec<Fact> {
         let free = |stage: &Stage| stage.frozen.iter().filter(|&&frozen| !frozen).count();
+        let flags = match self.crc.bits() {
+            0 => "only a word that looks like noise",
+            _ => "a word that fails its CRC or looks like noise",
+        };
         vec![
             Fact::count("readings", self.mapper.matrix.readings()),
             Fact::counts("stage_bits", self.stages.iter().map(free).collect()),
             Fact::real("block_error_bound", self.bound),
             Fact::count("most_corrected", self.most_changes),
+            Fact::text("flags", flags),
         ]
     }
 

@@ -112,7 +112,7 @@ impl Model for Ncc {
         Faults::new(Effect::Stops, vec![self.direction.step(1)], 0)
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         false
     }
 

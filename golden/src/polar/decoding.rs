@@ -11,6 +11,8 @@ const MOST_LLR: f32 = 1e9;
 const KNOWN_LLR: f32 = 1e20;
 /// Each list of an adaptive decoder is this many times as long as the one before.
 const LIST_GROWTH: usize = 4;
+/// Cells that are not erased are counted this many at a time, until there are enough.
+const COUNTED_TOGETHER: usize = 128;
 
 /// The input of a floating-point decoder, with an LLR for each position of the mother code.
 fn bounded(llrs: &[f32]) -> Vec<f32> {
@@ -20,6 +22,20 @@ fn bounded(llrs: &[f32]) -> Vec<f32> {
 impl Polar {
     fn passes(&self, codeword: &[u8]) -> bool {
         self.crc.bits() == 0 || self.crc.holds(&self.information_of(codeword))
+    }
+
+    /// Whether a decoder that has a core sees fewer cells than the message has bits, so that it can only guess.
+    /// An LLR of 0 steps is an erasure, and a cell that is left can settle one bit at most.
+    fn is_too_erased<T: Copy + Default + PartialEq>(&self, llrs: &[T]) -> bool {
+        let has_core = matches!(self.decoder, Decoder::Fixed | Decoder::FixedList { .. });
+        let mut seen = 0;
+        for part in llrs.chunks(COUNTED_TOGETHER) {
+            seen += part.iter().map(|&llr| u32::from(llr != T::default())).sum::<u32>() as usize;
+            if seen >= self.data_bits() {
+                return false;
+            }
+        }
+        has_core
     }
 
     /// A word of the mother code. `scaled` has the size that the decoder wants at first.
@@ -97,7 +113,7 @@ impl Polar {
         messages: &mut [u8],
     ) -> Vec<Status> {
         let most = self.fixed.most() as i8;
-        self.frames().map_or(Vec::new(), |frames| {
+        let mut statuses = self.frames().map_or(Vec::new(), |frames| {
             frames.decode(
                 self,
                 steps,
@@ -106,7 +122,13 @@ impl Polar {
                 unrounded,
                 messages,
             )
-        })
+        });
+        for (status, frame) in statuses.iter_mut().zip(steps.chunks(self.cells)) {
+            if self.is_too_erased(frame) {
+                *status = Status::Uncorrectable;
+            }
+        }
+        statuses
     }
 
     pub(super) fn llrs_of(&self, steps: &[i8]) -> Vec<f32> {
@@ -124,7 +146,7 @@ impl Polar {
         let codeword = self.codeword(scaled, read);
         self.write_message(&codeword, message);
         cells.iter_mut().zip(read).for_each(|(cell, &llr)| *cell = hard_bit(llr));
-        if !self.passes(&codeword) {
+        if !self.passes(&codeword) || self.is_too_erased(scaled) {
             return Status::Uncorrectable;
         }
         let changed = cells.iter().zip(&codeword).filter(|&(&read, &bit)| read != bit.into()).count();

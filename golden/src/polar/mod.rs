@@ -108,8 +108,12 @@ impl Model for Polar {
         Faults::binary(self.design.erases, 0)
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.crc.bits() > 0
+    }
+
+    fn accepted_share(&self) -> Option<f64> {
+        (self.crc.bits() == 0).then_some(1.0)
     }
 
     fn undetected_share(&self) -> f64 {

@@ -133,6 +133,10 @@ impl Model for ReedSolomon {
         (!self.erases).then_some(Sum::Xor)
     }
 
+    fn accepted_share(&self) -> Option<f64> {
+        Some(self.code.accepted_share())
+    }
+
     fn undetected_share(&self) -> f64 {
         self.code.undetected_share()
     }

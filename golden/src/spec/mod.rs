@@ -6,6 +6,7 @@ pub(crate) use values::{parse_integer, slashed};
 
 use std::cell::RefCell;
 use std::fs::File;
+use std::path::{self, PathBuf};
 
 use crate::text::{Input, Remark};
 use crate::{Error, FAMILIES, Family, layers};
@@ -30,6 +31,8 @@ pub(crate) struct Spec {
     settings: Vec<Setting>,
     /// How many of them decide the cells, if some only choose a decoder.
     mapping_keys: Option<usize>,
+    /// Each `@FILE` that was read.
+    pub(crate) files: Vec<PathBuf>,
     pub(crate) remarks: Vec<Remark>,
 }
 
@@ -40,7 +43,7 @@ impl Spec {
 
     pub(crate) fn mapping(&self) -> String {
         let settings = self.settings[..self.mapping_keys.unwrap_or(self.settings.len())].to_vec();
-        Self { settings, remarks: Vec::new(), ..*self }.text(true)
+        Self { settings, files: Vec::new(), remarks: Vec::new(), ..*self }.text(true)
     }
 
     pub(crate) fn with_mapping_key(&self, key: &'static str, value: String) -> Self {
@@ -90,8 +93,13 @@ impl Keys {
             }
             given.push((key, value.trim().to_owned()));
         }
-        let spec =
-            Spec { family: family.name, settings: Vec::new(), mapping_keys: None, remarks: Vec::new() };
+        let spec = Spec {
+            family: family.name,
+            settings: Vec::new(),
+            mapping_keys: None,
+            files: Vec::new(),
+            remarks: Vec::new(),
+        };
         Ok((family, Self { given, spec, may_open_files }))
     }
 
@@ -126,6 +134,7 @@ impl Keys {
         }
         let path = &text[1..];
         let file = File::open(path).map_err(Error::io(&format!("read {what}"), format!("{path:?}")))?;
+        self.spec.files.extend(path::absolute(path));
         let remarks = RefCell::new(&mut self.spec.remarks);
         read(Input::new(path, file).with_listener(move |remark| remarks.borrow_mut().push(remark))).map(Some)
     }

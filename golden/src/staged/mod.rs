@@ -137,7 +137,7 @@ impl Model for Staged {
         ]
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.stages.iter().all(|stage| stage.code.is_some())
     }
 

@@ -100,7 +100,7 @@ impl Model for Wom {
         }
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.crc.bits() > 0 || self.subcode().is_some()
     }
 

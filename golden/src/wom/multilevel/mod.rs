@@ -145,7 +145,7 @@ impl Model for Multilevel {
         Faults::new(Effect::Stops, vec![1, -1], 0)
     }
 
-    fn notices_failures(&self) -> bool {
+    fn checks_every_bit(&self) -> bool {
         self.crc.bits() > 0
     }
 

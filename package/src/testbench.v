@@ -1,7 +1,7 @@
 // Module @NAME@_tb: sends stored words through @NAME@, with stalls on both sides, and checks every beat of the answers.
 //
 //     iverilog -o @NAME@_tb @NAME@_tb.v @NAME@.v && vvp @NAME@_tb
-//     or: verilator --binary --timing -fno-const-bit-op-tree @NAME@_tb.v @NAME@.v && obj_dir/V@NAME@_tb
+//     or: verilator --binary --timing @NAME@_tb.v @NAME@.v && obj_dir/V@NAME@_tb
 //
 // It prints PASS, or stops with a status that is not 0. The answers are those of cellcode's model.
 module @NAME@_tb;

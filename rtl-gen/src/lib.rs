@@ -55,6 +55,7 @@ mod polar;
 mod request;
 mod reset;
 mod rs;
+mod seal;
 mod staged;
 mod timescale;
 #[doc(hidden)]
@@ -72,6 +73,8 @@ pub use request::Request;
 #[doc(hidden)]
 pub use request::{base_name, decoder_figures};
 pub use reset::Reset;
+#[doc(hidden)]
+pub use seal::Seal;
 
 pub use crate::core::Core;
 #[doc(hidden)]

@@ -3,7 +3,7 @@ use cellcode_golden::{Code, CoreFigures, Error};
 use crate::families::generator;
 use crate::hdl::{Module, Simulator, check_module_name};
 use crate::parts::{Ports, Shell};
-use crate::{Block, Core, MemoryStyle, Reset, plain};
+use crate::{Block, Core, MemoryStyle, Reset, Seal, plain};
 
 /// Which core to make of a code.
 #[derive(Clone, Debug)]
@@ -162,6 +162,7 @@ impl Request {
             simulator: Simulator::new(&module),
         };
         core.design.verilog = header(&core) + &core.in_timescale(&core.design.verilog);
+        Seal::VERILOG.append_to(&mut core.design.verilog);
         Ok(core)
     }
 

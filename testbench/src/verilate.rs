@@ -14,9 +14,9 @@ use crate::Error;
 use crate::cache::cached;
 use crate::shim::shim;
 
-/// With `const-bit-op-tree`, Verilator 5.006 gets the parity of inverted bits wrong.
-const VERILATOR_FLAGS: &str = "--cc --prefix Vdut --Mdir model --timescale 1ns/1ns --x-initial unique --x-assign unique \
-                               -fno-const-bit-op-tree -Wno-fatal";
+/// No optimisation is turned off, so a core is tested as Verilator will build it in a user's design.
+const VERILATOR_FLAGS: &str =
+    "--cc --prefix Vdut --Mdir model --timescale 1ns/1ns --x-initial unique --x-assign unique -Wno-fatal";
 /// Each library keeps its copy of Verilator's runtime to itself.
 const COMPILER_FLAGS: &str =
     "-std=c++17 -fPIC -fvisibility=hidden -fvisibility-inlines-hidden -pthread -w -DVL_TIME_CONTEXT";

@@ -135,10 +135,7 @@ fn verilator_runs_the_test_bench_too() {
     desk.run("gen ncc:n=3,q=4 --block corrector --name fix").ok();
     let quickly = ["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0"];
     VERILATOR
-        .run(
-            &desk.path(""),
-            [&["--binary", "--timing", "-fno-const-bit-op-tree", "fix_tb.v", "fix.v"][..], &quickly].concat(),
-        )
+        .run(&desk.path(""), [&["--binary", "--timing", "fix_tb.v", "fix.v"][..], &quickly].concat())
         .unwrap();
     let run = || Command::new(desk.path("obj_dir/Vfix_tb")).current_dir(desk.path("")).output().unwrap();
     let passed = run();

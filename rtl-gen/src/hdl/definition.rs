@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::attributes::TablePlace;
 use super::expression::Expressions;
 use super::hierarchy::{Direction, Hierarchy};
 use super::layout::comment;
@@ -27,6 +28,8 @@ pub(super) struct Port {
     pub width: usize,
     pub direction: Direction,
     pub is_reg: bool,
+    /// If this module fills it from a table.
+    pub table: Option<TablePlace>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -77,6 +80,8 @@ impl Library<'_> {
             width: netlist.nets[net].width,
             direction: scope.nets[&net].port.expect("a port"),
             is_reg: netlist.nets[net].stage == id && print::is_reg(&netlist.nets[net]),
+            table: TablePlace::of(netlist.memory_style, &netlist.nets[net])
+                .filter(|_| netlist.nets[net].stage == id),
         };
         let timing = if stage.timing.is_empty() {
             String::new()

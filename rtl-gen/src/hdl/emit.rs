@@ -91,7 +91,12 @@ fn restyle(tree: &Tree, index: usize, module: &str) -> String {
             let kind = kinds.next().expect("a module for each instance");
             instances.insert(place_of(instance), format!("{kind} {instance} (\n{});", fill(connected)));
         } else if line.starts_with("input ") || line.starts_with("output ") {
-            ports.push(format!("    {}", line.trim_end_matches(';')));
+            let declaration = line.trim_end_matches(';');
+            let name = declaration.rsplit(' ').next();
+            let port = definition.ports.iter().find(|port| Some(port.name.as_str()) == name);
+            let table = port.and_then(|port| port.table);
+            let attributes = table.map_or(String::new(), |table| format!("    {}\n", table.on_register()));
+            ports.push(format!("{attributes}    {declaration}"));
         } else if let Some((kind, stub)) = line.strip_suffix(';').and_then(|line| line.rsplit_once(' '))
             && let (name, true) = connections[stub]
         {

@@ -19,6 +19,7 @@
 //! Drivers and loops are checked when the design is finished.
 
 mod area;
+mod attributes;
 mod check;
 mod definition;
 mod emit;

@@ -16,6 +16,14 @@ impl Signal {
         for term in terms {
             named = term.constant_name().map(|_| term.clone()).or(named);
             assert_eq!(term.width(), width, "the operands of {op:?} differ in width");
+            let term = match term.expr() {
+                // An inversion moves to the outside of a sum of bits. See `parity`.
+                Expr::Not(plain) if op == Op::Xor && width == 1 => {
+                    constant ^= ones(width);
+                    plain.clone()
+                }
+                _ => term,
+            };
             match (term.expr(), op) {
                 (Expr::Constant(value), Op::And) => constant &= value,
                 (Expr::Constant(value), Op::Or) => constant |= value,
@@ -52,11 +60,30 @@ impl Signal {
     }
 
     /// The sum of bits, modulo 2. A long one is a reduction, which yosys makes a balanced tree.
+    ///
+    /// No term of a sum is written inverted: an odd number of inversions becomes one, of the whole sum.
+    /// Verilator 5.006 gets a sum wrong in which an inverted bit comes before a term that is no plain bit.
     pub(crate) fn parity(bits: &[Self]) -> Self {
         if bits.len() <= 4 || bits.iter().any(|bit| bit.as_constant().is_some()) {
             return Self::bitwise(Op::Xor, 1, bits.iter().cloned());
         }
-        Self::new(1, Expr::Reduce(Op::Xor, Self::concat(bits.iter().cloned())))
+        let mut plain_bits = Vec::new();
+        let mut is_inverted = false;
+        for bit in bits {
+            if let Expr::Not(plain) = bit.expr() {
+                is_inverted = !is_inverted;
+                plain_bits.push(plain.clone());
+            } else {
+                plain_bits.push(bit.clone());
+            }
+        }
+        let sum = Self::new(1, Expr::Reduce(Op::Xor, Self::concat(plain_bits)));
+        if is_inverted { !sum } else { sum }
+    }
+
+    /// Whether this is the inverse of another signal.
+    pub(crate) fn is_inverse(&self) -> bool {
+        matches!(self.expr(), Expr::Not(_))
     }
 
     pub(crate) fn is_nonzero(&self) -> Self {

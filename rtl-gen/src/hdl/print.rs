@@ -4,43 +4,16 @@ use std::collections::{BTreeMap, HashSet};
 
 use num_bigint::BigUint;
 
-use super::MemoryStyle;
+use super::attributes::{self, TablePlace};
 use super::expression::{Expressions, literal, typed};
 use super::hierarchy::{Direction, Hierarchy, Scope, UNUSED};
 use super::layout::{INDENT, LINE_WIDTH, Text, comment};
 use super::netlist::{CLOCK, Driver, Item, Kind, Net, Role, StageId};
 use super::signal::{Expr, NetId, Signal};
 
-/// A wider memory does not ask for block RAM, so that a device with LUT RAM may use that.
-const RAM_WIDTH: usize = 16;
-/// No tool makes a block RAM of a memory or a table with fewer bits.
-const FEWEST_RAM_BITS: usize = 64;
-
-/// The attribute that tells synthesis where a memory goes, where it needs telling.
-fn ram_style(style: MemoryStyle, depth: usize, width: usize) -> &'static str {
-    let could_be_ram = style == MemoryStyle::Logic || (depth >= 8 && depth * width >= FEWEST_RAM_BITS);
-    match style.memory_is_block(depth, width) {
-        true if width <= RAM_WIDTH => ", ram_style = \"block\"",
-        false if could_be_ram => ", ram_style = \"logic\"",
-        _ => "",
-    }
-}
-
 /// The line that stands for an instance, until rust-hdl has written it.
 pub(super) fn place_of(instance: &str) -> String {
     format!("@{instance}")
-}
-
-/// The attribute that says where a table goes.
-fn rom_style(style: MemoryStyle, value: &Signal) -> &'static str {
-    let Expr::Table(_, table) = value.expr() else { return "" };
-    match table.entries.len() {
-        entries if style.table_is_block(entries, value.width()) => "(* rom_style = \"block\" *)",
-        entries if entries >= 16 && entries * value.width() >= FEWEST_RAM_BITS => {
-            "(* rom_style = \"logic\" *)"
-        }
-        _ => "",
-    }
 }
 
 /// Whether Verilog has this net assigned in an `always` block.
@@ -132,10 +105,15 @@ impl Printer<'_> {
     fn declare(&mut self, id: NetId, and_drive: bool) {
         let (net, seen) = (&self.hierarchy.netlist.nets[id], &self.scope.nets[&id]);
         let (typed, zero) = (typed(net.width, &seen.name), literal(net.width, &BigUint::ZERO));
+        let place = TablePlace::of(self.hierarchy.netlist.memory_style, net);
+        if let Some(place) = place.filter(|_| seen.port.is_none()) {
+            self.line(0, place.on_register().to_owned());
+        }
         match (&net.kind, net.drivers.first()) {
             (Kind::Memory { depth }, _) => {
-                let style = ram_style(self.hierarchy.netlist.memory_style, *depth, net.width);
-                self.line(0, format!("(* no_rw_check{style} *) reg {typed} [0:{}];", depth - 1));
+                let attributes =
+                    attributes::of_memory(self.hierarchy.netlist.memory_style, *depth, net.width);
+                self.line(0, format!("{attributes} reg {typed} [0:{}];", depth - 1));
             }
             (Kind::Register { zero_at_power_up: true, reset: None }, _) if seen.port.is_none() => {
                 self.line(0, format!("reg {typed} = {zero};"));
@@ -162,14 +140,9 @@ impl Printer<'_> {
 
     fn drive(&mut self, id: NetId) {
         let (netlist, name) = (self.hierarchy.netlist, &self.scope.nets[&id].name);
+        let style = TablePlace::of(netlist.memory_style, &netlist.nets[id]).map_or("", TablePlace::on_case);
         let (enable, address, value) = match &netlist.nets[id].drivers[0] {
             Driver::Continuous(value) if is_reg(&netlist.nets[id]) => {
-                // Tools may merge a table with the register after it.
-                let style = if netlist.memory_style == MemoryStyle::Logic {
-                    rom_style(MemoryStyle::Logic, value)
-                } else {
-                    ""
-                };
                 return self.case(
                     0,
                     Text::Word(format!("always @(*) {style}").trim_end().to_owned()),
@@ -202,7 +175,6 @@ impl Printer<'_> {
             condition = condition.between("else ", "");
         }
         if matches!(value.expr(), Expr::Table(..)) {
-            let style = rom_style(netlist.memory_style, value);
             let start = format!("{always} {}", cleared.map_or(String::new(), |cleared| cleared + " "));
             return self.case(0, Text::Word(format!("{start}{}{style}", condition.flat())), &target, value);
         }

@@ -72,7 +72,10 @@ pub(crate) fn find_sure_errors(m: &Module, code: &Linear, bits: &Beats) -> Corre
 
 fn find(m: &Module, code: &Linear, symbols: &Beats, withdraws: bool) -> Corrected {
     let data = symbols.data_in_use();
-    let symbols = &symbols.with_data(if m.name_of(&data).is_some() { data } else { m.wire("symbols", data) });
+    // A name would hide an inversion from the sums, which must see it to keep it out of their terms.
+    let plain = if data.is_inverse() { !&data } else { data.clone() };
+    let symbols =
+        &symbols.with_data(if m.name_of(&plain).is_some() { data } else { m.wire("symbols", data) });
     match &code.kind {
         Kind::Zero => symbols.clone().into(),
         Kind::Repetition { magnitude } => repetition::find_errors(m, code, *magnitude, symbols).into(),

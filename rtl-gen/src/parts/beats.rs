@@ -249,10 +249,14 @@ impl Beats {
         Corrected { beats: Beats { flagged, ..beats }, count: count.map(|count| pipe.at(stage, count)) }
     }
 
+    /// The latest clock of the last beat.
+    pub(crate) fn last_clock(&self) -> usize {
+        self.clock + self.gaps + self.format.beats() - 1
+    }
+
     /// A pipeline whose items are words. Stage 0 is the last beat.
     pub(crate) fn each_word(&self, m: &Module) -> Pipeline {
-        let pipe =
-            Pipeline::new(m, &self.last, self.interval, self.clock + self.gaps + self.format.beats() - 1);
+        let pipe = Pipeline::new(m, &self.last, self.interval, self.last_clock());
         pipe.enter(&self.flagged);
         pipe
     }

@@ -13,6 +13,23 @@ type Node = (usize, usize);
 
 /// The sum of the columns whose bit is set. The first column is that of the top bit.
 pub(super) fn sum_columns(m: &Module, word: &Signal, columns: &[BigUint], width: usize) -> Signal {
+    // An inverted bit only adds its column to a constant. That keeps inversions out of the partial sums.
+    let mut bits = word.split(1);
+    let mut offset = BigUint::ZERO;
+    for (bit, column) in bits.iter_mut().zip(columns) {
+        if bit.is_inverse() {
+            *bit = !&*bit;
+            offset ^= column;
+        }
+    }
+    let sum = sum_plain_columns(m, bits, columns, width);
+    if offset == BigUint::ZERO {
+        return sum;
+    }
+    m.wire("plain_sum", sum) ^ Signal::constant(width, offset).named("sum_of_inverted_columns")
+}
+
+fn sum_plain_columns(m: &Module, word: Vec<Signal>, columns: &[BigUint], width: usize) -> Signal {
     let mut rows = vec![BigUint::ZERO; width];
     for (place, column) in (0..).zip(columns) {
         rows.iter_mut().rev().zip(0..).for_each(|(row, bit)| row.set_bit(place, column.bit(bit)));
@@ -30,7 +47,7 @@ pub(super) fn sum_columns(m: &Module, word: &Signal, columns: &[BigUint], width:
         rows.iter().zip(terms).map(|(row, shared)| gates.reduce(bits_of(row).chain(shared))).collect();
 
     m.comment("Each partial sum has at most four terms, which is one LUT. Rows share them where they can.");
-    let mut levels = vec![word.split(1)];
+    let mut levels = vec![word];
     let sum = |levels: &[Vec<Signal>], nodes: &[Node]| {
         Signal::parity(&nodes.iter().map(|&(level, place)| levels[level][place].clone()).collect::<Vec<_>>())
     };

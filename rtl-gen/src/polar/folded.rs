@@ -4,6 +4,7 @@ use cellcode_golden::polar::Polar;
 
 use super::channel::ChannelMemory;
 use super::engine::Engine;
+use super::erasures::flag_of_stream;
 use super::llr_memory::Channel;
 use super::shortening::{Dropped, fill_last_word, filled_beats};
 use super::transform::transform_blocks;
@@ -70,8 +71,9 @@ impl<'a> Folded<'a> {
             .max(transformed + 1)
     }
 
-    pub(super) fn build(&self, m: &Module, input: &Beats) -> Corrected {
-        let (engine, input) = (&self.engine, &fill_last_word(m, input, self.elements));
+    pub(super) fn build(&self, m: &Module, frame: &Beats) -> Corrected {
+        let engine = &self.engine;
+        let input = &fill_last_word(m, frame, self.elements);
         let widening = &m.stage(
             "widen",
             format!("Packs the LLRs into words of {}, one for each processing element.", self.elements),
@@ -101,10 +103,11 @@ impl<'a> Folded<'a> {
             )
         };
 
+        let flag = flag_of_stream(m, frame, &loaded, self.polar.data_bits());
         pick_message(
             m,
             &self.route,
-            [&loaded, codeword, &word],
+            [&flag, codeword, &word],
             engine.is_overlapped.then_some(&emitted.begins),
             counted,
         )
@@ -121,6 +124,10 @@ pub(super) fn pick_message(
     (count, counted): (Signal, usize),
 ) -> Corrected {
     let m = &m.stage("pick_message", "Picks the message out of the positions that are not frozen.");
+    assert!(
+        loaded.last_clock() < codeword.last_clock(),
+        "a frame's flag must be ready before its codeword ends"
+    );
     let flagged = m.gated(&loaded.last).register("loaded_flagged", loaded.flagged.clone());
     let flagged =
         decoded.map_or(flagged.clone(), |decoded| m.gated(decoded).register("decoded_flagged", flagged));

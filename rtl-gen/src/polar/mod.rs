@@ -3,6 +3,7 @@
 mod channel;
 mod element;
 mod engine;
+mod erasures;
 mod folded;
 pub(crate) mod list;
 mod llr_memory;
@@ -26,6 +27,7 @@ use crate::{Block, Format, Symbol};
 pub(crate) use channel::ChannelMemory;
 pub(crate) use element::signs;
 pub(crate) use engine::{Engine, count_changes};
+use erasures::without_count_if_flagged;
 use folded::Folded;
 pub(crate) use transform::transform;
 
@@ -86,10 +88,10 @@ impl Generator for Polar {
         } else {
             unrolled::unrolled(m, self, input, checked(self, lanes))
         };
-        match crc {
+        without_count_if_flagged(match crc {
             Some(crc) => check_remainder(m, &word, &crc),
             None => word,
-        }
+        })
     }
 }
 

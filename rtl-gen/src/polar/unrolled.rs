@@ -3,6 +3,7 @@
 use cellcode_golden::polar::{Fixed, Polar};
 
 use super::element::{elements, signs};
+use super::erasures::flag_of_frame;
 use super::schedule::Node;
 use super::shortening::known_llrs;
 use super::transform::butterflies;
@@ -34,6 +35,8 @@ pub(super) fn unrolled(m: &Module, polar: &Polar, input: &Beats, output: Format)
     let count = counting
         .export("changes", &counting.count_over_word("changes", &Signal::flag(true), &changed, cells));
 
+    let flagged = flag_of_frame(&pipe.within(m), input, &llrs, polar.data_bits());
+
     let m =
         &m.stage("pick_message", "Picks the message out of the positions that are not frozen, and sends it.");
     let pipe = pipe.within(m);
@@ -46,7 +49,7 @@ pub(super) fn unrolled(m: &Module, polar: &Polar, input: &Beats, output: Format)
         .split(1);
     let message =
         pipe.wire("picked", Signal::concat(polar.information.iter().map(|&position| bits[position].clone())));
-    let (beats, count) = serialize(m, &pipe, output, &message, &input.flagged, ("count", &count));
+    let (beats, count) = serialize(m, &pipe, output, &message, &flagged, ("count", &count));
     Corrected { beats, count: Some(count) }.export(m, "message")
 }
 

@@ -41,3 +41,17 @@ fn logic_has_no_block_ram_and_block_has_the_most() {
         assert!(logic == 0 && auto < most, "{spec}: {logic}, {auto}, {most}");
     }
 }
+
+/// The values are those of Vivado's UG901 and of Quartus's handbook.
+#[test]
+fn attributes_are_those_that_each_vendor_reads() {
+    let verilog = |spec: &str, block, style| {
+        Request::new(block).memory(style).generate(&spec.parse().unwrap()).unwrap().verilog().to_owned()
+    };
+    let in_logic = verilog("polar:n=256,k=128,pe=4", Block::Decoder, MemoryStyle::Logic);
+    assert!(in_logic.contains(r#"ram_style = "registers", ramstyle = "logic" *) reg"#));
+    assert!(in_logic.contains("rom_style = \"distributed\", romstyle = \"logic\" *) `endif\n    output reg"));
+    assert!(!in_logic.contains(r#"_style = "logic""#) && !in_logic.contains(r#""block""#));
+    let in_blocks = verilog("ncc:n=13,q=8", Block::Encoder, MemoryStyle::Block);
+    assert!(in_blocks.contains("(* rom_style = \"block\" *) `endif\n    output reg"));
+}

@@ -28,6 +28,12 @@ fn verify(core: &Core) -> Report {
     Bench::build(core, None).and_then(|bench| bench.verify(plan)).unwrap_or_else(|error| panic!("{error}"))
 }
 
+/// Verilator 5.006 gets this core wrong if a sum has inverted terms.
+#[test]
+fn inverted_words_need_no_flag_of_verilator() {
+    verify(&plain("bch:t=2,k=64,erased=true", Block::Decoder, 0));
+}
+
 #[test]
 fn secded_and_dected_at_64_bits() {
     for spec in ["hamming:k=64,form=hsiao", "bch:t=2,k=64,extended=true"] {

@@ -1,3 +1,4 @@
+use cellcode_golden::{Code, Status};
 use cellcode_rtl_gen::{Block, Request};
 
 use crate::common::{check, check_in_four_states, core, exhausted};
@@ -84,6 +85,25 @@ fn shortened_codes_in_every_kind_of_memory() {
     }
     check_in_four_states("polar:n=77,k=40,pe=4", 3);
     check_in_four_states("polar:n=9,k=4,list=2,llr=4", 1);
+}
+
+/// The bench has frames of all zeros, and many with some. This ties its answers for them to those that users get.
+#[test]
+fn a_frame_with_fewer_cells_left_than_message_bits_is_flagged() {
+    let spec = "polar:n=8,k=4,frozen=bec";
+    let code: Code = spec.parse().unwrap();
+    for left in 0..=u8::MAX {
+        let steps: Vec<i8> = (0..8).map(|cell| (left >> cell & 1) as i8).collect();
+        let mut cells: Vec<_> =
+            steps.iter().map(|&step| if step == 0 { code.erasure().unwrap() } else { 0 }).collect();
+        let of_bench = code.decode_steps(&steps).unwrap().1[0];
+        assert_eq!(of_bench == Status::Uncorrectable, left.count_ones() < 4, "{left:08b}");
+        if of_bench == Status::Uncorrectable {
+            assert_eq!(code.decode(&mut cells, &mut [0]).unwrap(), Status::Uncorrectable, "{left:08b}");
+        }
+    }
+    check(spec, Block::Decoder, 8);
+    check(spec, Block::Decoder, 4);
 }
 
 #[test]

@@ -121,9 +121,10 @@ fn sweep() {
     };
     let only = std::env::var("ONLY").unwrap_or_default();
     let draws = std::env::var("DRAWS").map_or(40, |draws| draws.parse().unwrap());
-    let failures: Vec<_> = draw_cores(draws * TEMPLATES.len(), 2)
+    let chosen: Vec<_> = draw_cores(draws * TEMPLATES.len(), 2)
         .filter(|(code, ..)| only.split(' ').any(|part| code.to_string().contains(part)))
-        .filter(fails)
         .collect();
+    assert!(!chosen.is_empty(), "ONLY={only:?} and DRAWS={draws} leave no spec to test");
+    let failures: Vec<_> = chosen.into_iter().filter(fails).collect();
     assert!(failures.is_empty(), "{failures:?}");
 }

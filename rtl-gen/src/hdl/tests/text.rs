@@ -21,6 +21,17 @@ fn operands_are_bracketed_so_that_precedence_never_matters() {
 }
 
 #[test]
+fn no_term_of_a_sum_of_bits_is_inverted() {
+    let written = |build: fn(&Signal) -> Signal| {
+        let verilog = module_with(|m, a| m.register("r", build(a))).unwrap();
+        verilog.split_once("r <= ").unwrap().1.split_once(';').unwrap().0.to_owned()
+    };
+    assert_eq!(written(|a| !a.bit(0) ^ a.bit(2)), "!(a[0] ^ a[2])");
+    assert_eq!(written(|a| !a.bit(0) ^ !a.bit(2)), "a[0] ^ a[2]");
+    assert_eq!(written(|a| Signal::parity(&(!a).append(&!a.bit(2)).split(1))), "!(^{a, a[2]})");
+}
+
+#[test]
 fn a_long_sum_breaks_between_its_terms() {
     let sum = |m: &Module, a: &Signal| {
         let term = |index: usize| m.register(&format!("term{index}"), a.clone()) & a;

@@ -15,6 +15,7 @@ use cellcode_golden::{Code, Error, ErrorKind};
 
 use super::channel::ChannelMemory;
 use super::engine::count_changes;
+use super::erasures::flag_of_stream;
 use super::folded::pick_message;
 use super::shortening::{Dropped, fill_last_word, filled_beats};
 use super::transform::transform;
@@ -116,6 +117,7 @@ impl<'a> Listed<'a> {
         let codeword = survivors.chosen(m, &Signal::flag(false), &[columns]);
         let counted = count_changes(m, &codeword, &survivors.read, None);
         let word = if polar.is_systematic { codeword.clone() } else { transform(m, &codeword, "u") };
-        pick_message(m, &self.route, [&loaded, &codeword, &word], None, counted)
+        let flag = flag_of_stream(m, input, &loaded, polar.data_bits());
+        pick_message(m, &self.route, [&flag, &codeword, &word], None, counted)
     }
 }

@@ -1,0 +1,73 @@
+//! The attributes that tell synthesis where a memory or a table goes.
+//!
+//! | Tool | A memory's declaration | A table |
+//! | --- | --- | --- |
+//! | yosys | `no_rw_check`, and `ram_style` | `rom_style` or `romstyle`, on the `case` |
+//! | Vivado (UG901) | `ram_style`: `block` or `registers` | `rom_style`, on the register: `block` or `distributed` |
+//! | Quartus | `ramstyle`: `no_rw_check` or `logic` | `romstyle`: `logic` |
+//!
+//! Quartus names a block RAM by its device's type, such as M10K, so there the choice of one is left to the tool.
+
+use super::MemoryStyle;
+use super::netlist::{Driver, Net};
+use super::signal::Expr;
+
+/// A wider memory does not ask for block RAM, so that a device with LUT RAM may use that.
+const RAM_WIDTH: usize = 16;
+/// No tool makes a block RAM of a memory or a table with fewer bits, words or entries.
+const FEWEST_RAM_BITS: usize = 64;
+const FEWEST_RAM_WORDS: usize = 8;
+const FEWEST_ROM_ENTRIES: usize = 16;
+
+/// For a memory's declaration. No core reads a word in the clock in which it writes it.
+pub(super) fn of_memory(style: MemoryStyle, depth: usize, width: usize) -> &'static str {
+    let is_large = depth >= FEWEST_RAM_WORDS && depth * width >= FEWEST_RAM_BITS;
+    let could_be_ram = style == MemoryStyle::Logic || is_large;
+    match style.memory_is_block(depth, width) {
+        true if width <= RAM_WIDTH => r#"(* no_rw_check, ram_style = "block", ramstyle = "no_rw_check" *)"#,
+        false if could_be_ram => r#"(* no_rw_check, ram_style = "registers", ramstyle = "logic" *)"#,
+        _ => "(* no_rw_check *)",
+    }
+}
+
+/// Where a table goes, if synthesis needs telling.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum TablePlace {
+    Block,
+    Logic,
+}
+
+impl TablePlace {
+    /// The place of the table that gives a net its value.
+    pub(super) fn of(style: MemoryStyle, net: &Net) -> Option<Self> {
+        let value = match &net.drivers[..] {
+            [Driver::Clocked { value, .. }] => value,
+            // Tools may merge a table with the register after it.
+            [Driver::Continuous(value)] if style == MemoryStyle::Logic => value,
+            _ => return None,
+        };
+        let Expr::Table(_, table) = value.expr() else { return None };
+        let entries = table.entries.len();
+        if style.table_is_block(entries, net.width) {
+            return Some(Self::Block);
+        }
+        (entries >= FEWEST_ROM_ENTRIES && entries * net.width >= FEWEST_RAM_BITS).then_some(Self::Logic)
+    }
+
+    /// For the `case`.
+    pub(super) fn on_case(self) -> &'static str {
+        match self {
+            Self::Block => r#"(* rom_style = "block" *)"#,
+            Self::Logic => r#"(* romstyle = "logic" *)"#,
+        }
+    }
+
+    /// For the register that the table fills. yosys must not see it: it takes `distributed` for a LUT RAM, which
+    /// the iCE40 lacks, and its later versions apply a wire's attribute to every memory that the wire touches.
+    pub(super) fn on_register(self) -> &'static str {
+        match self {
+            Self::Block => r#"`ifndef YOSYS (* rom_style = "block" *) `endif"#,
+            Self::Logic => r#"`ifndef YOSYS (* rom_style = "distributed", romstyle = "logic" *) `endif"#,
+        }
+    }
+}

@@ -87,7 +87,6 @@ impl ChannelArguments {
     /// Reads every matrix. Each comes with the name of its file.
     pub fn matrices(&self) -> Outcome<Vec<(String, Measurements)>> {
         let read = |path: &PathBuf| {
-            files::protect(path);
             let input = files::open(Some(path))?;
             Ok((input.name.clone(), read_measurements(input, self.transpose)?))
         };

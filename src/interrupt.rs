@@ -32,7 +32,6 @@ fn interrupt() {
 
 /// Handles every signal that the caller has not chosen to ignore, as `nohup` does with SIGHUP.
 /// If that cannot be done, the signals keep their usual effect.
-#[cfg(unix)]
 pub fn install() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
     use signal_hook::iterator::Signals;
@@ -56,12 +55,6 @@ pub fn install() {
     }
 }
 
-#[cfg(not(unix))]
-pub fn install() {
-    _ = ctrlc::set_handler(interrupt);
-}
-
-#[cfg(unix)]
 #[allow(unsafe_code, reason = "only the C library can tell a signal's present action")]
 fn is_ignored(signal: libc::c_int) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.

@@ -1,5 +1,8 @@
 //! The `cellcode` command.
 
+#[cfg(not(unix))]
+compile_error!("the cellcode command needs a Unix system. On Windows, build it under WSL.");
+
 mod channel;
 mod commands;
 mod failure;

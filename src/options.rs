@@ -14,7 +14,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::failure::{Failure, Outcome};
-use crate::files::write_folder;
+use crate::files::{protect, write_folder};
 use crate::progress::{Terminal, remark, watch};
 
 #[derive(Args)]
@@ -34,6 +34,9 @@ impl Spec {
 pub fn parse_spec(spec: &str) -> Outcome<Code> {
     let _watch = watch("Designing the code");
     let code: Code = spec.parse()?;
+    for path in code.files() {
+        protect(path)?;
+    }
     code.remarks().iter().for_each(remark);
     Ok(code)
 }
@@ -134,7 +137,7 @@ impl Cores {
 
 #[derive(Args)]
 pub struct Overwrite {
-    /// Replace files that cellcode did not write
+    /// Replace files that cellcode did not write, or that have been edited
     #[arg(long)]
     force: bool,
 }

@@ -29,7 +29,7 @@ pub struct Streams {
 
 impl Streams {
     pub fn open(&self) -> Outcome<Input<'static>> {
-        files::open(self.input.as_deref())
+        files::open_to_convert(self.input.as_deref())
     }
 
     /// The output of work that may find a loss. If its reader goes, the rest of the input is still checked.
@@ -49,8 +49,7 @@ impl Streams {
         let mut transcript = Transcript { engine, options, output: &mut output, tally: Tally::default() };
         until_closed(work(&mut transcript, input))?;
         let verdict = transcript.tally.verdict();
-        output.commit()?;
-        Ok(verdict?)
+        output.commit_with(verdict)
     }
 }
 

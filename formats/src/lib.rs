@@ -7,6 +7,8 @@ mod advice;
 mod engine;
 #[doc(hidden)]
 pub mod facts;
+#[doc(hidden)]
+pub mod guard;
 pub mod image;
 #[doc(hidden)]
 pub mod nand;

@@ -1,11 +1,10 @@
-//! Outputs that replace a file only when they are complete.
+//! Outputs that replace a file only when they are complete. A run opens them through its [guard](crate::guard).
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use cellcode_golden::Error;
 use tempfile::{NamedTempFile, TempPath};
 
 /// As many as Linux follows.
@@ -42,18 +41,6 @@ impl Write for Sink {
     }
 }
 
-/// Writes files into `folder`. None is replaced until all are complete, and other files are left alone.
-pub fn write_folder(folder: &Path, files: &[(String, Vec<u8>)]) -> Result<(), Error> {
-    fs::create_dir_all(folder).map_err(Error::io("make the folder", folder.display()))?;
-    let mut sinks = Vec::new();
-    for (name, bytes) in files {
-        let path = folder.join(name);
-        let sink = open(&path).and_then(|mut sink| sink.write_all(bytes).map(|()| sink));
-        sinks.push((sink.map_err(Error::io("write", path.display()))?, path));
-    }
-    sinks.into_iter().try_for_each(|(sink, path)| sink.commit().map_err(Error::io("write", path.display())))
-}
-
 /// A temporary file beside its target. Dropped without [`Draft::commit`], it leaves the target as it was.
 pub struct Draft {
     /// Open for writing.
@@ -73,6 +60,13 @@ impl Draft {
         self.file.sync_all()?;
         Ok(self.path.persist(self.target)?)
     }
+
+    /// Replaces the target with the bytes so far, and stays open for more.
+    pub fn commit_so_far(&self) -> io::Result<()> {
+        let mut copy = open(&self.target)?;
+        io::copy(&mut File::open(&self.path)?, &mut copy)?;
+        copy.commit()
+    }
 }
 
 /// The drafts that exist, for a signal's handler to remove. No new one is made while the guard is held.
@@ -85,18 +79,14 @@ pub fn drafts() -> MutexGuard<'static, Vec<PathBuf>> {
 
 /// Follows links to what `path` names. A plain file, new or old, gets a draft.
 pub fn open(path: &Path) -> io::Result<Sink> {
-    let mut target = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
-        if is_descriptor(&target) {
-            let is_stdout = target.ends_with("1");
-            return Ok(if is_stdout {
-                Sink::Standard
-            } else {
-                Sink::Direct(OpenOptions::new().append(true).open(path)?)
-            });
-        }
-        let Ok(next) = fs::read_link(&target) else { break };
-        target = target.with_file_name(next);
+    let target = follow_links(path)?;
+    if is_descriptor(&target) {
+        let is_stdout = target.ends_with("1");
+        return Ok(if is_stdout {
+            Sink::Standard
+        } else {
+            Sink::Direct(OpenOptions::new().append(true).open(path)?)
+        });
     }
     let existing = fs::metadata(path).ok();
     if existing.is_some() {
@@ -117,6 +107,34 @@ pub fn open(path: &Path) -> io::Result<Sink> {
     let (file, draft) = draft.into_parts();
     existing.iter().try_for_each(|metadata| inherit(&file, metadata))?;
     Ok(Sink::Staged(Draft { file, path: draft, target }))
+}
+
+/// Where a chain of links ends. Nothing need be there yet.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut target = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&target) {
+            Ok(next) if !is_descriptor(&target) => target = target.with_file_name(next),
+            _ => break,
+        }
+    }
+    Ok(target)
+}
+
+/// The one path that all spellings of a file share, if its folder exists.
+pub(crate) fn real_place(path: &Path) -> Option<PathBuf> {
+    let target = follow_links(path).ok()?;
+    Some(target.parent()?.canonicalize().ok()?.join(target.file_name()?))
+}
+
+/// Whether a path is of a plain file or a disk, and not of a stream.
+pub(crate) fn holds_data(path: &Path) -> bool {
+    let Ok(metadata) = path.metadata() else { return false };
+    #[cfg(unix)]
+    if std::os::unix::fs::FileTypeExt::is_block_device(&metadata.file_type()) {
+        return true;
+    }
+    metadata.is_file()
 }
 
 /// Whether a path is an open descriptor of ours, such as `/dev/fd/1`. What is behind one is not ours to replace.

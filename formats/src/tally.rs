@@ -49,6 +49,17 @@ impl Tally {
         }
     }
 
+    /// The summary for a code that checks nothing, whose changes to a word may as well be wrong.
+    pub(crate) fn unchecked_summary(&self, noun: &str) -> String {
+        format!(
+            "{}: {} unchecked ({} changed), {} uncorrectable",
+            plural(self.words, noun),
+            self.words - self.failed_words,
+            plural(self.corrected_cells, "cell"),
+            self.failed_words
+        )
+    }
+
     /// A summary in which a word is called `noun`.
     pub fn summary(&self, noun: &str) -> String {
         let Self { corrected_words, failed_words, .. } = self;

@@ -3,11 +3,11 @@
 use std::fmt::{self, Formatter};
 
 use cellcode_rtl_gen::tops::board::{FAIL_LED, PASS_LED, shown_leds};
-use cellcode_rtl_gen::{Block, Core};
+use cellcode_rtl_gen::{Block, Core, Seal};
 use cellcode_synth::Layout;
 use cellcode_testbench::Scenario;
 
-use crate::overwrite::checksum;
+use crate::overwrite::checksum_row;
 use crate::{Bitstream, Build, File, table};
 
 const RULES: &str = "\
@@ -18,6 +18,21 @@ const RULES: &str = "\
 const PLAIN_RULES: &str = "\
 - A port holds a whole word, with its first bit on top and no padding.
 - There is no handshake and no reset. Where a core has registers, its outputs mean nothing until a word has passed them all.";
+
+const HEAVY_ERRORS: &str =
+    "*Heavy errors passed* is the share of random words that the decoder accepts with no flag.";
+
+const UNNOTICED: &str = "\
+A word with a few errors too many usually comes out wrong with no flag, so a clear flag does not show that the data is right.
+Add `crc=16` to the spec where it must.";
+
+const CHECKSUMS: &str = "\
+## Checksums
+
+cellcode replaces one of these files only while it has this checksum, unless you give `--force`.
+
+| File | CRC-32 |
+| --- | --- |";
 
 /// The page of some cores of one code.
 pub struct Datasheet<'a> {
@@ -30,9 +45,15 @@ pub struct Datasheet<'a> {
 }
 
 impl Datasheet<'_> {
-    /// The page, and its name.
-    pub fn to_file(&self) -> File {
-        (format!("{}.md", self.name), self.to_string().into())
+    /// The page, and its name. It ends with the checksums of the files that go `beside` it, and then its own.
+    pub fn to_file(&self, beside: &[File]) -> File {
+        let mut page = format!("{self}\n{CHECKSUMS}\n");
+        for (name, bytes) in beside {
+            page += &format!("{}\n", checksum_row(name, bytes));
+        }
+        page.push('\n');
+        Seal::MARKDOWN.append_to(&mut page);
+        (format!("{}.md", self.name), page.into())
     }
 }
 
@@ -56,6 +77,10 @@ impl fmt::Display for Datasheet<'_> {
         writeln!(f, "## Code\n\n| Property | Value |\n| --- | --- |")?;
         for fact in first.code.facts() {
             writeln!(f, "| {} | {} |", fact.key.replace('_', " "), fact.value)?;
+        }
+        writeln!(f, "\n{HEAVY_ERRORS}")?;
+        if !first.code.notices_failures() {
+            writeln!(f, "{UNNOTICED}")?;
         }
         if first.is_plain {
             writeln!(f, "\n## Ports\n\n{PLAIN_RULES}")?;
@@ -108,7 +133,7 @@ impl Build<'_> {
     }
 
     fn bitstream(&self, f: &mut Formatter<'_>, bitstream: &Bitstream) -> fmt::Result {
-        let (Bitstream { file: (file, bytes), layout: Layout { logic_cells, rams, mhz }, .. }, board) =
+        let (Bitstream { file: (file, _), layout: Layout { logic_cells, rams, mhz }, .. }, board) =
             (bitstream, self.board);
         writeln!(
             f,
@@ -140,8 +165,7 @@ impl Build<'_> {
             "It takes {} of {} logic cells and {} of {} RAMs, reaches {mhz:.1} MHz, and runs at {}.",
             logic_cells.used, logic_cells.available, rams.used, rams.available, bitstream.clock
         )?;
-        writeln!(f, "It was simulated, placed and routed. It has not been run on a board.")?;
-        writeln!(f, "{}", checksum(bytes))
+        writeln!(f, "It was simulated, placed and routed. It has not been run on a board.")
     }
 }
 

@@ -20,7 +20,9 @@ pub fn verilog(core: &Core) -> File {
 /// All that `gen` writes for a core.
 pub fn with_datasheet(core: &Core) -> Vec<File> {
     let datasheet = Datasheet { name: core.name(), cores: std::slice::from_ref(core), build: None };
-    [files(core), vec![datasheet.to_file()]].concat()
+    let mut files = files(core);
+    files.push(datasheet.to_file(&files));
+    files
 }
 
 /// Everything but the datasheet.

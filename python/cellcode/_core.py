@@ -36,7 +36,7 @@ class Core:
     def write(self, folder: Path = ".", *, verilog_only: bool = False, force: bool = False) -> list[pathlib.Path]:
         """Writes what `cellcode gen` does, and returns the paths, the Verilog first.
 
-        Without `force`, it writes nothing if a file that cellcode did not write is in the way.
+        Without `force`, it writes nothing if a file is in the way that cellcode did not write, or that was edited.
         """
         return [pathlib.Path(folder, name) for name in self._native.write(folder, verilog_only, force)]
 

@@ -3,8 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
+use cellcode_formats::Pool;
 use cellcode_formats::facts::to_json;
-use cellcode_formats::{Pool, sink};
+use cellcode_formats::guard::{Guard, Opened};
 use cellcode_golden::Error;
 use cellcode_golden::text::Input;
 use cellcode_rtl_gen::decoder_figures;
@@ -54,6 +55,15 @@ pub struct Options {
 }
 
 impl Options {
+    /// Keeps the plot off every file that the question is read from.
+    fn guard(&self, noise: &Noise) -> Result<Guard, Error> {
+        let mut guard = Guard::reading(self.matrices.iter().chain(&noise.matrix).filter_map(Matrix::file))?;
+        if let Some(Table::File(path)) = &self.readings {
+            guard.read(Some(path))?;
+        }
+        Ok(guard)
+    }
+
     fn memory(&self, py: Python<'_>, table: &Table) -> Outcome<Memory> {
         let columns = Columns {
             target: self.target_column.clone(),
@@ -106,23 +116,27 @@ pub fn choose(py: Python<'_>, noise: Noise, options: Options) -> Outcome<String>
     let threads = options.threads;
     let plot = options.plot.clone();
     let plots_curves = options.plots_curves;
+    let mut guard = options.guard(&noise)?;
     let question = options.into_question(py, noise)?;
     wait_for(py, move |stop| {
         let format = plot.as_deref().map(Format::of_path).transpose()?;
+        let opened = plot.as_deref().map(|path| guard.create(path)).transpose()?;
         Pool::new(threads)?.install(|| {
             let mut search = question.search(decoder_figures)?;
             search.goal.is_stopped = stop.0.clone();
             let answer = search.run();
-            if let Some((path, format)) = plot.zip(format) {
+            if let Some(path) = plot
+                && let Some(format) = format
+                && let Some(Opened { mut sink, .. }) = opened
+            {
                 let source = "cellcode.choose".to_owned();
                 let picture =
                     if plots_curves { answer.whole_picture(source) } else { answer.readings_picture(source) };
                 let bytes = format.draw(&picture)?;
                 // A search that was cut short has no picture worth keeping.
                 if !stop.is_set() {
-                    let written =
-                        sink::open(&path).and_then(|mut sink| sink.write_all(&bytes).map(|()| sink));
-                    written.and_then(sink::Sink::commit).map_err(Error::io("write", path.display()))?;
+                    let written = sink.write_all(&bytes).and_then(|()| sink.commit());
+                    written.map_err(Error::io("write", path.display()))?;
                 }
             }
             Ok(answer.to_json(|candidate| to_json(&answer.row(candidate))).to_string())

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use cellcode_formats::sink;
+use cellcode_formats::guard::Guard;
 use cellcode_golden::Error;
 use cellcode_golden::text::quoted;
 use cellcode_package as package;
@@ -98,7 +98,7 @@ impl Core {
                 package::check_overwrite(&folder, &files)?;
             }
             if !stop.is_set() {
-                sink::write_folder(&folder, &files)?;
+                Guard::reading(core.code.files())?.write_folder(&folder, &files)?;
             }
             Ok(files.into_iter().map(|(name, _)| name).collect())
         })

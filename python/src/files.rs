@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 
+use cellcode_formats::guard::Guard;
 use cellcode_formats::nand::{Dump, Region};
-use cellcode_formats::sink;
 use cellcode_golden::Error;
 use cellcode_golden::text::Input;
 use pyo3::prelude::*;
@@ -36,24 +36,22 @@ impl Source {
     }
 
     /// Runs `work` into the file `output`, which is replaced only if all goes well; or else returns what it wrote.
+    /// It may be neither this source nor the file of the `layout`.
     pub fn convert<T>(
         &self,
         output: Option<&Path>,
+        layout: Option<&Path>,
         work: impl FnOnce(&mut dyn Write) -> Result<T, Error>,
     ) -> Result<(T, Option<Vec<u8>>), Error> {
         let Some(output) = output else {
             let mut bytes = Vec::new();
             return work(&mut bytes).map(|done| (done, Some(bytes)));
         };
-        if matches!(self, Self::Path(input) if input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output)))
-        {
-            return Err(Error::new(format!(
-                "{} is an input, and the output would replace it",
-                output.display()
-            ))
-            .with_help("name another file"));
+        let mut guard = Guard::reading(layout)?;
+        if let Self::Path(input) = self {
+            guard.read(Some(input))?;
         }
-        let mut sink = sink::open(output).map_err(Error::io("write", output.display()))?;
+        let mut sink = guard.create(output)?.sink;
         let done = work(&mut sink)?;
         sink.commit().map(|()| (done, None)).map_err(Error::io("write", output.display()))
     }

@@ -1,7 +1,7 @@
 //! NAND dumps and images.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use cellcode_formats::nand::{self, Description, Hints, NAMED, Options, Region};
 use cellcode_golden::text::Remark;
@@ -28,6 +28,10 @@ pub struct Flags {
 impl Flags {
     fn region(&self) -> Region {
         Region { offset: self.offset, length: self.length }
+    }
+
+    fn layout_file(&self) -> Option<&Path> {
+        self.layout.as_ref()?.strip_prefix('@').map(Path::new)
     }
 
     fn options(&self) -> Options {
@@ -84,7 +88,9 @@ pub fn nand_read(
         plan.bad_blocks = bad_blocks;
         let notes = detection.map(|found| found.notes).unwrap_or_default();
         Ok((
-            source.convert(output.as_deref(), |output| nand::read(&plan, dump, output, flags.options()))?,
+            source.convert(output.as_deref(), flags.layout_file(), |output| {
+                nand::read(&plan, dump, output, flags.options())
+            })?,
             notes,
         ))
     })?;
@@ -109,7 +115,7 @@ pub fn nand_write(
         let (layout, data) =
             (flags.description()?.0.ok_or_else(missing)?.layout()?, source.open(flags.region(), stop)?);
         Ok(source
-            .convert(output.as_deref(), |output| {
+            .convert(output.as_deref(), flags.layout_file(), |output| {
                 nand::write_around(&layout, data, &skip_blocks, output, flags.options())
             })?
             .1)

@@ -26,6 +26,10 @@ pub enum Matrix {
 }
 
 impl Matrix {
+    pub fn file(&self) -> Option<&Path> {
+        if let Self::File(path) = self { Some(path) } else { None }
+    }
+
     /// Returns it with its name, which for a program's own rows is `name`.
     pub fn read(self, py: Python<'_>, name: &str, is_transposed: bool) -> Outcome<(String, Measurements)> {
         match self {
@@ -66,7 +70,7 @@ pub struct Noise {
     steps: Option<Vec<(i32, f64)>>,
     wrap: bool,
     p_out: Option<f64>,
-    matrix: Option<Matrix>,
+    pub matrix: Option<Matrix>,
     pub transpose: bool,
     at: Vec<f64>,
     exactly: Vec<usize>,

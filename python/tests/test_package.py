@@ -63,6 +63,8 @@ SLOW = "polar:n=4096,k=2048,list=64"
     ids=["simulate", "decode", "choose", "nand"],
 )
 def test_ctrl_c_stops_a_long_call(call):
+    # A job that a script starts with & ignores SIGINT, and Python then sets no handler.
+    old_handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.7, signal.raise_signal, [signal.SIGINT])
     timer.start()
     try:
@@ -70,4 +72,22 @@ def test_ctrl_c_stops_a_long_call(call):
             call()
     finally:
         timer.cancel()
+        signal.signal(signal.SIGINT, old_handler)
     assert cellcode.Code("hamming:k=1").encode([1]).tolist() == [1, 1, 1]
+
+
+def test_no_output_replaces_a_file_that_was_read(tmp_path):
+    matrix = tmp_path / "cells.svg"
+    matrix.write_text("997,3\n3,997\n")
+    (tmp_path / "fix.v").symlink_to(matrix)
+    layout = tmp_path / "layout"
+    layout.write_text(cellcode.nand.layouts()["omap"])
+    core = cellcode.generate(f"multilevel:n=64,bler=0.1,matrix=@{matrix}", "encoder", name="fix")
+    for call in [
+        lambda: core.write(tmp_path, force=True),
+        lambda: cellcode.choose(matrix, cells=64, plot=matrix),
+        lambda: cellcode.nand.write(b"data", f"@{layout}", page_size=2048, spare_size=64, output=layout),
+    ]:
+        with pytest.raises(ValueError, match="is an input"):
+            call()
+    assert matrix.read_text() == "997,3\n3,997\n" and layout.read_text() == cellcode.nand.layouts()["omap"]

@@ -39,6 +39,12 @@ impl Checkpoint {
         self.0.get(&experiment.identity).and_then(read_point).unwrap_or_default()
     }
 
+    /// Whether it has any point of this experiment's code.
+    pub fn has_code_of(&self, experiment: &Experiment) -> bool {
+        let spec = experiment.identity.split(' ').next();
+        self.0.keys().any(|identity| identity.split(' ').next() == spec)
+    }
+
     /// Records how far a point has got.
     pub fn set(&mut self, experiment: &Experiment, run: &Run) {
         let counts = Counts::NAMES.iter().zip(run.counts.to_vec()).map(|(name, count)| (*name, json!(count)));

@@ -68,8 +68,8 @@ fn build(arguments: &Arguments, cores: &[Core], board: &Board) -> Outcome {
         outcome => outcome?,
     };
     let Build { measured, reports, bitstreams, .. } = &build;
-    files.push(Datasheet { name: &name, cores, build: Some(&build) }.to_file());
     files.extend(bitstreams.iter().map(|bitstream| bitstream.file.clone()));
+    files.push(Datasheet { name: &name, cores, build: Some(&build) }.to_file(&files));
     arguments.overwrite.write(&folder, &files)?;
 
     say(format!("\n{code} on the {}\n\n{}", board.title, table(measured)));

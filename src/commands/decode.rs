@@ -83,9 +83,11 @@ pub fn run(arguments: &Arguments) -> Outcome {
         decoder.expect_shortened()?;
     }
     until_closed(decoder.run(input, &mut output))?;
-    output.commit()?;
     say(decoder.summary());
-    Ok(decoder.verdict()?)
+    if decoder.has_guessed() {
+        output.keep_input_from(format!("{} cannot check the cells that it has changed", engine.code))?;
+    }
+    output.commit_with(decoder.verdict())
 }
 
 fn decode_image(arguments: &Arguments, given: Option<&Code>, streams: &Streams) -> Outcome {
@@ -104,10 +106,14 @@ fn decode_image(arguments: &Arguments, given: Option<&Code>, streams: &Streams) 
     say(format!("{} from {}", plural(bytes, "byte"), tally.summary("word")));
     match surplus {
         Some(error) if !arguments.salvage && loss.is_none() => return Err(error.into()),
-        Some(error) => say(format!("note: {}", error.cause())),
+        Some(error) => {
+            say(format!("note: {}", error.cause()));
+            output.keep_input_from("the output would lack what follows the image")?;
+        }
         None => {}
     }
     let Some(loss) = loss else { return output.commit() };
+    output.keep_input_from(&loss)?;
     let advice = if output.draft_path().is_some() && !arguments.salvage {
         format!("help: {} was not written; --salvage writes it with the damage in place", output.name)
     } else {

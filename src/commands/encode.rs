@@ -81,7 +81,7 @@ pub fn run(arguments: &Arguments) -> Outcome {
 
 fn over(engine: &Engine, Arguments { streams, form, text, .. }: &Arguments, path: &Path) -> Outcome {
     engine.code.check_rewritable()?;
-    let old = files::open(Some(path))?;
+    let old = files::open_to_convert(Some(path))?;
     if streams.input.as_deref().unwrap_or(Path::new("-")) == path {
         return Err(Failure::usage(
             format!("{} is given for both the data and the present cells", old.name),
@@ -91,8 +91,9 @@ fn over(engine: &Engine, Arguments { streams, form, text, .. }: &Arguments, path
     if form.words {
         return streams.transcribe(engine, text.options(false), |lines, new| rewrite_text(lines, new, old));
     }
+    let new = streams.open()?;
     let mut output = Output::create_binary(streams.output.as_deref())?.outlasting_its_reader(Duration::MAX);
-    let Rewritten { bytes, write, added_words } = rewrite_image(engine, streams.open()?, old, &mut output)?;
+    let Rewritten { bytes, write, added_words } = rewrite_image(engine, new, old, &mut output)?;
     output.commit()?;
     let write_bits = engine.code.write_bits();
     say(format!("{} as write {} of {}", plural(bytes, "byte"), write + 1, write_bits.len()));

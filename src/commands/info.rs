@@ -47,11 +47,15 @@ pub fn run(Arguments { subject, json }: &Arguments) -> Outcome {
     Ok(())
 }
 
+/// No default could mend this, since a check would change the cells that the spec names.
 pub fn say_if_failures_go_unnoticed(code: &Code) {
-    if !code.notices_failures() {
-        say(format!(
-            "note: {code} cannot notice its own failures: a word with too many errors comes back wrong, with no flag. \
-             An image's checksums detect that; crc= or --outer, where the code takes them, guard each word."
-        ));
+    if code.notices_failures() {
+        return;
     }
+    let unnoticed =
+        if code.heavy_errors_passed() < 1.0 { "most of its failures" } else { "its own failures" };
+    say(format!(
+        "note: {code} cannot notice {unnoticed}: a word with too many errors comes back wrong, with no flag. \
+         An image's checksums detect that; crc= or --outer guard each word."
+    ));
 }

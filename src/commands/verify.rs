@@ -75,7 +75,6 @@ pub fn run(arguments: &Arguments) -> Outcome {
     }
     let mut cores = arguments.cores.generate()?;
     if let Some(path) = &arguments.verilog {
-        crate::files::protect(path);
         cores[0].design.verilog = read_verilog(path, cores[0].name())?;
     }
     if arguments.formal {
@@ -92,6 +91,13 @@ pub fn run(arguments: &Arguments) -> Outcome {
     // A combinational core cannot be stalled.
     let usual = if cores[0].latency() == 0 { Scenario::Speed } else { Scenario::Stalls };
     let mut traced = (&cores[cores.len() - 1], plan.only.unwrap_or(usual));
+    let is_untested =
+        |outcome: &Result<Report, Error>| outcome.as_ref().is_ok_and(|report| report.words() == 0);
+    if let Some(scenario) = plan.only
+        && outcomes.iter().all(is_untested)
+    {
+        return Err(nothing_to_test(scenario, &cores));
+    }
     let mut result = Ok(());
     for (core, outcome) in cores.iter().zip(outcomes) {
         match outcome {
@@ -114,6 +120,18 @@ pub fn run(arguments: &Arguments) -> Outcome {
         trace(traced.0, Plan { only: Some(traced.1), ..plan }, output)?;
     }
     result
+}
+
+fn nothing_to_test(scenario: Scenario, cores: &[Core]) -> Failure {
+    let names: Vec<&str> = cores.iter().map(Core::name).collect();
+    let reason = match scenario {
+        Scenario::Exhaustive => "there are too many inputs to try them all".to_owned(),
+        _ => format!("the scenario {} does not apply", scenario.name()),
+    };
+    Failure::usage(
+        format!("nothing was tested in {}: {reason}", names.join(", ")),
+        "leave out --only, which runs every scenario that applies",
+    )
 }
 
 fn verify(core: &Core, plan: Plan) -> Result<Report, Error> {

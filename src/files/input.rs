@@ -8,6 +8,7 @@ use cellcode_golden::Error;
 use cellcode_golden::text::{Input, read_all};
 use indicatif::HumanBytes;
 
+use super::guard;
 use crate::failure::Outcome;
 use crate::progress::{Watch, remark, watch};
 
@@ -43,9 +44,15 @@ impl<R: Seek> Seek for Watched<R> {
     }
 }
 
+/// Keeps every output off a file that a library reads, such as the `@FILE` of a spec.
+pub fn protect(path: &Path) -> Outcome {
+    Ok(guard().read(Some(path))?)
+}
+
 /// The input, if it is a plain file, and so can be read in any order.
 pub fn open_seekable(path: &Path) -> Outcome<Option<impl Read + Seek + use<>>> {
     let Some(length) = named(Some(path)).and(plain_length(Some(path))) else { return Ok(None) };
+    protect(path)?;
     let reader = File::open(path).map_err(Error::io("read", path.display()))?;
     Ok(Some(Watched {
         reader,
@@ -55,8 +62,20 @@ pub fn open_seekable(path: &Path) -> Outcome<Option<impl Read + Seek + use<>>> {
     }))
 }
 
-/// A file, or standard input. Remarks on it go to standard error.
+/// A file, or standard input. No output may replace it.
 pub fn open(path: Option<&Path>) -> Outcome<Input<'static>> {
+    guard().read(named(path))?;
+    open_watched(path)
+}
+
+/// The same for a file that its whole result may replace. It must be opened before the output is.
+pub fn open_to_convert(path: Option<&Path>) -> Outcome<Input<'static>> {
+    guard().convert(named(path))?;
+    open_watched(path)
+}
+
+/// Remarks on the input go to standard error.
+fn open_watched(path: Option<&Path>) -> Outcome<Input<'static>> {
     let length = plain_length(path);
     let (name, reader): (String, Box<dyn Read>) = match named(path) {
         None => ("standard input".to_owned(), Box::new(io::stdin())),

@@ -1,45 +1,27 @@
 //! The user's outputs, and what happens when the reader of one goes away.
 
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use cellcode_formats::sink::{self, Sink};
+use cellcode_formats::guard::Opened;
+use cellcode_formats::sink::Sink;
+use cellcode_golden::Error;
 
+use super::guard;
 use super::input::named;
 use crate::failure::{Failure, Outcome};
 use crate::progress::without_spinners;
 
 static STDOUT_IS_CLOSED: AtomicBool = AtomicBool::new(false);
-static PROTECTED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-/// Keeps any output from replacing this input, which no result could stand in for.
-pub fn protect(path: &Path) {
-    PROTECTED
-        .lock()
-        .unwrap_or_else(PoisonError::into_inner)
-        .extend(path.canonicalize().ok().filter(|path| path.is_file()));
-}
-
-fn check_unprotected(path: &Path) -> Outcome {
-    if path
-        .canonicalize()
-        .is_ok_and(|real| PROTECTED.lock().unwrap_or_else(PoisonError::into_inner).contains(&real))
-    {
-        return Err(Failure::usage(
-            format!("{} is an input, and the output would replace it", path.display()),
-            "name another file",
-        ));
-    }
-    Ok(())
-}
 
 /// A file, or standard output. Dropped without [`Output::commit`], it leaves a file as it was.
 pub struct Output {
     pub name: String,
     sink: Sink,
+    replaces_input: bool,
     /// How long writing may go on to nowhere once the reader of a pipe has gone, and since when it has.
     patience: Duration,
     closed: Option<Instant>,
@@ -48,9 +30,11 @@ pub struct Output {
 impl Output {
     pub fn create(path: Option<&Path>) -> Outcome<Self> {
         let name = named(path).map_or("standard output".to_owned(), |path| path.display().to_string());
-        named(path).map(check_unprotected).transpose()?;
-        let sink = named(path).map_or(Ok(Sink::Standard), sink::open).map_err(Failure::io("write", &name))?;
-        Ok(Self { name, sink, patience: Duration::ZERO, closed: None })
+        let Opened { sink, replaces_input } = match named(path) {
+            Some(path) => guard().create(path)?,
+            None => Opened { sink: Sink::Standard, replaces_input: false },
+        };
+        Ok(Self { name, sink, replaces_input, patience: Duration::ZERO, closed: None })
     }
 
     /// Lets the work go on for so long after a pipe's reader has gone, so that it comes to its verdict.
@@ -103,6 +87,32 @@ impl Output {
         })
     }
 
+    /// Refuses to go on if a result with this flaw would replace the input, which only a whole one may.
+    pub fn keep_input_from(&self, flaw: impl Display) -> Outcome {
+        if !self.replaces_input {
+            return Ok(());
+        }
+        Err(Failure::Result(format!(
+            "{flaw}\n  help: {} is the input, so it is left as it was; write to another file",
+            self.name
+        )))
+    }
+
+    /// Commits a result that may have lost data, and returns its verdict.
+    pub fn commit_with(self, verdict: Result<(), Error>) -> Outcome {
+        if let Err(loss) = &verdict {
+            self.keep_input_from(loss)?;
+        }
+        self.commit()?;
+        Ok(verdict?)
+    }
+
+    /// Puts the bytes so far in a plain file's place, and stays open for more.
+    pub fn commit_so_far(&self) -> Outcome {
+        let Sink::Staged(draft) = &self.sink else { return Ok(()) };
+        draft.commit_so_far().map_err(Failure::io("write", &self.name))
+    }
+
     pub fn commit(self) -> Outcome {
         self.sink.commit().map_err(Failure::io("write", &self.name))
     }
@@ -130,8 +140,7 @@ pub fn stdout_is_closed() -> bool {
     STDOUT_IS_CLOSED.load(Ordering::Relaxed)
 }
 
-/// [`sink::write_folder`], unless one of the files is an input.
+/// Writes all of `files` into `folder`, or none.
 pub fn write_folder(folder: &Path, files: &[(String, Vec<u8>)]) -> Outcome {
-    files.iter().try_for_each(|(name, _)| check_unprotected(&folder.join(name)))?;
-    Ok(sink::write_folder(folder, files)?)
+    Ok(guard().write_folder(folder, files)?)
 }

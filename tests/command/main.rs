@@ -3,9 +3,11 @@
 mod board;
 mod choose;
 mod common;
+mod guard;
 mod hardware;
 mod images;
 mod nand;
+mod noticing;
 mod overwrite;
 mod package;
 mod pins;

@@ -31,11 +31,39 @@ fn a_users_file_is_replaced_only_by_force() {
 }
 
 #[test]
-fn cellcodes_own_files_are_replaced_whichever_release_wrote_them() {
+fn an_edited_file_is_replaced_only_by_force() {
+    let gen_fix = "gen hamming:k=4 --block encoder --name fix";
+    let desk = Desk::new();
+    desk.run(gen_fix).ok();
+    for end in ENDS {
+        let file = format!("fix{end}");
+        let written = desk.text(&file);
+        for edited in [format!(" {written}"), format!("{written}// Mine.\n")] {
+            desk.write(&file, &edited);
+            desk.run(gen_fix).fails(2, &format!("{file}, which")).fails(2, "--force");
+            assert_eq!(desk.text(&file), edited);
+        }
+        desk.run(&format!("{gen_fix} --force")).ok();
+        assert_eq!(desk.text(&file), written);
+    }
+}
+
+#[test]
+fn a_core_with_no_checksum_may_have_been_edited() {
+    let gen_fix = "gen hamming:k=4 --block encoder --name fix --verilog-only";
+    let desk = Desk::new();
+    desk.run("gen hamming:k=11 --block encoder --name fix --verilog-only").ok();
+    desk.run(gen_fix).ok();
+    desk.write("fix.v", desk.text("fix.v").split("// The CRC-32").next().unwrap());
+    desk.run(gen_fix).fails(2, "--force");
+}
+
+#[test]
+fn unedited_files_are_replaced_whatever_their_line_endings() {
     let desk = Desk::new();
     desk.run("gen wom:n=64 --block encoder --lanes 8 --name fix").ok();
-    for file in ["fix.v", "fix_tb.v"] {
-        desk.write(file, desk.text(file).replacen("// Module ", "// ", 1).replace('\n', "\r\n"));
+    for file in ENDS.map(|end| format!("fix{end}")) {
+        desk.write(&file, desk.text(&file).replace('\n', "\r\n"));
     }
     for core in ["hamming --block decoder", "ncc:n=3 --block corrector"] {
         let before = ENDS.map(|end| desk.text(&format!("fix{end}")));

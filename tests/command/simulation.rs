@@ -106,6 +106,31 @@ fn an_interrupt_prints_the_counts_so_far() {
 }
 
 #[test]
+fn a_second_run_on_one_checkpoint_is_refused() {
+    let desk = Desk::new();
+    let second = "sim hamming --at 0.1 --words 10 --checkpoint ./state";
+    let mut first = long_run(&desk);
+    let refused = desk.run(second);
+    first.kill().and_then(|()| first.wait()).unwrap();
+    refused.fails(2, "another run of sim is using");
+    desk.run(second).ok();
+    assert!(desk.text("state").contains("ncc:") && desk.text("state").contains("hamming:"));
+}
+
+#[test]
+fn a_resumed_run_saves_the_failures_of_a_run_that_never_stopped() {
+    let desk = Desk::new();
+    let sim = "sim ncc:n=7,q=8 --at 0.1";
+    // The last of these passes the limit of 1000 words for a point.
+    for words in [2000, 2000, 5000, 40_000] {
+        desk.run(&format!("{sim} --words {words} --checkpoint state --save-failures resumed")).ok();
+        desk.run(&format!("{sim} --words {words} --save-failures whole")).ok();
+        assert!(!desk.text("whole").is_empty() && desk.text("resumed") == desk.text("whole"), "{words}");
+    }
+    assert_eq!(desk.text("resumed").lines().count(), 1000);
+}
+
+#[test]
 fn a_killed_run_goes_on_to_the_same_counts() {
     let desk = Desk::new();
     let mut child = long_run(&desk);

@@ -108,7 +108,15 @@ impl<'a> Decoder<'a> {
 
     /// What became of the words, in a line.
     pub fn summary(&self) -> String {
+        if self.engine.code.checks_nothing() {
+            return self.tally.unchecked_summary(self.raw.noun());
+        }
         self.tally.summary(self.raw.noun())
+    }
+
+    /// Whether it has changed cells with nothing to check them by.
+    pub fn has_guessed(&self) -> bool {
+        self.tally.corrected_cells > 0 && self.engine.code.checks_nothing()
     }
 
     /// Fails if any data is known to be wrong.

@@ -65,10 +65,13 @@ impl Capacity {
     }
 
     /// nC - sqrt(nV) Q^-1(error rate) + log(n) / 2, which leaves out a term that does not grow with n.
+    /// On a nearly noiseless channel that passes what the cells hold with no code, so it stops there.
     pub(crate) fn most_bits(&self, cells: usize, error_rate: f64) -> f64 {
         let deviations = normal_deviations(error_rate);
         let cells = cells as f64;
-        (cells * self.bits - (cells * self.dispersion).sqrt() * deviations + cells.log2() / 2.0).max(0.0)
+        let uncoded = cells * (self.input.len() as f64).log2();
+        let bits = cells * self.bits - (cells * self.dispersion).sqrt() * deviations + cells.log2() / 2.0;
+        bits.clamp(0.0, uncoded)
     }
 }
 

@@ -126,7 +126,6 @@ impl TableArguments {
             condition: self.condition_column.clone(),
             cell: self.cell_column.clone(),
         };
-        files::protect(path);
         Ok(read_readings(files::open(Some(path))?, &columns)?)
     }
 }

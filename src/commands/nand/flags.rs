@@ -36,7 +36,6 @@ pub struct Source {
 impl Source {
     /// No output may replace it: a dump's ECC and spare bytes cannot be had back from its data.
     pub fn open(&self) -> Outcome<Dump<'static>> {
-        files::protect(&self.input);
         let region = Region { offset: self.offset, length: self.length };
         Ok(match files::open_seekable(&self.input)? {
             Some(file) => Dump::of_file(self.input.display().to_string(), file, region),
@@ -126,10 +125,9 @@ pub struct Layout {
 impl Layout {
     /// There is none if only sizes are given.
     pub fn description(&self) -> Outcome<Option<Description>> {
-        self.layout
-            .as_ref()
-            .and_then(|name| name.strip_prefix('@'))
-            .inspect(|path| files::protect(path.as_ref()));
+        if let Some(path) = self.layout.as_ref().and_then(|name| name.strip_prefix('@')) {
+            files::protect(path.as_ref())?;
+        }
         let values = [
             ("variant", &self.variant),
             ("code", &self.code),

@@ -1,6 +1,7 @@
 //! The `sim` command.
 
 mod checkpoint;
+mod failures;
 mod results;
 
 use std::path::{Path, PathBuf};
@@ -127,9 +128,12 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
         |(code, _): &(Code, _)| arguments.workers.engine(code.clone(), &[Block::Encoder, Block::Decoder]);
     let engines: Vec<Engine> = codes.iter().map(engine).collect::<Outcome<_>>()?;
     let mut checkpoint = CheckpointFile::open(arguments.checkpoint.as_deref().filter(|_| world.rank == 0))?;
+    let resumes =
+        codes.iter().flat_map(|(_, points)| points).any(|point| checkpoint.points.has_code_of(point));
     let mut results = (world.rank == 0)
-        .then(|| Results::open(arguments, codes.iter().map(|(code, _)| code), axis))
+        .then(|| Results::open(arguments, codes.iter().map(|(code, _)| code), axis, resumes))
         .transpose()?;
+    checkpoint.save()?;
 
     interrupt::wind_up();
     let is_unread = || stdout_is_closed() && arguments.outputs().iter().all(Option::is_none);
@@ -156,8 +160,10 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
                 ));
             }
             checkpoint.points.set(point, &run);
-            checkpoint.save_if_due()?;
             results.iter_mut().try_for_each(|results| results.progress(engine, point, &run))?;
+            if checkpoint.is_due() {
+                save(&mut checkpoint, results.as_mut())?;
+            }
         }
         drop(watch);
         results.iter_mut().try_for_each(|results| results.add(point, &run))?;
@@ -165,7 +171,7 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
             break;
         }
     }
-    checkpoint.save()?;
+    save(&mut checkpoint, results.as_mut())?;
     results.map_or(Ok(()), Results::close)?;
     if is_unread() && !interrupt::has_come() {
         return Ok(());
@@ -174,6 +180,12 @@ fn simulate(arguments: &Arguments, world: &Communicator) -> Outcome {
         say("interrupted: these are the counts so far");
     }
     if is_interrupted { Err(Failure::Interrupted) } else { Ok(()) }
+}
+
+/// The failed words go first, since a run that resumes does not meet the words that its checkpoint has counted.
+fn save(checkpoint: &mut CheckpointFile, results: Option<&mut Results>) -> Outcome {
+    results.map(Results::save_failures).transpose()?;
+    checkpoint.save()
 }
 
 type Plan = Vec<(Code, Vec<Experiment>)>;

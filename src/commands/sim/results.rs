@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use cellcode_formats::Engine;
 use cellcode_formats::facts::{to_csv, to_json};
-use cellcode_formats::text::{format_llrs, format_word};
 use cellcode_golden::{Code, Fact};
 use cellcode_sim::plot::{self, Plot};
 use cellcode_sim::{Counts, Estimate, Experiment, Run};
@@ -12,12 +11,12 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::Arguments;
+use super::failures::SavedFailures;
 use crate::failure::{Failure, Outcome};
 use crate::files::{Output, print};
 use crate::progress::{live_line, say};
 use crate::report::{Picture, command_line};
 
-const MOST_SAVED_WORDS: usize = 1000;
 const WIDEST_SPEC: usize = 60;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -41,8 +40,7 @@ pub(super) struct Results {
     json: Option<Output>,
     csv: Option<Output>,
     picture: Option<(Picture, Rate)>,
-    /// With how many words of this point it has.
-    failures: Option<(Output, usize)>,
+    failures: Option<SavedFailures>,
     /// If not, standard output has data, and the table goes to standard error.
     prints_table: bool,
     live: ProgressBar,
@@ -56,16 +54,17 @@ impl Results {
         arguments: &Arguments,
         codes: impl Iterator<Item = &'a Code>,
         axis: &str,
+        resumes: bool,
     ) -> Outcome<Self> {
         let paths = arguments.outputs();
-        if let Some(twice) =
-            paths.iter().flatten().find(|path| paths.iter().filter(|other| **other == Some(path)).count() > 1)
-        {
+        let on_stdout = paths.iter().filter(|&&path| path == Some(Path::new("-"))).count();
+        if on_stdout > 1 {
             return Err(Failure::usage(
-                format!("two outputs are both {}", twice.display()),
+                "two outputs are both standard output",
                 "give each a file of its own",
             ));
         }
+        let failures = arguments.save_failures.as_deref().map(|path| SavedFailures::open(path, resumes));
         let create =
             |path: &Option<PathBuf>| path.as_deref().map(|path| Output::create(Some(path))).transpose();
         let axes = [axis, arguments.plot_rate.of(&Counts::default()).0].map(str::to_owned);
@@ -78,8 +77,8 @@ impl Results {
                 .map(Picture::create)
                 .transpose()?
                 .map(|picture| (picture, arguments.plot_rate)),
-            failures: create(&arguments.save_failures)?.map(|output| (output, 0)),
-            prints_table: !paths.contains(&Some(Path::new("-"))),
+            failures: failures.transpose()?,
+            prints_table: on_stdout == 0,
             live: live_line(),
             spec_width: codes.map(|code| code.to_string().len()).fold(4, usize::max).min(WIDEST_SPEC),
             rows: Vec::new(),
@@ -150,25 +149,18 @@ impl Results {
     /// After each round.
     pub(super) fn progress(&mut self, engine: &Engine, point: &Experiment, run: &Run) -> Outcome {
         self.live.set_message(self.line_of(point, run));
-        let Some((output, saved)) = &mut self.failures else { return Ok(()) };
-        for word in run.failed_words(point, &*engine.coder, MOST_SAVED_WORDS - *saved)? {
-            let mut line = String::new();
-            match &word.llrs {
-                Some(llrs) => format_llrs(llrs, &mut line),
-                None => format_word(&engine.code, &word.cells, &mut line),
-            }
-            let line = format!("{line} # at {}: message {}, {}\n", point.amount, word.message, word.status);
-            despite_closed_pipe(output.write(line.as_bytes()))?;
-            *saved += 1;
-        }
-        Ok(())
+        self.failures.as_mut().map_or(Ok(()), |failures| failures.add_round(engine, point, run))
+    }
+
+    /// Before each save of the checkpoint.
+    pub(super) fn save_failures(&mut self) -> Outcome {
+        self.failures.as_mut().map_or(Ok(()), SavedFailures::save)
     }
 
     /// After each point.
     pub(super) fn add(&mut self, point: &Experiment, run: &Run) -> Outcome {
         let Experiment { code, amount, .. } = point;
         self.live.set_message("");
-        self.failures.iter_mut().for_each(|(_, saved)| *saved = 0);
         self.show(&self.line_of(point, run))?;
         self.rows.push(run.facts(point));
         if self.plot.curves.last().is_none_or(|(label, _)| *label != code.to_string()) {
@@ -194,9 +186,8 @@ impl Results {
             .map(|row| [row, vec![Fact::text("command", &self.plot.command)]].concat())
             .collect();
         let csv = to_csv(&rows[0].iter().map(|fact| fact.key).collect::<Vec<_>>(), &rows);
-        for (output, text) in
-            [(self.json, json), (self.csv, csv), (self.failures.map(|(output, _)| output), String::new())]
-        {
+        self.failures.map(SavedFailures::close).transpose()?;
+        for (output, text) in [(self.json, json), (self.csv, csv)] {
             let Some(mut output) = output else { continue };
             despite_closed_pipe(output.write(text.as_bytes()).and_then(|()| output.commit()))?;
         }

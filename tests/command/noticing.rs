@@ -1,0 +1,61 @@
+//! What the command says of checks that were never made.
+
+use approx::assert_relative_eq;
+
+use crate::common::{Desk, random_bytes};
+
+#[test]
+fn info_gives_the_share_of_heavy_errors_that_pass() {
+    // A share is the patterns that the decoder corrects, over the syndromes.
+    for (spec, share, notices) in [
+        ("integer:q=16", 1.0, false),
+        ("hamming:k=57", 1.0, false),
+        ("gray:q=8,base=hamming,n=21", 1.0, false),
+        ("polar", 1.0, false),
+        ("hamming:k=64,secded=true", 73.0 / 256.0, true),
+        ("bch:m=4,t=2", 121.0 / 256.0, true),
+        ("rs:m=4,n=15,k=13", 226.0 / 256.0, true),
+        ("hamming:k=57,crc=16", 1.0 / 65536.0, true),
+    ] {
+        let facts = Desk::new().run(&format!("info {spec} --json")).ok().json();
+        assert_relative_eq!(facts["heavy_errors_passed"].as_f64().unwrap(), share, max_relative = 1e-6);
+        assert_eq!(facts["notices_failures"], notices, "{spec}");
+    }
+}
+
+#[test]
+fn the_datasheet_of_a_perfect_code_says_that_it_flags_nothing() {
+    let desk = Desk::new();
+    desk.run("gen hamming:k=57 --block decoder --name fix").ok();
+    assert!(desk.text("fix.md").contains("| notices failures | no |\n| heavy errors passed | 1.0000 |"));
+}
+
+#[test]
+fn multilevel_with_no_crc_flags_noise_and_little_else() {
+    let desk = Desk::new();
+    desk.write("m.csv", "997,3,0,0\n3,994,3,0\n0,3,994,3\n0,0,3,997\n");
+    let spec = "multilevel:n=256,bler=0.1,matrix=@m.csv";
+    let facts = desk.run(&format!("info {spec} --json")).ok().json();
+    assert_eq!(facts["notices_failures"], false);
+    assert_eq!(facts["flags"], "only a word that looks like noise");
+    let point = &desk.run(&format!("sim {spec} --errors 50 --json")).ok().json()["points"][0];
+    assert!(point["silent"].as_u64() > point["detected"].as_u64(), "{point}");
+}
+
+#[test]
+fn raw_words_of_a_code_that_checks_nothing_are_unchecked() {
+    let summary = Desk::new().pipe("decode polar --raw", random_bytes(6016)).ok().err;
+    assert!(summary.contains("47 words: 47 unchecked") && !summary.contains("corrected"), "{summary}");
+}
+
+#[test]
+fn a_verification_that_tests_nothing_is_an_error() {
+    Desk::new().run("verify ncc:n=13,q=8 --block corrector --only exhaustive").fails(2, "nothing was tested");
+}
+
+#[test]
+fn no_word_holds_more_bits_than_its_cells() {
+    let arguments = "analyze hamming:k=64,secded=true --channel bsc --at 1e-7 --error-rate 1e-12 --json";
+    let tables = Desk::new().run(arguments).ok().json();
+    assert_eq!(tables["tables"]["finite_length"][0]["most_bits"], 72.0, "{tables}");
+}

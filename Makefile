@@ -5,8 +5,11 @@ demo: tools
 	cargo run --locked --release -- choose --matrix examples/cells/rram-q8-10000s.csv --cells 1024 --error-rate 1e-12
 	cargo run --locked --release -- build gray:q=4,base=bch,n=1023,t=22,scramble=true,memory=8x8,write=0/4/6/7,thresholds=3/5/7
 
+# Ends a program of tests that hangs. pyproject.toml has the limit for Python's.
+TIME_LIMIT = $(if $(shell command -v timeout),--config 'target."cfg(unix)".runner="timeout --foreground --verbose 30m"')
+
 test: lint
-	cargo test --locked --workspace --all-features
+	cargo test --locked --workspace --all-features $(TIME_LIMIT)
 	$(MAKE) test-python
 
 # Builds the Python package with the tests' profile, installs it in .venv, and tests it beside the command.

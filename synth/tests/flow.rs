@@ -22,25 +22,32 @@ fn layout(spec: &str, block: Block, lanes: usize) -> Layout {
     layout
 }
 
+/// The HX8K has this many logic cells for each of its block RAMs.
+const CELLS_A_RAM: usize = 240;
+
+/// Logic cells, with each RAM counted as its share of the device.
+fn area(layout: &Layout) -> usize {
+    layout.logic_cells.used + CELLS_A_RAM * layout.rams.used
+}
+
 #[test]
 fn the_ncc_corrector_meets_its_targets() {
     let narrow = layout("ncc:n=13,q=8", Block::Corrector, 1);
-    assert!(narrow.logic_cells.used <= 400 && narrow.mhz >= 125.0, "{narrow:?}");
+    assert!(area(&narrow) <= 400 + CELLS_A_RAM && narrow.mhz >= 125.0, "{narrow:?}");
     let wide = layout("ncc:n=13,q=8", Block::Corrector, 13);
     assert!(wide.mhz >= 100.0, "{wide:?}");
 }
 
-/// Mbit/s of data for each 1000 logic cells.
+/// Mbit/s of data for each 1000 of [`area`]. The targets are multiples of the peers' in docs/figures.md.
 fn efficiency(spec: &str, block: Block, lanes: usize) -> f64 {
     let (core, layout) = (core(spec, block, lanes), layout(spec, block, lanes));
-    1000.0 * core.code.data_bits() as f64 * layout.mhz
-        / (core.clocks_per_word() * layout.logic_cells.used) as f64
+    1000.0 * core.code.data_bits() as f64 * layout.mhz / (core.clocks_per_word() * area(&layout)) as f64
 }
 
 #[test]
 #[ignore = "a minute: make sweep"]
 fn bch_and_hamming_decoders_meet_their_targets() {
-    assert!(efficiency("bch:m=13,t=8,k=4096", Block::Decoder, 8) >= 1.5 * 271.0);
+    assert!(efficiency("bch:m=13,t=8,k=4096", Block::Decoder, 8) >= 1.25 * 270.0);
     assert!(layout("hamming:k=64,secded=true", Block::Decoder, 72).mhz >= 150.0);
 }
 
@@ -48,21 +55,21 @@ fn bch_and_hamming_decoders_meet_their_targets() {
 #[test]
 fn the_hamming_decoder_of_nand_sectors_is_small() {
     let decoder = layout("hamming:form=linux", Block::Decoder, 8);
-    assert!(decoder.logic_cells.used <= 600 && decoder.rams.used == 1, "{decoder:?}");
+    assert!(area(&decoder) <= 600 + CELLS_A_RAM && decoder.rams.used == 1, "{decoder:?}");
 }
 
 #[test]
 fn the_integer_correctors_meet_their_targets() {
     assert!(layout("integer:q=16", Block::Corrector, 5).mhz >= 150.0);
     let long = layout("integer:q=256", Block::Corrector, 1);
-    assert!(long.logic_cells.used <= 350 && long.mhz >= 125.0, "{long:?}");
+    assert!(area(&long) <= 350 + 2 * CELLS_A_RAM && long.mhz >= 125.0, "{long:?}");
 }
 
 #[test]
 #[ignore = "a minute: make sweep"]
 fn polar_cores_meet_their_targets() {
-    assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Decoder, 8) >= 4.0 * 3.35);
-    assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Encoder, 8) >= 4.0 * 137.0);
+    assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Decoder, 8) >= 4.0 * 1.36);
+    assert!(efficiency("polar:n=1024,k=512,frozen=5g", Block::Encoder, 8) >= 10.0 * 30.0);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::fs;
 
 use cellcode_constraints::{icebreaker, ulx3s};
+use cellcode_golden::FAMILIES;
 use cellcode_rtl_gen::{Block, Core, Request};
 use cellcode_synth::measure;
 use cellcode_toolchain::YOSYS;
@@ -33,19 +34,34 @@ fn targets_large_cores_are_placed_on_the_ecp5() {
     }
 }
 
+/// A decoder of each family, and its lanes.
+const FOR_XILINX: &[(&str, usize)] = &[
+    ("ncc:n=13,q=8", 1),
+    ("bch:m=13,t=8,k=4096", 8),
+    ("hamming:k=64,secded=true", 1),
+    ("alm:q=8,l=1,base=bch,n=15,t=3", 1),
+    ("rs:m=8,n=255,k=239", 1),
+    ("integer:q=256", 1),
+    ("polar:n=1024,k=512", 8),
+    ("wom:n=256", 8),
+    ("gray:q=8,n=85,t=4", 1),
+    ("staged:q=5,n=61,t=3", 1),
+    ("barrier:q=4,m=4,r=2", 1),
+    ("multilevel:n=64,k=50,q=3,matrix=80/17/3/z4/1/9/60/25/5/z4/1/8/70/19/2", 1),
+];
+
+#[test]
+fn every_family_has_a_spec_for_xilinx() {
+    for family in FAMILIES {
+        let is_of_family = |(spec, _): &(&str, usize)| spec.split(':').next() == Some(family.name);
+        assert!(FOR_XILINX.iter().any(is_of_family), "{}", family.name);
+    }
+}
+
 #[test]
 #[ignore = "slow: make targets"]
 fn targets_every_family_maps_to_xilinx_with_its_memories_in_ram() {
-    for (spec, lanes) in [
-        ("ncc:n=13,q=8", 1),
-        ("bch:m=13,t=8,k=4096", 8),
-        ("hamming:k=64,secded=true", 1),
-        ("alm:q=8,l=1,base=bch,n=15,t=3", 1),
-        ("rs:m=8,n=255,k=239", 1),
-        ("integer:q=256", 1),
-        ("polar:n=1024,k=512", 8),
-        ("wom:n=256", 8),
-    ] {
+    for &(spec, lanes) in FOR_XILINX {
         let (core, folder) = (core(spec, Block::Decoder, lanes), tempfile::tempdir().unwrap());
         fs::write(folder.path().join("core.v"), core.verilog()).unwrap();
         let log = YOSYS
@@ -64,7 +80,7 @@ fn targets_every_family_maps_to_xilinx_with_its_memories_in_ram() {
         for line in core.verilog().lines() {
             if line.starts_with("module ") {
                 module = line.split(' ').nth(1).unwrap();
-            } else if line.contains("no_rw_check") {
+            } else if line.contains("no_rw_check") && !line.contains("\"registers\"") {
                 let name = line.rsplit(' ').nth(1).unwrap();
                 mapped.push(log.contains(&format!("mapping memory {module}.{name} via $__XILINX_")));
             }

@@ -28,12 +28,23 @@ pub(super) fn flag_of_stream(m: &Module, frame: &Beats, loaded: &Beats, data_bit
     Beats { last, flagged, ..counted }
 }
 
-/// The same in a pipeline of whole frames, whose LLRs are all in `llrs`.
-pub(super) fn flag_of_frame(pipe: &Pipeline, frame: &Beats, llrs: &Signal, data_bits: usize) -> Signal {
+/// The same in a pipeline of whole frames, whose LLRs are all in `llrs`. The flag is wanted at the stage `wanted_at`.
+pub(super) fn flag_of_frame(
+    pipe: &Pipeline,
+    frame: &Beats,
+    llrs: &Signal,
+    data_bits: usize,
+    wanted_at: usize,
+) -> Signal {
     let pipe = pipe.stage(STAGE, purpose(data_bits));
     let llrs = llrs.split(frame.format.symbol.width());
     let is_too_erased = is_too_erased(&pipe, &Signal::flag(true), &llrs, llrs.len(), data_bits);
-    pipe.export("counted_flagged", &pipe.register("flagged", is_too_erased | &frame.flagged))
+
+    // Waiting values move on once in each interval. In step with them, the flag needs no strobes of its own.
+    let ready = pipe.stage_of([&is_too_erased]);
+    let in_step = ready.next_multiple_of(pipe.interval());
+    let stage = if in_step < wanted_at { in_step } else { ready };
+    pipe.export("counted_flagged", &pipe.register_from(stage, "flagged", &(is_too_erased | &frame.flagged)))
 }
 
 fn is_too_erased(pipe: &Pipeline, first: &Signal, llrs: &[Signal], cells: usize, data_bits: usize) -> Signal {

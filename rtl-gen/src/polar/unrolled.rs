@@ -35,7 +35,7 @@ pub(super) fn unrolled(m: &Module, polar: &Polar, input: &Beats, output: Format)
     let count = counting
         .export("changes", &counting.count_over_word("changes", &Signal::flag(true), &changed, cells));
 
-    let flagged = flag_of_frame(&pipe.within(m), input, &llrs, polar.data_bits());
+    let flagged = flag_of_frame(&pipe.within(m), input, &llrs, polar.data_bits(), pipe.stage_of([&count]));
 
     let m =
         &m.stage("pick_message", "Picks the message out of the positions that are not frozen, and sends it.");

@@ -88,7 +88,7 @@ pub(super) fn find_error(
         pipe.any_over_word("found", &first, &errors.split(1))
     };
     let failed = pipe.register("nonzero", syndrome.is_nonzero()) & !&found;
-    beats.leaving_with(&pipe, &errors, &failed, Some(&found)).export(m, "errors")
+    beats.leaving_with(&pipe, &errors, &failed, Some(&found)).export_without_gaps(m, "errors")
 }
 
 /// Whether `syndrome` is each of `columns`. Many lanes share a decoder for each four of its bits.

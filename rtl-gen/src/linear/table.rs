@@ -69,5 +69,5 @@ pub(super) fn find_errors(m: &Module, code: &Linear, table: &Table, symbols: &Be
     });
     beats
         .leaving_with(&pipe, &data, &!found.top_bit(), Some(&pipe.register("count", count)))
-        .export(m, "errors")
+        .export_without_gaps(m, "errors")
 }

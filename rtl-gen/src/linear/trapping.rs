@@ -51,7 +51,7 @@ pub(super) fn find_errors(m: &Module, generator: &BigUint, errors: usize, bits: 
     m.comment("A word that is too far from every codeword has a syndrome, but no bit is marked.");
     let count = pipe.count_over_word("count", &first, &wrong.split(1), errors);
     let failed = pipe.register("nonzero", syndrome.is_nonzero()) & !count.is_nonzero();
-    beats.leaving_with(&pipe, &wrong, &failed, Some(&count)).export(&m, "errors")
+    beats.leaving_with(&pipe, &wrong, &failed, Some(&count)).export_without_gaps(&m, "errors")
 }
 
 /// Whether at most `most` of the bits are set. A stage first counts those of each LUT's worth.

@@ -47,6 +47,9 @@ impl Corrected {
 
     /// The same for beats that have no gaps, whose reader goes by `NAME_last` alone.
     pub(crate) fn export_without_gaps(&self, m: &Module, name: &str) -> Self {
+        if self.beats.format.beats() == 1 {
+            return self.export(m, name);
+        }
         let beats = self.beats.export_nets(m, name);
         m.timing(format!(
             "The stream {name}_* has a word's {} beats in a row, from clock {} at the latest. {} marks the last, which has the status.",

@@ -16,6 +16,11 @@ fn binary_stages_on_fine_readings() {
 }
 
 #[test]
+fn a_short_upper_stage_is_decoded_by_error_trapping() {
+    check_both("staged:n=15,radices=2/2,t=3/2");
+}
+
+#[test]
 fn groups_and_check_cells_of_two_bits() {
     check_both("staged:q=5,n=61,t=3");
 }

@@ -65,11 +65,7 @@ pub(super) fn find_roots(
         pipe.register("failed", failed)
     };
     let found = beats.leaving_with(&pipe, &roots, &failed, Some(&count));
-    let found = if withdraws && format.beats() > 1 {
-        found.export_without_gaps(m, "errors")
-    } else {
-        found.export(m, "errors")
-    };
+    let found = if withdraws { found.export_without_gaps(m, "errors") } else { found.export(m, "errors") };
     if !withdraws {
         return found;
     }

@@ -92,7 +92,10 @@ impl Multilevel {
             usize::from(level) != self.hard_decisions[usize::from(reading)]
         };
         let changes = self.levels_of(codewords).zip(&*cells).filter(is_changed).count();
-        (changes <= self.most_changes && self.crc.holds(&information)).then(|| {
+        let cost = |(level, &reading): (Level, &Level)| self.plausibility.cost(level.into(), reading.into());
+        let is_within =
+            |limit: usize| self.levels_of(codewords).zip(&*cells).map(cost).sum::<usize>() <= limit;
+        (self.plausibility.limit.is_none_or(is_within) && self.crc.holds(&information)).then(|| {
             cells.iter_mut().zip(self.levels_of(codewords)).for_each(|(cell, level)| *cell = level);
             Status::corrected(changes)
         })

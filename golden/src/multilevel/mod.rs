@@ -7,22 +7,22 @@
 //! A byte holds all the digits of one cell, with stage 0 in its lowest bit. So one polar transform of bytes
 //! transforms every stage.
 
-mod changes;
 mod decoding;
 mod design;
 pub mod dither;
 mod frames;
 mod labels;
+mod plausibility;
 mod spec;
 mod tables;
 
+pub use plausibility::{COST_BITS, Plausibility};
 pub(crate) use spec::{FAMILY, MOST_LEVELS, designed_for};
 
 use crate::capabilities::{Capabilities, Designed, ErrorRate};
 use crate::faults::{Effect, Faults};
 use crate::model::Model;
 use crate::polar::{Crc, Fixed, transform};
-use crate::statistics::binomial_tail;
 use crate::{BigUint, Fact, Level, Matrix, Rate, Readout, Status, bits};
 use tables::Mapper;
 
@@ -42,9 +42,8 @@ pub struct Multilevel {
     pub elements: Option<usize>,
     /// The level that each reading stands for with no code.
     pub hard_decisions: Vec<usize>,
-    /// A codeword that differs from the hard decisions in more cells than this is not believed.
-    /// With a CRC there is no such limit.
-    pub most_changes: usize,
+    /// What tells a word that is right from one that fits its readings only by chance.
+    pub plausibility: Plausibility,
     /// The highest count of changed cells that its core can report.
     pub highest_count: usize,
     mapper: Mapper,
@@ -144,13 +143,13 @@ impl Model for Multilevel {
         let free = |stage: &Stage| stage.frozen.iter().filter(|&&frozen| !frozen).count();
         let flags = match self.crc.bits() {
             0 => "only a word that looks like noise",
-            _ => "a word that fails its CRC or looks like noise",
+            _ => "a word that fails its CRC",
         };
         vec![
             Fact::count("readings", self.mapper.matrix.readings()),
             Fact::counts("stage_bits", self.stages.iter().map(free).collect()),
             Fact::real("block_error_bound", self.bound),
-            Fact::count("most_corrected", self.most_changes),
+            Fact::count("most_corrected", self.cells()),
             Fact::text("flags", flags),
         ]
     }
@@ -202,7 +201,7 @@ impl ErrorRate for Multilevel {
                 self.mapper.density(self.fixed, digit, &stage.llrs, matrix).bit_errors(self.cells())
             };
             let errors: Vec<f64> = self.stages.iter().enumerate().flat_map(errors).collect();
-            let disbelieved = binomial_tail(self.cells(), self.change_rate(matrix), self.most_changes);
+            let disbelieved = self.plausibility.rejection_rate(matrix, self.labels(), self.cells());
             Rate::bound(self.information.iter().map(|&index| errors[index]).sum::<f64>() + disbelieved)
         })
     }

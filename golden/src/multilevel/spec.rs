@@ -1,7 +1,7 @@
 //! The `multilevel` spec.
 
-use super::changes::{most_believed, most_expected};
 use super::design::{Design, Goal, design};
+use super::plausibility::{Plausibility, Size, most_expected};
 use super::tables::Mapper;
 use super::{Multilevel, dither, labels};
 use crate::bits::width_of;
@@ -73,7 +73,7 @@ pub(crate) fn designed_for(
         paths,
         elements,
         hard_decisions: mapper.matrix.hard_decisions(),
-        most_changes: length,
+        plausibility: Plausibility::new(&mapper.matrix, &mapper.labels),
         highest_count: length,
         dither: dither::of_cells(length, mapper.digits()),
         mapper,
@@ -83,7 +83,8 @@ pub(crate) fn designed_for(
     let expected = most_expected(length, code.change_rate(&code.mapper.matrix), bound);
     code.highest_count = (1 << width_of(expected)) - 1;
     if crc.bits() == 0 {
-        code.most_changes = expected.max(most_believed(length, code.level_count(), code.data_bits()));
+        let size = Size { cells: length, data_bits: code.data_bits() };
+        code.plausibility.set_limit(&code.mapper.matrix, &code.mapper.labels, size, bound);
     }
     Ok(Box::new(code))
 }

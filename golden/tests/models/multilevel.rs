@@ -133,6 +133,33 @@ fn noise_is_flagged_and_left_as_read_even_with_no_crc() {
 }
 
 #[test]
+fn on_worse_cells_most_wrong_words_are_flagged_and_no_right_one_even_with_no_crc() {
+    let (code, mut rng) = (code(&format!("multilevel:n=256,{AGED}")), seeded(1));
+    let rows = code.design_matrix().unwrap().rows().to_vec();
+    let (mut right, mut wrong, mut flagged) = (0, 0, 0);
+    for _ in 0..500 {
+        let message = crate::common::random_message(&code, &mut rng);
+        let mut read = crate::common::encode(&code, message.clone());
+        for cell in &mut read {
+            let level = usize::from(*cell);
+            let mut draw: f64 = rng.random();
+            // Every error is three times as likely as the code was designed for.
+            let is_drawn = |&reading: &usize| {
+                draw -= 3.0 * rows[level][reading];
+                draw < 0.0
+            };
+            *cell = (0..8).filter(|&reading| reading != level).find(is_drawn).unwrap_or(level) as Level;
+        }
+        let (found, status) = crate::common::decode(&code, &read);
+        assert!(found != message || !status.is_failure());
+        right += usize::from(found == message);
+        wrong += usize::from(found != message);
+        flagged += usize::from(status.is_failure());
+    }
+    assert!(right > 300 && wrong > 50 && 2 * flagged > wrong, "{right} {wrong} {flagged}");
+}
+
+#[test]
 fn a_transition_that_was_never_seen_is_corrected() {
     let code = code(&format!("multilevel:n=256,k=256,floor=0,{FOUR}"));
     let mut word = encode(&code, 12345_u32);

@@ -7,7 +7,7 @@
 //! the 1 has been shifted out.
 
 use cellcode_golden::bits::width_of;
-use cellcode_golden::multilevel::Multilevel;
+use cellcode_golden::multilevel::{COST_BITS, Multilevel};
 
 use super::dither;
 use crate::hdl::{Memory, Module, Signal};
@@ -168,11 +168,31 @@ impl<'a> Passes<'a> {
         llr >> 7 << (self.code.fixed.bits - 1) | llr & 0x7f
     }
 
+    /// Whether a path's levels have cost more than the limit, so far in the word.
+    fn is_implausible(&self, pipe: &Pipeline, path: usize, name: &str) -> Signal {
+        let code = self.code;
+        let Some(limit) = code.plausibility.limit else { return Signal::flag(false) };
+        let (lanes, reading_bits) = (self.prefixes.len() / code.paths, self.readings[0].width());
+        let cost = |index: usize| {
+            let level = code.labels()[reversed(index >> reading_bits, code.stages.len())];
+            code.plausibility.cost(level, index % (1 << reading_bits))
+        };
+        let of_lane = |lane: usize| {
+            let table = self.prefixes[lane].append(&self.readings[lane]).lookup(COST_BITS, cost);
+            let purpose = "How many bits less likely a label is than the likeliest, at its digits in reverse and then the reading.";
+            pipe.register(&format!("lane_cost{lane}"), table.described(purpose))
+        };
+        let costs: Vec<Signal> = (path * lanes..(path + 1) * lanes).map(of_lane).collect();
+        let most = code.stages[0].frozen.len() * ((1 << COST_BITS) - 1);
+        let sum = pipe.sum_over_word(name, &self.is_first_beat, &costs, most);
+        pipe.register(&format!("{name}_is_too_high"), sum.at_least_named("too_costly", limit + 1))
+    }
+
     /// A stage that counts the cells whose levels are not those that their readings stand for.
     pub(super) fn verdict(&self, levels: usize) -> Verdict {
-        let (code, most) = (self.code, self.code.most_changes);
-        let has_limit = most < code.stages[0].frozen.len();
-        let limit = if has_limit { format!(" A word with more than {most} is lost.") } else { String::new() };
+        let code = self.code;
+        let sentence = |most: usize| format!(" A word whose levels cost more than {most} is lost.");
+        let limit = code.plausibility.limit.map(sentence).unwrap_or_default();
         let pipe = &self.pipe.stage(
             "count_changes",
             format!("In the last pass, counts the cells whose levels are not those read.{limit}"),
@@ -207,7 +227,7 @@ impl<'a> Passes<'a> {
                 &changed.split(1),
                 code.stages[0].frozen.len(),
             );
-            let is_lost = pipe.register(&name("is_lost", path), count.at_least_named("too_many", most + 1));
+            let is_lost = self.is_implausible(pipe, path, &name("cost", path));
             // The port's count stops at its highest value.
             let overflows = count.at_least(code.highest_count + 1).fill(width_of(code.highest_count));
             (is_lost, pipe.register(&name("reported", path), count.resize(overflows.width()) | overflows))

@@ -18,6 +18,29 @@ impl Pipeline {
         most: usize,
     ) -> Signal {
         let in_beat = count_ones(self, &format!("{name}_in_beat"), flags).resize(width_of(most));
+        self.add_beats(name, first, in_beat)
+    }
+
+    /// In a pipeline of beats: the sum of `values` since the `first` beat, up to `most`.
+    pub(crate) fn sum_over_word(&self, name: &str, first: &Signal, values: &[Signal], most: usize) -> Signal {
+        let bits = values[0].width();
+        let width = width_of(values.len() * ((1 << bits) - 1));
+        let weighted = |bit: usize| {
+            let flags: Vec<Signal> = values.iter().map(|value| value.slice(bit, 1)).collect();
+            let ones = count_ones(self, &format!("{name}_bit{bit}"), &flags);
+            (0..bit).fold(ones, |ones, _| ones.append(&Signal::zero(1))).resize(width)
+        };
+        let in_beat = match values {
+            [value] => value.clone(),
+            _ => self.register(
+                &format!("{name}_in_beat"),
+                (1..bits).fold(weighted(0), |sum, bit| &sum + weighted(bit)),
+            ),
+        };
+        self.add_beats(name, first, in_beat.resize(width_of(most)))
+    }
+
+    fn add_beats(&self, name: &str, first: &Signal, in_beat: Signal) -> Signal {
         if first.as_constant().is_some() {
             return in_beat;
         }

@@ -62,6 +62,11 @@ fn a_core_that_cannot_be_made_says_why() {
 }
 
 #[test]
+fn the_cost_of_a_word_is_summed_over_lanes_for_each_path() {
+    check("multilevel:n=128,k=150,list=2,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94", Block::Decoder, 4);
+}
+
+#[test]
 fn a_list_runs_through_every_stage() {
     check("multilevel:n=32,bler=0.1,crc=6,list=4,matrix=97/3/z2/4/94/2/z2/5/93/2/z2/6/94", Block::Decoder, 3);
 }

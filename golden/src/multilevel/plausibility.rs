@@ -27,8 +27,10 @@ impl Plausibility {
     /// The costs on a memory of which the levels `written` are used, with no limit.
     pub(super) fn new(matrix: &Matrix, written: &[usize]) -> Self {
         let rows = matrix.rows();
+        // A reading that no level is likely to give is costly for them all.
+        let least = 1.0 / (16 * matrix.readings()) as f64;
         let likeliest =
-            |reading: usize| written.iter().map(|&level| rows[level][reading]).fold(0.0, f64::max);
+            |reading: usize| written.iter().map(|&level| rows[level][reading]).fold(least, f64::max);
         let cost = |(reading, &chance): (usize, &f64)| {
             let bits = libm::log2(likeliest(reading) / chance.max(f64::MIN_POSITIVE));
             bits.round().clamp(0.0, (COSTS - 1) as f64) as u8

@@ -41,6 +41,7 @@ package: tools wheel
 # Co-simulates many more specs and lane counts than `test` does, places the larger cores, and solves many more NAND controllers.
 sweep: tools
 	cargo test --locked --workspace --test cores --test flow --test nand -- --ignored
+	cargo test --locked --workspace --test command -- --ignored choose:: tutorial::
 
 # Runs choose on many samples of known memories, and counts how often its rate is true of the memory.
 coverage:

@@ -66,6 +66,7 @@ fn the_leader_changes_as_the_cells_age() {
 
 /// The bits are those of release 9bc4f84's leaders.
 #[test]
+#[ignore = "make sweep"]
 fn exact_counts_store_no_less_than_before() {
     for (file, bits) in [("fresh.csv", 2658), ("aged.csv", 2061), ("fine.csv", 2276)] {
         let answer = desk().run(&format!("choose --matrix {file} --floor 0 --json")).ok().json();
@@ -169,6 +170,7 @@ fn chances_are_exact_unless_their_samples_are_given() {
 }
 
 #[test]
+#[ignore = "make sweep"]
 fn rows_may_come_in_any_order() {
     let desk = desk();
     let reversed: Vec<String> = desk.text("fine.csv").lines().rev().map(str::to_owned).collect();

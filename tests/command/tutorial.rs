@@ -69,6 +69,7 @@ fn the_pages_on_choosing_print_what_they_show() {
 
 /// The sizes that the README shows depend on the versions of the tools, so only the clock is held to.
 #[test]
+#[ignore = "make sweep"]
 fn the_readmes_first_example_ends_in_a_bitstream_at_100_mhz() {
     let (desk, commands) = commands_of(include_str!("../../README.md"));
     run(&desk, &commands[0]);

@@ -129,6 +129,15 @@ impl Drawing for Plot {
     }
 }
 
+/// The start of a chart, with the margins that line up the panels of a picture.
+pub(crate) fn chart_on<'a, 'b, B: DrawingBackend>(
+    area: &'a DrawingArea<B, Shift>,
+) -> ChartBuilder<'a, 'b, B> {
+    let mut chart = ChartBuilder::on(area);
+    chart.margin(14).margin_right(28).x_label_area_size(46).y_label_area_size(84);
+    chart
+}
+
 impl Plot {
     fn draw_curves<B: DrawingBackend>(
         &self,
@@ -136,13 +145,7 @@ impl Plot {
         across: &Axis,
         up: &Axis,
     ) -> Result<(), Error> {
-        let mut chart = ChartBuilder::on(area)
-            .margin(14)
-            .margin_right(28)
-            .x_label_area_size(46)
-            .y_label_area_size(84)
-            .build_cartesian_2d(across.clone(), up.clone())
-            .map_err(failed)?;
+        let mut chart = chart_on(area).build_cartesian_2d(across.clone(), up.clone()).map_err(failed)?;
         let (plain, height) = (|&x: &f64| across.label(x), |&y: &f64| up.label(y));
         let mut mesh = chart.configure_mesh();
         mesh.x_desc(&self.axes[0])

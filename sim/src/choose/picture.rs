@@ -8,7 +8,7 @@ use super::memory::chances_of;
 use super::{Answer, Candidate, Condition, Memory};
 use crate::axis::Axis;
 use crate::picture::{Drawing, FONT, failed, printable};
-use crate::plot::{COLOURS, Plot};
+use crate::plot::{COLOURS, Plot, chart_on};
 
 const PANEL_HEIGHT: u32 = 300;
 const UNUSED: RGBColor = RGBColor(205, 205, 205);
@@ -104,12 +104,8 @@ impl Overview<'_> {
             ),
             None => format!("{name}: the readings of each level"),
         };
-        let mut chart = ChartBuilder::on(area)
+        let mut chart = chart_on(area)
             .caption(title, (FONT, 17))
-            .margin(14)
-            .margin_right(28)
-            .x_label_area_size(46)
-            .y_label_area_size(84)
             .build_cartesian_2d(across.clone(), up.clone())
             .map_err(failed)?;
         chart
